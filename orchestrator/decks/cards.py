@@ -1,6 +1,7 @@
 """A rendered deck, read the way CalculiX reads it: without blanks, letter case or comments."""
 
 import hashlib
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -84,28 +85,69 @@ class Deck:
         }
         return {card.step: named.get(card.step, "") for card in self.find("STEP")}
 
-    def members(self, name: str, kind: str = "NSET", before: int | None = None) -> list[int]:
-        """Return the numbers in a node set or an element set; a number is a set of itself."""
-        if name.isdecimal():
+    def members(self, name: str, kind: str = "NSET") -> list[int]:
+        """Return the numbers in the node set or element set of this name, each once. The name may be "5".
+
+        For the first field of a load or a support use `targets`: there, 5 is always node 5.
+        """
+        if name not in self._sets[kind] and name.isdecimal():
             return [int(name)]
+        return list(dict.fromkeys(self.listed(name, kind)))
+
+    def targets(self, field: str, kind: str = "NSET") -> list[int]:
+        """Return the nodes or elements that a field of a data line means. A number never names a set."""
+        if is_whole(field):
+            return [int(field)]
+        return self.members(field, kind)
+
+    def listed(self, name: str, kind: str = "NSET") -> list[int]:
+        """Return the numbers in a set as CalculiX keeps them: one that is given twice is there twice."""
+        return self._listed(name, kind, math.inf)
+
+    def _listed(self, name: str, kind: str, before_line: float) -> list[int]:
         found: list[int] = []
-        for card in self.cards:
-            if card.options.get(kind) != name or (before and card.line >= before):
-                continue
+        for card in self._sets[kind].get(name, []):
+            if card.line >= before_line:
+                break
             if card.keyword == "NODE":
-                found += [int(row[0]) for row in card.rows]
+                found += [int(line.partition(",")[0]) for line in card.data.split()]
             elif card.keyword == "ELEMENT":
                 found += _element_numbers(card)
-            elif card.keyword == kind and "GENERATE" in card.options:
-                for first, last, stride in (map(int, [*row, "1"][:3]) for row in card.rows if len(row) > 1):
-                    found += range(first, last + 1, stride)
-            elif card.keyword == kind:
-                fields = (field for row in card.rows for field in row if field)
-                found += [each for field in fields for each in self.members(field, kind, card.line)]
-        return list(dict.fromkeys(found))
+            elif "GENERATE" in card.options:
+                found += _generated(card)
+            else:
+                for field in card.data.replace(",", " ").split():
+                    if is_whole(field):
+                        found.append(int(field))
+                    elif field != name:
+                        found += self._listed(field, kind, card.line)
+        return found
+
+    @cached_property
+    def _sets(self) -> dict[str, dict[str, list[Card]]]:
+        """The cards that add to each node set and to each element set."""
+        sets: dict[str, dict[str, list[Card]]] = {"NSET": {}, "ELSET": {}}
+        for kind, keyword in (("NSET", "NODE"), ("ELSET", "ELEMENT")):
+            for card in self.find(kind, keyword):
+                if kind in card.options:
+                    sets[kind].setdefault(card.options[kind], []).append(card)
+        return sets
 
     def set_names(self, kind: str = "NSET") -> set[str]:
-        return {card.options[kind] for card in self.find(kind, "NODE", "ELEMENT") if kind in card.options}
+        return set(self._sets[kind])
+
+
+def is_whole(field: str) -> bool:
+    return field.removeprefix("+").isdecimal()
+
+
+def _generated(card: Card) -> list[int]:
+    numbers: list[int] = []
+    for row in card.rows:
+        if len(row) > 1:
+            stride = int(row[2] or 1) if len(row) > 2 else 1
+            numbers += range(int(row[0]), int(row[1]) + 1, stride)
+    return numbers
 
 
 def nodes_per_element(kind: str) -> int | None:

@@ -112,7 +112,7 @@ def _free_motions(deck: Deck, step: int) -> Iterator[tuple[str, bool]]:
 def _drives(deck: Deck, ids: Integers, places: Floats, inside: NDArray[np.bool_], mode: Floats) -> bool:
     """Tell whether the point loads of some card do work in a motion. Other loads are taken to."""
     for card in deck.find("CLOAD"):
-        loads = [(node, int(row[1]), number(row[2])) for row in card.rows for node in deck.members(row[0])]
+        loads = [(node, int(row[1]), number(row[2])) for row in card.rows for node in deck.targets(row[0])]
         table = np.array(loads).reshape(-1, 3)
         node = _positions(ids, table[:, 0].astype(np.int64))
         work = _motion(places[node], table[:, 1].astype(int)) @ mode * table[:, 2] * inside[node]
@@ -152,7 +152,7 @@ def _held(deck: Deck, step: int) -> Iterator[tuple[int, int]]:
         for row in card.rows if card.step >= renewed else ():
             first = int(row[1])
             last = int(row[2]) if len(row) > 2 and row[2] else first
-            nodes = deck.members(row[0])
+            nodes = deck.targets(row[0])
             if not nodes:
                 raise LookupError
             yield from ((node, each) for node in nodes for each in range(max(first, 1), min(last, 6) + 1))

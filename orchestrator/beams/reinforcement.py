@@ -6,7 +6,7 @@ from dataclasses import replace
 from orchestrator.beams import rods
 from orchestrator.beams.beam import Beam, read_orthotropic
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.shape import Layer, Overlay, Stiffness, ratio
+from orchestrator.beams.shape import Layer, Overlay, Shape, Stiffness, ratio
 from orchestrator.errors import InvalidCase
 
 _PANEL = {
@@ -28,40 +28,52 @@ _END_ROOM = 0.25  # depths between reinforcement and the loaded end of a segment
 
 def reinforce(inputs: Inputs, beam: Beam) -> Beam:
     """Return the beam with its reinforcement. A size of 0 means none, so that a sweep can start there."""
+    size = _chosen_size(inputs)
+    if size == "cross_layers":
+        return _cross_laminated(inputs, beam)
+    if size == "rod_diameter":
+        shape = replace(beam.shape, rods=rods.read_rods(inputs, beam))
+        places = [x for rod in shape.rods for x, _ in (rod.start, rod.end)]
+        options = rods.read_options(inputs, beam.depth)
+        return replace(beam, shape=_with_room_for("a rod", places, shape), options=options)
+    if size == "panel_thickness":
+        panel = _panel(inputs, beam)
+        places = [-panel.half_length - _MARGIN, panel.half_length + _MARGIN]
+        return replace(beam, shape=_with_room_for("the panel", places, replace(beam.shape, overlay=panel)))
+    return beam
+
+
+def _chosen_size(inputs: Inputs) -> str | None:
+    """Return the name of the one size of a reinforcement that is above 0, or None for a plain beam."""
     kinds = {"rod_diameter": rods.PARAMETERS, "panel_thickness": _PANEL, "cross_layers": ("cross_layers",)}
     present = []
     for size, names in kinds.items():
         if given := inputs.given(*names):
             if size not in given and not inputs.blank(size):
                 raise IncompleteCase(f"{given[0]} is given, but not {size}")
-            present += [size] if inputs.not_negative(size) else []
-    if not present:
-        if (blank := inputs.blank(*kinds)) and not inputs.given(*kinds):
-            raise InvalidCase(f"{blank[0]} has no value; write 0 for no reinforcement")
-        if inputs.given("compression_rod_diameter") and inputs.number("compression_rod_diameter"):
-            raise InvalidCase(
-                "for compression rods alone, give rod_diameter and rod_diagonals = 'compression'"
-            )
-        return beam
+            if inputs.not_negative(size):
+                present.append(size)
     if len(present) > 1:
         raise InvalidCase(f"{present[0]} and {present[1]} are both given; a beam takes one reinforcement")
-    if present == ["cross_layers"]:
-        return _cross_laminated(inputs, beam)
-    shape = beam.shape
-    if present == ["rod_diameter"]:
-        shape = replace(shape, rods=rods.read_rods(inputs, beam))
-        beam = replace(beam, options=rods.read_options(inputs, beam.depth))
-        what, places = "a rod", [x for rod in shape.rods for x, _ in (rod.start, rod.end)]
-    else:
-        panel = _panel(inputs, beam)
-        shape = replace(shape, overlay=panel)
-        what, places = "the panel", [-panel.half_length - _MARGIN, panel.half_length + _MARGIN]
-    if shape.span and places and (min(places) <= shape.left or max(places) >= shape.right):
-        raise InvalidCase(f"{what} lies outside the beam: it runs past the beam's end")
-    if not shape.span and places:
+    if present:
+        return present[0]
+    if (blank := inputs.blank(*kinds)) and not inputs.given(*kinds):
+        raise InvalidCase(f"{blank[0]} has no value; write 0 for no reinforcement")
+    if inputs.given("compression_rod_diameter") and inputs.number("compression_rod_diameter"):
+        raise InvalidCase("for compression rods alone, give rod_diameter and rod_diagonals = 'compression'")
+    return None
+
+
+def _with_room_for(what: str, places: list[float], shape: Shape) -> Shape:
+    """Lengthen a segment to hold these values of x. A whole beam must hold them as it is."""
+    if not places:
+        return shape
+    if not shape.span:
         end = ratio(max(shape.right, max(map(abs, places)) + _END_ROOM))
-        shape = replace(shape, left=-end, right=end)
-    return replace(beam, shape=shape)
+        return replace(shape, left=-end, right=end)
+    if min(places) <= shape.left or max(places) >= shape.right:
+        raise InvalidCase(f"{what} lies outside the beam: it runs past the beam's end")
+    return shape
 
 
 def _panel(inputs: Inputs, beam: Beam) -> Overlay:

@@ -3,6 +3,7 @@
 import itertools
 import math
 
+from orchestrator.beams import bond_stiffness
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.shape import Holes, Point, Rod, ratio
@@ -25,10 +26,6 @@ PARAMETERS = {
     "rod_crack_beyond": Parameter("mm"),
 }
 
-# Shear stress on the rod's surface per slip, in MPa/mm. Both are our assumptions: a glue line 1 mm thick
-# with a shear modulus of 1000 MPa, and a thread with the slip modulus 25 d l in N/mm that is commonly
-# declared for screws in softwood.
-BOND_STIFFNESS = {"glued": 1000.0, "screwed": 25 / math.pi}
 # The stiff part of the diameter: all of a glued rod, and an assumed core of a screw.
 CORE_SHARE = {"glued": 1.0, "screwed": 0.65}
 STEEL = 210000.0  # MPa
@@ -74,21 +71,16 @@ def _rods_on(diagonal: str, inputs: Inputs, beam: Beam, angle: float) -> list[Ro
         raise InvalidCase(f"{key('rod_count')} must be a whole number, not {count:g}")
     if count * diameter >= beam.width:
         raise InvalidCase(f"the rods lie outside the beam: {count:g} of {diameter:g} mm do not fit across it")
-    nominal = inputs.positive("rod_diameter")
-    core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
-    if core_share > 1:
-        raise InvalidCase("rod_core_diameter is more than rod_diameter")
-    distance = inputs.number("rod_distance", 2.5 * nominal)
+    timber = beam.material["E_x"] * beam.width
+    axial = ratio(count * _axial_stiffness(inputs, bond, diameter), timber * depth)
+    per_length = _bond_stiffness(inputs, beam, angle, diameter, count) * math.pi * diameter
+    bond_ratio = ratio(count * per_length * depth, timber)
+    distance = inputs.number("rod_distance", 2.5 * inputs.positive("rod_diameter"))
     if distance <= diameter / 2:
         raise InvalidCase(
             f"the rod runs through the hole: its axis is {distance:g} mm from the edge, "
             f"and its radius is {diameter / 2:g} mm"
         )
-    timber = beam.material["E_x"] * beam.width
-    area = math.pi * (core_share * diameter) ** 2 / 4
-    axial = ratio(count * inputs.positive("rod_E", STEEL) * area, timber * depth)
-    per_length = inputs.positive("rod_bond_stiffness", BOND_STIFFNESS[bond]) * math.pi * diameter
-    bond_ratio = ratio(count * per_length * depth, timber)
     named = key("rod_length")
     length = inputs.positive(named) / depth if inputs.stated(named) else None
 
@@ -98,16 +90,38 @@ def _rods_on(diagonal: str, inputs: Inputs, beam: Beam, angle: float) -> list[Ro
     for index in range(holes.count):
         for up in (1, -1):
             start, end = _axis(holes, index, lean * up, up, angle, distance / depth, length, depth)
-            if _clearance(holes, start, end) <= diameter / depth / 2:
-                raise InvalidCase(
-                    "the rod runs through a neighbouring hole; widen hole_spacing or steepen it"
-                )
             rods.append(Rod(start, end, axial, bond_ratio, int(count), diagonal, index))
+    _refuse_collisions(rods, holes, diameter / depth, angle, lean)
+    return rods
+
+
+def _axial_stiffness(inputs: Inputs, bond: str, diameter: float) -> float:
+    """Return E A of one rod in N. A compression rod has the same share of core as the others."""
+    nominal = inputs.positive("rod_diameter")
+    core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
+    if core_share > 1:
+        raise InvalidCase("rod_core_diameter is more than rod_diameter")
+    return inputs.positive("rod_E", STEEL) * math.pi * (core_share * diameter) ** 2 / 4
+
+
+def _bond_stiffness(inputs: Inputs, beam: Beam, angle: float, diameter: float, count: float) -> float:
+    """Return MPa/mm. A value that the user gives is the whole stiffness: nothing is put in series with it."""
+    if inputs.stated("rod_bond_stiffness"):
+        return inputs.positive("rod_bond_stiffness")
+    if inputs.choice("rod_bond") == "screwed":
+        return bond_stiffness.SCREW
+    G_xy = beam.shape.web.stiffness.G_xy * beam.material["E_x"]
+    return bond_stiffness.glued_rod(G_xy, angle, diameter, beam.width / count)
+
+
+def _refuse_collisions(rods: list[Rod], holes: Holes, diameter: float, angle: float, lean: int) -> None:
+    """The rods are those of one diagonal, and `diameter` is in depths."""
+    if any(_clearance(holes, rod.start, rod.end) <= diameter / 2 for rod in rods):
+        raise InvalidCase("the rod runs through a neighbouring hole; widen hole_spacing or steepen it")
     # All are parallel, and neighbouring holes each bring one into the timber between them.
     across = sorted(rod.start[0] * math.sin(angle) + lean * rod.start[1] * math.cos(angle) for rod in rods)
-    if min(b - a for a, b in itertools.pairwise(across)) < diameter / depth:
+    if min(b - a for a, b in itertools.pairwise(across)) < diameter:
         raise InvalidCase("the rods of neighbouring holes collide; change hole_spacing or rod_distance")
-    return rods
 
 
 def _axis(

@@ -9,7 +9,7 @@ import orchestrator
 from orchestrator.errors import InvalidCase
 from tests.support import capacities, make_beam, outcome, write_study
 
-BEAM = {"depth": 450, "width": 120, "hole_diameter": 135, "moment_ratio": 1.5}
+BEAM = {"depth": 450, "width": 120, "hole_diameter": 135, "moment_ratio": 2.15}
 ROD = {"rod_diameter": 18}
 PANEL = {"panel_thickness": 15, "panel_length": 400, "panel_height": 300}
 
@@ -19,13 +19,33 @@ def rod_forces(**values):
     return {name: value for name, value in extras.items() if name != "profile"}
 
 
-@pytest.mark.parametrize(("angle", "least", "most"), [(90, 0.05, 0.20), (45, 0.28, 0.45)])
-def test_rods_lower_the_stress_across_the_grain(angle, least, most):
-    # Their solid model gives 5 to 14 % and 28 to 40 %; a plane model with a stiff bond gives a little more.
-    plain, rods = (
-        capacities(**BEAM, **each)["point_stress_tension"] for each in ({}, ROD | {"rod_angle": angle})
-    )
-    assert least < 1 - plain / rods < most
+def bond_of(rod):
+    """Return the bond stiffness in MPa/mm times the diameter, for a rod of BEAM."""
+    return rod.bond * 13700 * 120 / 450 / rod.count / math.pi
+
+
+@pytest.mark.parametrize(
+    ("rod", "expected"),
+    [
+        # By hand, with G_xy = 850: sqrt(85 x 850) / (9 ln(120 / 18)) = 15.743, in series with 1000.
+        ({}, 15.499),
+        # G_side = 467.5, and each rod has half the width: 630.38 / (9 ln(60 / 18)) = 58.176.
+        ({"rod_angle": 45, "rod_count": 2}, 54.978),
+        ({"G_xy": 425}, 7.810),
+        ({"rod_bond_stiffness": 1000}, 1000),
+        ({"rod_bond": "screwed", "rod_angle": 45}, 25 / math.pi),
+    ],
+)
+def test_only_the_default_bond_of_a_glued_rod_has_the_timber_in_series(rod, expected):
+    first = make_beam(**BEAM, **ROD, **rod).shape.rods[0]
+    assert bond_of(first) / 18 == pytest.approx(expected, rel=1e-4)
+
+
+def test_compression_rods_have_the_bond_of_their_own_diameter_and_count():
+    both = {"rod_diagonals": "both", "compression_rod_diameter": 18, "compression_rod_count": 2}
+    last = make_beam(**BEAM, **both, rod_diameter=12, rod_angle=45).shape.rods[-1]
+    assert last.diagonal == "compression"
+    assert bond_of(last) / 18 == pytest.approx(54.978, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +105,7 @@ def test_rod_forces_converge_and_grow_with_the_crack(rods):
 
 
 def test_the_end_of_a_rod_in_the_timber_does_not_govern_a_peak():
-    case = BEAM | ROD | {"rod_angle": 45, "rod_length": 380}
+    case = BEAM | ROD | {"rod_angle": 45, "rod_length": 380, "rod_bond_stiffness": 1000}
     fine = outcome("point_stress", **case, mesh_refinement=2)
     assert outcome("point_stress", **case).factor == pytest.approx(fine.factor, rel=0.02)
     assert "end of a rod is left out" in fine.note

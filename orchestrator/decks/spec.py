@@ -25,6 +25,7 @@ class Output(BaseModel):
     step: Count | None = None
     increment: Count | None = None
     mode: Annotated[int, Field(ge=0)] | None = None
+    nodal_diameter: Annotated[int, Field(ge=0)] | None = None
     reduce: Literal["max", "min", "absmax", "mean", "sum", "integral"] | None = None
 
     @model_validator(mode="after")

@@ -59,7 +59,8 @@ def _page(batch: Batch, results: pd.DataFrame, products: Products, notes: Sequen
 def _cases(batch: Batch, ledger: Ledger, results: pd.DataFrame) -> list[Case]:
     criteria, cases = batch.study.file.criteria, []
     solved_first = sorted(criteria, key=lambda name: name not in ledger.criteria)
-    for index, role in representatives(results, solved_first).items():
+    outputs = results[["status", *batch.study.outputs]]  # without the user's columns, whatever their names
+    for index, role in representatives(outputs, solved_first).items():
         beam, field, outcomes = ledger.plan.beams[index], None, {}
         if ledger.status(index) == "ok":
             outcomes = {name: ledger.outcomes[name][index] for name in solved_first}

@@ -42,11 +42,21 @@ def _values(series: Series, options: TableSpec) -> pd.DataFrame:
     )
 
 
+def _unused(name: str, taken: set[str]) -> str:
+    """Return a name for a column that the table adds. A user's column of that name keeps it."""
+    while name in taken:
+        name = f"value_{name}"
+    return name
+
+
 def long_table(spec: ChartSpec, plot: Plot, words: Words) -> pd.DataFrame:
     """Return one row per point, with all that it depends on, headed by column names and units."""
 
-    def heading(column: str, suffix: str = "") -> str:
-        return words.heading(column, column + suffix)
+    taken = {*plot.panel_keys, *plot.line_keys, *plot.tied, *plot.held, *spec.axes, *spec.targets}
+    origin = _unused("source", taken)
+
+    def heading(column: str) -> str:
+        return words.heading(column, column)
 
     curves: dict[tuple[Any, ...], list[Series]] = {}
     for series in plot.series:
@@ -62,10 +72,9 @@ def long_table(spec: ChartSpec, plot: Plot, words: Words) -> pd.DataFrame:
         part = {heading(column): value for column, value in stated.items()}
         part |= {heading(column): places[axis] for axis, column in zip("xy", spec.axes, strict=False)}
         for series, table in zip(members, tables, strict=True):
-            for column, suffix in (("value", ""), ("lower", "_lower"), ("upper", "_upper")):
-                if column in table:
-                    part[heading(series.target, suffix)] = table[column]
-        origin = "value_source" if "source" in part else "source"
+            part[heading(series.target)] = table["value"]
+            for end in table.columns.intersection(["lower", "upper"]):
+                part[words.heading(series.target, _unused(f"{series.target}_{end}", taken))] = table[end]
         part[origin] = "; ".join(dict.fromkeys(series.source for series in members))
         parts.append(pd.DataFrame(part, index=places.index))
     rows = pd.concat(parts, ignore_index=True)

@@ -44,20 +44,31 @@ class Case:
                 return float(text) / unit
         return None
 
+    def crack_x(self, criterion: str | None) -> float | None:
+        """Return the centre of the hole that cracks by a criterion, in the shape's coordinates."""
+        if criterion is None:
+            return None
+        hole = self.row.get(columns.column("crack_hole", criterion))
+        return self.beam.shape.holes.centre(int(float(hole)) - 1) if hole else None
+
 
 @dataclass(frozen=True)
 class Loaded:
-    """A beam under `factor` times its reference load; `why` says where that load comes from."""
+    """A beam under `factor` times its reference load; `why` says where that load comes from.
+
+    Its shear force is stated at the hole at `crack_x`, as in results.csv.
+    """
 
     beam: Beam
     criterion: str | None
     factor: float
     why: str
+    crack_x: float | None = None
 
     @property
     def description(self) -> str:
         loading, factor = self.beam.loading, self.factor
-        forces = [f"V = {factor * loading.shear / 1000:.6g} kN"]
+        forces = [f"V = {factor * self.beam.shear_at(self.crack_x) / 1000:.6g} kN"]
         if loading.span:
             forces.append(f"P = {factor / 1000:.6g} kN")
         elif len(loading.load) == 3:
@@ -138,11 +149,12 @@ def load_case(case: Case, criterion: str | None, shear_kN: float | None) -> Load
         )
     by_solve_first = sorted(study.file.criteria, key=lambda name: name in study.rules)
     criterion = criterion or next((name for name in by_solve_first if case.capacity(name)), None)
-    loaded = Loaded(case.beam, criterion, 1.0, "the forces given in the study")
+    loaded = Loaded(case.beam, criterion, 1.0, "the forces given in the study", case.crack_x(criterion))
     if shear_kN is not None:
-        if not 0 < shear_kN < 1e12 or not loading.shear:
+        shear = case.beam.shear_at(loaded.crack_x)
+        if not 0 < shear_kN < 1e12 or not shear:
             raise InputError("--shear needs a positive force in kN, and a case with shear at the hole.")
-        return replace(loaded, factor=1000 * shear_kN / loading.shear, why="as asked for with --shear")
+        return replace(loaded, factor=1000 * shear_kN / shear, why="as asked for with --shear")
     if loading.outright:
         return loaded
     if criterion is None or not (factor := case.capacity(criterion)):

@@ -8,6 +8,7 @@ import pandas as pd
 from orchestrator.batch.ledger import SOLVER_NOTES, Ledger
 from orchestrator.beams.beam import Beam
 from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.capacity import shear_capacity_kN
 from orchestrator.study import columns
 from orchestrator.study.parameters import evaluate
 from orchestrator.study.study import Study
@@ -87,7 +88,7 @@ def _quantities(beam: Beam, outcome: Outcome) -> list[float]:
     """Return the values in the order of `columns.QUANTITIES`."""
     loading, holes, factor = beam.loading, beam.shape.holes, outcome.factor or math.nan
     loads = (
-        factor * (beam.shear_at(outcome.x) or math.nan) / 1000,
+        shear_capacity_kN(beam, outcome),
         factor if loading.outright else math.nan,
         factor / 1000 if loading.span else math.nan,
     )

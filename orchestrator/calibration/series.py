@@ -1,5 +1,6 @@
 """The tested series, each with the stored field that predicts it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from orchestrator.beams.mesh import Floats
 from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
+from orchestrator.criteria.capacity import shear_capacity_kN
 from orchestrator.criteria.table import CRITERIA
 from orchestrator.errors import InputError
 from orchestrator.validation.bench import Bench
@@ -42,13 +44,15 @@ class SolvedSeries:
         return [outcomes[at] for at in range(len(self.states))]
 
     def predict(self, constants: Mapping[str, float]) -> Floats:
-        """Return the shear force of each series in kN."""
-        outcomes = self.outcomes(constants)
-        for name, outcome in zip(self.table["series"], outcomes, strict=True):
-            if outcome.factor is None:
-                raise InputError(f"{self.criterion} cannot predict the series {name}: {outcome.note}.")
-        shear = np.array([state.beam.loading.shear for state in self.states]) / 1000
-        return shear * [outcome.factor for outcome in outcomes]
+        """Return the shear force of each series in kN, at the hole that cracks."""
+        outcomes, forces = self.outcomes(constants), []
+        for name, state, outcome in zip(self.table["series"], self.states, outcomes, strict=True):
+            force = shear_capacity_kN(state.beam, outcome)
+            if math.isnan(force):
+                cause = "the hole that cracks has no shear force" if outcome.factor else outcome.note
+                raise InputError(f"{self.criterion} cannot predict the series {name}: {cause}.")
+            forces.append(force)
+        return np.array(forces)
 
 
 def group_labels(tests: Specimens, group: str | None) -> pd.Series:

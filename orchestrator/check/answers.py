@@ -19,7 +19,7 @@ class Answer(NamedTuple):
 def largest_hole(member: Member, hole: Hole) -> Answer:
     found = reverse.largest_hole(member, hole)
     if found.keys is None:
-        text = f"No size passes here. As written, the first obstacle is: {found.obstacle}."
+        text = f"No size passes here. No size cures: {found.obstacle}."
     else:
         text = (
             f"The largest hole here has {_as_keys(found.keys)}. A larger one is stopped by: {found.obstacle}."
@@ -68,4 +68,4 @@ def _as_keys(keys: dict[str, Any]) -> str:
 QUESTIONS: dict[str, Callable[[Member, Hole], Answer]] = {
     each.__name__: each for each in (largest_hole, where, lightest_screws, pfm)
 }
-SCOPE = "Each answer looks only at the checks of its own hole. The verdict is on the beam as written."
+SCOPE = "Each answer looks only at the code's checks of its own hole. The verdict is on the beam as written."

@@ -65,5 +65,7 @@ def _screwed(work: Working, screws: BearingScrews, overhang: float) -> Iterator[
     work = work.given(n_0=screws.count_along, n_90=screws.count_across, a_1=spacing, a_1c=to_end)
     bearing.screwed_capacity(work)
     work.find(design_value("R_c90", "gamma_R", "N"))
-    remark = "The source gives no least spacing or end distance along the grain; take them from the approval."
-    yield utilisation(*_BEARING, work, "R / R_c90d", remark)
+    check = utilisation(*_BEARING, work, "R / R_c90d")
+    yield replace(
+        check, unchecked="the screws' least spacing and end distance along the grain; see their approval"
+    )

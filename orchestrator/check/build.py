@@ -8,7 +8,7 @@ from orchestrator.check import fit
 from orchestrator.check.member import Hole, Member, Panels, Rods
 from orchestrator.check.schema import BeamFile, HoleTable
 from orchestrator.check.statics import LineLoad, PointLoad, Statics
-from orchestrator.codes import din_na, enbr, onorm
+from orchestrator.codes import din_na, enbr, onorm, shear
 from orchestrator.codes.design_values import GAMMA_REINFORCEMENT, k_mod
 from orchestrator.codes.opening import Forces, Opening
 from orchestrator.errors import InvalidCase
@@ -39,20 +39,32 @@ def build_member(file: BeamFile) -> Member:
 
 def _constants(file: BeamFile) -> dict[str, float]:
     of_class = {name: value for name, value in EN_14080[file.material].items() if name.endswith("k")}
+    strengths = of_class | file.strengths.model_dump(exclude_none=True)
     factors = {
         "k_mod": file.k_mod or k_mod(file.service_class, file.load_duration),
         "gamma_M": file.gamma_M or CODES[file.code].gamma_M,
         "gamma_R": file.gamma_M or GAMMA_REINFORCEMENT,
-        "k_cr": file.k_cr or 1.0,
+        "k_cr": _crack_factor(file, strengths["f_vk"]),
         "k_c90": file.k_c90,
     }
-    return of_class | file.strengths.model_dump(exclude_none=True) | factors
+    return strengths | factors
+
+
+def _crack_factor(file: BeamFile, f_vk: float) -> float:
+    """Return k_cr in shear. The German rule is the safe side for the codes whose own is unconfirmed."""
+    if file.k_cr is not None:
+        return file.k_cr
+    if file.code != "din_na" and file.strengths.f_vk is not None:
+        return 1.0
+    return shear.CRACK_FACTOR(f_vk=f_vk)
 
 
 def _ends(file: BeamFile) -> tuple[float, float] | None:
     if file.span is None:
-        if needy := file.given("bearing_length", "overhang") + ["[[load]]"] * bool(file.load):
+        if needy := file.given("bearing_length", "overhang"):
             raise InvalidCase(f"{needy[0]} is given, so add span")
+        if file.load:
+            raise InvalidCase("[[load]] is given, so add span")
         return None
     if file.span < 2 * file.depth:
         raise InvalidCase(f"span {file.span:g} is less than two depths; lengths are in mm")
@@ -97,26 +109,38 @@ def _hole(
     if table.hole_position is None and (ends or len(file.hole) > 1):
         raise InvalidCase("add hole_position, the distance from the left support to the hole's centre")
     x, half = table.hole_position or 0.0, opening.length / 2
-    if statics:
-        if table.V is not None:
-            raise InvalidCase("V and M are given as well as [[load]]; give one or the other")
-        left, centre, right = (statics.at(x + step) for step in (-half, 0, half))
-    elif table.V is None or table.M is None:
-        raise InvalidCase("the hole has no load: give its V and M, or add a [[load]]")
-    elif not (table.N or table.V or table.M):
-        raise InvalidCase("N, V and M are all zero")
-    else:
-        left, centre, right = (Forces(table.V, table.M + table.V * step) for step in (-half, 0, half))
-    rods = panels = None
-    if table.rod_diameter and table.rod_count and table.rod_length:
-        sizes = (table.rod_diameter, table.rod_count, table.rod_length, table.rod_distance or 0.0)
-        rods = Rods(table.rod_bond == "glued", *sizes, table.rod_angle or 90.0)
-    if table.panel_thickness and table.panel_length and table.panel_height:
-        panels = Panels(table.panel_thickness, table.panel_length, table.panel_height)
+    left, centre, right = (_forces(statics, table, x, step) for step in (-half, 0, half))
+    rods, panels = _rods(table), _panels(table)
     if file.clt and (rods or panels):
         raise InvalidCase("the rules for rods and panels are for glulam, but [clt] is given")
     distances = _distances(file, ends, table, half)
     return Hole(number, table, opening, x, left, centre, right, table.N or 0.0, distances, rods, panels)
+
+
+def _forces(statics: Statics | None, table: HoleTable, centre: float, step: float) -> Forces:
+    """Return the section forces at `step` to the right of the hole's centre."""
+    if statics:
+        if table.V is not None:
+            raise InvalidCase("V and M are given as well as [[load]]; give one or the other")
+        return statics.at(centre + step)
+    if table.V is None or table.M is None:
+        raise InvalidCase("the hole has no load: give its V and M, or add a [[load]]")
+    if not (table.N or table.V or table.M):
+        raise InvalidCase("N, V and M are all zero")
+    return Forces(table.V, table.M + table.V * step)
+
+
+def _rods(table: HoleTable) -> Rods | None:
+    if not (table.rod_diameter and table.rod_count and table.rod_length):
+        return None
+    sizes = (table.rod_diameter, table.rod_count, table.rod_length, table.rod_distance or 0.0)
+    return Rods(table.rod_bond == "glued", *sizes, table.rod_angle or 90.0)
+
+
+def _panels(table: HoleTable) -> Panels | None:
+    if not (table.panel_thickness and table.panel_length and table.panel_height):
+        return None
+    return Panels(table.panel_thickness, table.panel_length, table.panel_height)
 
 
 def _opening(file: BeamFile, table: HoleTable) -> Opening:

@@ -23,7 +23,7 @@ def hole_checks(member: Member, hole: Hole) -> Iterator[Check]:
     yield from _conditions(member, hole)
     if is_exempt(member, hole):
         yield timber_checks.net_shear(member, hole)
-        yield timber_checks.bending_at_hole(member, hole)
+        yield from timber_checks.bending_checks(member, hole)
         return
     if hole.rods:
         yield from rod_checks(member, hole, hole.rods)
@@ -31,9 +31,10 @@ def hole_checks(member: Member, hole: Hole) -> Iterator[Check]:
         yield from panel_checks(member, hole, hole.panels)
     else:
         yield timber_checks.tension_across(member, hole)
+        yield from timber_checks.bounded_tension(member, hole)
     yield timber_checks.net_shear(member, hole)
     yield timber_checks.peak_shear(member, hole)
-    yield timber_checks.bending_at_hole(member, hole)
+    yield from timber_checks.bending_checks(member, hole)
     if not (hole.rods or hole.panels):
         yield timber_checks.interaction(member, hole)
 

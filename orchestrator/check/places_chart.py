@@ -13,15 +13,7 @@ from orchestrator.report import style
 def draw_places(places: Places, hole: Hole) -> Figure:
     """Draw the utilisations as curves, and below them a bar wherever another check forbids the hole."""
     xs = list(places.samples)
-    curves: dict[str, dict[int, float]] = {}
-    barred: dict[str, set[int]] = {}
-    for x, checks in places.samples.items():
-        for check in checks:
-            if check.limit is None and check.utilisation is not None:
-                curves.setdefault(check.title, {})[x] = check.utilisation
-            elif not check.holds:
-                barred.setdefault(check.title, set()).add(x)
-
+    curves, barred = _curves_and_bars(places)
     rows = 0.2 * len(barred) + 0.1
     figure = style.new_figure(WIDTH, 3.9 + rows)
     axes, bars = figure.subplots(2, sharex=True, height_ratios=(2.6, rows))
@@ -46,3 +38,18 @@ def draw_places(places: Places, hole: Hole) -> Figure:
     style.dress(bars, grid=False)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=style.SMALL_SIZE)
     return figure
+
+
+def _curves_and_bars(places: Places) -> tuple[dict[str, dict[int, float]], dict[str, set[int]]]:
+    """Return, by title, the utilisation at each place, and the places that each other check forbids."""
+    curves: dict[str, dict[int, float]] = {}
+    barred: dict[str, set[int]] = {}
+    for x, checks in places.samples.items():
+        for check in checks:
+            if check.limit is None and check.utilisation is not None:
+                curves.setdefault(check.title, {})[x] = check.utilisation
+                if check.status == "not checked":
+                    barred.setdefault(check.title, set()).add(x)
+            elif not check.holds:
+                barred.setdefault(check.title, set()).add(x)
+    return curves, barred

@@ -43,7 +43,7 @@ def _forces(hole: Hole) -> dict[str, Any]:
 
 
 def _check(part: str, check: Check) -> dict[str, Any]:
-    names = ("key", "title", "status", "utilisation", "value", "bound", "remark")
+    names = ("key", "title", "status", "utilisation", "value", "bound", "remark", "advice", "unchecked")
     return {
         "part": part,
         **{name: getattr(check, name) for name in names},

@@ -1,6 +1,6 @@
 """The result of one check, and the three ways to arrive at it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,7 +12,11 @@ Status = Literal["holds", "fails", "not checked"]
 
 @dataclass(frozen=True)
 class Check:
-    """`key` names the check for programs. A geometric one has `limit`, `value` and `bound`, in mm."""
+    """`key` names the check for programs. A geometric one has `limit`, `value` and `bound`, in mm.
+
+    `advice` marks a check that the chosen code does not ask for: it is shown, but has no part in the verdict.
+    `unchecked` names limits that belong to this check and could not be tested.
+    """
 
     key: str
     title: str
@@ -23,6 +27,8 @@ class Check:
     limit: Limit | None = None
     value: float | None = None
     bound: float | None = None
+    advice: bool = False
+    unchecked: str = ""
 
     @property
     def holds(self) -> bool:
@@ -56,7 +62,12 @@ def not_checked(key: str, title: str, reason: str) -> Check:
     return Check(key, title, "not checked", remark=reason)
 
 
+def binding(checks: Iterable[Check]) -> Iterator[Check]:
+    """Yield the checks that decide the verdict."""
+    return (check for check in checks if not check.advice)
+
+
 def overall(checks: Iterable[Check]) -> Status:
     """A failure outweighs a check that was not made, and that outweighs any number that hold."""
-    found = {check.status for check in checks}
+    found = {check.status for check in binding(checks)}
     return "fails" if "fails" in found else "not checked" if found != {"holds"} else "holds"

@@ -1,4 +1,4 @@
-"""The reverse questions. Each changes one hole and asks whether all of that hole's checks then hold."""
+"""The reverse questions. Each changes one hole and asks whether the code's checks of that hole then hold."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from orchestrator.check.build import build_member
 from orchestrator.check.hole_checks import hole_checks, limits_of
 from orchestrator.check.member import Hole, Member
-from orchestrator.check.result import Check, within
+from orchestrator.check.result import Check, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes import rods
 from orchestrator.errors import InvalidCase
@@ -17,6 +17,7 @@ from orchestrator.errors import InvalidCase
 # The only screw whose values the Graz thesis gives (3-7.1.3, after ETA-11/0190).
 THESIS_SCREW = Screw(rod_diameter=12, f_axk=10, f_tensk=45_000)
 _MOST_PLACES = 1000
+_MISFIT, _NO_ROOM = "misfit", "Room for the hole and its reinforcement"
 
 
 def trial(member: Member, hole: Hole, **changes: Any) -> Iterator[Check]:
@@ -26,10 +27,10 @@ def trial(member: Member, hole: Hole, **changes: Any) -> Iterator[Check]:
     try:
         changed = build_member(member.file.model_copy(update={"hole": tables}))
     except InvalidCase as error:
-        yield Check("misfit", "Room for the hole and its reinforcement", "fails", remark=str(error))
+        yield Check(_MISFIT, _NO_ROOM, "fails", remark=str(error))
         return
     hole = changed.holes[hole.number - 1]
-    yield from hole_checks(changed, hole)
+    yield from binding(hole_checks(changed, hole))
     for other in changed.holes:
         for limit in limits_of(changed, other):
             if other is not hole and limit.symbol == "l_z":
@@ -41,7 +42,10 @@ def _obstacle(checks: Iterator[Check]) -> Check | None:
 
 
 class Largest(NamedTuple):
-    """`keys` are the sizes as the beam file takes them, or None. `obstacle` stops the next larger hole."""
+    """`keys` are the sizes as the beam file takes them, or None.
+
+    `obstacle` stops the next larger hole. Where no size passes, it is what no size cures.
+    """
 
     keys: dict[str, float] | None
     obstacle: str
@@ -52,19 +56,44 @@ def largest_hole(member: Member, hole: Hole) -> Largest:
 
     A smaller hole can fail where a larger one holds (it needs longer rods), so every height is tried.
     """
-    opening, obstacle = hole.opening, ""
-    for height in range(math.floor(opening.depth / 2), 0, -1):
-        keys: dict[str, float] = {"hole_diameter": height}
-        if not hole.table.hole_diameter:
-            length = max(round(height * opening.length / opening.height, 1), 1)
-            radius = height / 2 if opening.is_round else min(opening.radius, min(length, height) / 2)
-            keys = {"hole_length": length, "hole_height": height, "corner_radius": radius}
+    sizes = [_scaled(hole, height) for height in range(math.floor(hole.opening.depth / 2), 0, -1)]
+    obstacle = ""
+    for keys in sizes:
         found = _obstacle(trial(member, hole, **keys))
         if found is None:
             return Largest(keys, obstacle)
-        obstacle = found.title
-    as_written = _obstacle(trial(member, hole))
-    return Largest(None, as_written.title if as_written else obstacle)
+        obstacle = _obstacle_name(found)
+    return Largest(None, _lasting_obstacles(member, hole, sizes))
+
+
+def _scaled(hole: Hole, height: int) -> dict[str, float]:
+    """Return the keys of the hole at another height."""
+    if hole.table.hole_diameter:
+        return {"hole_diameter": height}
+    opening = hole.opening
+    length = max(round(height * opening.length / opening.height, 1), 1)
+    radius = height / 2 if opening.is_round else min(opening.radius, min(length, height) / 2)
+    return {"hole_length": length, "hole_height": height, "corner_radius": radius}
+
+
+def _lasting_obstacles(member: Member, hole: Hole, sizes: list[dict[str, float]]) -> str:
+    """Name the checks that no size meets. If each is met by some size, name those of the best size."""
+    unmet_by_size = []
+    for keys in sizes:
+        unmet = [check for check in trial(member, hole, **keys) if not check.holds]
+        if unmet[0].key != _MISFIT:
+            unmet_by_size.append(list(dict.fromkeys(map(_obstacle_name, unmet))))
+    if not unmet_by_size:
+        return _NO_ROOM
+    fewest = min(unmet_by_size, key=len)
+    lasting = [name for name in fewest if all(name in names for names in unmet_by_size)]
+    if lasting:
+        return "; ".join(lasting)
+    return f"{'; '.join(fewest)} (a size that meets this breaks another check)"
+
+
+def _obstacle_name(check: Check) -> str:
+    return f"{check.title} (not checked)" if check.status == "not checked" else check.title
 
 
 @dataclass(frozen=True)
@@ -125,8 +154,8 @@ def lightest_screws(member: Member, hole: Hole) -> Lightest:
     )
     for keys in candidates:
         unmet = [check for check in trial(member, hole, **(bare | keys)) if not check.holds]
-        if not any(check.key.startswith(("rod_", "misfit")) for check in unmet):
-            return Lightest(keys, list(dict.fromkeys(check.title for check in unmet)), source)
+        if not any(check.key.startswith(("rod_", _MISFIT)) for check in unmet):
+            return Lightest(keys, list(dict.fromkeys(map(_obstacle_name, unmet))), source)
     return Lightest(None, [], source)
 
 
@@ -141,9 +170,9 @@ def _products(member: Member, hole: Hole) -> tuple[list[Screw], str]:
 
 
 def _layouts(member: Member, hole: Hole, product: Screw) -> Iterator[dict[str, Any]]:
-    work = member.working(hole).given(d_r=product.rod_diameter)
+    work = member.working(hole).given(d_r=product.rod_diameter, a_2=rods.SCREWS_APART * product.rod_diameter)
     rods.lengths_to_cracks(work, hole.opening.is_round, inclined=False)
-    to_hole, width = rods.SCREW_SPACINGS
+    to_hole, width = rods.SCREW_SPACINGS[0], rods.SCREW_WIDTH
     # Without a list of lengths: the least that is allowed, in steps of 10 mm. Longer ones carry no more.
     shortest = min(10 * math.ceil(work.find(rods.LENGTH.bound) / 10 - 1e-9), work["h"])
     lengths = [shortest]

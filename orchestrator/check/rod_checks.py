@@ -33,17 +33,27 @@ def rod_checks(member: Member, hole: Hole, rods: Rods) -> Iterator[Check]:
         inclined_rods.rod_force(work)
     work.find(inclined_rods.GOVERNING if rods.inclined else _ROW_FORCE)
     anchorage = _anchorage(member, hole, rods, work)
-    yield replace(anchorage, remark=f"{anchorage.remark} {RECONSTRUCTED * rods.inclined}".strip())
+    if rods.inclined:
+        remark = f"{anchorage.remark} {RECONSTRUCTED}".strip()
+        anchorage = replace(anchorage, remark=remark, unchecked="the least length of an inclined rod")
+    yield anchorage
     # A check that was not made shows no steps, so the next one shows those that led to the force.
     yield _steel(hole, work.given() if anchorage.steps else work)
     yield _bending(member.working(hole).given(**sizes), hole, rods)
 
 
 def _limits(work: Working, hole: Hole, rods: Rods) -> Iterator[Check]:
-    screwed = rule.INCLINED_SCREW_SPACINGS if rods.inclined else rule.SCREW_SPACINGS
-    for limit in (rule.DIAMETER, *(rule.GLUED_SPACINGS if rods.glued else screwed)):
+    limits = [rule.DIAMETER]
+    if rods.glued:
+        limits += rule.GLUED_SPACINGS
+    else:
+        to_hole, _ = rule.INCLINED_SCREW_SPACINGS if rods.inclined else rule.SCREW_SPACINGS
+        limits += [to_hole, rule.SCREW_WIDTH]
+        work = work.given(a_2=hole.table.a_2 or rule.SCREWS_APART * rods.diameter)
+    for limit in limits:
         yield within(limit, work.given(), "rod")
     if not rods.inclined:
+        yield within(rule.VERTICAL_TO_HOLE, work.given(), "rod")
         rule.lengths_to_cracks(work, hole.opening.is_round, inclined=False)
         yield within(rule.LENGTH, work, "rod")
 
@@ -81,19 +91,29 @@ def _glue_line(member: Member, hole: Hole, work: Working) -> Check:
 
 
 def _withdrawal(hole: Hole, rods: Rods, work: Working) -> Check:
-    table, remark = hole.table, ""
+    table = hole.table
     if table.f_axk is None and rods.inclined:
-        work.find(screws.THREAD_STRENGTH)
-        work.find(screws.THREAD_WITHDRAWAL)
-        remark = "Without f_axk, the strength is that of the thesis's threaded rods (approval Z-9.1-777)."
-    elif table.f_axk is None:
+        return _estimated_withdrawal(work)
+    if table.f_axk is None:
         return not_checked(*_ANCHORAGE, "Give f_axk, the withdrawal parameter from the screw's approval.")
-    elif table.k_ax is None and rods.inclined:
+    if table.k_ax is None and rods.inclined:
         return not_checked(*_ANCHORAGE, "Give k_ax, the factor for this angle from the screw's approval.")
-    else:
-        work.find(screws.WITHDRAWAL, f_axk=table.f_axk, k_ax=table.k_ax or 1.0)
+    work.find(screws.WITHDRAWAL, f_axk=table.f_axk, k_ax=table.k_ax or 1.0)
     work.find(design_value("R_ax", "gamma_R", "N"))
-    return utilisation(*_ANCHORAGE, work, "F_r / (n * R_axd)", remark)
+    return utilisation(*_ANCHORAGE, work, "F_r / (n * R_axd)")
+
+
+def _estimated_withdrawal(work: Working) -> Check:
+    """The strength of another product gives a number, but never a pass."""
+    work.find(screws.THREAD_STRENGTH)
+    work.find(screws.THREAD_WITHDRAWAL)
+    work.find(design_value("R_ax", "gamma_R", "N"))
+    remark = (
+        "Give f_axk and k_ax from the screw's approval. This number is only an estimate, "
+        "with the strength of the thesis's threaded rods (approval Z-9.1-777)."
+    )
+    check = utilisation(*_ANCHORAGE, work, "F_r / (n * R_axd)", remark)
+    return replace(check, status="not checked") if check.holds else check
 
 
 def _steel(hole: Hole, work: Working) -> Check:

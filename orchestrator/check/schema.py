@@ -23,7 +23,7 @@ Fraction = Annotated[float, Field(ge=0.1, le=1)]
 Count = Annotated[int, Field(ge=1, le=50)]
 
 _ROD_SIZES = ("rod_bond", "rod_diameter", "rod_count", "rod_length", "rod_distance")
-ROD_KEYS = (*_ROD_SIZES, "rod_angle", "f_tensk", "f_axk", "k_ax", "f_k1k")
+ROD_KEYS = (*_ROD_SIZES, "rod_angle", "f_tensk", "f_axk", "k_ax", "a_2", "f_k1k")
 _PANEL_SIZES = ("panel_thickness", "panel_length", "panel_height")
 PANEL_KEYS = (*_PANEL_SIZES, "panel_f_tk", "panel_f_rk")
 
@@ -84,6 +84,7 @@ class HoleTable(_Table):
     f_tensk: Capacity | None = None
     f_axk: Strength | None = None
     k_ax: Fraction | None = None
+    a_2: Length | None = None
     f_k1k: Strength | None = None
 
     panel_thickness: Length | None = None
@@ -105,7 +106,7 @@ class HoleTable(_Table):
         self._exclude(rods, panels, "the rules cover rods or panels, not both")
         self._need(rods, *_ROD_SIZES)
         self._need(panels, *_PANEL_SIZES)
-        foreign = self.given("f_axk", "k_ax") if self.rod_bond == "glued" else self.given("f_k1k")
+        foreign = self.given("f_axk", "k_ax", "a_2") if self.rod_bond == "glued" else self.given("f_k1k")
         if foreign:
             raise ValueError(f"{foreign[0]} does not apply to {self.rod_bond} rods")
         self._need(self.given("k_ax"), "f_axk")

@@ -21,8 +21,11 @@ def as_text(assessment: Assessment, answers: list[Answer]) -> str:
         for check in checks:
             cells = (words.limit_text(check), words.ratio_text(check), words.status_text(check))
             lines.append(_ROW.format(check.title, *cells))
-            if check.utilisation is None:
+            if not check.holds:
                 lines += _wrapped(check.remark, "      ", "      ")
+            lines += _wrapped(words.unchecked_text(check), "      ", "      ")
+    if any(check.advice for check in assessment.all_checks):
+        lines += ["", words.ADVICE]
     lines.append("")
     for answer in answers:
         lines += _wrapped(f"{answer.hole.name}: {answer.text}")

@@ -1,5 +1,8 @@
 """The stresses in the timber at a hole."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from orchestrator.check.member import Hole, Member
 from orchestrator.check.result import Check, not_checked, utilisation
 from orchestrator.codes import bending, shear, sia, tension
@@ -17,6 +20,8 @@ def force_across(member: Member, hole: Hole) -> Working:
 def stress_across(member: Member, hole: Hole) -> Working:
     """Return a calculation that has arrived at sigma_t90 and f_t90d."""
     work = force_across(member, hole)
+    # Only the ÖNORM has a k_cr across the grain. Its value is 1.0, whatever is assumed in shear.
+    work.values["k_cr"] = member.file.k_cr or 1.0
     tension.tensile_stress(work, hole.opening.is_round, member.code.stress)
     work.find(F_T90D)
     return work
@@ -26,6 +31,20 @@ def tension_across(member: Member, hole: Hole) -> Check:
     remark = "The rule has no term for the axial force." if hole.N else ""
     work = stress_across(member, hole)
     return utilisation("tension", "Tension across the grain", work, "sigma_t90 / f_t90d", remark)
+
+
+def bounded_tension(member: Member, hole: Hole) -> Iterator[Check]:
+    """Yield the tension with l_t90 <= 1.5 h_d as advice, where that bound matters and may be the code's."""
+    work = stress_across(member, hole).given()
+    unbounded = work["l_t90"]
+    if member.file.code == "din_na" or work.find(tension.SHORT_LENGTH) == unbounded:
+        return
+    work.find(member.code.stress)
+    remark = "The source lists this bound without saying for which code. Look it up in yours."
+    check = utilisation(
+        "bounded_tension", "Tension with l_t90 <= 1.5 h_d", work, "sigma_t90 / f_t90d", remark
+    )
+    yield replace(check, advice=True)
 
 
 def net_shear(member: Member, hole: Hole) -> Check:
@@ -46,29 +65,59 @@ def _peak(member: Member, hole: Hole) -> Working:
 
 
 def peak_shear(member: Member, hole: Hole) -> Check:
-    remark = ""
-    if member.file.code != "onorm":
-        remark = "The source gives this check for the ÖNORM; it is made under every code."
+    code = member.file.code
+    if code == "onorm":
+        advice, remark = False, ""
+    elif code == "din_na" and hole.rods and not hole.opening.is_round:
+        advice = False
+        remark = (
+            "The source gives this check for the ÖNORM. We recall that the German annex asks for it at a "
+            "rectangular hole with rods. That is unconfirmed, so it counts, on the safe side."
+        )
+    else:
+        advice, remark = True, "A rule of the ÖNORM."
     if hole.opening.is_round or (hole.rods and hole.rods.inclined):
         remark += " The source calls it conservative for round holes and for inclined rods."
-    return utilisation("peak_shear", "Peak shear", _peak(member, hole), "tau_max / f_vd", remark.strip())
+    check = utilisation("peak_shear", "Peak shear", _peak(member, hole), "tau_max / f_vd", remark.strip())
+    return replace(check, advice=advice)
 
 
 def interaction(member: Member, hole: Hole) -> Check:
     work = stress_across(member, hole).given(**_peak(member, hole).values)
     work.find(F_C90D)
     remark = (
-        "A rule of SIA 265, made under every code with the peaks of both stresses. "
-        "Its value does not fall to zero with the load."
+        "A rule of SIA 265, with the peaks of both stresses. Its value does not fall to zero with the load."
     )
-    return utilisation("interaction", "Shear with tension (SIA 265)", work, sia.INTERACTION, remark)
+    check = utilisation("interaction", "Shear with tension (SIA 265)", work, sia.INTERACTION, remark)
+    return replace(check, advice=True)
+
+
+def bending_checks(member: Member, hole: Hole) -> Iterator[Check]:
+    """Only the ÖNORM asks for the secondary moment, and only at a rectangular hole (Graz thesis, 2-1.2.1)."""
+    with_secondary = bending_at_hole(member, hole)
+    if (member.file.code == "onorm" and not hole.opening.is_round) or with_secondary.utilisation is None:
+        yield with_secondary
+        return
+    yield _net_bending(member, hole)
+    remark = f"A rule of the ÖNORM for rectangular holes. {with_secondary.remark}".strip()
+    yield replace(with_secondary, advice=True, remark=remark)
+
+
+def _net_bending(member: Member, hole: Hole) -> Check:
+    work = member.working(hole).given(N=hole.N)
+    bending.net_modulus(work)
+    stress = bending.NET_STRESS_WITH_N if hole.N else bending.NET_STRESS
+    for side, forces in (("left", hole.left), ("right", hole.right)):
+        work.find(stress, f"sigma_{side}", f"{side} edge", M=forces.M)
+    return _bending_utilisation("net_bending", "Bending on the net section", work, hole)
 
 
 def bending_at_hole(member: Member, hole: Hole) -> Check:
     title = "Bending with the secondary moment"
-    strength = "f_t0" if hole.N > 0 else "f_c0"
+    strength = _axial_strength(hole)
     if hole.N and f"{strength}k" not in member.constants:
-        return not_checked("bending", title, f"With an axial force, give {strength}k in [strengths].")
+        reason = f"With an axial force, give {strength}k in [strengths]."
+        return not_checked("bending", "Bending at the hole", reason)
     work = member.working(hole).given(N=hole.N)
     if member.file.clt:
         work = work.given(b=member.file.clt.along)
@@ -79,11 +128,21 @@ def bending_at_hole(member: Member, hole: Hole) -> Check:
         work.find(bending.SECONDARY_ROUND if is_round else bending.SECONDARY, case=f"{side} edge", V=forces.V)
         stress = bending.STRESS_WITH_N if hole.N else bending.STRESS
         work.find(stress, f"sigma_{side}", f"{side} edge", M=forces.M)
+    return _bending_utilisation("bending", title, work, hole)
+
+
+def _axial_strength(hole: Hole) -> str:
+    return "f_t0" if hole.N > 0 else "f_c0"
+
+
+def _bending_utilisation(key: str, title: str, work: Working, hole: Hole) -> Check:
+    """End a calculation that knows the bending stress at both edges of the hole."""
     work.find(bending.WORSE_EDGE)
     work.find(F_MD)
     if not hole.N:
-        return utilisation("bending", title, work, "sigma_m / f_md")
+        return utilisation(key, title, work, "sigma_m / f_md")
+    strength = _axial_strength(hole)
     work.find(bending.AXIAL)
     work.find(design_value(strength))
     remark = "The source has no rule with an axial force. The two utilisations are added, without buckling."
-    return utilisation("bending", title, work, f"sigma_m / f_md + sigma_0 / {strength}d", remark)
+    return utilisation(key, title, work, f"sigma_m / f_md + sigma_0 / {strength}d", remark)

@@ -3,6 +3,8 @@
 from orchestrator.check.member import Hole, Member
 from orchestrator.check.result import Check
 
+ADVICE = "Rows marked as advice are not known to belong to the chosen code, and have no part in the verdict."
+
 
 def ratio_text(check: Check) -> str:
     """A utilisation that fails is never rounded down to 1."""
@@ -12,7 +14,13 @@ def ratio_text(check: Check) -> str:
 
 
 def status_text(check: Check) -> str:
+    if check.advice:
+        return "advice: met" if check.holds else "advice: not met"
     return check.status if check.holds else check.status.upper()
+
+
+def unchecked_text(check: Check) -> str:
+    return f"Not checked: {check.unchecked}." if check.unchecked else ""
 
 
 def limit_text(check: Check) -> str:
@@ -40,7 +48,7 @@ def hole_text(hole: Hole) -> str:
     if opening.offset:
         text += f", {abs(opening.offset):g} mm {'above' if opening.offset > 0 else 'below'} mid-depth"
     if rods:
-        kind = f"{'glued' if rods.glued else 'screwed'} rod{'s' * (rods.number > 1)}"
+        kind = f"{'glued' if rods.glued else 'screwed'} {'rods' if rods.number > 1 else 'rod'}"
         size = f"{rods.diameter:g} x {rods.length:g} mm at {rods.angle:g} degrees"
         return f"{text}; on each side {rods.number} {kind} {size}, {rods.distance:g} mm from the edge"
     if panels:

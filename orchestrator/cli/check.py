@@ -2,9 +2,12 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from orchestrator.check.member import Hole, Member
 
 
 def check(
@@ -30,7 +33,7 @@ def check(
         typer.Option(help="Ask those four of this hole alone, counted from 1; by default of each."),
     ] = None,
 ) -> None:
-    """Check one beam with holes by a design code. Exit 0 only if every check is made and holds."""
+    """Check one beam with holes by a design code. Exit 0 only if its checks are all made and hold."""
     from orchestrator.check.answers import QUESTIONS
     from orchestrator.check.assessment import assess_file
     from orchestrator.errors import InputError, InvalidCase
@@ -39,10 +42,7 @@ def check(
     assessment = assess_file(path)
     wanted = {"largest_hole": largest_hole, "where": where, "lightest_screws": lightest_screws, "pfm": pfm}
     questions = [QUESTIONS[name] for name, asked in wanted.items() if asked]
-    holes = [each for each in assessment.member.holes if hole in (None, each.number)]
-    if not holes and (questions or hole is not None):
-        count = len(assessment.member.holes)
-        raise InputError(f"{path}: there is no hole {1 if hole is None else hole}; the file has {count}.")
+    holes = _chosen_holes(assessment.member, hole, path) if questions or hole is not None else []
     try:
         answers = [question(assessment.member, each) for each in holes for question in questions]
     except InvalidCase as error:
@@ -56,3 +56,14 @@ def check(
     print((as_json if json else as_text)(assessment, answers).rstrip("\n"), flush=True)
     print(f"Wrote {', '.join(map(str, written))}", file=sys.stderr)
     raise typer.Exit(0 if assessment.status == "holds" else 1)
+
+
+def _chosen_holes(member: "Member", number: int | None, path: Path) -> list["Hole"]:
+    """Return the hole with this number, or without one all holes."""
+    from orchestrator.errors import InputError
+
+    holes = [hole for hole in member.holes if number in (None, hole.number)]
+    if not holes:
+        missing = 1 if number is None else number
+        raise InputError(f"{path}: there is no hole {missing}; the file has {len(member.holes)}.")
+    return holes

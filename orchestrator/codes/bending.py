@@ -35,6 +35,10 @@ STRESS = Equation("sigma_m", "abs(M) / W_n + M_c / W_c", "MPa", "Bending stress"
 STRESS_WITH_N = Equation(
     "sigma_m", "abs(M + N * (z_s - h / 2)) / W_n + M_c / W_c", "MPa", "Bending stress", f"{_SUM}; statics"
 )
+NET_STRESS = Equation("sigma_m", "abs(M) / W_n", "MPa", "Bending stress", _SUM)
+NET_STRESS_WITH_N = Equation(
+    "sigma_m", "abs(M + N * (z_s - h / 2)) / W_n", "MPa", "Bending stress", f"{_SUM}; statics"
+)
 WORSE_EDGE = Equation("sigma_m", "max(sigma_left, sigma_right)", "MPa", "The worse edge", _SUM)
 AXIAL = Equation("sigma_0", "abs(N) / (b * (h - h_d))", "MPa", "Axial stress on the net section", "statics")
 

@@ -1,4 +1,4 @@
-"""The German annex, DIN EN 1995-1-1/NA:2010, as the Graz thesis reports it. It has k_t90 but no k_cr."""
+"""The German annex, DIN EN 1995-1-1/NA:2010, as the Graz thesis reports it. Its k_cr is for shear only."""
 
 from orchestrator.codes.code import Code
 from orchestrator.codes.code_rule import code_rule

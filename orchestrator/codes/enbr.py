@@ -1,4 +1,4 @@
-"""The rules of enBR:2007, as the Graz thesis reports them. They have neither k_cr nor k_t90."""
+"""The rules of enBR:2007, as the Graz thesis reports them. Across the grain they have no k_cr or k_t90."""
 
 from orchestrator.codes.code import Code
 from orchestrator.codes.code_rule import code_rule

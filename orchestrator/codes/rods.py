@@ -43,6 +43,18 @@ GLUED_SPACINGS = _spacings(2.5, 4, 2.5, _RULES)
 SCREW_SPACINGS = _spacings(2.5, 2.5, 3, graz("3-7.1.3, after ETA-11/0190"))
 INCLINED_SCREW_SPACINGS = _spacings(5, 2.5, 3, graz("3-7.1.4, after ETA-11/0190"))
 
+# In diameters: the codes space screws like glued rods. Only a screw's own approval allows a smaller a_2.
+SCREWS_APART = 4.0
+SCREW_WIDTH = at_least(
+    "b",
+    "width for the rods",
+    "max(5 * d_r + (n - 1) * a_2, 6 * d_r + (n - 1) * 2.5 * d_r)",
+    graz("2-1.4.2 and 3-7.1.3"),
+)
+
+VERTICAL_TO_HOLE = at_most(
+    "a_1c", "rod axis to the hole", "4 * d_r", "DIN EN 1995-1-1/NA, after Swedish Wood"
+)
 # In diameters: the largest distance from the hole that the thesis names for any rod.
 FARTHEST = 5.0
 

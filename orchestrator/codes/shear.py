@@ -2,6 +2,11 @@
 
 from orchestrator.codes.equation import Equation, graz
 
+# From three public programs that follow the German annex. It is not in the thesis.
+CRACK_FACTOR = Equation(
+    "k_cr", "min(1, 2.5 / f_vk)", "", "Crack factor in shear", "DIN EN 1995-1-1/NA, secondary sources"
+)
+
 GROSS = Equation("tau", "1.5 * abs(V) / (k_cr * b * h)", "MPa", "Shear on the full section", graz("eq. 3.10"))
 NET = Equation(
     "tau", "1.5 * abs(V) / (k_cr * b * (h - h_d))", "MPa", "Shear on the net section", graz("eq. 2.5")

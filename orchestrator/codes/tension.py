@@ -23,6 +23,8 @@ WORSE_EDGE = Equation("F_t90", "max(F_left, F_right)", "N", "The worse edge", _F
 
 LENGTH = Equation("l_t90", "0.5 * (h_d + h)", "mm", "Length under tension", _STRESS)
 LENGTH_ROUND = Equation("l_t90", "0.35 * h_d + 0.5 * h", "mm", "Length under tension", _STRESS)
+# The thesis adds this bound without saying for which code. The German annex does not have it.
+SHORT_LENGTH = Equation("l_t90", "min(l_t90, 1.5 * h_d)", "mm", "Length under tension, bounded", _STRESS)
 DEPTH_FACTOR = Equation("k_t90", "min(1, sqrt(450 / h))", "", "Depth factor", _STRESS)
 
 

@@ -1,6 +1,7 @@
 """Expected values are the equations of the Graz thesis, chapters 2 and 3, worked out here by hand.
 
 The beam is 160 x 600 GL24h on 6 m under 15 kN/m, with k_mod / gamma_M = 0.8 / 1.3.
+In shear, k_cr f_vk is 2.5 MPa, as in the German annex.
 """
 
 import math
@@ -8,6 +9,7 @@ import math
 import numpy as np
 import pytest
 
+from orchestrator.check.result import binding
 from orchestrator.check.statics import LineLoad, PointLoad, Statics
 from orchestrator.errors import InputError, InvalidCase
 
@@ -41,9 +43,7 @@ def ratios(assessment, part="Hole 1"):
 
 
 def unmet(assessment):
-    return {
-        check.key: check.status for each in assessment.checks.values() for check in each if not check.holds
-    }
+    return {check.key: check.status for check in binding(assessment.all_checks) if not check.holds}
 
 
 def test_a_plain_round_hole(checked):
@@ -51,11 +51,12 @@ def test_a_plain_round_hole(checked):
     found = ratios(assessment)
     sigma = force_across(90, 63, 268.5) / (0.5 * 331.5 * 160 * math.sqrt(0.75))
     tau = 1.5 * V(1455) / (160 * 510)
-    peak = 1.85 * 1.15 * 0.15**0.2 * tau / (3.5 * DESIGN)
+    peak = 1.85 * 1.15 * 0.15**0.2 * tau / (2.5 * DESIGN)
     bending = M(1545) / (160 * (600**3 - 90**3) / 3600) + V(1545) / 2 * 31.5 / (160 * 268.5**2 / 6)
     assert found["tension"] == pytest.approx(sigma / (0.5 * DESIGN))
-    assert found["net_shear"] == pytest.approx(tau / (3.5 * DESIGN))
+    assert found["net_shear"] == pytest.approx(tau / (2.5 * DESIGN))
     assert found["peak_shear"] == pytest.approx(peak)
+    assert found["net_bending"] == pytest.approx(M(1545) / (160 * (600**3 - 90**3) / 3600) / (24 * DESIGN))
     assert found["bending"] == pytest.approx(bending / (24 * DESIGN))
     assert found["interaction"] == pytest.approx(
         ((2.5 + sigma / DESIGN) / 3) ** 2 + peak**2 * (1 - (2.5 / 3) ** 2)
@@ -63,7 +64,7 @@ def test_a_plain_round_hole(checked):
     assert ratios(assessment, "Beam") == pytest.approx(
         {
             "bending": M(3000) / 9.6e6 / (24 * DESIGN),
-            "shear": 1.5 * 45_000 / 96_000 / (3.5 * DESIGN),
+            "shear": 1.5 * 45_000 / 96_000 / (2.5 * DESIGN),
             "bearing": 45_000 / (160 * 240) / (2.5 * DESIGN),
         }
     )
@@ -163,7 +164,11 @@ def test_a_small_hole_needs_only_the_net_section(checked):
         ([PLAIN], {"service_class": 3}, "service_class"),
         ([SCREWED | {"rod_length": 470}], {}, "rod_l_r_min"),
         ([SCREWED | {"rod_distance": 29}], {}, "rod_a_1c_min"),
-        ([SCREWED | {"rod_count": 4}], {}, "rod_b_min"),
+        ([SCREWED | {"rod_distance": 49}], {}, "rod_a_1c_max"),
+        ([GLUED | {"rod_distance": 49}], {"code": "onorm"}, "rod_a_1c_max"),
+        ([GLUED | {"rod_distance": 49}], {"code": "enbr"}, "rod_a_1c_max"),
+        ([SCREWED | {"rod_count": 4, "a_2": 30}], {}, "rod_b_min"),
+        ([SCREWED | {"rod_count": 3}], {"width": 140}, "rod_b_min"),
         ([SCREWED | {"rod_diameter": 22, "rod_count": 1, "rod_distance": 55}], {}, "rod_d_r_max"),
         ([INCLINED | {"rod_length": 300}], {}, "rod_anchorage"),
         ([PANELS | {"panel_length": 800}], {}, "panel_a_r_max"),
@@ -182,7 +187,12 @@ def test_a_broken_limit_fails_under_the_lightest_load(checked, holes, beam, key)
     [
         (SCREWED | {"f_axk": None}, {}, "rod_anchorage"),
         (SCREWED | {"f_tensk": None}, {}, "rod_steel"),
-        (SCREWED | {"rod_distance": 200}, {}, "rod_force"),
+        (INCLINED | {"rod_distance": 61}, {}, "rod_force"),
+        (
+            SCREWED | {"rod_angle": 45, "rod_distance": 60, "rod_length": 700, "f_axk": None},
+            {},
+            "rod_anchorage",
+        ),
         (SCREWED | {"rod_angle": 45, "rod_distance": 60}, {}, "rod_anchorage"),
         (GLUED, {"service_class": 3, "load": [{"uniform": 5}]}, "rod_anchorage"),
         (INCLINED | {"rod_angle": 55}, {}, "rod_force"),

@@ -6,6 +6,7 @@ import pytest
 
 from orchestrator.check import reverse
 from orchestrator.check.fracture import fracture
+from orchestrator.check.result import binding
 from orchestrator.errors import InvalidCase
 
 PLAIN = {"hole_diameter": 90}
@@ -16,7 +17,7 @@ def ask(question, assessment):
 
 
 def hole_holds(assessment):
-    return all(check.holds for check in assessment.checks["Hole 1"])
+    return all(check.holds for check in binding(assessment.checks["Hole 1"]))
 
 
 def test_the_largest_hole_under_a_light_load_is_the_geometric_limit(checked):
@@ -25,13 +26,38 @@ def test_the_largest_hole_under_a_light_load_is_the_geometric_limit(checked):
 
 
 def test_the_largest_hole_holds_and_the_next_does_not(checked):
-    size = ask(reverse.largest_hole, checked(PLAIN, code="enbr")).keys["hole_diameter"]
+    beam = {"code": "enbr", "load": [{"uniform": 25}]}
+    size = ask(reverse.largest_hole, checked(PLAIN, **beam)).keys["hole_diameter"]
     assert 90 < size < 240
-    assert [hole_holds(checked({"hole_diameter": d}, code="enbr")) for d in (size, size + 1)] == [True, False]
+    assert [hole_holds(checked({"hole_diameter": d}, **beam)) for d in (size, size + 1)] == [True, False]
 
 
 def test_no_size_passes_beside_the_support(checked):
     assert ask(reverse.largest_hole, checked(PLAIN | {"hole_position": 300})).keys is None
+
+
+@pytest.mark.parametrize(
+    ("holes", "beam", "obstacle"),
+    [
+        ([{"hole_diameter": 200}, PLAIN | {"hole_position": 2200}], {}, "Distance to the next hole"),
+        ([{"hole_diameter": 200, "hole_position": 450}], {}, "Distance to the beam end"),
+        ([{"hole_length": 300, "hole_height": 200, "corner_radius": 10}], {}, "Corner radius"),
+        (
+            [{"hole_diameter": 200, "V": 1e4, "M": 0, "end_distance": 900}],
+            {"span": None, "bearing_length": None, "load": []},
+            "Distance to the support (not checked)",
+        ),
+    ],
+)
+def test_where_no_size_passes_the_answer_names_what_no_size_cures(checked, holes, beam, obstacle):
+    """Each hole is also too high as written, which a smaller one would cure."""
+    assert ask(reverse.largest_hole, checked(*holes, **beam)) == (None, obstacle)
+
+
+def test_advice_does_not_stop_a_search(checked):
+    assessment = checked(PLAIN, load=[{"uniform": 26}])
+    assert [check.key for check in assessment.checks["Hole 1"] if not check.holds] == ["interaction"]
+    assert ask(reverse.largest_hole, assessment).keys == {"hole_diameter": 90}
 
 
 def test_places_under_a_light_load_follow_from_the_limits(checked):
@@ -48,7 +74,7 @@ def test_places_respect_the_stricter_spacing_of_a_plain_neighbour(checked):
 
 
 def test_places_end_where_the_forward_check_begins_to_fail(checked):
-    hole, beam = {"hole_diameter": 150}, {"code": "enbr", "load": [{"uniform": 17}]}
+    hole, beam = {"hole_diameter": 150}, {"code": "enbr", "load": [{"uniform": 27}]}
     ((start, end),) = ask(reverse.allowed_places, checked(hole, **beam)).ranges
     assert start + end == 6000
     assert start > 555

@@ -57,6 +57,22 @@ def test_a_failure_exits_1_and_replaces_earlier_outputs(check, tmp_path):
     assert not (tmp_path / "out/beam-where-1.png").exists()
 
 
+def test_advice_that_is_not_met_is_shown_and_exits_0(check, tmp_path):
+    """Every check of the German annex holds here, and SIA's interaction does not."""
+    beam = 'code = "din_na"\nmaterial = "GL28c"\nservice_class = 1\nload_duration = "short"\n'
+    beam += "depth = 600\nwidth = 200\nspan = 10000\nbearing_length = 300\n"
+    beam += "[[load]]\nuniform = 18.1\n[[hole]]\nhole_position = 1710\nhole_diameter = 80\n"
+    code, table, _ = check(beam)
+    record = json.loads((tmp_path / "out/beam.json").read_text())
+    assert (code, record["passed"]) == (0, True)
+    unmet = [(each["key"], each["advice"]) for each in record["checks"] if each["status"] != "holds"]
+    assert unmet == [("interaction", True)]
+    for output in (table, (tmp_path / "out/beam.html").read_text(encoding="utf-8")):
+        assert "advice: not met" in output
+        assert "FAILS" not in output
+        assert "1.5 h_d" not in output
+
+
 def test_a_missing_value_exits_1(check):
     code, table, _ = check(EXAMPLE.replace("f_tensk = 45000", ""))
     assert code == 1

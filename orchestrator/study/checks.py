@@ -21,10 +21,14 @@ def check_study(study: Study) -> None:
         _check_criteria(study)
         _check_material(study)
         _check_forces(study)
+    _check_taken_names(study)
     _check_own_names(study)
+    _check_companions(study)
     _check_references(study)
     _check_design(study)
+    _check_case_count(study)
     _check_products(study)
+    _check_tables_of_tests(study)
 
 
 def _twice(names: list[str]) -> str | None:
@@ -96,12 +100,15 @@ def _names(expressions: Iterable[Expression]) -> set[str]:
     return {name for each in expressions for name in each.names}
 
 
-def _check_own_names(study: Study) -> None:
-    """A name that does not reach the model must have some other use, and not resemble one that does."""
-    file, known = study.file, [*study.known, "material"]
+def _read_names(study: Study) -> list[str]:
+    """Return the names that the template or the model can read."""
     if study.is_template and study.own.source:
-        known = sorted(study.own.source.names)
-    reader = "the template" if study.is_template else "the model"
+        return sorted(study.own.source.names)
+    return [*study.known, "material"]
+
+
+def _check_taken_names(study: Study) -> None:
+    file, known = study.file, _read_names(study)
     if name_twice := _twice(study.given):
         raise InputError(
             f"'{name_twice}' is both in [parameters] and a column of {file.design.cases}. Keep one."
@@ -112,6 +119,12 @@ def _check_own_names(study: Study) -> None:
     for name in file.derived:
         if name in known or name in study.given:
             raise InputError(f"'{name}' under [derived] is a parameter. Define it under [parameters] only.")
+
+
+def _check_own_names(study: Study) -> None:
+    """A name that does not reach the model must have some other use, and not resemble one that does."""
+    file, known = study.file, _read_names(study)
+    reader = "the template" if study.is_template else "the model"
     used = _names([*study.parameters.derived.values(), *study.where, *study.derived.values()])
     used |= study.own.quoted | study.own.placing
     used = used.union(*(each.columns() for each in file.fit), *(each.columns() for each in file.chart))
@@ -119,13 +132,7 @@ def _check_own_names(study: Study) -> None:
         if name in known:
             continue
         place = "[parameters]" if name in file.parameters else file.design.cases
-        absent = set(known).difference(study.given, MATHS)
-        if name in study.feeding:
-            # Short names such as `hole` are the user's own, but hardly a long one that is a letter off.
-            why = near_miss(name, [meant for meant in absent if len(meant) > 8])
-        else:
-            why = near_miss(name, absent) if study.is_template else mistake(name, file.model, study.given)
-        if why:
+        if why := _resemblance(study, name, known):
             raise InputError(
                 f"'{name}' in {place} would not reach {reader}. {why} If it is your own, rename it."
             )
@@ -134,6 +141,21 @@ def _check_own_names(study: Study) -> None:
                 f"'{name}' in [parameters] is used by neither {reader} "
                 "nor an expression, fit or chart. " + (suggestion(name, known) if known else "Remove it.")
             )
+
+
+def _resemblance(study: Study, name: str, known: list[str]) -> str | None:
+    """Return why a name of the user's own looks like a slip for one of `known`."""
+    absent = set(known).difference(study.given, MATHS)
+    if name in study.feeding:
+        # Short names such as `hole` are the user's own, but hardly a long one that is a letter off.
+        return near_miss(name, [meant for meant in absent if len(meant) > 8])
+    if study.is_template:
+        return near_miss(name, absent)
+    return mistake(name, study.file.model, study.given)
+
+
+def _check_companions(study: Study) -> None:
+    """Refuse a parameter that does nothing without another."""
     if not study.is_template and "hole_spacing" in study.given and "holes" not in study.given:
         raise InputError("'hole_spacing' is given, but not 'holes'. Say how many holes there are.")
     for_compression = [
@@ -191,6 +213,10 @@ def _check_design(study: Study) -> None:
         raise InputError(f"the method '{design.method}' needs 'samples' under [design].")
     if adaptive and adaptive.budget < (design.samples or 0):
         raise InputError("'adaptive.budget' counts all samples, so it cannot be less than 'design.samples'.")
+
+
+def _check_case_count(study: Study) -> None:
+    design, adaptive = study.file.design, study.file.adaptive
     cases = math.prod(len(levels) for levels in study.parameters.levels.values())
     cases *= (adaptive.budget if adaptive else design.samples or 1) * (
         len(study.table.frame) if study.table else 1
@@ -222,6 +248,10 @@ def _check_products(study: Study) -> None:
         raise InputError(
             f"[adaptive] needs a Gaussian process, but the fit '{file.adaptive.fit}' lacks gp = true."
         )
+
+
+def _check_tables_of_tests(study: Study) -> None:
+    file = study.file
     tables = [fit.tests for fit in file.fit if fit.tests] + [
         each.file for chart in file.chart for each in chart.tests
     ]

@@ -16,6 +16,7 @@ from orchestrator.beams.sizing import MOST_NODES, estimated_nodes
 from orchestrator.criteria.base import Outcome
 from orchestrator.errors import InputError, InvalidCase, suggestion
 from orchestrator.study.cases import unreadable_cells
+from orchestrator.study.constants import missing_constants
 from orchestrator.study.doubts import unit_doubts
 from orchestrator.study.study import Study
 
@@ -51,42 +52,45 @@ class Plan:
 def make_plan(study: Study, cases: pd.DataFrame) -> Plan:
     if not len(cases):
         raise InputError(f"{study.path}: 'design.where' leaves no case. Loosen it.")
-    plan, incomplete = Plan(cases, closed_form={name: {} for name in study.rules}), 0
+    plan = Plan(cases, closed_form={name: {} for name in study.rules})
     plan.invalid, plan.doubts = unreadable_cells(study, cases), unit_doubts(study, cases)
     if study.is_template or study.own.functions:
         plan.values = dict(enumerate(cases.to_dict("records") or [{}] * len(cases)))
     if study.is_template:
         return _group_by_variables(study, plan)
+    incomplete = []
     for index, values in enumerate(_records(study, cases)):
         if index in plan.invalid:
             continue
         try:
-            beam = _beam(study, values)
-            for name, rule in study.rules.items():
-                plan.closed_form[name][index] = (
-                    _NOT_FOR_REINFORCED
-                    if beam.shape.reinforced
-                    else rule.evaluate(beam, Inputs(values, study.known))
-                )
-            if not study.solved_criteria:
-                plan.beams[index] = beam
-                continue
-            if sharing := plan.by_shape.get(beam.shape):
-                beam = replace(beam, shape=plan.beams[sharing[0]].shape)
-            else:
-                _check_size(beam.shape)
-                sharing = plan.by_shape[beam.shape] = []
-            sharing.append(index)
-            plan.beams[index] = beam
+            _add_beam(study, plan, index, values)
         except InvalidCase as error:
-            plan.invalid[index] = str(error)
-            incomplete += isinstance(error, IncompleteCase)
-    if incomplete == len(cases):
-        reason, presets = plan.invalid[0], study.model.presets
-        holding = [name for name, constants in presets.items() if reason.split()[0] in constants]
-        cure = f'Add it, or a preset such as material = "{holding[0]}", to' if holding else "Correct"
-        raise InputError(f"{study.path}: {reason}. {cure} [parameters].")
+            missing = missing_constants(study, values)
+            plan.invalid[index] = missing or str(error)
+            if missing:
+                incomplete.append(missing)
+            elif isinstance(error, IncompleteCase):
+                incomplete.append(f"{error}. Correct [parameters]")
+    if len(incomplete) == len(cases):
+        raise InputError(f"{study.path}: {incomplete[0]}.")
     return plan
+
+
+def _add_beam(study: Study, plan: Plan, index: int, values: dict[str, Any]) -> None:
+    """Put one case into the plan, with its closed-form results, or raise InvalidCase."""
+    beam = _beam(study, values)
+    for name, rule in study.rules.items():
+        plan.closed_form[name][index] = (
+            _NOT_FOR_REINFORCED if beam.shape.reinforced else rule.evaluate(beam, Inputs(values, study.known))
+        )
+    if study.solved_criteria:
+        if sharing := plan.by_shape.get(beam.shape):
+            beam = replace(beam, shape=plan.beams[sharing[0]].shape)
+        else:
+            _check_size(beam.shape)
+            sharing = plan.by_shape[beam.shape] = []
+        sharing.append(index)
+    plan.beams[index] = beam
 
 
 def _group_by_variables(study: Study, plan: Plan) -> Plan:

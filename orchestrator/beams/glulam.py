@@ -35,11 +35,18 @@ _DANIELSSON = {
     "weibull_m": 5.0,
 }
 
+
+def with_fracture_values(strength_class: str) -> str:
+    """Return the name of the preset that is a strength class, with what it lacks from glulam-danielsson."""
+    return f"{strength_class}+glulam-danielsson"
+
+
 PRESETS = {
     "glulam-danielsson": _DANIELSSON,
     # The constants of their beam theory of 2015, which needs no others.
     "glulam-danielsson-2015": {"E_x": 12000.0, "G_xy": 600.0, "G_Ic": 0.3, "G_IIc": 0.9},
     **EN_14080,
+    **{with_fracture_values(name): _DANIELSSON | of_class for name, of_class in EN_14080.items()},
 }
 
 

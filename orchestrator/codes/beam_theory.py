@@ -106,4 +106,4 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     return Outcome(least, weakest.x, weakest.y, "; ".join(notes))
 
 
-RULE = Rule(_evaluate)
+RULE = Rule(_evaluate, constants=Timber._fields)

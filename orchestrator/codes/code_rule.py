@@ -1,11 +1,13 @@
 """A design code as a criterion of a study: the load at which the stress of eq. 2.7 reaches f_t90k."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
+from orchestrator.codes import shear as shear_rule
 from orchestrator.codes.code import Code
+from orchestrator.codes.limits import END, SUPPORT, Limit
 from orchestrator.codes.opening import Forces, Opening
 from orchestrator.codes.rule import Rule
 from orchestrator.codes.tension import tensile_force, tensile_stress
@@ -20,7 +22,7 @@ def code_rule(code: Code) -> Rule:
     if "k_cr" in code.stress.expression.names:
         # Annex F of the ÖNORM sets 1.0, where the Eurocode itself has 0.67 (Graz thesis, 2-1.2.3).
         parameters["k_cr"] = Parameter("-", 1.0)
-    return Rule(partial(_evaluate, code), parameters, characteristic=True)
+    return Rule(partial(_evaluate, code), parameters, characteristic=True, constants=("f_t90k",))
 
 
 def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
@@ -39,7 +41,7 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
         work = work.given(k_cr=inputs.positive("k_cr"))
         if work["k_cr"] > 1:
             raise InvalidCase(f"k_cr cannot be more than 1, but is {work['k_cr']:g}")
-    edges = ([section_forces(beam, x + side * holes.length / 2) for side in (-1, 1)] for x in holes.centres)
+    edges = [[section_forces(beam, x + side * holes.length / 2) for side in (-1, 1)] for x in holes.centres]
     force = max(tensile_force(work, opening.is_round, *pair) for pair in edges)
     if not force:
         return Outcome(None, note="no value, because the rule knows only V and M, and both are 0")
@@ -48,9 +50,36 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
     notes = []
     if broken := list(_broken_limits(code, beam, opening)):
         notes.append(f"outside the limits: {', '.join(broken)}")
-    if not beam.shape.span and beam.loading.load[0]:
-        notes.append("N is ignored")
+    if not beam.shape.span:
+        notes.append(no_span_note(_written(limit, opening) for limit in (SUPPORT, END)))
+        if beam.loading.load[0]:
+            notes.append("N is ignored")
+    shear_at_cracking = strength / stress * max(abs(forces.V) for pair in edges for forces in pair)
+    notes += _shear_notes(opening, inputs, shear_at_cracking)
     return Outcome(strength / stress, note="; ".join([*notes, SECONDARY]))
+
+
+def _shear_notes(opening: Opening, inputs: Inputs, shear: float) -> Iterator[str]:
+    """Warn where the net section fails in shear under less than `shear`, in N. It needs f_vk."""
+    if not inputs.given("f_vk"):
+        return
+    f_vk = inputs.positive("f_vk")
+    k_cr = shear_rule.CRACK_FACTOR(f_vk=f_vk)
+    # A k_cr of 1 may be the default of `onorm` across the grain, which is not safe in shear.
+    if inputs.given("k_cr") and inputs.positive("k_cr") < 1:
+        k_cr = inputs.positive("k_cr")
+    tau = opening.working().find(shear_rule.NET, V=shear, k_cr=k_cr)
+    if tau > f_vk:
+        yield f"the net section fails in shear first, at {f_vk / tau:.3g} times this load (k_cr = {k_cr:.3g})"
+
+
+def no_span_note(limits: Iterable[str]) -> str:
+    """Name the limits that a segment cannot be checked against, as it has no supports."""
+    return f"not checked, because no span is given: {', '.join(limits)}"
+
+
+def _written(limit: Limit, opening: Opening) -> str:
+    return f"{limit.meaning} of at least {limit.bound(h=opening.depth):g} mm"
 
 
 def section_forces(beam: Beam, x: float) -> Forces:

@@ -55,7 +55,11 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     if below(LARGEST_BETWEEN_KNOCK_OUTS, size):
         broken.append(f"hole size {size:g} > {LARGEST_BETWEEN_KNOCK_OUTS:g} mm that fits between knock-outs")
     k_hole = hole_factor(joist.depth, joist.flange_depth, joist.web_thickness, size, is_round)
-    return maker_outcome(beam, inputs, reduction_factor(k_hole), limits_note(broken))
+    unchecked = (
+        "not checked, because their places are unknown: "
+        f"distance to the knock-outs of at least {2 * max(size, KNOCK_OUT):g} mm"
+    )
+    return maker_outcome(beam, inputs, reduction_factor(k_hole), [*limits_note(broken), unchecked])
 
 
 RULE = Rule(_evaluate, MAKER_PARAMETERS, characteristic=True)

@@ -4,7 +4,7 @@ from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.joist import MAKER_PARAMETERS, below, limits_note, maker_outcome, read_joist
 from orchestrator.codes.rule import Rule
-from orchestrator.codes.swelite import VERDICT, broken_general_limits, reduction_factor
+from orchestrator.codes.swelite import VERDICT, broken_general_limits, reduction_factor, unchecked_limits
 from orchestrator.criteria.base import Outcome
 
 LONGEST_RECTANGLE = 150.0  # mm
@@ -16,11 +16,14 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(broken_general_limits(joist))
     if joist.is_round:
-        return maker_outcome(beam, inputs, reduction, [*limits_note(broken), VERDICT])
+        return maker_outcome(
+            beam, inputs, reduction, [*limits_note(broken), *unchecked_limits(joist), VERDICT]
+        )
     if not below(joist.hole_length, LONGEST_RECTANGLE):
         broken.append(f"hole length {joist.hole_length:g} is not under {LONGEST_RECTANGLE:g} mm")
     cap = f"a rectangular hole is allowed at most {MOST_AT_RECTANGLE / 1000:g} kN"
-    return maker_outcome(beam, inputs, reduction, [*limits_note(broken), cap, VERDICT], MOST_AT_RECTANGLE)
+    notes = [*limits_note(broken), *unchecked_limits(joist), cap, VERDICT]
+    return maker_outcome(beam, inputs, reduction, notes, MOST_AT_RECTANGLE)
 
 
 RULE = Rule(_evaluate, MAKER_PARAMETERS, characteristic=True)

@@ -60,4 +60,4 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     return shear_outcome(beam, relative_strength(*ratios) * h_w * b_w * f_t, notes)
 
 
-RULE = Rule(_evaluate)
+RULE = Rule(_evaluate, constants=("f_t", "E_web", "G_f"))

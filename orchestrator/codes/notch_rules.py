@@ -53,7 +53,12 @@ def _eurocode(beam: Beam, inputs: Inputs) -> Outcome:
 
 
 RULES = {
-    "gustafsson": Rule(_gustafsson),
-    "beam_theory": Rule(_beam_theory),
-    "eurocode": Rule(_eurocode, {"f_vk": Parameter("MPa"), "k_cr": Parameter("-")}, characteristic=True),
+    "gustafsson": Rule(_gustafsson, constants=("E_x", "G_xy", "G_Ic")),
+    "beam_theory": Rule(_beam_theory, constants=Timber._fields),
+    "eurocode": Rule(
+        _eurocode,
+        {"f_vk": Parameter("MPa"), "k_cr": Parameter("-")},
+        characteristic=True,
+        constants=("f_vk", "k_cr"),
+    ),
 }

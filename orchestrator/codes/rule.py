@@ -14,8 +14,10 @@ class Rule:
 
     `parameters` are the names that it reads beyond those of the beam model. It may raise InvalidCase.
     The rules of codes and makers give `characteristic` values, and the others means.
+    `constants` are the material constants without which it cannot be evaluated.
     """
 
     evaluate: Callable[[Beam, Inputs], Outcome]
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     characteristic: bool = False
+    constants: tuple[str, ...] = ()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
+from orchestrator.codes.code_rule import no_span_note
 from orchestrator.codes.joist import (
     MAKER_PARAMETERS,
     SMALL_HOLE,
@@ -25,11 +26,24 @@ def reduction_factor(depth: float, flange_depth: float, hole_size: float) -> flo
     return (depth - flange_depth - 0.9 * hole_size) / (depth - flange_depth)
 
 
+def _least_distance(joist: Joist) -> tuple[float, str]:
+    """Return the least distance from a hole to a support or another hole, in mm and in words."""
+    if below(SMALL_HOLE, joist.hole_size):
+        return joist.depth, f"depth = {joist.depth:g} mm"
+    return 40.0, "40 mm"
+
+
+def unchecked_limits(joist: Joist) -> list[str]:
+    if joist.to_support is not None:
+        return []
+    least, _ = _least_distance(joist)
+    return [no_span_note([f"distance to the support of at least {least:g} mm"])]
+
+
 def broken_general_limits(joist: Joist) -> Iterator[str]:
     """Name the broken limits on the place of any hole, and on the size of a round one."""
     yield from off_centre(joist)
-    is_small = not below(SMALL_HOLE, joist.hole_size)
-    least, bound = (40.0, "40 mm") if is_small else (joist.depth, f"depth = {joist.depth:g} mm")
+    least, bound = _least_distance(joist)
     if joist.to_support is not None and below(joist.to_support, least):
         yield f"distance to the support {joist.to_support:g} < {bound}"
     if joist.holes > 1 and below(joist.spacing, least):
@@ -55,7 +69,8 @@ def _broken_limits(joist: Joist) -> Iterator[str]:
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     joist = read_joist(beam, inputs)
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
-    return maker_outcome(beam, inputs, reduction, [*limits_note(_broken_limits(joist)), VERDICT])
+    notes = [*limits_note(_broken_limits(joist)), *unchecked_limits(joist), VERDICT]
+    return maker_outcome(beam, inputs, reduction, notes)
 
 
 RULE = Rule(_evaluate, MAKER_PARAMETERS, characteristic=True)

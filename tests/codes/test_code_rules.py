@@ -78,6 +78,27 @@ def test_a_hole_right_of_the_load_and_near_the_support():
     assert "l_v = 555" in outcome.note
 
 
+@pytest.mark.parametrize("code", [din_na, onorm, enbr])
+def test_a_segment_names_the_limits_that_need_a_span(code):
+    hole = BEAM | {"hole_diameter": 90}
+    note = evaluate(code, hole | {"V": 1e4, "M": 1e7})[0].note
+    assert "not checked" in note
+    assert "support of at least 300 mm, distance to the beam end of at least 600 mm" in note
+    whole = hole | {"span": 4000, "load_position": 2000, "hole_position": 1000}
+    assert "not checked" not in evaluate(code, whole)[0].note
+
+
+@pytest.mark.parametrize("code", [din_na, onorm, enbr])
+@pytest.mark.parametrize(("given", "k_cr"), [({}, 2.5 / 3.5), ({"k_cr": 0.5}, 0.5)])
+def test_a_note_says_where_shear_with_its_crack_factor_comes_first(code, given, k_cr):
+    """Eq. 2.5: the net section carries k_cr f_vk b (h - h_d) / 1.5."""
+    outcome, shear = evaluate(code, BEAM | {"hole_diameter": 30, "f_vk": 3.5} | given)
+    resistance = k_cr * 3.5 * 160 * 570 / 1.5 / 1000
+    assert f"shear first, at {resistance / shear:.3g} times" in outcome.note
+    large = BEAM | {"hole_diameter": 240, "f_vk": 3.5, "moment_ratio": 5}
+    assert "shear first" not in evaluate(code, large)[0].note
+
+
 def test_axial_force_and_pure_moment():
     hole = BEAM | {"hole_diameter": 90}
     outcome, _ = evaluate(din_na, hole | {"N": 1e4, "M": 1e7})

@@ -132,3 +132,20 @@ def test_a_doubtful_V_k():
     assert "not kN" in outcome("swelite", hole_diameter=63, V_k=15).note
     with pytest.raises(InvalidCase, match="V_k must be positive"):
         outcome("swelite", hole_diameter=63, V_k=-1)
+
+
+@pytest.mark.parametrize("name", ["swelite", "forestia"])
+@pytest.mark.parametrize(
+    ("hole", "least"), [({"hole_diameter": 63}, 220), ({"hole_diameter": 20}, 40), (rectangle(100, 50), 220)]
+)
+def test_a_segment_says_that_the_distance_to_the_support_was_not_checked(name, hole, least):
+    """Hermelin 2006, section 2.2.2: the depth, or 40 mm for a hole up to 20 mm."""
+    note = outcome(name, V_k=18_000, V=3250, M=7e5, **hole).note
+    assert f"not checked, because no span is given: distance to the support of at least {least} mm" in note
+    whole = {"span": 3000, "load_position": 1500, "hole_position": 600}
+    assert "not checked" not in outcome(name, V_k=18_000, **whole, **hole).note
+
+
+def test_finnjoist_says_that_the_distance_to_its_knock_outs_was_not_checked():
+    """Section 2.2.1: twice the larger of the two holes."""
+    assert "knock-outs of at least 100 mm" in outcome("finnjoist", V_k=18_000, hole_diameter=50).note

@@ -43,14 +43,13 @@ def rod_checks(member: Member, hole: Hole, rods: Rods) -> Iterator[Check]:
 
 
 def _limits(work: Working, hole: Hole, rods: Rods) -> Iterator[Check]:
-    limits = [rule.DIAMETER]
     if rods.glued:
-        limits += rule.GLUED_SPACINGS
+        to_hole, width = rule.GLUED_SPACINGS
     else:
         to_hole, _ = rule.INCLINED_SCREW_SPACINGS if rods.inclined else rule.SCREW_SPACINGS
-        limits += [to_hole, rule.SCREW_WIDTH]
+        width = rule.SCREW_WIDTH
         work = work.given(a_2=hole.table.a_2 or rule.SCREWS_APART * rods.diameter)
-    for limit in limits:
+    for limit in (rule.DIAMETER, width, to_hole):
         yield within(limit, work.given(), "rod")
     if not rods.inclined:
         yield within(rule.VERTICAL_TO_HOLE, work.given(), "rod")

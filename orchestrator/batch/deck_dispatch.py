@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from orchestrator.batch.deck_job import DeckJob, Extracted, Request
+from orchestrator.batch.deck_records import load_record, save_record
 from orchestrator.batch.feeder import Feeder, Task
 from orchestrator.batch.identity import code_identity
 from orchestrator.batch.ledger import SOLVER_NOTES, Failure
@@ -76,7 +77,9 @@ class DeckDispatcher(Feeder):
         return output.model_copy(update={"at": corners[0]} if output.at else {"path": corners}), {}
 
     def _request_key(self, name: str, index: int) -> str:
-        return name if name == SOLVER_NOTES else digest(self._request(name, index))
+        if name == SOLVER_NOTES:  # They also stand for the verdict that the deck passed today's checks.
+            return digest(code_identity(), self.options.accept_warnings)
+        return digest(self._request(name, index))
 
     def _recall(self, key: str, indices: list[int]) -> None:
         self._in_use.add(key)
@@ -92,6 +95,9 @@ class DeckDispatcher(Feeder):
     def _obtain(self, key: str, deck: Deck, indices: list[int]) -> None:
         self._recall(key, indices)
         indices = [index for index in indices if index in self.ledger.pending]
+        if indices and key in self._stored and load_record(self.store, key, deck) is None:
+            self.store.drop_solves(key)
+            self._bytes -= self._stored.pop(key)
         if key in self._failed:
             self.ledger.fail(indices, self._failed[key])
         elif key in self._waiting:
@@ -103,10 +109,13 @@ class DeckDispatcher(Feeder):
     def _task(self, key: str, deck: Deck, indices: list[int]) -> Task:
         wanted = [(name, index) for index in indices for name in self.ledger.lacking(index)]
         solved = key in self._stored
+        unchecked = any(name == SOLVER_NOTES for name, _ in wanted)
+        record = load_record(self.store, key, deck) if solved and unchecked else None
         wanted = [(name, index) for name, index in wanted if name != SOLVER_NOTES]
         requests = {self._request_key(*each): self._request(*each) for each in wanted}
         stored = self.store.field(self.store.solves(key)[-1]) if solved else None
-        job = DeckJob(deck, [*requests.values()], self.ledger.solver.version, stored, self._room())
+        version, accepted = self.ledger.solver.version, tuple(self.options.accept_warnings)
+        job = DeckJob(deck, [*requests.values()], version, stored, self._room(), accepted, record)
         order = self._evaluation_order(job) if solved else self._solve_order(job, key[:16])
         return order, partial(self._done, key, job, indices, [*requests])
 
@@ -124,9 +133,11 @@ class DeckDispatcher(Feeder):
             if value is not None
         ]
         if done.notes is not None:
-            rows.append((SOLVER_NOTES, SOLVER_NOTES, Outcome(None, note="; ".join(done.notes))))
+            verdict = self._request_key(SOLVER_NOTES, indices[0])
+            rows.append((SOLVER_NOTES, verdict, Outcome(None, note="; ".join(done.notes))))
         self.store.add_outcomes(key, rows)
-        if done.notes is not None:
+        if done.record is not None:
+            save_record(self.store, key, done.record)
             self._keep(key, done.packed)
             self.ledger.solved += 1
             self.files.succeeded(key[:16], receipt.files)

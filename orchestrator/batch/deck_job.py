@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from orchestrator.decks.cards import Deck
 from orchestrator.decks.extraction import extract
 from orchestrator.decks.functions import Function
-from orchestrator.decks.solved import Solved, solve
+from orchestrator.decks.solved import Solved, SolveRecord, check_again, solve
 from orchestrator.decks.spec import Output
 from orchestrator.errors import SolveError
 from orchestrator.solvers import ccx
@@ -18,11 +18,15 @@ Request = tuple[Output | Function, dict[str, Any]]
 
 
 class Extracted(NamedTuple):
-    """Per request a value and a note, or None and the cause. `notes` is None unless the deck was solved."""
+    """Per request a value and a note, or None and the cause.
+
+    `notes` is None unless the deck was checked, and `record` is None unless it was solved.
+    """
 
     answers: list[tuple[float | None, str]]
     notes: list[str] | None
     packed: bytes | None
+    record: SolveRecord | None
 
 
 @dataclass(frozen=True)
@@ -32,17 +36,22 @@ class DeckJob:
     ccx_version: str
     stored: bytes | None = None
     room: int = 0  # the most bytes of results that the store will take
+    accepted: tuple[str, ...] = ()  # words of the warnings that the user accepts
+    record: SolveRecord | None = None  # given where the stored results must be checked again
 
     def __call__(self, folder: Path, stage: Callable[[str], None]) -> Extracted:
         notes, packed = None, None
         if self.stored:
             solved = Solved.unpack(self.deck, self.stored, folder)
+            if self.record:
+                notes = check_again(solved, self.record, self.accepted)
         else:
             stage("ccx")
-            solved, notes = solve(self.deck, ccx.require_ccx(), folder)
+            solved, notes = solve(self.deck, ccx.require_ccx(), folder, self.accepted)
             packed = solved.pack(self.room)
         stage("the outputs")
-        return Extracted([_answer(solved, request) for request in self.requests], notes, packed)
+        answers = [_answer(solved, request) for request in self.requests]
+        return Extracted(answers, notes, packed, solved.record)
 
 
 def _answer(solved: Solved, request: Request) -> tuple[float | None, str]:

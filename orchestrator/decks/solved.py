@@ -4,13 +4,17 @@ import contextlib
 import io
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from orchestrator.decks.buckling import confirm_buckling
 from orchestrator.decks.cards import Deck
+from orchestrator.decks.ccx_warnings import judge_warnings
 from orchestrator.decks.checks import check_deck
 from orchestrator.decks.dat_steps import Printed, assign_steps
 from orchestrator.decks.supports import check_supports, coordinates
@@ -25,13 +29,21 @@ _REQUESTS = ("NODEFILE", "ELFILE", "NODEOUTPUT", "ELEMENTOUTPUT")
 _BLOCKS = {"U": "DISP", "S": "STRESS", "E": "TOSTRAIN"}
 # Displacements in model sizes. Rounding makes those of a mechanism about 1e12 times those of a held model.
 SINGULAR = 1e4
+LARGE_DISPLACEMENTS = "the displacements are larger than the model; check the supports and the units"
+
+
+class SolveRecord(NamedTuple):
+    """What only the solve itself can tell. It is stored, so that the results can be judged again."""
+
+    warnings: list[str]
+    buckling_notes: list[str]
 
 
 class Solved:
     """The result files of a deck, in a folder."""
 
-    def __init__(self, deck: Deck, folder: Path) -> None:
-        self.deck, self.folder = deck, folder
+    def __init__(self, deck: Deck, folder: Path, record: SolveRecord | None = None) -> None:
+        self.deck, self.folder, self.record = deck, folder, record
         self._blocks: dict[Block, NodalResult] = {}
 
     @cached_property
@@ -109,12 +121,15 @@ def check_before(deck: Deck) -> list[str]:
     return [*check_deck(deck), *check_supports(deck)]
 
 
-def solve(deck: Deck, program: str, folder: Path) -> tuple[Solved, list[str]]:
-    """Return the checked results and what the user should know about them, or raise SolveError."""
+def solve(deck: Deck, program: str, folder: Path, accepted: Sequence[str] = ()) -> tuple[Solved, list[str]]:
+    """Return the checked results and what the user should know about them, or raise SolveError.
+
+    `accepted` holds words of the warnings that the user accepts.
+    """
     text = deck.text.encode()
     if ccx.finished_before(folder, text):
         with contextlib.suppress(SolveError):
-            return _checked(Solved(deck, folder), check_before(deck))
+            return _finish(deck, program, folder, accepted, check_before(deck))
     folder.mkdir(parents=True, exist_ok=True)
     for name in (ccx.LOG, *_FILES):
         (folder / name).unlink(missing_ok=True)
@@ -122,13 +137,32 @@ def solve(deck: Deck, program: str, folder: Path) -> tuple[Solved, list[str]]:
         (folder / name).write_bytes(content)
     notes = check_before(deck)
     ccx.run_ccx(program, folder)
-    return _checked(Solved(deck, folder), notes)
+    return _finish(deck, program, folder, accepted, notes)
 
 
-def _checked(solved: Solved, notes: list[str]) -> tuple[Solved, list[str]]:
-    notes = [*notes, *ccx.read_log(solved.folder)]
-    if b"Job finished" not in (solved.folder / ccx.LOG).read_bytes():
+def _finish(
+    deck: Deck, program: str, folder: Path, accepted: Sequence[str], notes: list[str]
+) -> tuple[Solved, list[str]]:
+    warnings = ccx.read_log(folder)
+    notes = [*notes, *judge_warnings(warnings, deck, accepted)]
+    if "Job finished" not in ccx.log_text(folder):
         raise ccx.Crash("ccx stopped before the end of the job")
+    buckling_notes = confirm_buckling(deck, program, folder)
+    solved = Solved(deck, folder, SolveRecord(warnings, buckling_notes))
+    return solved, [*notes, *buckling_notes, *_check_results(solved)]
+
+
+def check_again(solved: Solved, record: SolveRecord, accepted: Sequence[str]) -> list[str]:
+    """Do for stored results all the checks of `solve` that need no solver, and return the same notes."""
+    return [
+        *check_before(solved.deck),
+        *judge_warnings(record.warnings, solved.deck, accepted),
+        *record.buckling_notes,
+        *_check_results(solved),
+    ]
+
+
+def _check_results(solved: Solved) -> list[str]:
     try:
         moved = _check_fields(solved) if solved.deck.find(*_REQUESTS) else 0.0
     except FrdError as error:
@@ -149,8 +183,8 @@ def _checked(solved: Solved, notes: list[str]) -> tuple[Solved, list[str]]:
             "Check the supports and the units"
         )
     if size and moved > size:
-        notes.append("the displacements are larger than the model; check the supports and the units")
-    return solved, notes
+        return [LARGE_DISPLACEMENTS]
+    return []
 
 
 def _lacks_rows(table: DatTable, deck: Deck) -> bool:

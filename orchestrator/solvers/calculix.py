@@ -7,6 +7,8 @@ import numpy as np
 
 from orchestrator.beams.mesh import Floats
 from orchestrator.beams.tractions import Problem
+from orchestrator.decks.cards import Deck
+from orchestrator.decks.ccx_warnings import judge_warnings
 from orchestrator.errors import SolveError
 from orchestrator.solvers import ccx, deck
 from orchestrator.solvers.beam_deck import beam_variables
@@ -18,16 +20,16 @@ def solve(problem: Problem, templates: deck.Templates, program: str, folder: Pat
     text = deck.render(templates, beam_variables(problem)).encode()
     if ccx.finished_before(folder, text):
         with contextlib.suppress(SolveError):
-            return _read(problem, folder)
+            return _read(problem, folder, text)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / ccx.LOG).unlink(missing_ok=True)
     (folder / ccx.DECK).write_bytes(text)
     ccx.run_ccx(program, folder)
-    return _read(problem, folder)
+    return _read(problem, folder, text)
 
 
-def _read(problem: Problem, folder: Path) -> Solution:
-    warnings = ccx.read_log(folder)
+def _read(problem: Problem, folder: Path, text: bytes) -> Solution:
+    warnings = judge_warnings(ccx.read_log(folder), Deck(text.decode()), accepted=None)
     path = folder / ccx.RESULTS
     if not path.is_file():
         raise ccx.Crash("ccx wrote no .frd file")

@@ -8,27 +8,16 @@ import shutil
 import signal
 import subprocess
 import tempfile
-from itertools import pairwise
 from pathlib import Path
 
 from orchestrator.errors import InputError, SolveError
+from orchestrator.solvers.ccx_log import read_warnings
 
 # A name with a space splits CalculiX's output, and a long one aborts it.
 JOB = "job"
 DECK, LOG, RESULTS = f"{JOB}.inp", f"{JOB}.log", f"{JOB}.frd"
 
 INSTALL = "Install it (on Debian: apt-get install calculix-ccx) or set HOLEBEAM_CCX to the program."
-
-_MESSAGE = re.compile(
-    r"^ *\*(?:ERROR|WARNING).*(?:\n {3,}[^\s*].*|\n {3,}\*(?!ERROR|WARNING).*)*", re.MULTILINE
-)
-_UNREAD = re.compile(r"Card image: |not recognized", re.IGNORECASE)
-# What CalculiX may skip without changing the model. It ignores OP=NEW on all but a step's first load card.
-_HARMLESS = re.compile(
-    r"reading \*\S*( ?(FILE|PRINT|OUTPUT))\b.*(not recognized|not applicable)"
-    r"|not recognized: (OP=NEW|NAME=\S*|DEFINITION=COORDINATES|OFFSET=0\.?0*)$"
-    r"|\*BOUNDARY: parameter not recognized: (PRESSURE|TEMPERATURE)$|\*NSET.* recognized: FREQUENCY="
-)
 
 
 class Crash(SolveError):
@@ -76,12 +65,15 @@ def run_ccx(program: str, folder: Path) -> None:
         for name, value in os.environ.items()
         if not name.startswith(("CCX_NPROC", "NUMBER_OF_CPUS"))
     }
+    environment["OMP_NUM_THREADS"] = "1"
+    # Or else the output of CalculiX's C part may land in the middle of a warning of its Fortran part.
+    environment["GFORTRAN_UNBUFFERED_PRECONNECTED"] = "y"
     with (folder / LOG).open("wb") as log:
         try:
             status = subprocess.call(
                 [program, "-i", JOB],
                 cwd=folder,
-                env=environment | {"OMP_NUM_THREADS": "1"},
+                env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,
@@ -101,22 +93,13 @@ def ending(status: int) -> str:
     return f"exited with status {status}"
 
 
+def log_text(folder: Path) -> str:
+    return (folder / LOG).read_text(encoding="utf-8", errors="replace")
+
+
 def read_log(folder: Path) -> list[str]:
-    """Return the warnings in the log. An error, or a card that CalculiX skipped, raises SolveError."""
-    text = (folder / LOG).read_text(encoding="utf-8", errors="replace")
-    messages = [" ".join(match.split())[:300] for match in _MESSAGE.findall(text)]
-    for message in messages:
-        if message.startswith("*ERROR"):
-            raise SolveError(f"ccx reports {message}")
-    ignored, others = [], []
-    for before, message in pairwise(["", *messages]):
-        if _HARMLESS.search(message):
-            ignored.append(message)
-        elif not _UNREAD.search(message):
-            others.append(message)
-        elif not ("Card image" in message and _HARMLESS.search(before)):
-            raise SolveError(f"ccx skipped part of the deck: {message}")
-    return [f"ccx reports {message}" for message in list(dict.fromkeys(ignored + others))[:3]]
+    """Return the warnings in the log, not yet judged. An error raises SolveError."""
+    return read_warnings(log_text(folder))
 
 
 def finished_before(folder: Path, deck: bytes) -> bool:

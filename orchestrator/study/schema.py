@@ -4,7 +4,15 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from orchestrator.decks.spec import Output
 from orchestrator.errors import InputError, suggestion
@@ -14,6 +22,7 @@ from surrogates.spec import FitSpec
 
 FORMAT = 1
 TEMPLATE = "template"  # the model that is the user's own deck
+_IN_MANY_WARNINGS = ("*WARNINGIN", "*WARNINGREADINGTHEINPUTFILE.CARDIMAGE:*", "PARAMETERNOTRECOGNIZED:")
 
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Count = Annotated[int, Field(ge=1)]
@@ -69,6 +78,16 @@ class RunOptions(Strict):
     store_mb: Annotated[float, Field(ge=0, le=1e9)] = 2000.0
     report: bool = True
     xlsx: bool = False
+    accept_warnings: Texts = []
+
+    @field_validator("accept_warnings")
+    @classmethod
+    def _name_a_warning(cls, accepted: list[str]) -> list[str]:
+        for words in accepted:
+            plain = "".join(words.split()).upper()
+            if any(plain in common for common in _IN_MANY_WARNINGS):
+                raise ValueError(f"{words!r} names no single warning. Use the words that the refusal gives")
+        return accepted
 
 
 class Cluster(Strict):

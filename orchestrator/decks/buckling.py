@@ -6,6 +6,7 @@ tells huge factors apart badly. With a smaller load all factors grow, and a hidd
 
 import math
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from orchestrator.decks.buckling_probe import (
@@ -13,6 +14,7 @@ from orchestrator.decks.buckling_probe import (
     carried_displacements,
     moves_nodes_in_perturbation,
     read_factors,
+    with_halved_springs,
 )
 from orchestrator.decks.cards import Deck
 from orchestrator.errors import SolveError
@@ -56,6 +58,8 @@ def _confirm_step(probe: Probe, reported: list[float], folder: Path) -> list[str
     if not _agree(reported, factors):
         probe.copy_modes(scale, folder)
         notes.append(f"step {probe.step} was solved again with a scaled load, to find its lowest factors")
+    if probe.deck.find("SPRING"):
+        _check_springs(probe, factors)
     opposite = _lowest_in_sight(probe, -factors[0] / SIGHT)
     if opposite < 0.5 * factors[0]:
         notes.append(f"in step {probe.step} the opposite load buckles the model much sooner; check its sign")
@@ -112,10 +116,19 @@ def _accurate_factors(probe: Probe, factors: list[float]) -> tuple[list[float], 
     raise _unconfirmed(probe, "they change with the size of the load. Ask for fewer modes, or check the load")
 
 
-def _agree(first: list[float], second: list[float]) -> bool:
+def _check_springs(probe: Probe, factors: list[float]) -> None:
+    """In *BUCKLE, CalculiX 2.20 adds the stiffness of each spring twice. That must not matter."""
+    halved = replace(probe, deck=with_halved_springs(probe.deck))
+    scale = factors[0] / BEST_FACTORS[0]
+    again = [factor * scale for factor in halved.factors(scale, len(factors), FINE)]
+    if not _agree(again, factors, tolerance=0.01):
+        raise _unconfirmed(probe, "CalculiX counts each spring twice in them. Use a truss element (T3D2)")
+
+
+def _agree(first: list[float], second: list[float], tolerance: float = AGREEMENT) -> bool:
     if len(first) != len(second):
         return False
-    return all(math.isclose(a, b, rel_tol=AGREEMENT) for a, b in zip(first, second, strict=True))
+    return all(math.isclose(a, b, rel_tol=tolerance) for a, b in zip(first, second, strict=True))
 
 
 def _unconfirmed(probe: Probe, cause: str) -> SolveError:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from orchestrator.decks.cards import Card, Deck, number
@@ -89,6 +90,19 @@ def scaled_deck(deck: Deck, step: int, scale: float, settings: str) -> str:
         if card.keyword == "ENDSTEP":
             break
     return "\n".join(written) + "\n"
+
+
+def with_halved_springs(deck: Deck) -> Deck:
+    lines = deck.text.split("\n")
+    for card, following in pairwise(deck.cards):
+        if card.keyword != "SPRING":
+            continue
+        for at in range(card.line, following.line - 1):
+            first, comma, rest = lines[at].replace(" ", "").upper().partition(",")
+            # A line without a point gives directions.
+            if "." in first and not first.strip().startswith("**"):
+                lines[at] = f"{number(first) / 2:.12e}{comma}{rest}"
+    return Deck("\n".join(lines), deck.attachments)
 
 
 def carried_displacements(deck: Deck, step: int) -> list[Card]:

@@ -119,20 +119,30 @@ def test_a_preload_and_the_other_steps_keep_their_size(tmp_path):
     assert tip == near(-50 * LENGTH / (MODULUS * AREA))
 
 
+def hinged(brace):
+    return column().replace("*BOUNDARY\nROOT, 1, 3\n", f"{brace}\n*BOUNDARY\n1, 1, 3\n4, 1, 3\n")
+
+
 def test_a_lone_mode_far_below_the_others_is_found(tmp_path):
-    """A column on a hinge, whose tip is held by a soft spring of stiffness k, sways at the load k L."""
-    spring = (
-        "*ELEMENT, TYPE=SPRING1, ELSET=SPRING\n99, 61\n*SPRING, ELSET=SPRING\n2\n1.e-3\n*BOUNDARY\n2, 1, 2\n"
-    )
-    model = column("CPS8").replace("*BOUNDARY\nROOT, 1, 2\n", spring)
-    assert factor(run(tmp_path, model + buckle(push(100, "CPS8")))[0]) == near(1e-3 * LENGTH / 100)
+    """A column on a hinge, whose tip is held by a soft bar of stiffness k = E A / l, sways at k L."""
+    bar = "*NODE\n99, 1000., -100., 0.\n*ELEMENT, TYPE=T3D2, ELSET=BAR\n99, 99, 81\n*MATERIAL, NAME=SOFT\n"
+    bar += "*ELASTIC\n0.1, 0.\n*SOLID SECTION, ELSET=BAR, MATERIAL=SOFT\n1.\n*BOUNDARY\n99, 1, 3"
+    assert factor(run(tmp_path, hinged(bar) + buckle(push(100)))[0]) == near(1e-3 * LENGTH / 100)
+
+
+def test_a_spring_fails_the_case_only_where_the_factor_depends_on_it(tmp_path):
+    """CalculiX 2.20 gives 2 k L for the hinged column."""
+    spring = "*ELEMENT, TYPE=SPRING1, ELSET=SPRING\n99, 81\n*SPRING, ELSET=SPRING\n2\n1.e-3\n"
+    with pytest.raises(SolveError, match="spring twice"):
+        run(tmp_path, hinged(spring) + buckle(push(100)))
+    assert factor(run(tmp_path, column() + spring + buckle(push(100)))[0]) == near(EULER / 100)
 
 
 @pytest.mark.parametrize(
     ("kind", "steps", "cause"),
     [
         ("B31", buckle(push(-100, "B31")), "no size of its load buckles"),
-        ("C3D8I", static(push(500)) + buckle(push(1), option=", PERTURBATION"), "preload"),
+        ("C3D8I", static(push(500)) + buckle(push(1), 2, ", PERTURBATION"), "preload"),
         ("C3D8I", buckle("*BOUNDARY\nTIP, 1, 1, -0.01\n", option=", PERTURBATION"), "Use forces"),
     ],
     ids=["tension", "buckled by the preload", "displacement in a perturbation"],

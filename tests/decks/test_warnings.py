@@ -1,4 +1,4 @@
-"""What becomes of the warnings of CalculiX: in one solve, in a study, and in a store from an older version."""
+"""What becomes of the warnings of CalculiX: in one solve, in a study, and in an older store."""
 
 import shutil
 
@@ -19,11 +19,11 @@ from orchestrator.errors import InputError, SolveError
 from orchestrator.study.schema import RunOptions, validated
 from tests.decks.bars import BAR, MATERIAL, MESH, PEAK, STEP, SUPPORTS, write_template_study
 
-NODES, SETS = MESH.split("*NSET, NSET=FOOT")
+NODES, SETS = MESH.split("*NSET, NSET=FOOT, GENERATE")
 INSTANCE = "*Instance, name=Bar-1, part=Bar\n*End Instance\n"
 ONE_PART = (
     f"*Preprint, echo=NO\n*Part, name=Bar\n{NODES}*End Part\n*Assembly, name=A\n{INSTANCE}"
-    f"*NSET, instance=Bar-1, internal, NSET=FOOT{SETS}*End Assembly\n{MATERIAL}{SUPPORTS}{STEP}"
+    f"*NSET, NSET=FOOT, GENERATE, instance=Bar-1{SETS}*End Assembly\n{MATERIAL}{SUPPORTS}{STEP}"
 )
 ABAQUS_OUTPUT = """*Restart, write, frequency=0
 *Output, history, variable=PRESELECT
@@ -124,6 +124,7 @@ def rerun(folder, ccx, deck, key=""):
     return row["status"], row["message"], len(ccx.log("start"))
 
 
+@pytest.mark.filterwarnings("ignore:1 cases")
 def test_a_warning_is_accepted_only_while_the_key_is_there(tmp_path, ccx):
     status, message, solves = rerun(tmp_path, ccx, UNKNOWN_CARD, ACCEPT)
     assert (status, solves, message[:16]) == ("ok", 1, "accepted warning")
@@ -143,6 +144,7 @@ def make_old(folder, note):
         assert load_record(store, key, Deck("*STEP\n*BUCKLE\n1\n*END STEP\n")) is None
 
 
+@pytest.mark.filterwarnings("ignore:1 cases")
 def test_an_old_store_is_judged_again_and_solved_again_only_where_needed(tmp_path, ccx):
     harmless = "ccx reports *WARNING reading *STEP: parameter not recognized: NAME=PULL"
     rerun(tmp_path, ccx, BAR)

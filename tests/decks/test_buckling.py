@@ -127,7 +127,8 @@ def test_a_lone_mode_far_below_the_others_is_found(tmp_path):
     """A column on a hinge, whose tip is held by a soft bar of stiffness k = E A / l, sways at k L."""
     bar = "*NODE\n99, 1000., -100., 0.\n*ELEMENT, TYPE=T3D2, ELSET=BAR\n99, 99, 81\n*MATERIAL, NAME=SOFT\n"
     bar += "*ELASTIC\n0.1, 0.\n*SOLID SECTION, ELSET=BAR, MATERIAL=SOFT\n1.\n*BOUNDARY\n99, 1, 3"
-    assert factor(run(tmp_path, hinged(bar) + buckle(push(100)))[0]) == near(1e-3 * LENGTH / 100)
+    over_the_hinge = "*CLOAD\n81, 1, -50.\n84, 1, -50.\n"
+    assert factor(run(tmp_path, hinged(bar) + buckle(over_the_hinge))[0]) == near(1e-3 * LENGTH / 100)
 
 
 def test_a_spring_fails_the_case_only_where_the_factor_depends_on_it(tmp_path):

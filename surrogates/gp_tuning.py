@@ -18,6 +18,8 @@ TUNING_ROWS = 400
 _SMOOTHNESS: dict[Kernel, float] = {"matern_3_2": 1.5, "matern_5_2": 2.5, "squared_exponential": np.inf}
 # Variances are shares of the response's variance; lengths are shares of an input's range.
 _VARIANCE, _LENGTH, _NOISE = (1e-3, 1e4), (2e-2, 1e3), (1e-9, 2.0)
+# The likelihood is so flat beyond this length that the optimiser may stop anywhere short of the bound.
+_NEARLY_IGNORED = 500.0
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,28 @@ def choose(data: Data, spec: FitSpec) -> Tuning:
     best = better(best, replace(best, kernel="matern_3_2"))
     # The smoothest kernel is overconfident when it is wrong, so it must win clearly.
     shorter = tuple(length / 3 for length in best.lengths)
-    return better(best, replace(best, kernel="squared_exponential", lengths=shorter), margin=5.0)
+    best = better(best, replace(best, kernel="squared_exponential", lengths=shorter), margin=5.0)
+    return _retry_lengths_at_bounds(data, best)
+
+
+def _retry_lengths_at_bounds(data: Data, best: Tuning) -> Tuning:
+    """Restart each length scale that ended at a bound, and keep what is clearly more likely.
+
+    An input without a linear trend, such as x in x**2 around 0, is easily dropped early in the search. The
+    likelihood then has no slope that would bring it back.
+    """
+    for index in range(len(best.lengths)):
+        lengths = list(best.lengths)
+        if lengths[index] >= _NEARLY_IGNORED:
+            lengths[index] = float(np.clip(min(lengths), 0.25, 10))
+        elif lengths[index] <= 1.01 * _LENGTH[0]:
+            lengths[index] = 0.25
+        else:
+            continue
+        trial = tune(data, replace(best, lengths=tuple(lengths)))
+        if trial.likelihood > best.likelihood + 1.0:
+            best = trial
+    return best
 
 
 def tune(data: Data, start: Tuning) -> Tuning:
@@ -98,7 +121,7 @@ def tune(data: Data, start: Tuning) -> Tuning:
         np.clip(start.lengths, *_LENGTH), _LENGTH, nu=_SMOOTHNESS[start.kernel]
     ) + WhiteKernel(start.noise, _NOISE)
     with warnings.catch_warnings():
-        # A length scale at its bound only says that an input does not matter.
+        # A length scale at its bound is tried again by `choose`.
         warnings.simplefilter("ignore", ConvergenceWarning)
         process = GaussianProcessRegressor(kernel).fit(
             (x - centres) / spans, (response - response.mean()) / spread

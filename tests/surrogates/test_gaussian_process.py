@@ -1,5 +1,7 @@
 """The truth is the closed-form function behind the `smooth` fixture."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,9 @@ from sklearn.gaussian_process.kernels import Matern
 import surrogates
 from surrogates import SurrogateError
 from surrogates.adaptive import next_points
+from surrogates.data import usable_rows
 from surrogates.gp import correlation
+from surrogates.gp_tuning import choose
 
 GP = {"target": "y", "inputs": ["a", "b"], "gp": True, "folds": 4}
 SMOOTHNESS = {"matern_3_2": 1.5, "matern_5_2": 2.5, "squared_exponential": np.inf}
@@ -87,3 +91,12 @@ def test_next_points_skips_repeats_and_empty_rows(process, fit_line):
     assert sorted(next_points(process, candidates, 9)[0]) in ([1, 3], [2, 3])
     with pytest.raises(SurrogateError, match="needs a Gaussian process"):
         next_points(fit_line(), candidates, 1)
+
+
+def test_an_input_without_a_linear_trend_is_not_dropped():
+    """The table samples the wing weight of Forrester, Sobester and Keane 2008; x4 enters by its cosine."""
+    table = pd.read_csv(Path(__file__).with_name("wing_weight.csv"))
+    data, _ = usable_rows(table, "y", list(table.columns.drop("y")))
+    tuning = choose(data, surrogates.FitSpec(target="y", gp=True, log=["y", "x5", "x7", "x8"]))
+    assert tuning.lengths[3] < 100
+    assert tuning.likelihood > -140  # -207 without x4

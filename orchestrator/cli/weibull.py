@@ -25,14 +25,10 @@ def weibull(
     from orchestrator.statistics.checks import probability
     from orchestrator.statistics.probability_plot import probability_plot
     from orchestrator.statistics.series import all_fits, read_series, summary
+    from orchestrator.study.table_filter import parse_conditions
 
     probability(fractile)
-    conditions = []
-    for condition in where or []:
-        name, _, value = (part.strip() for part in condition.partition("="))
-        if not name or not value:
-            raise InputError(f"--where takes COLUMN=VALUE, such as series=B, not '{condition}'.")
-        conditions.append((name, value))
+    conditions = parse_conditions(where or [])
     out = out or Path(re.sub(r"[^\w.-]+", "_", f"{table.stem}-{column}-weibull.png"))
     if out.suffix not in (".png", ".svg", ".pdf"):
         raise InputError(f"{out}: end the name of the plot with .png, .svg or .pdf.")

@@ -13,6 +13,7 @@ from orchestrator.statistics.characteristic import danielsson_2011, en_14358
 from orchestrator.statistics.checks import Floats
 from orchestrator.statistics.distribution import Weibull
 from orchestrator.statistics.fitting import FITS, NoFit
+from orchestrator.study.table_filter import RowCondition, filter_rows
 from orchestrator.study.tables import read_table
 
 FEW_VALUES = 20
@@ -26,18 +27,13 @@ class Series(NamedTuple):
     blanks: int
 
 
-def read_series(path: Path, column: str, where: Sequence[tuple[str, str]] = ()) -> Series:
-    """Read one column, from the rows in which each column named in `where` holds its value."""
-    names = [column, *(name for name, _ in where)]
-    table = read_table(path, dict.fromkeys(names, ""))
-    frame = table.frame.set_axis(table.lines)
-    for name in names:
-        if name not in frame:
-            raise InputError(f"{path}: there is no column '{name}'. {suggestion(name, frame.columns)}")
-    for name, wanted in where:
-        frame = frame.loc[[_same(cell, wanted) for cell in frame[name]]]
-        if frame.empty:
-            raise InputError(f"{path}: no row is left with {name} = {wanted}. Correct --where.")
+def read_series(path: Path, column: str, where: Sequence[RowCondition] = ()) -> Series:
+    """Read one column, from the rows that meet every condition."""
+    filtered = [condition.column for condition in where]
+    table = read_table(path, dict.fromkeys([column, *filtered], ""), labels=set(filtered) - {column})
+    if column not in table.frame:
+        raise InputError(f"{path}: there is no column '{column}'. {suggestion(column, table.frame.columns)}")
+    frame = filter_rows(table.frame.set_axis(table.lines), where, path)
     cells = frame[column].dropna()
     for line, cell in cells.items():
         if isinstance(cell, str) or not 0 < cell < math.inf:
@@ -94,10 +90,3 @@ def summary(
         yield "\nA negative location is no least strength. Prefer the two-parameter fits."
     if len(x) < FEW_VALUES:
         yield f"\nWith {len(x)} values the fits are uncertain, and their fractiles do not allow for that."
-
-
-def _same(cell: float | str, wanted: str) -> bool:
-    try:
-        return float(cell) == float(wanted.replace(",", "."))
-    except ValueError:
-        return cell == wanted

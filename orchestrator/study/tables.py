@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -39,13 +39,16 @@ class Table:
     lines: list[int]
 
 
-def read_table(path: str | PathLike[str], expected: Mapping[str, str] | None = None) -> Table:
+def read_table(
+    path: str | PathLike[str], expected: Mapping[str, str] | None = None, labels: Collection[str] = ()
+) -> Table:
     """Read delimited text or an .xlsx workbook, or raise an InputError that names the line and the cause.
 
     `expected` maps the names that the caller knows to their units: "-" for a pure number, "" for text or an
     unknown unit. Their headers are recognised in any letter case, and their values are converted to that
     unit. Where the unit is unknown, the values stay as typed and the caller must heed `Table.units`.
     A column that mixes numbers and text holds floats and strings, so that the caller can name the bad row.
+    `labels` names the expected columns that may hold labels such as 1.10, as every unexpected one may.
     """
     data = read_bytes(path, MAX_TABLE_BYTES)
     names = Names(expected or {})
@@ -56,7 +59,7 @@ def read_table(path: str | PathLike[str], expected: Mapping[str, str] | None = N
         rows, separator = (
             (workbook_rows(data, names), "") if is_workbook else text_rows(decode(data, path), names)
         )
-        return _table(rows, separator, names)
+        return _table(rows, separator, names, labels)
     except TableProblem as problem:
         where = f", {'row' if is_workbook else 'line'} {problem.line}" if problem.line else ""
         raise InputError(f"{path}{where}: {problem}") from None
@@ -91,7 +94,7 @@ def table_text(frame: pd.DataFrame) -> str:
     return "".join(csv_pieces(frame))
 
 
-def _table(rows: list[Row], separator: str, names: Names) -> Table:
+def _table(rows: list[Row], separator: str, names: Names, labels: Collection[str]) -> Table:
     header_line, headings, body = split_table(rows, names, separator)
     lines = [row.line for row in body]
     by_position = list(zip(*(row.cells for row in body), strict=False)) or [()] * (max(headings) + 1)
@@ -101,7 +104,8 @@ def _table(rows: list[Row], separator: str, names: Names) -> Table:
     for at, heading in headings.items():
         factor = _factor(heading, wanted[at], header_line)
         typed_in = wanted[at] and (heading.unit or wanted[at])
-        if heading.name not in names.units and not heading.unit and are_labels(heading.name, by_position[at]):
+        may_be_labels = heading.name not in names.units or (heading.name in labels and not wanted[at])
+        if may_be_labels and not heading.unit and are_labels(heading.name, by_position[at]):
             values = as_labels(by_position[at])
         else:
             values = parse_column(heading.name, by_position[at], lines, notation, typed_in)

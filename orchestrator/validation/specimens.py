@@ -10,6 +10,7 @@ import pandas as pd
 from orchestrator.beams.models import MODELS
 from orchestrator.errors import InputError, suggestion
 from orchestrator.study.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
+from orchestrator.study.table_filter import RowCondition, filter_rows, parse_conditions
 from orchestrator.study.tables import read_table
 from orchestrator.validation.bench import Bench
 
@@ -56,17 +57,6 @@ class Specimens:
                 labels[index] = " ".join([str(name), *parts]).strip() or "all"
         return pd.Series(labels).reindex(frame.index)
 
-    def where(self, column: str, wanted: str) -> "Specimens":
-        self.require(column)
-        try:
-            number = _word(float(wanted.replace(",", ".")))
-        except ValueError:
-            number = wanted
-        frame = self.frame[self.frame[column].map(_word).isin([wanted, number])]
-        if frame.empty:
-            raise InputError(f"{self.origin}: no row is left with {column} = {wanted}. Correct --where.")
-        return replace(self, frame=frame)
-
     def require(self, column: str) -> None:
         if column not in self.frame:
             raise InputError(
@@ -86,43 +76,55 @@ def read_specimens(
     path: Path, columns: Sequence[str] = (), settings: Sequence[str] = (), where: Sequence[str] = ()
 ) -> Specimens:
     """Read a user's tests. `settings` and `where` are the NAME=VALUE texts of --set and --where."""
-    conditions = [_pair("--where", each) for each in where]
-    parameters = _parameters([_pair("--set", each) for each in settings])
-    expected = {name: "" for name, _ in conditions} | {"series": "", "material": "", "credit": ""}
-    expected |= PARAMETER_UNITS
-    if taken := expected.keys() & set(columns):
-        raise InputError(f"--column names the measured shear force, and '{taken.pop()}' is something else.")
-    table = read_table(path, expected | dict.fromkeys([*LOADS, *columns], "kN"))
-    frame = table.frame.set_axis(table.lines)
-    if frame.empty:
-        raise InputError(f"{path}: the table has no rows.")
-    loads = list(dict.fromkeys(columns)) or [name for name in LOADS if name in frame]
-    if not loads:
-        raise InputError(
-            f"{path}: no column holds the measured shear force. Name it {', '.join(LOADS[:-1])} or "
-            f"{LOADS[-1]}, or give its name with --column."
-        )
+    conditions, parameters = parse_conditions(where), _parameters([_setting(each) for each in settings])
+    frame = _read_rows(path, columns, conditions)
+    loads = _load_columns(frame, columns, path)
     if twice := parameters.keys() & set(frame):
         raise InputError(f"{path}: '{twice.pop()}' is both a column and given with --set. Keep one.")
     if "material" not in frame:
         parameters = {"material": DEFAULT_MATERIAL} | parameters
     tests = Specimens(frame, "", loads, parameters, str(path))
-    for column, wanted in conditions:
-        tests = tests.where(column, wanted)
-    for column in loads:
-        tests.require(column)
-        _check_loads(tests.frame[column], f"{path}")
-    if not columns:
-        loads = [name for name in loads if tests.frame[name].notna().any()] or loads
-    if empty := [name for name in loads if tests.frame[name].isna().all()]:
-        raise InputError(f"{path}: the column {empty[0]} is empty in the chosen rows.")
-    return replace(tests, model=_model(tests), loads=loads)
+    return replace(tests, model=_model(tests))
 
 
-def _pair(option: str, text: str) -> tuple[str, str]:
+def _read_rows(path: Path, columns: Sequence[str], conditions: Sequence[RowCondition]) -> pd.DataFrame:
+    """Return the rows that meet the conditions, indexed by their lines."""
+    labels = [*(condition.column for condition in conditions), "series", "material", "credit"]
+    expected = dict.fromkeys(labels, "") | PARAMETER_UNITS
+    if taken := expected.keys() & set(columns):
+        raise InputError(f"--column names the measured shear force, and '{taken.pop()}' is something else.")
+    table = read_table(path, expected | dict.fromkeys([*LOADS, *columns], "kN"), labels)
+    if table.frame.empty:
+        raise InputError(f"{path}: the table has no rows.")
+    return filter_rows(table.frame.set_axis(table.lines), conditions, path)
+
+
+def _load_columns(frame: pd.DataFrame, asked: Sequence[str], path: Path) -> list[str]:
+    """Return the checked columns of measured shear forces: those asked for, or the usual ones with values."""
+    loads = list(dict.fromkeys(asked)) or [name for name in LOADS if name in frame]
+    if not loads:
+        raise InputError(
+            f"{path}: no column holds the measured shear force. Name it {', '.join(LOADS[:-1])} or "
+            f"{LOADS[-1]}, or give its name with --column."
+        )
+    filled = []
+    for name in loads:
+        if name not in frame:
+            raise InputError(f"{path}: there is no column '{name}'. {suggestion(name, frame)}")
+        _check_loads(frame[name], f"{path}")
+        if frame[name].notna().any():
+            filled.append(name)
+        elif asked:
+            raise InputError(f"{path}: the column {name} is empty in the chosen rows.")
+    if not filled:
+        raise InputError(f"{path}: the column {loads[0]} is empty in the chosen rows.")
+    return filled
+
+
+def _setting(text: str) -> tuple[str, str]:
     name, _, value = (part.strip() for part in text.partition("="))
     if not name or not value:
-        raise InputError(f"{option} takes NAME=VALUE, not '{text}'.")
+        raise InputError(f"--set takes NAME=VALUE, not '{text}'.")
     return name, value
 
 

@@ -19,30 +19,35 @@ def departures(
 
     An empty cell gives none, and a tied name is checked only in rows that have what its expression reads.
     """
-
-    def stated(name: str) -> np.ndarray:
-        if name not in frame:
-            return np.full(len(frame), np.nan)
-        require_columns(frame, [name])
-        return pd.to_numeric(frame[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-
-    def value(name: str) -> np.ndarray:
-        return np.where(np.isnan(given := stated(name)), implied.get(name, np.nan), given)
-
-    found = {}
+    found = {name: _differs(frame, name, value) for name, value in held.items() if name in frame}
     implied: dict[str, float | np.ndarray] = {
-        n: each for n, each in held.items() if not isinstance(each, str)
+        name: value for name, value in held.items() if not isinstance(value, str)
     }
-    for name in (name for name in held if name in frame):
-        if name in implied:
-            same = np.isclose(stated(name), implied[name], rtol=1e-9, atol=0)
-        else:
-            require_columns(frame, [name])
-            same = np.array([str(cell).strip() == held[name] for cell in frame[name]], dtype=bool)
-        found[name] = ~same & ~blank(frame[name])
     for name, text in tied.items():
-        formula = Expression(text)
-        implied[name] = due = formula.evaluate({each: value(each) for each in formula.names})
+        formula, values = Expression(text), {}
+        for each in formula.names:
+            stated = stated_numbers(frame, each)
+            values[each] = np.where(np.isnan(stated), implied.get(each, np.nan), stated)
+        implied[name] = due = formula.evaluate(values)
         if name in frame:
-            found[name] = np.abs(stated(name) - due) > TIED_TOLERANCE * np.abs(due)
+            stated = stated_numbers(frame, name)
+            is_text = np.isnan(stated) & ~blank(frame[name])
+            found[name] = is_text | (np.abs(stated - due) > TIED_TOLERANCE * np.abs(due))
     return found
+
+
+def stated_numbers(frame: pd.DataFrame, name: str) -> np.ndarray:
+    """Return a column as floats, with NaN for text, for an empty cell, and for a missing column."""
+    if name not in frame:
+        return np.full(len(frame), np.nan)
+    require_columns(frame, [name])
+    return pd.to_numeric(frame[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def _differs(frame: pd.DataFrame, name: str, value: float | str) -> np.ndarray:
+    require_columns(frame, [name])
+    if isinstance(value, str):
+        same = np.array([str(cell).strip() == value for cell in frame[name]], dtype=bool)
+    else:
+        same = np.isclose(stated_numbers(frame, name), value, rtol=1e-9, atol=0)
+    return ~same & ~blank(frame[name])

@@ -12,12 +12,16 @@ from surrogates.errors import SurrogateError, suggestion
 
 @dataclass(frozen=True)
 class Data:
-    """Complete, finite rows: `x` has one column per input, `groups` a label per row."""
+    """Complete, finite rows: `x` has one column per input, `groups` a label per row.
+
+    `positions` says where the rows stand in their table. A part of the rows has none.
+    """
 
     inputs: tuple[str, ...]
     x: np.ndarray
     y: np.ndarray
     groups: np.ndarray | None = None
+    positions: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -98,7 +102,7 @@ def numbers(frame: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
                 row = int(wrong.argmax())
                 raise SurrogateError(
                     f"The column '{name}' must hold numbers, but has {str(cells.iloc[row])!r} "
-                    f"in {_places(frame, np.array([row]))}. Correct the cell or leave it empty."
+                    f"in {places(frame, np.array([row]))}. Correct the cell or leave it empty."
                 )
             cells = converted
         matrix[:, index] = cells.to_numpy(dtype=float, na_value=np.nan)
@@ -117,9 +121,7 @@ def usable_rows(
     def exclude(rows: np.ndarray, reason: str) -> None:
         positions = np.flatnonzero(rows & keep)
         if count := len(positions):
-            exclusions.append(
-                f"{count} of {len(frame)} rows left out, {reason}: {_places(frame, positions)}."
-            )
+            exclusions.append(f"{count} of {len(frame)} rows left out, {reason}: {places(frame, positions)}.")
             keep[positions] = False
 
     if "status" in frame.columns:
@@ -128,7 +130,7 @@ def usable_rows(
         for word in sorted(set(status) - {"ok"}):
             exclude(status == word, f"with status '{word}'" if word else "with an empty status")
     table = np.full((len(frame), len(names)), np.nan)
-    table[keep] = numbers(_numbered(frame)[keep], names)
+    table[keep] = numbers(numbered(frame)[keep], names)
     for name, column in zip(names, table.T, strict=True):
         exclude(np.isnan(column), f"with an empty cell in '{name}'")
         exclude(np.abs(column) > 1e100, f"with an infinite or absurdly large value in '{name}'")
@@ -137,7 +139,7 @@ def usable_rows(
     if not keep.any():
         raise SurrogateError(" ".join(["The table has no usable rows.", *exclusions]))
     groups = pd.factorize(frame[group][keep])[0] if group else None
-    return Data(tuple(inputs), table[keep, 1:], table[keep, 0], groups), exclusions
+    return Data(tuple(inputs), table[keep, 1:], table[keep, 0], groups, np.flatnonzero(keep)), exclusions
 
 
 def default_inputs(frame: pd.DataFrame, target: str, group: str | None) -> list[str]:
@@ -163,7 +165,7 @@ def blank(cells: pd.Series) -> np.ndarray:
     return cells.isna().to_numpy() | np.array([str(cell).strip() == "" for cell in cells], dtype=bool)
 
 
-def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
+def numbered(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the frame with a named index by which a message can point to a row."""
     if frame.index.name:
         return frame
@@ -172,7 +174,9 @@ def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
 
 
-def _places(frame: pd.DataFrame, positions: np.ndarray) -> str:
-    index = _numbered(frame).index
+def places(frame: pd.DataFrame, positions: np.ndarray) -> str:
+    index = numbered(frame).index
     listed = ", ".join(str(label) for label in index[positions[:6]])
-    return f"{index.name}{'s' * (len(positions) > 1)} {listed}{', ...' * (len(positions) > 6)}"
+    if len(positions) > 6:
+        listed += ", ..."
+    return f"{index.name}s {listed}" if len(positions) > 1 else f"{index.name} {listed}"

@@ -8,7 +8,8 @@ import pandas as pd
 
 from surrogates.checks import input_warnings, result_warnings, validity_ranges
 from surrogates.codes import calibrate
-from surrogates.data import Data, as_frame, default_inputs, require_columns, usable_rows
+from surrogates.comparable import require_comparable
+from surrogates.data import Data, as_frame, default_inputs, numbered, require_columns, usable_rows
 from surrogates.errors import SurrogateError
 from surrogates.records import Errors, HeldOut
 from surrogates.result import Fit
@@ -34,14 +35,16 @@ def fit(
 
     Every export carries `units`, `origin`, the `definitions` of names, and `basis`, a sentence on what the
     values are. The fit holds only for the values in `held` and the expressions in `tied`, which all rows
-    share. `tests` has measured results to calibrate against; the caller reads it from `spec.tests`. Raises
-    `SurrogateError` rather than return a fit that failed.
+    share. `tests` has measured results to calibrate against; the caller reads it from `spec.tests`. They
+    must agree with `held` (by default, with every constant column) and with the relations among the rows.
+    Raises `SurrogateError` rather than return a fit that failed.
     """
     frame, tests = as_frame(frame), None if tests is None else as_frame(tests)
     spec = spec if isinstance(spec, FitSpec) else parse_spec(dict(spec))
     if tests is None and (spec.tests or spec.tests_target):
         raise SurrogateError("Calibration was asked for, but no table of tests was given.")
     inputs, warnings = _inputs(frame, spec)
+    find_held = held is None
     held = {name: value for name, value in (held or {}).items() if name not in (spec.target, *inputs)}
     data, exclusions = usable_rows(frame, spec.target, inputs, spec.group)
     ranges, range_warnings = validity_ranges(data, spec)
@@ -88,7 +91,10 @@ def fit(
             from surrogates.sensitivity import sobol_indices
 
             result = result.model_copy(update={"sensitivity": sobol_indices(result)})
-    return result if tests is None else _calibrated(result, tests, spec.tests_target or spec.target)
+    if tests is None:
+        return result
+    rows = frame.iloc[data.positions].drop(columns=spec.target)
+    return _calibrated(result, rows, tests, spec.tests_target or spec.target, find_held)
 
 
 def _inputs(frame: pd.DataFrame, spec: FitSpec) -> tuple[list[str], list[str]]:
@@ -142,9 +148,11 @@ def _errors(data: Data, trained: Trained, spec: FitSpec) -> Errors:
     )
 
 
-def _calibrated(result: Fit, tests: pd.DataFrame, column: str) -> Fit:
+def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, column: str, find_held: bool) -> Fit:
     try:
         data, exclusions = usable_rows(tests, column, result.inputs)
+        usable = numbered(tests).iloc[data.positions].drop(columns=column)
+        require_comparable(result, rows, usable, find_held)
         predictions = result.predict(pd.DataFrame(data.columns))
         outside = int((~predictions["in_range"]).sum())
         calibration = calibrate(data.y, predictions["predicted"].to_numpy(), outside, result.unsafe)

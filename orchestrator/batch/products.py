@@ -13,7 +13,13 @@ from orchestrator.batch.identity import source_identity
 from orchestrator.batch.store import Store
 from orchestrator.errors import InputError
 from orchestrator.solvers.solve import digest
-from orchestrator.study.basis import basis_of, definitions_of, fixed_inputs, tied_inputs
+from orchestrator.study.basis import (
+    basis_of,
+    definitions_of,
+    fixed_inputs,
+    refuse_unknown_parameters,
+    tied_inputs,
+)
 from orchestrator.study.study import Study
 from orchestrator.study.tables import write_table
 from surrogates.errors import SurrogateError
@@ -100,6 +106,17 @@ class Products:
                 self.made(*self.charts[spec.name].files)
 
 
+def _read_tests(study: Study, spec: FitSpec, results: pd.DataFrame) -> pd.DataFrame | None:
+    if not spec.tests:
+        return None
+    measured = spec.tests_target or spec.target
+    names = [*spec.columns(), *study.feeding]
+    tests = study.tests(spec.tests, {name: name for name in names} | {measured: spec.target})
+    if not study.is_template:
+        refuse_unknown_parameters(results, tests, measured)
+    return tests
+
+
 def fit_results(study: Study, spec: FitSpec, results: pd.DataFrame, store: Store) -> "Fit":
     """Return the fit, from the store if its options and its data are those of the last time."""
     import surrogates
@@ -111,11 +128,10 @@ def fit_results(study: Study, spec: FitSpec, results: pd.DataFrame, store: Store
     if not study.where and (results["status"] == "ok").all():
         limits = {name: declared[name] for name in spec.input_names() if name in declared}
         spec = spec.model_copy(update={"ranges": limits | spec.ranges})
-    tests = None
-    if spec.tests:
-        measured = spec.tests_target or spec.target
-        tests = study.tests(spec.tests, {name: name for name in spec.columns()} | {measured: spec.target})
-    data = results[sorted({"status", *spec.columns()})]
+    tests = _read_tests(study, spec, results)
+    # The inputs that the tests state are compared with the cases, also those that the fit does not read.
+    compared = set() if tests is None else set(study.inputs) & set(tests)
+    data = results[sorted({"status", *spec.columns(), *compared})]
     contents = [
         pd.util.hash_pandas_object(each).to_numpy().tobytes() for each in (data, tests) if each is not None
     ]

@@ -81,7 +81,7 @@ def fit(
     import re
 
     import surrogates
-    from orchestrator.study.basis import background_of_table
+    from orchestrator.study.basis import background_of_table, refuse_unknown_parameters
     from surrogates.spec import parse_spec
 
     options = {
@@ -124,11 +124,19 @@ def fit(
     known = implied | found | stated
     measured = None
     if tests:
-        expected = {column: known.get(column, "") for column in spec.input_names() or frame.columns}
+        expected = {column: known.get(column, "") for column in (*frame.columns, *implied)}
         measured, _ = _read(tests, expected | {tests_target or target: known.get(target, "")}, beside=table)
+        if implied:
+            refuse_unknown_parameters(frame, measured, tests_target or target)
     try:
         result = surrogates.fit(
-            frame, spec, units=known, origin=table.name, held=held, basis=basis, tests=measured
+            frame,
+            spec,
+            units=known,
+            origin=table.name,
+            held=held if implied else None,
+            basis=basis,
+            tests=measured,
         )
     except surrogates.SurrogateError as error:
         raise surrogates.SurrogateError(f"{table}: {error}") from None

@@ -9,6 +9,7 @@ import pandas as pd
 from orchestrator.beams.models import MODELS
 from orchestrator.codes.table import CHARACTERISTIC, RULES
 from orchestrator.criteria.table import CRITERIA
+from orchestrator.errors import InputError
 from orchestrator.study import columns
 from orchestrator.study.doubts import doubts_in
 from orchestrator.study.names import PARAMETER_UNITS
@@ -59,6 +60,19 @@ def unread_inputs(fit: "Fit", frame: pd.DataFrame) -> list[str]:
     seen = {*fit.inputs, *fit.held, *fit.tied, *explained, "mesh_refinement"}
     names = [name for name in frame if name in PARAMETER_UNITS and name not in seen]
     return [name for name in names if frame[name].fillna(0).ne(0).any()] if fit.basis else []
+
+
+def refuse_unknown_parameters(results: pd.DataFrame, tests: pd.DataFrame, measured: str) -> None:
+    """Refuse tests that give a beam parameter, such as a rod, which no case of a beam study had."""
+    for name in tests:
+        if name not in PARAMETER_UNITS or name in (measured, "mesh_refinement"):
+            continue
+        in_study = name in results and results[name].notna().any()
+        if not in_study and tests[name].fillna(0).ne(0).any():
+            raise InputError(
+                f"The tests give {name}, which no case of the study has, so the fit cannot follow it. "
+                "Leave such tests out. If the column is only a remark, rename it."
+            )
 
 
 def _basis(results: pd.DataFrame, names: Collection[str]) -> str:

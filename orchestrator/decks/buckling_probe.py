@@ -83,6 +83,7 @@ def scaled_deck(deck: Deck, step: int, scale: float, settings: str) -> str:
         written.append(lines[card.line - 1])
         if card.keyword == "BUCKLE":
             written.append(settings)
+        elif card.keyword == "STEP":
             for earlier in carried_displacements(deck, step):
                 written += ["*BOUNDARY", *_scaled_rows(earlier, scale)]
         else:

@@ -5,17 +5,18 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-import numpy as np
-
-from orchestrator.decks.cards import Deck, is_whole, number
+from orchestrator.decks.cards import Deck
 from orchestrator.decks.skipped_lines import effect_of_card, is_idle_parameter, is_step_title
-from orchestrator.decks.supports import coordinates
+from orchestrator.decks.untied import harmless_untied
 from orchestrator.errors import SolveError
 from orchestrator.solvers.ccx_log import IMAGE
 
 # Words of the warnings of CalculiX 2.20 after which the model is not the one in the deck, and what is wrong.
 _SERIOUS = {
-    "no tied constraint": "a *TIE leaves nodes free, because a support or another constraint has them",
+    "no tied constraint": (
+        "a *TIE leaves nodes free that another constraint or a support uses "
+        "(on plane elements, the tie's first surface must have TYPE=NODE)"
+    ),
     "no tied MPC": "a *TIE leaves nodes free, because it finds no face near them",
     "in gentiedmpc": "a *TIE leaves nodes free",
     "in linkdissimilar": "cyclic symmetry finds no partner for a node",
@@ -53,7 +54,6 @@ _ABOUT_OUTPUT = re.compile(
     r"reading \*[A-Z/ ]*(FILE|PRINT|OUTPUT)\b|Card image: \*[A-Z]*(FILE|PRINT|OUTPUT)\b"
 )
 _PARAMETER = re.compile(r"parameter not rec\w*: *(\S*)")
-_UNTIED = re.compile(r"DOF (\d) of node (\d+) is not active")
 _NUMBER = re.compile(r"\b\d[\d.]*(E[-+]\d+)?")
 
 
@@ -97,11 +97,11 @@ def _plain(text: str) -> str:
 def _verdicts(warnings: Sequence[str], deck: Deck) -> list[tuple[str, Verdict]]:
     lines = {each: _image(each) for each in warnings if "reading the input file" in each}
     unknown_keywords = {_keyword(line) for line in lines.values()}
-    on_supports = _untied_on_supports(warnings, deck)
+    tie_notes = harmless_untied(warnings, deck)
     verdicts = []
     for warning in warnings:
-        if warning in on_supports:
-            verdict = Verdict("note", "a *TIE does not bind its edge in the directions that *BOUNDARY holds")
+        if warning in tie_notes:
+            verdict = Verdict("note", tie_notes[warning])
         elif warning in lines:
             verdict = _skipped_line(lines[warning], deck, unknown_keywords)
         else:
@@ -153,35 +153,3 @@ def _other_warning(warning: str) -> Verdict:
     if IMAGE in warning and "default" not in warning:  # It found fault with a line, and names no remedy.
         return Verdict("serious", f"{_SKIPPED}: {warning}", IMAGE + _image(warning)[:40])
     return Verdict("note", f"ccx reports {warning}")
-
-
-def _untied_on_supports(warnings: Sequence[str], deck: Deck) -> set[str]:
-    """Return the warnings about a tie whose edge lies on a support, such as a plane of symmetry.
-
-    The untied nodes of a direction must all be held at zero, and lie on one straight line.
-    """
-    found: set[str] = set()
-    matches = [(warning, match) for warning in warnings if (match := _UNTIED.search(warning))]
-    for direction in {int(match[1]) for _, match in matches}:
-        untied = {warning: int(match[2]) for warning, match in matches if int(match[1]) == direction}
-        if not _held_at_zero(deck, direction).issuperset(untied.values()):
-            continue
-        numbers, xyz = coordinates(deck)
-        points = xyz[np.isin(numbers, list(untied.values()))]
-        extents = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
-        if extents[1:].sum() <= 1e-4 * extents[0]:
-            found.update(untied)
-    return found
-
-
-def _held_at_zero(deck: Deck, direction: int) -> set[int]:
-    held, moved = set(), set()
-    for card in deck.find("BOUNDARY"):
-        for row in card.rows:
-            target, first, last, value = [*row, "", "", ""][:4]
-            if is_whole(first) and is_whole(last or first) and int(first) <= direction <= int(last or first):
-                if number(value):
-                    moved.update(deck.targets(target))
-                else:
-                    held.update(deck.targets(target))
-    return held - moved

@@ -97,7 +97,7 @@ class Solved:
 
 def _with_true_steps(blocks: list[Block], deck: Deck) -> list[Block]:
     """CalculiX files the results of every buckling step under step 1. Each begins with its mode 0."""
-    starts = [at for at, each in enumerate(blocks) if each.mode == 0 and (not at or blocks[at - 1].mode != 0)]
+    starts = _static_states(blocks)
     asked_from = min((card.step for card in deck.find(*_REQUESTS)), default=0)
     steps = [step for step, kind in deck.procedures.items() if kind == "BUCKLE" and step >= asked_from]
     if not starts or not steps:
@@ -112,9 +112,15 @@ def _with_true_steps(blocks: list[Block], deck: Deck) -> list[Block]:
         for at in range(start, end):
             if (mode := blocks[at].mode) is None or blocks[at].step != filed:
                 break
-            modes += [mode] * (mode != modes[-1])
+            if mode != modes[-1]:
+                modes.append(mode)
             blocks[at] = replace(blocks[at], step=step, mode=len(modes) - 1, increment=len(modes) - 1)
     return blocks
+
+
+def _static_states(blocks: list[Block]) -> list[int]:
+    """Return where each run of blocks of mode 0 begins."""
+    return [at for at, each in enumerate(blocks) if each.mode == 0 and (not at or blocks[at - 1].mode != 0)]
 
 
 def check_before(deck: Deck) -> list[str]:
@@ -168,14 +174,7 @@ def _check_results(solved: Solved) -> list[str]:
     except FrdError as error:
         cause = str(error).replace(str(solved.folder / ccx.RESULTS), ccx.RESULTS)
         raise ccx.Crash(f"ccx left incomplete results: {cause}") from None
-    for printed in solved.tables:
-        table = printed.table
-        if not table.finite:
-            raise SolveError(f"the table '{table.name}' holds NaN or infinite values")
-        if printed is solved.tables[-1] and _lacks_rows(table, solved.deck):
-            raise ccx.Crash(f"ccx left incomplete results: the table '{table.name}' lacks rows")
-        if table.name == "displacements" and solved.deck.procedures.get(printed.step or 0) == "STATIC":
-            moved = max(moved, np.abs(table.values[:, :3]).max(initial=0))
+    moved = max(moved, _check_tables(solved))
     size = np.ptp(coordinates(solved.deck)[1], axis=0).max() if moved and solved.deck.find("NODE") else 0
     if size and moved > SINGULAR * size:
         raise SolveError(
@@ -185,6 +184,20 @@ def _check_results(solved: Solved) -> list[str]:
     if size and moved > size:
         return [LARGE_DISPLACEMENTS]
     return []
+
+
+def _check_tables(solved: Solved) -> float:
+    """Check that the tables are whole and finite, and return the largest static displacement."""
+    moved = 0.0
+    for printed in solved.tables:
+        table = printed.table
+        if not table.finite:
+            raise SolveError(f"the table '{table.name}' holds NaN or infinite values")
+        if printed is solved.tables[-1] and _lacks_rows(table, solved.deck):
+            raise ccx.Crash(f"ccx left incomplete results: the table '{table.name}' lacks rows")
+        if table.name == "displacements" and solved.deck.procedures.get(printed.step or 0) == "STATIC":
+            moved = max(moved, np.abs(table.values[:, :3]).max(initial=0))
+    return moved
 
 
 def _lacks_rows(table: DatTable, deck: Deck) -> bool:
@@ -200,15 +213,21 @@ def _lacks_rows(table: DatTable, deck: Deck) -> bool:
     return bool(missing) and any(missing & {*row[1:]} for card in deck.find("ELEMENT") for row in card.rows)
 
 
-def _check_fields(solved: Solved) -> float:
-    """Check that the blocks asked for are there and finite, and return the largest static displacement."""
-    deck, moved = solved.deck, 0.0
+def _check_blocks_are_there(solved: Solved) -> None:
+    deck = solved.deck
     present = {(block.name, block.step) for block in solved.frd.blocks}
-    selective = any({"FREQUENCY", "TIMEPOINTS"} & card.options.keys() for card in deck.cards if card.step)
-    for card in deck.find(*_REQUESTS) if not selective else ():
+    if any({"FREQUENCY", "TIMEPOINTS"} & card.options.keys() for card in deck.cards if card.step):
+        return  # The deck asks for some increments only.
+    for card in deck.find(*_REQUESTS):
         for name in (_BLOCKS.get(field) for row in card.rows for field in row):
             if name and deck.procedures.get(card.step) == "STATIC" and (name, card.step) not in present:
                 raise ccx.Crash(f"ccx left incomplete results: step {card.step} has no {name}")
+
+
+def _check_fields(solved: Solved) -> float:
+    """Check that the blocks asked for are there and finite, and return the largest static displacement."""
+    deck, moved = solved.deck, 0.0
+    _check_blocks_are_there(solved)
     for block in solved.frd.blocks:
         if block.name == "ERROR":  # an estimate, which is 0/0 where nothing is stressed
             continue

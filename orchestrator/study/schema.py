@@ -10,6 +10,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -122,6 +123,13 @@ class StudyFile(Strict):
     adaptive: Adaptive | None = None
     run: RunOptions = RunOptions()
     cluster: Cluster | None = None
+
+    @field_validator("run")
+    @classmethod
+    def _accept_in_own_decks(cls, run: RunOptions, info: ValidationInfo) -> RunOptions:
+        if run.accept_warnings and info.data.get("model") != TEMPLATE:
+            raise ValueError(f'accept_warnings is only for model = "{TEMPLATE}". Remove it')
+        return run
 
 
 def parse_study_file(path: Path) -> tuple[StudyFile, str]:

@@ -119,6 +119,12 @@ def test_a_preload_and_the_other_steps_keep_their_size(tmp_path):
     assert tip == near(-50 * LENGTH / (MODULUS * AREA))
 
 
+def test_a_displacement_of_an_earlier_step_is_part_of_the_load(tmp_path):
+    solved, notes = run(tmp_path, column() + static("*BOUNDARY\nTIP, 1, 1, -1.\n") + buckle(""))
+    assert factor(solved) == near(4 * EULER * LENGTH / (MODULUS * AREA))
+    assert any("earlier *BOUNDARY" in note for note in notes)
+
+
 def hinged(brace):
     return column().replace("*BOUNDARY\nROOT, 1, 3\n", f"{brace}\n*BOUNDARY\n1, 1, 3\n4, 1, 3\n")
 

@@ -16,7 +16,7 @@ from orchestrator.decks.solved import solve
 from orchestrator.decks.source import Source
 from orchestrator.decks.spec import Output
 from orchestrator.errors import InputError, SolveError
-from orchestrator.study.schema import RunOptions, validated
+from orchestrator.study.schema import RunOptions, StudyFile, validated
 from tests.decks.bars import BAR, MATERIAL, MESH, PEAK, STEP, SUPPORTS, write_template_study
 
 NODES, SETS = MESH.split("*NSET, NSET=FOOT, GENERATE")
@@ -97,6 +97,20 @@ def test_a_skipped_line_that_matters_is_refused(tmp_path, text, cause):
         run(tmp_path, text)
 
 
+def test_a_tie_of_plane_elements_needs_a_surface_of_nodes(tmp_path):
+    """Two squares in a row, stretched by 0.1 %. Three harmless warnings come before that about the tie."""
+    corners = [(0, 0), (10, 0), (10, 10), (0, 10), (10, 0), (20, 0), (20, 10), (10, 10)]
+    nodes = "".join(f"{number}, {x}, {y}\n" for number, (x, y) in enumerate(corners, 1))
+    text = f"*NODE\n{nodes}*ELEMENT, TYPE=CPS4, ELSET=BAR\n1, 1, 2, 3, 4\n2, 5, 6, 7, 8\n"
+    text += "*SURFACE, NAME=A\n1, S2\n*SURFACE, NAME=B\n2, S4\n*TIE, NAME=T, POSITION TOLERANCE=0.1\nB, A\n"
+    text += MATERIAL + "1.\n*BOUNDARY\n1, 1, 2\n4, 1, 1\n*STEP, NAME=PULL\n*STATIC\n*BOUNDARY, OP=MOD\n"
+    text += "6, 1, 1, 0.02\n7, 1, 1, 0.02\n*EL FILE, POSITION=NODES\nS\n*END STEP\n"
+    with pytest.raises(SolveError, match="TYPE=NODE"):
+        run(tmp_path, text)
+    stress, _ = run(tmp_path, text.replace("NAME=B\n2, S4", "NAME=B, TYPE=NODE\n5\n8"))
+    assert stress == pytest.approx(10000 * 0.001, rel=1e-3)
+
+
 def test_no_warning_pushes_out_another():
     unknown = [f"*WARNING in {name}: node {node} is odd" for name in "abcde" for node in (1, 2)]
     assert judge_warnings(unknown, Deck(""), ()) == [f"ccx reports {each}" for each in unknown[::2]]
@@ -114,6 +128,11 @@ def test_an_error_cannot_be_accepted(tmp_path):
 def test_accepted_words_must_name_a_warning(words):
     with pytest.raises(InputError, match="names no single warning"):
         validated(RunOptions, {"accept_warnings": [words]})
+
+
+def test_the_key_is_refused_where_it_would_do_nothing():
+    with pytest.raises(InputError, match="only for model"):
+        validated(StudyFile, {"model": "glulam", "run": {"accept_warnings": "no tied MPC"}})
 
 
 def rerun(folder, ccx, deck, key=""):

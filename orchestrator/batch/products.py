@@ -18,6 +18,7 @@ from orchestrator.study.basis import (
     definitions_of,
     fixed_inputs,
     refuse_unknown_parameters,
+    shear_capacities,
     tied_inputs,
 )
 from orchestrator.study.study import Study
@@ -95,6 +96,7 @@ class Products:
                 for name, value in fixed_inputs(study, results).items()
                 if name in (*study.given, "moment_ratio")
             },
+            shear_capacities=shear_capacities(study),
             basis=partial(basis_of, study, results),
         )
         for spec in study.file.chart:

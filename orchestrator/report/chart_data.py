@@ -23,6 +23,7 @@ class ChartData:
     derived: Mapping[str, Expression] = field(default_factory=dict)  # in the order of evaluation
     base: Path = Path()  # tables of test points are looked for here
     fixed: Mapping[str, Any] = field(default_factory=dict)  # inputs with one value in the whole study
+    shear_capacities: Collection[str] = ()  # the columns in which criteria give a shear capacity
     basis: Callable[[Collection[str]], str] = lambda columns: ""  # says what kind of values columns hold
 
 
@@ -79,6 +80,7 @@ class Plot:
         default_factory=list
     )  # inputs that differ between the series along with their keys
     marks: list[Marks] = field(default_factory=list)
+    quantity: str = ""  # a name for all plotted columns together, if they have one
 
     def panel_of(self, series: Series) -> tuple[Any, ...]:
         return tuple(series.keys[key] for key in self.panel_keys)

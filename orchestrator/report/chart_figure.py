@@ -34,7 +34,7 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
 
     painter = Painter(spec, plot, words)
     letters = int(width * 12 / columns)
-    y_label = words.heading(spec.y[0], spec.y_label) if len(spec.y) == 1 else _shared_label(spec, words)
+    y_label = _y_label(spec, plot, words)
     for index, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
         style.dress(axes)
         painter.paint(axes, panel)
@@ -58,12 +58,10 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
     return figure
 
 
-def _shared_label(spec: ChartSpec, words: Words) -> str:
-    if spec.y_label is not None:
+def _y_label(spec: ChartSpec, plot: Plot, words: Words) -> str:
+    if spec.y_label is not None or len(spec.y) == 1:
         return words.heading(spec.y[0], spec.y_label)
-    if all(re.fullmatch(r"V_\w+_kN", column) for column in spec.y):
-        return words.heading(spec.y[0], "Shear capacity")
-    return words.heading(spec.y[0], ", ".join(map(words.name, spec.y)))
+    return words.heading(spec.y[0], plot.quantity or ", ".join(map(words.name, spec.y)))
 
 
 def _fold(text: str, letters: int) -> str:

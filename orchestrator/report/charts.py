@@ -87,6 +87,8 @@ def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
         plot.notes.append(basis)
     if spec.note:
         plot.notes.append(spec.note)
+    if set(spec.y) <= set(data.shear_capacities):
+        plot.quantity = "Shear capacity"
     return plot
 
 

@@ -51,7 +51,18 @@ def tied_inputs(study: Study, fixed: Collection[str]) -> dict[str, str]:
 
 def basis_of(study: Study, results: pd.DataFrame, targets: Iterable[str]) -> str:
     """Say what kinds of load these columns are computed from, and pass on a doubt about the units."""
-    return "" if study.is_template else _basis(results, _with_sources(study, targets))
+    # A column of the user's own is no criterion's load, whatever its name.
+    outputs = [name for name in _with_sources(study, targets) if name in study.outputs]
+    return "" if study.is_template else _basis(results, outputs)
+
+
+def shear_capacities(study: Study) -> list[str]:
+    """Return the columns in which the study's criteria give a shear capacity or a fractile of one."""
+    means = [columns.column("shear", criterion) for criterion in study.file.criteria]
+    fractiles = [
+        each.name for each in study.probabilities if each.mean in means and each.fractile is not None
+    ]
+    return means + fractiles
 
 
 def unread_inputs(fit: "Fit", frame: pd.DataFrame) -> list[str]:

@@ -4,6 +4,7 @@ import shutil
 
 from numpy.testing import assert_allclose
 
+from orchestrator.batch.runner import run_study
 from orchestrator.report.chart_words import Words
 from orchestrator.report.charts import plan_chart
 from orchestrator.report.load_table import long_table
@@ -28,6 +29,31 @@ def test_the_representative_cases_are_ranked_by_a_real_capacity(tmp_path):
     text = words(run(write_study(tmp_path, tail, criteria=["beam_theory"], depth=[600, 900]))[1])
     assert "Case 1 lowest V_beam_theory_kN" in text
     assert "crack_x_beam_theory" not in text
+
+
+def test_only_the_loads_of_criteria_are_called_capacities(tmp_path):
+    tail = """
+        [derived]
+        V_pfm_kN = "= depth / 10"
+        V_wind_kN = "= depth / 20"
+        [[chart]]
+        name = "own"
+        x = "depth"
+        y = ["V_pfm_kN", "V_wind_kN"]
+        [[chart]]
+        name = "criteria"
+        x = "depth"
+        y = ["V_beam_theory_kN", "V_din_na_kN"]
+    """
+    study = write_study(tmp_path, tail, criteria=["beam_theory", "din_na"], f_t90k=0.5, depth=[600, 900])
+    run_study(study, solver="builtin", jobs=1)
+    own, criteria = (
+        (tmp_path / "out" / "charts" / f"{name}.svg").read_text() for name in ("own", "criteria")
+    )
+    assert "Shear capacity" in criteria
+    assert "din_na gives" in criteria
+    assert "Shear capacity" not in own
+    assert "pfm gives" not in own
 
 
 def test_the_band_of_a_fit_does_not_replace_a_column_of_the_load_table():

@@ -73,7 +73,9 @@ def last_instant_of_tables(dat: str, steps: list[str]) -> dict[str, Any]:
     step = max((at for at, text in enumerate(steps, 1) if "*SENSITIVITY" not in text), default=0)
     keys: dict[str, Any] = {"step": step}
     text = steps[step - 1]
-    if re.search(r"\*(COMPLEX)?FREQUENCY|\*BUCKLE|\*HEATTRANSFER.*,FREQUENCY", text):
+    if "*FREQUENCY" in text and "N U M B E R" not in dat:  # The step prints no tables of its modes.
+        keys["step"] = step - 1
+    elif re.search(r"\*(COMPLEX)?FREQUENCY|\*BUCKLE|\*HEATTRANSFER.*,FREQUENCY", text):
         modes = re.findall(r"E I G E N V A L U E    N U M B E R *(\d+)", dat)
         keys["mode"] = int(modes[-1]) if modes else 1
         if diameters := re.findall(r"DIAMETER.*\n.*\n\s*(\d+) ", dat):
@@ -100,6 +102,8 @@ def tables(dat: str, steps: list[str]) -> list[Written]:
         if not rows or not rows[0]:
             continue
         keys = {"table": re.split(r" *\(| for |$", title.strip())[0], **instant}
+        if imaginary:
+            keys["part"] = "real"
         if named := re.search(r"for ?set ?(\S+) *$", title):
             keys["set"] = named[1]
         labels = re.search(r"\((.*?)\)", title)

@@ -26,6 +26,7 @@ class Output(BaseModel):
     increment: Count | None = None
     mode: Annotated[int, Field(ge=0)] | None = None
     nodal_diameter: Annotated[int, Field(ge=0)] | None = None
+    part: Literal["real", "imaginary"] | None = None
     reduce: Literal["max", "min", "absmax", "mean", "sum", "integral"] | None = None
 
     @model_validator(mode="after")
@@ -38,13 +39,23 @@ class Output(BaseModel):
         for rivals in ({"set", "node", "element", "at", "path"}, {"increment", "mode"}):
             if len(given & rivals) > 1:
                 raise ValueError(f"{' and '.join(sorted(given & rivals))} cannot be given together")
-        if "table" in given and given & {"at", "path"}:
+        return self
+
+    @model_validator(mode="after")
+    def _fits_the_source(self) -> Self:
+        if self.table is not None and self.corners:
             raise ValueError("at and path need a field, not a table")
-        if "field" in given and "element" in given:
+        if self.field is not None and self.element:
             raise ValueError("a field has values at nodes; element needs a table")
-        if "path" not in given and (self.points or self.reduce == "integral"):
+        if self.field is not None and self.part:
+            raise ValueError("part needs a table; a field has its imaginary part in a field such as DISPI")
+        return self
+
+    @model_validator(mode="after")
+    def _fits_the_path(self) -> Self:
+        if not self.path and (self.points or self.reduce == "integral"):
             raise ValueError('points and reduce = "integral" need a path')
-        if "path" in given and self.reduce == "sum":
+        if self.path and self.reduce == "sum":
             raise ValueError('along a path, use reduce = "integral" or "mean", not "sum"')
         return self
 

@@ -45,14 +45,20 @@ class FrdFile:
             self._index = index_file(source, unfinished)
         self.blocks: list[Block] = self._index.blocks
 
-    def find(self, name: str, step: int | None = None, increment: int | None = None) -> Block:
+    def find(
+        self,
+        name: str,
+        step: int | None = None,
+        increment: int | None = None,
+        nodal_diameter: int | None = None,
+    ) -> Block:
         """Return the field's block in the file's last step, at its last increment or mode, or as given."""
-        if not self.blocks:
-            raise FrdError(f"{self.path}: there is no {name}, because the file holds no results.")
-        step = self.blocks[-1].step if step is None else step
-        in_step = [block for block in self.blocks if block.name == name and block.step == step]
-        if not in_step:
-            raise FrdError(f"{self.path}: there is no {name} in step {step}. It holds {self._contents()}.")
+        in_step = self._in_step(name, step)
+        step = in_step[0].step
+        if nodal_diameter is not None:
+            in_step = [block for block in in_step if block.nodal_diameter == nodal_diameter]
+            if not in_step:
+                raise FrdError(f"{self.path}: {name} of step {step} has no nodal diameter {nodal_diameter}.")
         if increment is None and len({block.mode is None for block in in_step}) > 1:
             raise FrdError(
                 f"{self.path}: step {step} holds {name} both as a static result and as modes: CalculiX "
@@ -93,6 +99,15 @@ class FrdFile:
             raise FrdError(f"{self.path}: the file holds no elements.")
         with self._open() as source:
             return read_elements(source, self._index.elements)
+
+    def _in_step(self, name: str, step: int | None) -> list[Block]:
+        if not self.blocks:
+            raise FrdError(f"{self.path}: there is no {name}, because the file holds no results.")
+        step = self.blocks[-1].step if step is None else step
+        in_step = [block for block in self.blocks if block.name == name and block.step == step]
+        if not in_step:
+            raise FrdError(f"{self.path}: there is no {name} in step {step}. It holds {self._contents()}.")
+        return in_step
 
     def _records(self, span: Span, components: tuple[str, ...]) -> NodalResult:
         with self._open() as source:

@@ -27,6 +27,7 @@ class Block:
 
     `value` is the time, the frequency or the buckling factor. For an eigenmode, `mode` and `increment`
     are both the mode's number. Buckling mode 0 is the static state under the reference load.
+    With cyclic symmetry, each `nodal_diameter` has its own modes.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Block:
     value: float
     components: tuple[str, ...]
     span: Span = field(repr=False)
+    nodal_diameter: int | None = None
 
     @property
     def node_count(self) -> int:
@@ -63,7 +65,10 @@ class _Scanner:
         self.line = b""
         self.instant: tuple[int, int] | None = None
         self.mode: int | None = None
-        self.last_serial: int | None = None
+        self.nodal_diameter: int | None = None
+        self.highest_serial: int | None = None
+        self.step_line = b""
+        self.last_heading: tuple[bytes, bytes, str] | None = None
         self.unnumbered: dict[int, dict[int, int]] = {}
 
     def scan(self, unfinished: bool) -> Index:
@@ -105,6 +110,8 @@ class _Scanner:
             self._step(key)
         elif key.startswith(b"1PMODE"):
             self.mode = int(key[6:])
+        elif key.startswith(b"1PHID"):  # -1 without cyclic symmetry
+            self.nodal_diameter = int(key[5:]) if int(key[5:]) >= 0 else None
         elif key.startswith((b"1C", b"1U", b"1P")) or not key:
             self.index.from_solver |= key.split() == [b"1UPGM", b"CalculiX"]
         elif key.startswith(b"2C"):
@@ -117,15 +124,17 @@ class _Scanner:
             raise ValueError
 
     def _step(self, key: bytes) -> None:
-        serial, increment, step = map(int, key[6:].split())
+        numbers = [int(word) for word in key[6:].split()]
+        if len(numbers) == 1:  # A flow analysis only counts its instants.
+            numbers = [numbers[0], numbers[0], 1]
+        serial, increment, step = numbers
         if self.instant:
             raise self.source.damaged(self.start, "the header above has no results below it")
         # The solver numbers its blocks, and starts again at 1 for sensitivities.
-        if self.index.from_solver and self.last_serial is not None and serial > self.last_serial + 1:
-            raise self.source.damaged(self.start, f"block {serial} follows block {self.last_serial}")
-        if self.index.from_solver and serial == self.last_serial and step == self.index.blocks[-1].step:
-            raise self.source.damaged(self.start, f"block {serial} appears twice")
-        self.instant, self.last_serial = (step, increment), max(serial, self.last_serial or 0)
+        if self.index.from_solver and self.highest_serial is not None and serial > self.highest_serial + 1:
+            raise self.source.damaged(self.start, f"block {serial} follows block {self.highest_serial}")
+        self.instant, self.highest_serial = (step, increment), max(serial, self.highest_serial or 0)
+        self.step_line = key
 
     def _mesh(self, what: str, earlier: Span | None, columns: int | None) -> Span:
         numbers = [int(word) for word in self.line.lstrip()[2:].split()]
@@ -140,22 +149,24 @@ class _Scanner:
 
     def _result(self) -> Block:
         line = self.line.rstrip()
-        value, count = float(line[12:24].replace(b",", b".")), int(line[24:36])
-        serial, format = int(line[58:63] or 1), int(line[73:75]) if line[73:75] else None
-        if line[:6] != b"  100C" or not math.isfinite(value) or (self.index.from_solver and len(line) != 75):
-            raise ValueError
-        if self.instant is None and self.last_serial is not None:
+        value, count, serial, format = _result_header(line, self.index.from_solver)
+        if self.instant is None and self.highest_serial is not None:
             raise self.source.damaged(self.start, "these results have no step")
         step, increment = self.instant or (serial, 1)
-        mode, self.instant, self.mode = self.mode, None, None
+        start, mode, nodal_diameter = self.start, self.mode, self.nodal_diameter
+        self.instant = self.mode = self.nodal_diameter = None
         # Buckling modes and the frequencies of a harmonic response are not numbered in the file.
         if mode is None and line[56:58] == _BUCKLING:
             mode = increment = self._position(step, serial) if value else 0
         elif mode is None and increment == 0:
             increment = self._position(step, serial)
         name, components = self._components()
+        heading = (self.step_line, line, name)
+        if self.index.from_solver and self.step_line and heading == self.last_heading:
+            raise self.source.damaged(start, f"{name} of step {step} appears twice")
+        self.last_heading = heading
         span = self._data(f"{name} of step {step}", count, format, len(components))
-        return Block(name, step, mode or increment, mode, value, components, span)
+        return Block(name, step, mode or increment, mode, value, components, span, nodal_diameter)
 
     def _position(self, step: int, serial: int) -> int:
         instants = self.unnumbered.setdefault(step, {})
@@ -182,20 +193,7 @@ class _Scanner:
         if format not in (None, SHORT, LONG, BINARY_32, BINARY_64) or (count or 0) < 0:
             raise ValueError
         if format is not None and format >= BINARY_32:
-            if count is None:
-                raise ValueError
-            if columns:
-                self.offset += count * binary_record(format, columns).itemsize
-            else:
-                found = 0
-                for after, run in binary_runs(self.source, start):
-                    self.offset, found = after, found + len(run)
-                if found < count and self.offset + 8 > self.source.size:
-                    raise self.source.cut_off(f"in {what}")
-                count = self._agreed(what, start, count, found, columns)
-            if self.offset > self.source.size:
-                raise self.source.cut_off(f"in {what}")
-            return Span(what, start, self.offset, count, format)
+            return self._binary_data(what, count, format, columns)
         if format is None:
             format = LONG if self.source.line(start)[3:13].lstrip().isdigit() else SHORT
         end = self._jump(start, count, columns) if count and columns else None
@@ -206,6 +204,23 @@ class _Scanner:
         if self._next(f"in {what}").rstrip() != b" -3":
             raise ValueError
         return Span(what, start, end, count or 0, format)
+
+    def _binary_data(self, what: str, count: int | None, format: int, columns: int | None) -> Span:
+        start = self.offset
+        if count is None:
+            raise ValueError
+        if columns:
+            self.offset += count * binary_record(format, columns).itemsize
+        else:
+            found = 0
+            for after, run in binary_runs(self.source, start):
+                self.offset, found = after, found + len(run)
+            if found < count and self.offset + 8 > self.source.size:
+                raise self.source.cut_off(f"in {what}")
+            count = self._agreed(what, start, count, found, columns)
+        if self.offset > self.source.size:
+            raise self.source.cut_off(f"in {what}")
+        return Span(what, start, self.offset, count, format)
 
     def _agreed(self, what: str, start: int, count: int | None, found: int, columns: int | None) -> int:
         # The solver counts a layered shell as one element, but writes an element for each layer.
@@ -231,6 +246,16 @@ class _Scanner:
             if end >= 0:
                 return offset + end + 1, count
         raise self.source.cut_off(f"in {what}")
+
+
+def _result_header(line: bytes, from_solver: bool) -> tuple[float, int, int, int | None]:
+    """Return the time, the number of nodes, the instant's serial number and the format of a 100C line."""
+    value, count = float(line[12:24].replace(b",", b".")), int(line[24:36])
+    serial = int(line[58:63] or 1)
+    format = int(line[73:75]) if line[73:75] else None
+    if line[:6] != b"  100C" or not math.isfinite(value) or (from_solver and len(line) != 75):
+        raise ValueError
+    return value, count, serial, format
 
 
 def _name(line: bytes) -> str:

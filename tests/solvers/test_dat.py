@@ -45,3 +45,36 @@ def test_damage_is_noticed():
     with pytest.raises(SolveError, match="uneven"):
         read_dat(TEXT.replace("  1.000000E+00\n", "\n").encode())[0].values  # noqa: B018
     assert not read_dat(TEXT.replace("-6.000000E+00", "NaN").encode())[2].finite
+
+
+ODD = """
+ heat flux (elem, integ.pnt.,qx,qy,qz) for setWALL and time  0.1000000E+01
+
+         3   1  1.000000E+00  2.000000E+00  3.000000E+00 22.5
+
+ contact stress (slave element+face,press,tang1,tang2) for all contact elements and time 0.1000000E+01
+
+         2          3  4.000000E+00  0.000000E+00  0.000000E+00
+
+ total number of contact elements for time  0.1000000E+01
+
+               28
+
+ statistics for slave set TOP, master set BASE and time  0.1000000E+01
+
+   total surface force (fx,fy,fz) and moment about the origin (mx,my,mz)
+
+    0.000000E+00  0.000000E+00  0.000000E+00  0.000000E+00  0.000000E+00  0.000000E+00
+
+   center of gravity and mean normal
+
+             NaN           NaN           NaN           NaN           NaN           NaN
+"""
+
+
+def test_tables_with_odd_titles_and_rows():
+    flux, stress, count, pair = read_dat(ODD.encode())
+    assert (flux.set, flux.local, flux.values.tolist()) == ("WALL", True, [[1, 2, 3]])  # axes named 22.5
+    assert (stress.of_elements, stress.components) == (True, ("press", "tang1", "tang2"))
+    assert count.values.tolist() == [[28]]
+    assert (pair.set, pair.finite, pair.components[6]) == ("TOP,BASE", True, "cx")

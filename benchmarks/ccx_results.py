@@ -6,6 +6,7 @@ which keys a study would ask for that number.
 
 import math
 import re
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -82,7 +83,7 @@ def last_instant_of_tables(dat: str, steps: list[str]) -> dict[str, Any]:
             keys["nodal_diameter"] = int(diameters[-1])
     elif "*STEADYSTATEDYNAMICS" in text:
         times = [time for _, time, _ in TIMED_TITLE.findall(dat.rpartition("T O T A L   E F F")[2])]
-        keys["increment"] = dat.count("F O R   F R E Q U E N C Y") or len(set(times))
+        keys["increment"] = dat.count("F O R   F R E Q U E N C Y") or len(list(groupby(times)))
     return keys
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from orchestrator.beams.mesh import Floats, Integers
-from orchestrator.decks.components import INVARIANTS, component
+from orchestrator.decks import averaging, harmonic, local_axes, reactions, repeats, sectors
+from orchestrator.decks.components import component
 from orchestrator.decks.functions import Function
 from orchestrator.decks.interpolation import locate
 from orchestrator.decks.selection import find_block, find_table, rows_of, wanted_ids
@@ -18,7 +19,8 @@ from orchestrator.decks.solved import Solved
 from orchestrator.decks.spec import Output
 from orchestrator.errors import SolveError
 from orchestrator.solvers import ccx
-from orchestrator.solvers.frd import FrdError
+from orchestrator.solvers.dat import DatTable
+from orchestrator.solvers.frd import Block, FrdError
 
 POINTS = 201  # along a path
 
@@ -82,13 +84,15 @@ class Reader:
         else:
             value = values.mean() if reduce == "mean" else values.sum()
         if ids is not None:
-            self._warn(output, ids[chosen])
+            self._note_materials(output, ids[chosen])
+        self.notes += sectors.cyclic_notes(self._deck, _name(output), adds_up=reduce == "sum")
         return float(value)
 
     def samples(self, output: Output) -> Samples:
-        samples = self._samples(output, places=True)
+        samples = self._samples(output.model_copy(update={"reduce": None}), places=True)
         if samples.ids is not None:
-            self._warn(output, samples.ids)
+            self._note_materials(output, samples.ids)
+        self.notes += sectors.cyclic_notes(self._deck, _name(output), adds_up=len(samples.values) > 1)
         return Samples(*(None if each is None else each.copy() for each in samples))  # type: ignore[arg-type]
 
     def _samples(self, output: Output, places: bool = False) -> Samples:
@@ -103,47 +107,119 @@ class Reader:
 
     def _field(self, output: Output, places: bool) -> Samples:
         solved = self._solved
-        result = solved.read(find_block(solved, output))
+        block = find_block(solved, output)
         if output.corners:
             points = _path(output)[0]
             found = locate(points, solved.nodes, solved.elements)
             nodes = np.concatenate([nodes for nodes, _ in found])
             weights = np.concatenate([weights for _, weights in found])
-            self._warn(output, nodes[np.abs(weights) > 1e-3])
-            weighted = result.values[rows_of(result.nodes, nodes, "node")] * weights[:, None]
-            values = np.add.reduceat(weighted, np.cumsum([0, *(len(nodes) for nodes, _ in found[:-1])]))
-            return Samples(component(values, result.components, output.component), None, points)
-        wanted = wanted_ids(self._deck, output, "NSET")
-        rows = np.arange(len(result.nodes)) if wanted is None else rows_of(result.nodes, wanted, "node")
-        if not len(rows):
+            used = np.unique(nodes[np.abs(weights) > 1e-3])
+            starts = np.cumsum([0, *(len(nodes) for nodes, _ in found[:-1])])
+            parts = self._parts(output, block, nodes, used)
+            parts = [np.add.reduceat(part * weights[:, None], starts) for part in parts]
+            self._note_materials(output, used)
+            return Samples(self._component(output, block, parts), None, points)
+        ids = wanted_ids(self._deck, output, "NSET")
+        if ids is None:
+            ids = solved.read(block).nodes
+        if not len(ids):
             raise SolveError(f"{output.field} has no values")
-        ids = result.nodes[rows]
+        values = self._component(output, block, self._parts(output, block, ids, ids))
         xyz = solved.nodes.values[rows_of(solved.nodes.nodes, ids, "node")] if places else None
-        return Samples(component(result.values[rows], result.components, output.component), ids, xyz)
+        return Samples(values, ids, xyz)
+
+    def _parts(self, output: Output, block: Block, nodes: Integers, used: Integers) -> list[Floats]:
+        """Return the field at `nodes`, and its imaginary part if it has one. Only `used` have weight."""
+        solved, deck = self._solved, self._deck
+        blocks = [block]
+        if imaginary := harmonic.imaginary_block(solved.frd.blocks, block):
+            blocks.append(imaginary)
+        parts = []
+        for each in blocks:
+            result = solved.read(each)
+            factor = sectors.field_factor(deck, each.name, used)
+            parts.append(factor * result.values[rows_of(result.nodes, nodes, "node")])
+            if factor != 1:
+                self.notes.append(sectors.RING_NOTE)
+        name, step, wanted = block.name, block.step, _wanted(output)
+        self.notes += averaging.check_shells_and_beams(deck, name, step, used, wanted)
+        self.notes += local_axes.nodal_field_notes(deck, name, step, used, wanted)
+        if local_axes.is_local_element_field(deck, name, step):
+            self.notes += local_axes.element_field_notes(deck, solved.elements, used, wanted)
+        if name == "FORC":
+            parts[0] = parts[0] - self._loads_on_supports(output, nodes)
+        if name == "RFL":
+            self._note_heat(output, used)
+        return parts
+
+    def _component(self, output: Output, block: Block, parts: list[Floats]) -> Floats:
+        wanted, has_imaginary = _wanted(output), len(parts) == 2
+        if has_imaginary and harmonic.asks_for_peak(wanted, output.reduce):
+            self.notes.append("this is the peak in a cycle, from the real and the imaginary part")
+            return harmonic.peak(parts[0], parts[1], block.components, wanted, output.reduce)
+        if has_imaginary or harmonic.is_real_part(self._deck, block.step, block.name):
+            self.notes.append(harmonic.real_part_note(block.name, has_imaginary))
+        return component(parts[0], block.components, output.component)
 
     def _table(self, output: Output) -> Samples:
+        deck, wanted = self._deck, _wanted(output)
         table, rows = find_table(self._solved, output)
         name = output.component or ("frequency" if table.name == "frequencies" else None)
-        if table.local and (name or "").upper() not in INVARIANTS:
-            self.notes.append("the table is in local axes; GLOBAL=YES prints it in the global ones")
-        return Samples(component(table.values[rows], table.components, name), table.ids[rows], None)
+        component(table.values[:1], table.components, name)  # A wrong name is the first thing to say.
+        rows = repeats.distinct_rows(deck, table, rows)
+        ids = table.ids[rows]
+        values = repeats.true_total(deck, table, [each.table for each in self._solved.tables])[rows]
+        factor = sectors.table_factor(deck, table.name, wanted)
+        if factor != 1:
+            values = factor * values
+            self.notes.append(sectors.RING_NOTE)
+        self.notes += local_axes.table_notes(deck, table, ids, wanted)
+        if table.time is not None and harmonic.is_real_part(deck, self._step(output), table.name):
+            self.notes.append(harmonic.real_part_note(table.name, has_imaginary=False))
+        if table.name == "forces":
+            values = values - self._loads_on_supports(output, ids)
+        elif table.name == "total force":
+            values = values - self._loads_on_supports(output, self._members(table)).sum(axis=0)
+        elif table.name == "heat generation":
+            self._note_heat(output, ids)
+        elif table.name == "total heat generation":
+            self._note_heat(output, self._members(table))
+        return Samples(component(values, table.components, name), ids, None)
 
-    def _warn(self, output: Output, nodes: Integers) -> None:
-        """Note the two kinds of nodal value that are not what they seem."""
-        deck, name = self._deck, (output.field or output.table or "").upper()
-        if name in ("FORC", "FORCES", "TOTAL FORCE"):
-            summed = deck.members((output.set or "").upper()) if name == "TOTAL FORCE" else nodes
-            targets = {row[0] for card in deck.find("CLOAD") for row in card.rows}
-            if np.isin(summed, [node for target in targets for node in deck.members(target)]).any():
-                self.notes.append("these forces include the loads applied at the nodes")
-        if output.field and ("STRESS" in name or "STRAIN" in name) and len(deck.find("MATERIAL")) > 1:
-            pairs = [
-                np.column_stack([each.nodes.ravel(), np.repeat(each.materials, each.nodes.shape[1])])
-                for each in self._solved.elements
-            ]
-            touching = np.concatenate([each[np.isin(each[:, 0], nodes)] for each in pairs])
-            if len(np.unique(touching, axis=0)) > len(np.unique(touching[:, 0])):
-                self.notes.append("the value is an average of two materials that share a node")
+    def _loads_on_supports(self, output: Output, nodes: Integers) -> Floats:
+        if output.mode:  # An eigenmode carries no load.
+            return np.zeros((len(nodes), 3))
+        at_end = output.increment is None
+        loads, notes = reactions.loads_on_supports(
+            self._deck, self._step(output), nodes, _wanted(output), at_end
+        )
+        self.notes += notes
+        return loads
+
+    def _note_heat(self, output: Output, nodes: Integers) -> None:
+        if np.isin(nodes, reactions.heated_nodes(self._deck, self._step(output))).any():
+            self.notes.append("this heat includes the heat applied at the nodes")
+
+    def _note_materials(self, output: Output, nodes: Integers) -> None:
+        if _name(output) not in averaging.ELEMENT_FIELDS or len(self._deck.find("MATERIAL")) < 2:
+            return
+        if averaging.joins_materials(self._solved.elements, nodes):
+            self.notes.append("the value is an average of two materials that share a node")
+
+    def _step(self, output: Output) -> int:
+        return output.step or len(self._deck.procedures)
+
+    def _members(self, table: DatTable) -> Integers:
+        return np.array(self._deck.members(table.set.upper()), dtype=np.int64)
+
+
+def _name(output: Output) -> str:
+    """Return the name of the field or table as CalculiX writes it."""
+    return output.field.upper() if output.field else " ".join((output.table or "").lower().split())
+
+
+def _wanted(output: Output) -> str:
+    return (output.component or "").upper()
 
 
 def _path(output: Output) -> tuple[Floats, Floats]:

@@ -89,7 +89,7 @@ def test_a_load_of_unknown_size_at_a_support_gives_a_note(tmp_path, steps):
         ("CPS3", "tri3", 3),
         ("CPS6", "tri6", 3),
         ("CPE4", "quad4", 4),
-        ("CPS8R", "quad8", 4),
+        ("CPS8", "quad8", 4),
         ("CAX8", "quad8", 4),
     ],
 )
@@ -108,7 +108,12 @@ def test_nodal_loads_are_those_of_calculix(tmp_path, kind, shape, faces):
     ]
     lines += [f"*ELEMENT, TYPE={kind}, ELSET=BAR", "1, " + ", ".join(map(str, order[:15])) + ","]
     lines += [", ".join(map(str, order[15:])), MATERIAL + ("3." if kind.startswith("CP") else "")]
-    lines += ["*BOUNDARY\n1, 1, 2\n2, 2, 2" + ("\n1, 3, 3\n2, 3, 3\n3, 3, 3" if size == 3 else "")]
+    if size == 2:
+        lines += ["*BOUNDARY\n1, 1, 2\n2, 2, 2"]
+    else:  # Springs, for one solid with few integration points can deform without strain.
+        for axis in (1, 2, 3):
+            lines += [f"*ELEMENT, TYPE=SPRING1, ELSET=S{axis}", *(f"{100 * axis + n}, {n}" for n in order)]
+            lines += [f"*SPRING, ELSET=S{axis}\n{axis}\n1000."]
     loads = "".join(f"1, P{face}, {face**2}.\n" for face in range(1, faces + 1))
     lines += [step(f"*DLOAD\nBAR, GRAV, 9.e9, 0., -2., 0.\n{loads}*NODE PRINT, NSET=ALL\nRF\n")]
     results = solved(tmp_path, "\n".join(filter(None, lines)).replace("\n\n", "\n"))
@@ -116,6 +121,8 @@ def test_nodal_loads_are_those_of_calculix(tmp_path, kind, shape, faces):
     expected = printed.values * (180 if kind == "CAX8" else 1)
     found = applied_forces(results.deck, 1, printed.ids, at_end=True)
     free = ~held(results.deck, 1, printed.ids)
+    if kind == "CAX8":  # The radial force of the sector also holds a part of the hoop force.
+        free[:, 0] = False
     assert found[free] == pytest.approx(expected[free], abs=1e-3 * np.abs(found).max())
 
 

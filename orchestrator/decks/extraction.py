@@ -174,8 +174,6 @@ class Reader:
             values = factor * values
             self.notes.append(sectors.RING_NOTE)
         self.notes += local_axes.table_notes(deck, table, ids, wanted)
-        if table.time is not None and harmonic.is_real_part(deck, self._step(output), table.name):
-            self.notes.append(harmonic.real_part_note(table.name, has_imaginary=False))
         if table.name == "forces":
             values = values - self._loads_on_supports(output, ids)
         elif table.name == "total force":

@@ -33,7 +33,7 @@ _PHASES = np.radians(np.arange(0, 360, 2))  # misses a peak by 0.015 % at most
 
 
 def is_real_part(deck: Deck, step: int, name: str) -> bool:
-    """Tell whether a field or table of this step is only the real part of a complex one."""
+    """Tell whether a field of this step is only the real part of a complex one."""
     procedure = deck.procedures.get(step)
     is_cyclic = procedure == "FREQUENCY" and bool(deck.find("SELECTCYCLICSYMMETRYMODES"))
     is_complex = is_cyclic or procedure in ("STEADYSTATEDYNAMICS", "COMPLEXFREQUENCY")

@@ -3,9 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from orchestrator.errors import InputError
+
+if TYPE_CHECKING:
+    from orchestrator.validation.bench import Bench
+    from orchestrator.validation.findings import Findings
+    from orchestrator.validation.specimens import Specimens
 
 Solver = Annotated[str | None, typer.Option(help="calculix or builtin; by default calculix if found.")]
 Jobs = Annotated[int | None, typer.Option(help="Solves at a time; by default one per core.")]
@@ -24,8 +31,8 @@ def validate(
         list[str] | None,
         typer.Option(
             help="One of: hermelin, initial-crack, hermelin-equation, crack-angles, danielsson, beam-theory, "
-            "colling, graz-worked, tapia-aicher, round-holes, serrano, graz-tests, all. May be repeated. "
-            "By default all, or none with --tests."
+            "colling, graz-worked, tapia-aicher, rod-forces, round-holes, serrano, graz-tests, all. "
+            "May be repeated. By default all, or none with --tests."
         ),
     ] = None,
     tests: Annotated[
@@ -45,21 +52,15 @@ def validate(
     jobs: Jobs = None,
 ) -> None:
     """Recompute the published values and compare every method with tests. Exit 1 on a miss."""
-    from orchestrator.errors import InputError
-    from orchestrator.validation import outputs, sources, text
+    from orchestrator.validation import outputs, sources
     from orchestrator.validation.bench import open_bench, remove_earlier
     from orchestrator.validation.findings import Findings
     from orchestrator.validation.real_beams import own_tests
-    from orchestrator.validation.specimens import read_specimens
 
     chosen = sources.choose(source or ([] if tests else [sources.ALL]))
-    if not tests and (column or settings or where):
-        raise InputError("--column, --set and --where apply to a table of your own. Name it with --tests.")
-    if docs and (tests or chosen != list(sources.SOURCES)):
-        raise InputError("--docs writes the page of all shipped sources. Leave out --source and --tests.")
-    if docs and (docs.suffix != ".md" or docs.is_dir() or not docs.parent.is_dir()):
-        raise InputError(f"{docs}: --docs must name a .md file in a folder that exists.")
-    own = read_specimens(tests, column or (), settings or (), where or ()) if tests else None
+    if docs:
+        _check_page(docs, all_sources_alone=not tests and chosen == list(sources.SOURCES))
+    own = _read_own_tests(tests, column or [], settings or [], where or [])
     found = Findings()
     with resumable(), open_bench(out, solver, jobs) as bench:
         remove_earlier([out / name for name in outputs.FILES], tests)
@@ -68,20 +69,46 @@ def validate(
         for name in chosen:
             typer.echo(f"Computing {name}", err=True)
             found.add(sources.SOURCES[name](bench))
-        print("\n\n".join(text.paragraphs(found)), end="\n\n")
-        written = outputs.write_files(found, out)
-        if docs and not bench.problems:
-            written += outputs.write_page(found, bench.solver or "", docs)
+        _report(found, bench, docs)
+    raise typer.Exit(1 if found.misses or bench.problems else 0)
+
+
+def _check_page(page: Path, all_sources_alone: bool) -> None:
+    if not all_sources_alone:
+        raise InputError("--docs writes the page of all shipped sources. Leave out --source and --tests.")
+    if page.suffix != ".md" or page.is_dir() or not page.parent.is_dir():
+        raise InputError(f"{page}: --docs must name a .md file in a folder that exists.")
+
+
+def _read_own_tests(
+    table: Path | None, columns: list[str], settings: list[str], where: list[str]
+) -> "Specimens | None":
+    from orchestrator.validation.specimens import read_specimens
+
+    if table:
+        return read_specimens(table, columns, settings, where)
+    if columns or settings or where:
+        raise InputError("--column, --set and --where apply to a table of your own. Name it with --tests.")
+    return None
+
+
+def _report(found: "Findings", bench: "Bench", page: Path | None) -> None:
+    """Print the findings, and write their files."""
+    from orchestrator.validation import outputs, text
+
+    print("\n\n".join(text.paragraphs(found)), end="\n\n")
+    written = outputs.write_files(found, bench.out)
     for problem in bench.problems:
         print(f"No result for {text.printable(problem)}")
-    if docs and bench.problems:
-        print(f"{docs} is left as it was, because some cases have no result.")
+    if page and bench.problems:
+        print(f"{page} is left as it was, because some cases have no result.")
+    elif page:
+        written += outputs.write_page(found, bench.solver or "", page)
     if found.checks:
-        print(text.verdict(found))
+        print("\n".join(text.verdict(found)))
     if bench.solver:
         print(f"Solver: {bench.solver}.")
     print(f"Wrote {', '.join(map(str, written))}")
-    raise typer.Exit(1 if found.misses or bench.problems else 0)
 
 
 @contextmanager

@@ -34,9 +34,9 @@ def colling_values(bench: Bench) -> Findings:
 
 def graz_values(bench: Bench) -> Findings:
     rows = [within(row.tolerance, *row[:3]) for row in graz_worked.worked_values()]
+    deviations = [row._replace(what=f"Graz, s{row.what[1:]}") for row in graz_worked.discrepancies()]
     return Findings(
-        [Check("Graz thesis, worked values of chapter 3-7.1", rows), _din_na(bench)],
-        [row._replace(what=f"Graz, s{row.what[1:]}") for row in graz_worked.discrepancies()],
+        [Check("Graz thesis, worked values of chapter 3-7.1", rows, deviations=deviations), _din_na(bench)],
         remarks=["The code rules come from the Graz thesis, a secondary source, and not from the standards."],
     )
 

@@ -20,11 +20,13 @@ from orchestrator.validation.stored import stored_states
 TOLERANCE = 3.0
 
 _FLAT = "The hole touches the flanges. The stress at the printed angle is within 1 % of the peak."
+_REPEATED = "An evident misprint: it repeats angle 1, as table 4.4 repeats that corner's stress."
+# By beam and angle: the bound, one degree to each side of our value, and the reason. All are rectangles.
 DEVIATIONS = {
-    ("d126x126", 2): _FLAT,
-    ("d126x275", 1): _FLAT,
-    ("d126x275", 2): _FLAT,
-    ("d203x275", 2): "An evident misprint: it repeats angle 1, as table 4.4 repeats that corner's stress.",
+    ("d126x126", 2): ((40.2, 42.2), _FLAT),
+    ("d126x275", 1): ((39.2, 41.2), _FLAT),
+    ("d126x275", 2): ((43.7, 45.7), _FLAT),
+    ("d203x275", 2): ((53.6, 55.6), _REPEATED),
 }
 MISPRINTS = (
     "Table 3.1 of Hermelin lists the peak under M = -1 as angle 2, at the lower edge. By the signs of table "
@@ -34,9 +36,7 @@ MISPRINTS = (
 
 
 def angles(bench: Bench) -> Findings:
-    found = Findings(_segments(bench), remarks=[MISPRINTS])
-    found.add(_beams(bench))
-    return found
+    return Findings([*_segments(bench), *_beams(bench)], remarks=[MISPRINTS])
 
 
 def _segments(bench: Bench) -> list[Check]:
@@ -56,7 +56,7 @@ def _segments(bench: Bench) -> list[Check]:
     return [Check(f"Hermelin 2006, crack angles of table {n:g}", rows, "deg") for n, rows in by_table.items()]
 
 
-def _beams(bench: Bench) -> Findings:
+def _beams(bench: Bench) -> list[Check]:
     """The results have directions for the governing hole only, so these come from the stored fields."""
     beams = read_frame("hermelin_beams.csv")
     bench.run("crack-angles-of-beams", "ijoist", ["point_stress"], beams, {"material": PRESET})
@@ -67,15 +67,19 @@ def _beams(bench: Bench) -> Findings:
             direction = math.degrees(math.atan2(start.normal[1], start.normal[0]))
             computed[beams["beam"][position], hole, number] = (direction - 180 * (number - 1)) % 360
     is_round = set(beams["beam"][beams["hole_length"] == 2 * beams["corner_radius"]])
-    title = "Hermelin 2006, crack angles of table 4.3"
-    circles, rectangles = (Check(f"{title}, {kind} holes", [], "deg") for kind in ("round", "rectangular"))
-    found = Findings([circles, rectangles])
+    circles, rectangles, deviations = [], [], []
     for name, hole, *printed in read_frame("hermelin_beam_angles.csv").itertuples(index=False):
         for number, published in enumerate(printed, 1):
             what, angle = f"{name}, hole {hole}, angle {number}", computed.get((name, hole, number), math.nan)
-            if reason := DEVIATIONS.get((name, number)):
-                found.deviations.append(Deviation(f"Hermelin, {what}, deg", angle, published, reason))
+            if known := DEVIATIONS.get((name, number)):
+                bound, reason = known
+                deviations.append(Deviation(f"Hermelin, {what}, deg", angle, published, reason, bound))
+            elif name in is_round:
+                circles.append(Comparison(what, angle, published, TOLERANCE))
             else:
-                check = circles if name in is_round else rectangles
-                check.rows.append(Comparison(what, angle, published, TOLERANCE))
-    return found
+                rectangles.append(Comparison(what, angle, published, TOLERANCE))
+    title = "Hermelin 2006, crack angles of table 4.3"
+    return [
+        Check(f"{title}, round holes", circles, "deg"),
+        Check(f"{title}, rectangular holes", rectangles, "deg", deviations=deviations),
+    ]

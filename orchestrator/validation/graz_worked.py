@@ -29,8 +29,12 @@ def worked_values() -> list[Worked]:
 
 
 def discrepancies() -> list[Deviation]:
-    """Return the printed values that are misprinted, or whose equation is lost."""
-    return [Deviation(*values, row["note"]) for values, row in _rows() if not row["tolerance"]]
+    """Return the printed values that are misprinted, or whose equation is not implemented."""
+    return [
+        Deviation(*values, row["note"], (float(row["bound_least"]), float(row["bound_most"])))
+        for values, row in _rows()
+        if not row["tolerance"]
+    ]
 
 
 def _rows() -> list[tuple[tuple[str, float, float], dict[str, str]]]:

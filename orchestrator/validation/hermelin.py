@@ -15,19 +15,23 @@ TOLERANCE = {"point_stress": 0.03, "mean_stress": 0.03, "initial_crack": 0.06}
 SECOND_TOLERANCE = 0.03
 EQUATION = "(A1 + A2 * d / h_w + A3 * (d / h_w)**2 + A4 * h_f**2 / (b_w * depth)) * X**A5"
 
-# Each of these is still held to the second implementation.
+# The bound in kN, about 1.5 % to each side of our value, and the reason. Each of these is also held to the
+# second implementation.
 DEVIATIONS = {
     ("d203x275", "point_stress"): (
+        (6.49, 6.69),
         "Tables 4.3 and 4.4 give the lower corner the same angle and stress as the upper one. "
-        "Our upper corner meets the printed value, but the lower one governs."
+        "Our upper corner meets the printed value, but the lower one governs.",
     ),
     ("d126x126", "mean_stress"): (
+        (6.65, 6.85),
         "The path ends at the flange, so its length depends on where on a flat peak it starts. "
-        "Starting at the thesis's node explains half of the difference, and the rest is unexplained."
+        "Starting at the thesis's node explains half of the difference, and the rest is unexplained.",
     ),
     ("d126x275", "mean_stress"): (
+        (3.94, 4.06),
         "The path ends at the flange. The stress is flat around its peak, while the capacity changes by "
-        "1.7 % per degree; from the thesis's node at 47.81 degrees its value is met."
+        "1.7 % per degree; from the thesis's node at 47.81 degrees its value is met.",
     ),
 }
 
@@ -50,18 +54,19 @@ def initial_crack(bench: Bench) -> Findings:
 def _capacities(bench: Bench, *criteria: str) -> Findings:
     beams, found = solved_beams(bench, *criteria), Findings()
     for criterion in criteria:
-        printed, second = [], []
+        printed, second, deviations = [], [], []
         for name, row in beams.iterrows():
             what, computed = f"{name}, {criterion}, kN", row[f"V_{criterion}_kN"]
             paper, reference = row[f"paper_{criterion}"], row[f"ref_{criterion}"]
             second.append(within(SECOND_TOLERANCE, what, computed, reference))
-            if reason := DEVIATIONS.get((str(name), criterion)):
+            if known := DEVIATIONS.get((str(name), criterion)):
+                bound, reason = known
                 reason = f"The second implementation gives {reference:g}. {reason}"
-                found.deviations.append(Deviation(f"Hermelin, {what}", computed, paper, reason))
+                deviations.append(Deviation(f"Hermelin, {what}", computed, paper, reason, bound))
             else:
                 printed.append(within(TOLERANCE[criterion], what, computed, paper))
         found.checks += [
-            Check(f"Hermelin 2006, {criterion}", printed),
+            Check(f"Hermelin 2006, {criterion}", printed, deviations=deviations),
             Check(f"Second implementation, I-joists, {criterion}", second, expected="Second"),
         ]
     return found

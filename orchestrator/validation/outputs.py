@@ -9,25 +9,64 @@ import pandas as pd
 
 from orchestrator.report.style import save
 from orchestrator.study.tables import write_table
-from orchestrator.validation import crack_angles, graz_tests, text
+from orchestrator.validation import crack_angles, graz_tests, tapia_aicher, text
 from orchestrator.validation.findings import Findings
 from orchestrator.validation.plot import ratio_plot
 from orchestrator.validation.ratios import by_method
 
 FILES = ("published.csv", "ratios.csv", "methods.csv", "predicted-over-tested.png")
-_COLUMNS = ("against", "what", "result", "computed", "published", "tolerance", "published_least", "reason")
+_COLUMNS = (
+    "against",
+    "what",
+    "result",
+    "computed",
+    "published",
+    "tolerance",
+    "published_least",
+    "reason",
+    "origin",
+    "bound_least",
+    "bound_most",
+)
+
+
+def _compared_values(found: Findings) -> pd.DataFrame:
+    rows = []
+    for check in found.checks:
+        for row in check.rows:
+            rows.append(
+                {
+                    "against": check.title,
+                    "what": row.what,
+                    "result": "ok" if row.agrees else "miss",
+                    "computed": row.computed,
+                    "published": row.published,
+                    "tolerance": row.tolerance,
+                    "published_least": row.least,
+                    "origin": check.expected.lower(),
+                }
+            )
+    for deviation in found.deviations:
+        least, most = deviation.bound
+        rows.append(
+            {
+                "what": deviation.what,
+                "result": "deviation" if deviation.within_bound else "miss",
+                "computed": deviation.computed,
+                "published": deviation.published,
+                "reason": deviation.reason,
+                "origin": "published",
+                "bound_least": least,
+                "bound_most": most,
+            }
+        )
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def write_files(found: Findings, out: Path) -> list[Path]:
     published, ratios, methods, plot = paths = [out / name for name in FILES]
-    rows: list[tuple] = [
-        (check.title, row.what, "ok" if row.agrees else "miss", *row[1:], "")
-        for check in found.checks
-        for row in check.rows
-    ]
-    rows += [("", each.what, "deviation", *each[1:3], None, None, each.reason) for each in found.deviations]
-    if rows:
-        write_table(pd.DataFrame(rows, columns=_COLUMNS), published)
+    if found.checks:
+        write_table(_compared_values(found), published)
     if found.ratios:
         write_table(pd.concat(found.ratios), ratios)
         write_table(pd.concat(map(by_method, found.ratios)), methods)
@@ -41,14 +80,15 @@ def write_page(found: Findings, solver: str, page: Path) -> list[Path]:
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, keep_trailing_newline=True)
     environment.filters |= {"table": text.markdown, "wrapped": text.wrapped}
     template = environment.from_string((files(__package__) / "page.md.j2").read_text(encoding="utf-8"))
-    checks = {check.title.split()[0]: check for check in found.checks}
+    checks = {check.title: check for check in found.checks}
     written = template.render(
         solver=solver,
         picture=quote(picture.name),
         verdict=text.verdict(found),
-        summary=text.summary_table(found.checks),
+        summaries=text.summary_tables(found.checks),
         deviations=text.deviation_table(found.deviations),
-        rods=text.check_table(checks["Tapia"]),
+        stress_reductions=text.check_table(checks[tapia_aicher.STRESS_TITLE]),
+        rod_forces=text.check_table(checks[tapia_aicher.FORCE_TITLE]),
         methods=text.method_tables(found.ratios),
         listings={name: listing.frame for name, listing in found.listings.items()},
         misprints=crack_angles.MISPRINTS,

@@ -54,9 +54,9 @@ def own_tests(bench: Bench, given: Specimens) -> Findings:
     results = tests.run(bench, "own-tests", methods)
     title = Path(tests.origin or "").name
     used = ", ".join(f"{name} = {value}" for name, value in tests.parameters.items())
-    remarks = [f"{title}: {credit}" for credit in tests.credits] + [f"{title}: computed with {used}."] * bool(
-        used
-    )
+    remarks = [f"{title}: {credit}" for credit in tests.credits]
+    if used:
+        remarks.append(f"{title}: computed with {used}.")
     remarks += [f"{title}: {caution}" for caution in cautions(tests, results, methods)]
     if set(methods) & CHARACTERISTIC:
         remarks.append("The rules of codes and makers come from secondary sources.")

@@ -25,6 +25,7 @@ SOURCES: dict[str, Callable[[Bench], Findings]] = {
     "colling": closed_forms.colling_values,
     "graz-worked": closed_forms.graz_values,
     "tapia-aicher": tapia_aicher.reductions,
+    "rod-forces": tapia_aicher.rod_forces,
     "round-holes": real_beams.round_holes,
     "serrano": real_beams.serrano,
     "graz-tests": graz_tests.series,

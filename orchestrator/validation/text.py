@@ -5,11 +5,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from orchestrator.validation.findings import Check, Findings
+from orchestrator.validation.findings import Check, Findings, Origin
 from orchestrator.validation.published import Comparison, Deviation
 from orchestrator.validation.ratios import by_method
 
 _WIDTH = 110
+ORIGINS: dict[Origin, str] = {
+    "Published": "papers",
+    "Exact": "closed forms",
+    "Second": "the second implementation",
+}
 
 
 def printable(text: object) -> str:
@@ -46,8 +51,11 @@ def _amount(value: float, unit: str | None, sign: str = "") -> str:
 
 
 def _tolerance(row: Comparison, unit: str | None) -> str:
-    value = 100 * row.tolerance / abs(row.published) if unit is None else row.tolerance
-    return f"{'' if row.least is None else '+'}{value:.3g} {'%' if unit is None else unit}".strip()
+    if row.least is not None:
+        return "none"
+    if unit is None:
+        return f"{100 * row.tolerance / abs(row.published):.3g} %"
+    return f"{row.tolerance:.3g} {unit}".strip()
 
 
 def check_table(check: Check) -> pd.DataFrame:
@@ -65,23 +73,43 @@ def check_table(check: Check) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["", "Computed", check.expected, "Difference", "Tolerance", "Result"])
 
 
-def summary_table(checks: list[Check]) -> pd.DataFrame:
-    rows = []
-    for title, comparisons, unit, _ in checks:
-        differences = pd.Series([_difference(row, unit) for row in comparisons])
-        worst = differences[differences.abs().fillna(float("inf")).idxmax()]
-        tolerances = ", ".join(dict.fromkeys(_tolerance(row, unit) for row in comparisons))
-        met = f"{sum(row.agrees for row in comparisons)} of {len(comparisons)}"
-        rows.append((title, met, _amount(worst, unit, "+"), tolerances))
-    return pd.DataFrame(rows, columns=["Against", "Met", "Largest difference", "Tolerance"])
+def summary_tables(checks: list[Check]) -> dict[Origin, pd.DataFrame]:
+    """Return a table for each origin of expected values that occurs, with one row for each check."""
+    tables = {}
+    for origin in ORIGINS:
+        if rows := [_summary_row(check) for check in checks if check.expected == origin]:
+            table = pd.DataFrame(rows)
+            tables[origin] = table if table["Deviations"].any() else table.drop(columns="Deviations")
+    return tables
+
+
+def _summary_row(check: Check) -> dict[str, object]:
+    differences = pd.Series([_difference(row, check.unit) for row in check.rows])
+    worst = differences[differences.abs().fillna(float("inf")).idxmax()]
+    return {
+        "Against": check.title,
+        "Met": f"{check.met} of {check.total}",
+        "Deviations": len(check.deviations),
+        "Largest difference": _amount(worst, check.unit, "+"),
+        "Tolerance": ", ".join(dict.fromkeys(_tolerance(row, check.unit) for row in check.rows)),
+    }
 
 
 def deviation_table(deviations: list[Deviation]) -> pd.DataFrame:
-    rows = [
-        (what, number(computed), number(published), _amount(100 * (computed / published - 1), None, "+"), why)
-        for what, computed, published, why in deviations
-    ]
-    return pd.DataFrame(rows, columns=["Value", "Computed", "Published", "Difference", "Reason"])
+    return pd.DataFrame([_deviation_row(row) for row in deviations])
+
+
+def _deviation_row(row: Deviation) -> dict[str, str]:
+    least, most = row.bound
+    bound = f"{least:g} to {most:g}"
+    return {
+        "Value": row.what,
+        "Computed": number(row.computed),
+        "Published": number(row.published),
+        "Difference": _amount(100 * (row.computed / row.published - 1), None, "+"),
+        "Bound": bound if row.within_bound else f"{bound}: MISS",
+        "Reason": row.reason,
+    }
 
 
 def method_tables(ratios: list[pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -122,11 +150,11 @@ def paragraphs(found: Findings) -> Iterator[str]:
         yield f"{title}\n{aligned(frame)}"
     yield from map(wrapped, found.remarks)
     if found.deviations:
-        line = "{0}: computed {1}, published {2} ({3}). {4}"
-        rows = deviation_table(found.deviations).to_numpy()
-        yield "\n".join(["Documented deviations", *(wrapped(line.format(*row), "  ") for row in rows)])
-    if found.checks:
-        yield f"Summary\n{aligned(summary_table(found.checks))}"
+        line = "{Value}: computed {Computed}, published {Published} ({Difference}), bound {Bound}. {Reason}"
+        lines = [wrapped(line.format_map(_deviation_row(row)), "  ") for row in found.deviations]
+        yield "\n".join(["Documented deviations", *lines])
+    for origin, table in summary_tables(found.checks).items():
+        yield f"Summary against {ORIGINS[origin]}\n{aligned(table)}"
 
 
 def wrapped(text: str, indent: str = "") -> str:
@@ -140,7 +168,12 @@ def wrapped(text: str, indent: str = "") -> str:
     )
 
 
-def verdict(found: Findings) -> str:
-    total, missed = len(found.comparisons), len(found.misses)
-    counts = f"Within tolerance: {total - missed} of {total}. Misses: {missed}."
-    return f"{counts} Documented deviations, not counted: {len(found.deviations)}."
+def verdict(found: Findings) -> list[str]:
+    """Return lines that count each origin apart. A deviation counts as a value that is not met."""
+    lines = []
+    for origin, name in ORIGINS.items():
+        if checks := [check for check in found.checks if check.expected == origin]:
+            met, total = sum(check.met for check in checks), sum(check.total for check in checks)
+            lines.append(f"Against {name}: {met} of {total} met.")
+    lines.append(f"Misses: {len(found.misses)}. Documented deviations: {len(found.deviations)}.")
+    return lines

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from typer.testing import CliRunner
 
 import orchestrator
 from orchestrator.cli import app
-from orchestrator.validation import colling, graz_tests, sources
+from orchestrator.validation import colling, graz_tests, hermelin, sources, tapia_aicher
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.published import read_frame
 from tests.support import ROOT, holebeam
@@ -57,6 +58,7 @@ def command(out, tables):
         ("Colling 1986, fullness", 8, 0, 0.005),
         ("Colling 1986, ratios", 24, 0, 0.02),
         ("Graz thesis", 42, 0.01, 0),
+        ("Tapia and Aicher 2016, rod forces", 20, 0.15, 0),
     ],
 )
 def test_published_values(tables, against, count, relative, absolute):
@@ -73,12 +75,31 @@ def test_series_b_by_the_din_annex(tables):
     assert "outside the limits" in row["what"]
 
 
-def test_deviations_are_shown_and_never_counted_as_met(tables, printed):
+def test_rods_lower_the_stress_within_the_published_ranges(tables):
+    # Tapia and Aicher 2016: 5 to 14 % by vertical rods, and 28 to 40 % by rods at 45 degrees.
+    vertical, inclined = tables["published"].set_index("against").loc[tapia_aicher.STRESS_TITLE, "computed"]
+    assert 5 <= vertical <= 14
+    assert 28 <= inclined <= 40
+
+
+def test_deviations_are_shown_and_have_narrow_bounds(tables, printed):
     deviations = tables["published"].query("result == 'deviation'")
     assert deviations["reason"].notna().all()
     assert re.search(r"d126x275, mean_stress, kN: computed [34]\.\d+, published 3\.82 \(\+4\.\d %\)", printed)
-    met = (tables["published"]["result"] == "ok").sum()
-    assert f"{met} of {met}. Misses: 0. Documented deviations, not counted: {len(deviations)}." in printed
+    least, most = deviations["bound_least"], deviations["bound_most"]
+    assert deviations["computed"].between(least, most).all()
+    assert (most / least < 1.06).all()
+    assert not deviations["published"].between(least, most).any()
+
+
+def test_papers_are_counted_apart_and_their_deviations_as_not_met(tables, printed):
+    values = tables["published"]
+    second = values["against"].str.startswith("Second implementation", na=False)
+    assert list(second) == list(values["origin"] == "second")
+    assert f"Against the second implementation: {second.sum()} of {second.sum()} met." in printed
+    papers = values.query("origin == 'published'")["result"].value_counts()
+    assert f"Against papers: {papers['ok']} of {papers['ok'] + papers['deviation']} met." in printed
+    assert f"Misses: 0. Documented deviations: {papers['deviation']}." in printed
 
 
 def test_every_glulam_method_meets_the_round_hole_tests_as_the_trial_did(tables):
@@ -115,12 +136,24 @@ def test_graz_rod_forces_are_those_of_the_results(out, printed):
     assert re.search(rf"G +222.7 +50.2 .* segment +{uncracked:.1f} +[\d.]+ +{cracked:.1f}", printed)
 
 
-def test_the_page_of_the_manual_is_what_the_command_writes(out, printed):
-    def words(page):
-        text = re.sub(r"calculix|builtin|\w+\.png", "", page.read_text(encoding="utf-8"))
-        return re.sub(r"[-+]?\d[\d.]*", "#", text)
+def same_figure(shown, computed):
+    """A count must be equal. A rounded figure may differ by one in its last digit, between the solvers."""
+    if "." not in shown + computed and not shown.endswith("%"):
+        return shown == computed
+    shown, computed = (Decimal(figure.removesuffix("%")) for figure in (shown, computed))
+    last_digit = Decimal(10) ** min(shown.as_tuple().exponent, computed.as_tuple().exponent)
+    return abs(shown - computed) <= last_digit
 
-    assert words(out / "page.md") == words(ROOT / "docs" / "validation.md")
+
+def test_the_page_of_the_manual_has_the_words_and_figures_that_the_command_writes(out, printed):
+    """To write it again: holebeam validate --solver calculix --docs docs/validation.md"""
+    manual = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    written = (out / "page.md").read_text(encoding="utf-8")
+    written = written.replace("solver `builtin`", "solver `calculix`").replace("page.png", "validation.png")
+    figure = re.compile(r"[-+]?\d+(?:\.\d+)?%?")
+    for shown, computed in zip(manual.splitlines(), written.splitlines(), strict=True):
+        assert figure.split(shown) == figure.split(computed)
+        assert all(map(same_figure, figure.findall(shown), figure.findall(computed))), f"{shown}\n{computed}"
     assert (out / "page.png").is_file()
 
 
@@ -137,6 +170,16 @@ def test_a_miss_exits_1(command, out, monkeypatch):
     assert done.exit_code == 1
     assert "MISS" in done.stdout
     assert not (out / "ratios.csv").exists()
+
+
+def test_a_deviation_outside_its_bound_exits_1(command, out, monkeypatch):
+    monkeypatch.setitem(hermelin.DEVIATIONS, ("d126x126", "mean_stress"), ((6.0, 6.5), "A reason."))
+    done = command("validate", "--source", "hermelin")
+    assert done.exit_code == 1
+    assert "bound 6 to 6.5: MISS" in " ".join(done.stdout.split())
+    assert "Misses: 1." in done.stdout
+    missed = pd.read_csv(out / "published.csv").query("result == 'miss'")
+    assert list(missed["what"]) == ["Hermelin, d126x126, mean_stress, kN"]
 
 
 def test_own_tests_with_units_hostile_labels_and_an_impossible_beam(command, out, tables, tmp_path):

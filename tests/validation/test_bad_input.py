@@ -10,7 +10,6 @@ from orchestrator.cli import app
 from orchestrator.codes.table import RULES
 from orchestrator.errors import InputError
 from orchestrator.validation.bench import Bench
-from orchestrator.validation.published import Comparison
 from orchestrator.validation.ratios import by_method, by_series, methods_for, with_class_strength
 from orchestrator.validation.specimens import read_specimens
 
@@ -100,16 +99,6 @@ def test_options_of_calibrate(options, cause):
 def test_calibrate_does_not_choose_between_two_loads():
     two = table(HEAD + ",crack_kN\n450,120,90,60,50\n")
     assert "--column" in refusal("calibrate", two, "--constants", "f_v")
-
-
-def test_a_missing_value_is_a_miss_and_a_range_has_its_tolerance_above():
-    assert not Comparison("", math.nan, 1, 1).agrees
-    assert [Comparison("", x, 14, 6, least=5).agrees for x in (4.9, 5, 20, 20.1)] == [
-        False,
-        True,
-        True,
-        False,
-    ]
 
 
 def test_series_count_alike_and_differing_beams_are_never_averaged():

@@ -58,11 +58,11 @@ def _tolerance(row: Comparison, unit: str | None) -> str:
     return f"{row.tolerance:.3g} {unit}".strip()
 
 
-def check_table(check: Check) -> pd.DataFrame:
+def check_table(check: Check, digits: int = 5) -> pd.DataFrame:
     rows = [
         (
             row.what,
-            number(row.computed, ".5g"),
+            number(row.computed, f".{digits}g"),
             ("" if row.least is None else f"{row.least:g} to ") + number(row.published, ".5g"),
             _amount(_difference(row, check.unit), check.unit, "+"),
             _tolerance(row, check.unit),

@@ -42,7 +42,8 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
         if work["k_cr"] > 1:
             raise InvalidCase(f"k_cr cannot be more than 1, but is {work['k_cr']:g}")
     edges = [[section_forces(beam, x + side * holes.length / 2) for side in (-1, 1)] for x in holes.centres]
-    force = max(tensile_force(work, opening.is_round, *pair) for pair in edges)
+    by_hole = [tensile_force(work, opening.is_round, *pair) for pair in edges]
+    force = max(by_hole)
     if not force:
         return Outcome(None, note="no value, because the rule knows only V and M, and both are 0")
     stress = tensile_stress(work.given(F_t90=force), opening.is_round, code.stress)
@@ -56,7 +57,8 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
             notes.append("N is ignored")
     shear_at_cracking = strength / stress * max(abs(forces.V) for pair in edges for forces in pair)
     notes += _shear_notes(opening, inputs, shear_at_cracking)
-    return Outcome(strength / stress, note="; ".join([*notes, SECONDARY]))
+    governing = holes.centre(by_hole.index(force))
+    return Outcome(strength / stress, governing, note="; ".join([*notes, SECONDARY]))
 
 
 def _shear_notes(opening: Opening, inputs: Inputs, shear: float) -> Iterator[str]:

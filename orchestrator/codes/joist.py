@@ -77,11 +77,12 @@ def shear_outcome(beam: Beam, capacity: float, notes: list[str]) -> Outcome:
     """Return the factor at which the largest shear force at any hole reaches `capacity`, in N."""
     holes = beam.shape.holes
     edges = [x + side * holes.length / 2 for x in holes.centres for side in (-1, 1)]
-    shear = max(abs(section_forces(beam, x)[0]) for x in edges)
+    governing = max(edges, key=lambda x: abs(section_forces(beam, x).V))
+    shear = abs(section_forces(beam, governing).V)
     if not shear:
         return Outcome(None, note="; ".join(["no value, because the rule knows only V, which is 0", *notes]))
     ignored = ["N is ignored"] if not beam.shape.span and beam.loading.load[0] else []
-    return Outcome(capacity / shear, note="; ".join([*notes, *ignored]))
+    return Outcome(capacity / shear, governing, note="; ".join([*notes, *ignored]))
 
 
 def maker_outcome(

@@ -131,8 +131,9 @@ class Reader:
     def _parts(self, output: Output, block: Block, nodes: Integers, used: Integers) -> list[Floats]:
         """Return the field at `nodes`, and its imaginary part if it has one. Only `used` have weight."""
         solved, deck = self._solved, self._deck
+        harmonic.check_imaginary_part(deck, block, harmonic.asks_for_peak(_wanted(output), output.reduce))
         blocks = [block]
-        if imaginary := harmonic.imaginary_block(solved.frd.blocks, block):
+        if imaginary := harmonic.imaginary_block(deck, solved.frd.blocks, block):
             blocks.append(imaginary)
         parts = []
         for each in blocks:

@@ -7,6 +7,7 @@ import numpy as np
 from orchestrator.beams.mesh import Floats
 from orchestrator.decks.cards import Deck
 from orchestrator.decks.components import INVARIANTS, component
+from orchestrator.errors import SolveError
 from orchestrator.solvers.frd import Block
 
 _IMAGINARY = {
@@ -29,6 +30,11 @@ _NOT_REAL_PARTS = (
     "MSTRESS",
     "MSTRAIN",
 )
+# In a steady-state step, ccx 2.20 fills these with zeros or with random numbers. With each, what to use.
+_BROKEN = {
+    "FORCI": 'a table of *NODE PRINT, with part = "real" and part = "imaginary"',
+    "MESTRAII": "TOSTRAIN",
+}
 _PHASES = np.radians(np.arange(0, 360, 2))  # misses a peak by 0.015 % at most
 
 
@@ -40,8 +46,24 @@ def is_real_part(deck: Deck, step: int, name: str) -> bool:
     return is_complex and name not in _NOT_REAL_PARTS
 
 
-def imaginary_block(blocks: list[Block], real: Block) -> Block | None:
+def check_imaginary_part(deck: Deck, block: Block, needs_peak: bool) -> None:
+    """Refuse a value that needs an imaginary part which CalculiX gets wrong."""
+    needed = _IMAGINARY.get(block.name, block.name) if needs_peak else block.name
+    if _is_broken(deck, block.step, needed):
+        raise SolveError(
+            f"this value needs the imaginary part {needed}, which CalculiX writes wrongly in a "
+            f"steady-state step. Use {_BROKEN[needed]}"
+        )
+
+
+def _is_broken(deck: Deck, step: int, name: str) -> bool:
+    return name in _BROKEN and deck.procedures.get(step) == "STEADYSTATEDYNAMICS"
+
+
+def imaginary_block(deck: Deck, blocks: list[Block], real: Block) -> Block | None:
     """The imaginary part follows the real part, before the next instant."""
+    if _is_broken(deck, real.step, _IMAGINARY.get(real.name, "")):
+        return None
     for block in blocks[blocks.index(real) + 1 :]:
         if block.name == real.name or block.step != real.step:
             break

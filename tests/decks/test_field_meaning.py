@@ -82,7 +82,7 @@ def test_a_beam_beside_solids_with_and_without_section_forces(tmp_path):
 def test_a_steady_vibration_gives_its_amplitude(tmp_path):
     """CalculiX works out the amplitudes PDISP and PSTRESS itself. The range holds the first resonance."""
     steps = """*STEP\n*FREQUENCY, STORAGE=YES\n1\n*END STEP\n*STEP\n*STEADY STATE DYNAMICS\n1., 1.e5, 2
-*MODAL DAMPING\n1, 1, 0.02\n*CLOAD\nEND, 3, 0.01\n*NODE FILE\nU, PU\n*EL FILE\nS, PHS\n*END STEP\n"""
+*MODAL DAMPING\n1, 1, 0.02\n*CLOAD\nEND, 3, 0.01\n*NODE FILE\nU, PU, RF\n*EL FILE\nS, PHS\n*END STEP\n"""
     results = solved(tmp_path, CLAMPED + steps)
 
     def at_resonance(field, component, **keys):
@@ -102,6 +102,10 @@ def test_a_steady_vibration_gives_its_amplitude(tmp_path):
     assert math.hypot(real, imaginary) == pytest.approx(z, rel=1e-4)
     assert "only the real part" in note
     assert no_note == ""
+    assert "only the real part" in at_resonance("FORC", "F3", node=1)[1]
+    for field, name in (("FORC", "MAGNITUDE"), ("FORCI", "F3")):
+        with pytest.raises(SolveError, match="writes wrongly"):
+            at_resonance(field, name, node=1)
 
 
 def test_the_peak_of_parts_that_are_out_of_phase():

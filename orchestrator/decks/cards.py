@@ -29,6 +29,11 @@ class Card:
     def rows(self) -> list[list[str]]:
         return _rows(self.data)
 
+    @property
+    def place(self) -> str:
+        """The words by which a message names this card."""
+        return f"*{self.keyword} on line {self.line} of the deck"
+
 
 @lru_cache(maxsize=64)
 def _rows(data: str) -> list[list[str]]:
@@ -45,15 +50,21 @@ def number(field: str) -> float:
 
 @dataclass(frozen=True)
 class Deck:
-    """`text` has every *INCLUDE written out. `attachments` are other files that CalculiX opens."""
+    """`text` has every *INCLUDE written out. `attachments` are other files that CalculiX opens.
+
+    `notes` tell of values that rendering changed.
+    """
 
     text: str
     attachments: tuple[tuple[str, bytes], ...] = ()
+    notes: tuple[str, ...] = ()
 
     def digest(self) -> str:
         digest = hashlib.sha256(self.text.encode())
         for _, content in self.attachments:
             digest.update(hashlib.sha256(content).digest())
+        for note in self.notes:  # A case with a note must not share the stored message of one without.
+            digest.update(note.encode())
         return digest.hexdigest()
 
     @cached_property
@@ -73,7 +84,15 @@ class Deck:
         return cards[:-1] if cards and cards[-1].keyword == "STEP" else cards
 
     def find(self, *keywords: str) -> list[Card]:
-        return [card for card in self.cards if card.keyword in keywords]
+        cards = [card for keyword in set(keywords) for card in self._by_keyword.get(keyword, [])]
+        return sorted(cards, key=lambda card: card.line)
+
+    @cached_property
+    def _by_keyword(self) -> dict[str, list[Card]]:
+        cards: dict[str, list[Card]] = {}
+        for card in self.cards:
+            cards.setdefault(card.keyword, []).append(card)
+        return cards
 
     @cached_property
     def procedures(self) -> dict[int, str]:
@@ -99,6 +118,12 @@ class Deck:
         if is_whole(field):
             return [int(field)]
         return self.members(field, kind)
+
+    def listed_targets(self, field: str, kind: str = "NSET") -> list[int]:
+        """Like `targets`, but with each number as often as its set lists it."""
+        if is_whole(field):
+            return [int(field)]
+        return self.listed(field, kind)
 
     def listed(self, name: str, kind: str = "NSET") -> list[int]:
         """Return the numbers in a set as CalculiX keeps them: one that is given twice is there twice."""

@@ -16,6 +16,7 @@ from typing import Any
 from jinja2 import FunctionLoader, TemplateSyntaxError, meta, nodes
 
 from orchestrator.decks.cards import Deck
+from orchestrator.decks.template_numbers import NumberWatch, as_shown
 from orchestrator.errors import InputError, SolveError
 from orchestrator.solvers import deck
 from orchestrator.study.text import decode, read_bytes
@@ -81,6 +82,7 @@ class Source:
     def render(self, variables: Mapping[str, Any]) -> tuple[Deck, dict[str, str]]:
         """Return the deck, and the digests of the files that it may depend on."""
         self._deadline = time.monotonic() + RENDER_SECONDS
+        self._jinja.watch = NumberWatch(variables)
         used: set[str] = set()
         attachments: list[tuple[str, bytes]] = []
 
@@ -94,9 +96,8 @@ class Source:
             text = _ATTACHED.sub(attach, self._expand(self.name, variables, used, ()))[1:] + "\n"
         except Exception as error:
             raise SolveError(self._explain(error)) from None
-        return Deck(text, tuple(attachments)), {
-            name: self.digest(name) for name in used | self._read_by_jinja
-        }
+        digests = {name: self.digest(name) for name in used | self._read_by_jinja}
+        return Deck(text, tuple(attachments), tuple(sorted(self._jinja.watch.notes))), digests
 
     def templates(self) -> deck.Templates:
         """Return all the files, for a worker that renders them itself."""
@@ -133,13 +134,7 @@ class Source:
             raise InputError(f"{parents[-1]} includes {error}" if parents else str(error)) from None
         included: list[str | None] = [_file_name(each) for each in _INCLUDE.findall("\n" + text)]
         if not parents or _JINJA.search(text):
-            try:
-                self._trees[name] = self._jinja.parse(text, name)
-                meta.find_undeclared_variables(self._trees[name])
-            except TemplateSyntaxError as error:
-                raise InputError(f"{name}, line {error.lineno}: {str(error.message).rstrip('.')}.") from None
-            except RecursionError:
-                raise InputError(f"{name}: an expression is nested too deeply.") from None
+            self._parse(name, text)
             # An *INCLUDE inside a Jinja comment includes nothing.
             live = "".join(node.data for node in self._trees[name].find_all(nodes.TemplateData))
             included = [each for each in included if each and (_JINJA.search(each) or _mentions(live, each))]
@@ -149,6 +144,15 @@ class Source:
                 self._scan_folder()
             else:
                 self._scan(_file_name(each), (*parents, name))
+
+    def _parse(self, name: str, text: str) -> None:
+        try:
+            self._trees[name] = self._jinja.parse(text, name)
+            meta.find_undeclared_variables(self._trees[name])
+        except TemplateSyntaxError as error:
+            raise InputError(f"{name}, line {error.lineno}: {str(error.message).rstrip('.')}.") from None
+        except RecursionError:
+            raise InputError(f"{name}: an expression is nested too deeply.") from None
 
     def _scan_folder(self) -> None:
         """Any template nearby may be the one that a case includes."""
@@ -187,6 +191,7 @@ class Source:
 
     def _range(self, *limits: float) -> range:
         """Unlike Jinja's own, this takes whole floats, which is what expressions and steps give."""
+        limits = tuple(map(as_shown, limits))
         if (whole := tuple(map(int, limits))) != limits:
             raise SolveError(f"range{limits} needs whole numbers")
         if time.monotonic() > self._deadline:

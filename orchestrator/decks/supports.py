@@ -2,14 +2,17 @@
 
 import contextlib
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orchestrator.beams.mesh import Floats, Integers
 from orchestrator.decks.cards import Deck, nodes_per_element, number
+from orchestrator.decks.connections import equations
+from orchestrator.decks.mesh_cards import DeckMesh, coordinates, positions
 from orchestrator.errors import SolveError
+
+__all__ = ["check_supports", "coordinates"]
 
 _MOTIONS = (*(f"move along {axis}" for axis in "xyz"), *(f"turn about {axis}" for axis in "xyz"))
 # These join or hold parts in ways that are not followed here. The size of the displacements must tell.
@@ -17,8 +20,6 @@ _OTHER_LINKS = (
     "TRANSFORM", "MPC", "CONTACTPAIR", "TIE", "RIGIDBODY", "COUPLING", "DISTRIBUTINGCOUPLING", "SUBMODEL",
     "PRE-TENSIONSECTION", "RESTART",
 )  # fmt: skip
-
-Terms = list[tuple[int, int, float]]  # node, direction, coefficient; their sum is prescribed
 
 
 def check_supports(deck: Deck) -> list[str]:
@@ -31,57 +32,36 @@ def check_supports(deck: Deck) -> list[str]:
         raise SolveError("the model is singular: it has no supports. Add *BOUNDARY")
     if deck.find(*_OTHER_LINKS) or not all(map(nodes_per_element, kinds)):
         return []
-    changes = {card.step for card in deck.find("BOUNDARY") if card.options.get("OP") == "NEW"}
     # Under large displacements the load itself can hold a part, and where it does not nothing converges.
     linear = not any(card.options.get("NLGEOM", "NO") != "NO" for card in deck.find("STEP"))
     notes = []
     # What cannot be read here is left to CalculiX, whose message names the card.
     with contextlib.suppress(ValueError, LookupError):
-        for step in steps:
-            if step == steps[0] or any(steps[0] < each <= step for each in changes):
-                for freedom, loaded in _free_motions(deck, step):
-                    if loaded and linear:
-                        raise SolveError(f"the model is singular: {freedom}. Hold it with *BOUNDARY")
-                    notes.append(f"{freedom}, so the displacements may hold any amount of that")
+        for step in _steps_with_new_supports(deck, steps):
+            for freedom, loaded in _free_motions(deck, step):
+                if loaded and linear:
+                    raise SolveError(f"the model is singular: {freedom}. Hold it with *BOUNDARY")
+                notes.append(f"{freedom}, so the displacements may hold any amount of that")
     return notes[:1]
 
 
-def coordinates(deck: Deck) -> tuple[Integers, Floats]:
-    """Return the deck's node numbers in order, and their places. A later definition replaces an earlier."""
-    table = np.concatenate([np.empty((0, 4)), *(_node_table(card.data) for card in deck.find("NODE"))])[::-1]
-    ids, first = np.unique(table[:, 0].astype(np.int64), return_index=True)
-    return ids, table[first, 1:]
-
-
-@lru_cache(maxsize=8)
-def _node_table(data: str) -> Floats:
-    lines = data.split()
-    with contextlib.suppress(ValueError):
-        table = np.loadtxt(lines or ["0"], delimiter=",", ndmin=2, comments=None)[: len(lines), :4]
-        return np.pad(table, ((0, 0), (0, 4 - table.shape[1])))
-    return np.array([[number(field) for field in f"{line},,,".split(",")[:4]] for line in lines])
-
-
-@lru_cache(maxsize=8)
-def _element_nodes(data: str, count: int) -> Integers:
-    return np.array(data.replace(",", " ").split(), dtype=np.int64).reshape(-1, count + 1)[:, 1:]
+def _steps_with_new_supports(deck: Deck, steps: list[int]) -> list[int]:
+    """Return the first of the steps, and those from the next OP=NEW on. Only that takes supports away."""
+    changes = {card.step for card in deck.find("BOUNDARY") if card.options.get("OP") == "NEW"}
+    return [step for step in steps if step == steps[0] or any(steps[0] < each <= step for each in changes)]
 
 
 def _free_motions(deck: Deck, step: int) -> Iterator[tuple[str, bool]]:
     """Describe each rigid motion that is free in a step, and tell whether a load may drive it."""
     ids, places = coordinates(deck)
-    blocks = []
-    for card in deck.find("ELEMENT"):
-        kind = card.options["TYPE"]
-        blocks.append((kind, _positions(ids, _element_nodes(card.data, nodes_per_element(kind) or 0))))
-    equations = list(_equations(deck))
-    terms = np.array([(row, *term) for row, each in enumerate(equations) for term in each]).reshape(-1, 4)
+    blocks = [(card.kind, positions(ids, card.nodes)) for card in DeckMesh(deck).element_cards]
+    terms = _equation_terms(deck)
     row, direction = terms[:, 0].astype(int), terms[:, 2].astype(int)
-    node = _positions(ids, terms[:, 1].astype(np.int64))
+    node = positions(ids, terms[:, 1].astype(np.int64))
     links = [nodes for _, nodes in blocks] + [np.column_stack([node, node[np.searchsorted(row, row)]])]
     part = _parts(len(ids), links)
     held = np.array(list(_held(deck, step)), dtype=np.int64).reshape(-1, 2)
-    held_node = _positions(ids, held[:, 0])
+    held_node = positions(ids, held[:, 0])
     meshed = np.unique(np.concatenate([part[nodes[:, 0]] for _, nodes in blocks]))
     for label in meshed:
         inside = part == label
@@ -92,7 +72,7 @@ def _free_motions(deck: Deck, step: int) -> Iterator[tuple[str, bool]]:
         if kinds <= {"SPR", "MAS"}:
             continue
         local = (places - places[inside].mean(axis=0)) / (np.ptp(places[inside], axis=0).max() or 1)
-        tied = np.zeros((len(equations), 6))
+        tied = np.zeros((row.max(initial=0) + 1, 6))
         np.add.at(tied, row, _motion(local[node], direction) * (terms[:, 3] * inside[node])[:, None])
         fixed = _motion(local[held_node], held[:, 1])[inside[held_node]]
         rows = np.concatenate([fixed, tied, np.zeros((6, 6))])[:, possible]
@@ -114,18 +94,11 @@ def _drives(deck: Deck, ids: Integers, places: Floats, inside: NDArray[np.bool_]
     for card in deck.find("CLOAD"):
         loads = [(node, int(row[1]), number(row[2])) for row in card.rows for node in deck.targets(row[0])]
         table = np.array(loads).reshape(-1, 3)
-        node = _positions(ids, table[:, 0].astype(np.int64))
+        node = positions(ids, table[:, 0].astype(np.int64))
         work = _motion(places[node], table[:, 1].astype(int)) @ mode * table[:, 2] * inside[node]
         if abs(work.sum()) > 1e-12 * np.abs(table[:, 2]).sum():
             return True
     return bool(deck.find("DLOAD", "DSLOAD"))
-
-
-def _positions(ids: Integers, nodes: Integers) -> Integers:
-    found = np.searchsorted(ids, nodes)
-    if (ids[found] != nodes).any():
-        raise LookupError
-    return found
 
 
 def _parts(count: int, links: list[Integers]) -> Integers:
@@ -145,6 +118,17 @@ def _motion(places: Floats, directions: Integers) -> Floats:
     return rows
 
 
+def _equation_terms(deck: Deck) -> Floats:
+    """Return a row for each term: the index of its equation, the node, the direction and the coefficient."""
+    found = [terms for card in deck.find("EQUATION") for terms in equations(card)]
+    rows = []
+    for index, terms in enumerate(found):
+        rows += [
+            (index, term.node, term.direction, term.coefficient) for term in terms if term.direction <= 6
+        ]
+    return np.array(rows).reshape(-1, 4)
+
+
 def _held(deck: Deck, step: int) -> Iterator[tuple[int, int]]:
     cards = [card for card in deck.find("BOUNDARY") if card.step <= step]
     renewed = max((card.step for card in cards if card.options.get("OP") == "NEW"), default=0)
@@ -156,18 +140,3 @@ def _held(deck: Deck, step: int) -> Iterator[tuple[int, int]]:
             if not nodes:
                 raise LookupError
             yield from ((node, each) for node in nodes for each in range(max(first, 1), min(last, 6) + 1))
-
-
-def _equations(deck: Deck) -> Iterator[Terms]:
-    for card in deck.find("EQUATION"):
-        fields = [field for row in card.rows for field in row]
-        at = 0
-        while at < len(fields):
-            end = at + 1 + 3 * int(fields[at])
-            terms = [
-                (int(fields[i]), int(fields[i + 1]), number(fields[i + 2])) for i in range(at + 1, end, 3)
-            ]
-            if end <= at:
-                raise ValueError
-            yield [term for term in terms if 1 <= term[1] <= 6]
-            at = end

@@ -30,6 +30,8 @@ _ATTACHED = re.compile(
     r"(\n[ \t]*\*[ \t]*(?:SUBMODEL|TEMPERATURE|VIEWFACTOR|CRACK).*?,[ \t]*(?:INPUT|FILE)[ \t]*=)([^,\n]*)",
     re.IGNORECASE,
 )
+_KEYWORD_LINE = re.compile(r"\n[ \t]*\*[ \t]*[A-Za-z].*")
+_EMPTY_OPTION = re.compile(r",[ \t]*(?=,)")
 _JINJA = re.compile(r"\{[{%#]")
 
 
@@ -93,7 +95,8 @@ class Source:
             return match[1] + attachments[-1][0]
 
         try:
-            text = _ATTACHED.sub(attach, self._expand(self.name, variables, used, ()))[1:] + "\n"
+            text = _without_empty_options(self._expand(self.name, variables, used, ()))
+            text = _ATTACHED.sub(attach, text)[1:] + "\n"
         except Exception as error:
             raise SolveError(self._explain(error)) from None
         digests = {name: self.digest(name) for name in used | self._read_by_jinja}
@@ -205,6 +208,11 @@ class Source:
         frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename in self._texts]
         place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else self.name
         return f"{place}: {str(error).rstrip('.') or type(error).__name__}"
+
+
+def _without_empty_options(text: str) -> str:
+    """Two commas in a keyword line mean nothing, but CalculiX warns of an unknown parameter."""
+    return _KEYWORD_LINE.sub(lambda line: _EMPTY_OPTION.sub("", line[0]), text)
 
 
 def _file_name(written: str) -> str:

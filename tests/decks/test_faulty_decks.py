@@ -70,6 +70,7 @@ def test_a_missing_support_is_found_however_small_the_load(tmp_path):
     ("sound", "changed", "note"),
     [
         (LOAD, "END, 1, 0.70710678118654752440084", ""),
+        ("ELSET=BAR, MATERIAL", "ELSET=BAR,, MATERIAL", ""),
         (LOAD, LOAD + "\n{#\n*INCLUDE, INPUT=absent.inp\n#}", ""),
         ("2, 3, 3\n", "", "free to turn about x"),
         (STEP, STEP + "*STEP\n*STATIC\n*CLOAD\n5, 1, 1.\n*END STEP\n", "also carries the earlier *CLOAD"),

@@ -183,6 +183,10 @@ class Reader:
             self._note_heat(output, ids)
         elif table.name == "total heat generation":
             self._note_heat(output, self._members(table))
+        elif table.name == "statistics" and name in ("4", "5", "6"):
+            self.notes.append(
+                "this moment is about the origin; mx, my and mz are about the section's centroid"
+            )
         return Samples(component(values, table.components, name), ids, None)
 
     def _loads_on_supports(self, output: Output, nodes: Integers) -> Floats:

@@ -206,7 +206,10 @@ def _lacks_rows(table: DatTable, deck: Deck) -> bool:
         counts = np.unique(table.ids, return_counts=True)[1]
         if len(deck.find("ELEMENT")) > 1:  # Some kinds of element are left out, or have other points.
             return False
-        return len(counts) < len(deck.members(table.set, "ELSET")) or len(set(counts)) > 1
+        members = deck.members(table.set, "ELSET")
+        if len(deck.listed(table.set, "ELSET")) > len(members):  # An element is printed as often as listed.
+            return len(counts) < len(members)
+        return len(counts) < len(members) or len(set(counts)) > 1
     if table.name not in ("displacements", "forces"):
         return False
     missing = set(map(str, set(deck.members(table.set)).difference(table.ids.tolist())))

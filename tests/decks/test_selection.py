@@ -4,6 +4,8 @@ import math
 
 import pytest
 
+from orchestrator.decks.extraction import extract
+from orchestrator.decks.spec import Output
 from orchestrator.errors import SolveError
 from orchestrator.solvers.frd import FrdError, FrdFile
 from tests.decks.bars import BAR, MATERIAL, MESH, SUPPORTS
@@ -51,6 +53,7 @@ def test_the_forces_in_a_section_follow_from_statics(tmp_path):
     expected |= {"area": 100, "cx": 50, "nx": 1, "3": 100, "5": -10000, "MAGNITUDE": 100}
     for name, each in expected.items():
         assert value(results, table="statistics", set="cut", component=name) == pytest.approx(each, rel=1e-4)
+    assert "about the origin" in extract(results, Output(table="statistics", component="5"), {})[1]
 
 
 def test_sections_that_calculix_gets_wrong_are_refused(tmp_path):

@@ -133,6 +133,12 @@ def test_a_support_that_holds_others_through_an_equation_gives_a_note(tmp_path):
     assert answer(results, table="total force", component="fx") == (pytest.approx(-100), "")
 
 
+def test_a_last_table_with_a_repeated_element_is_complete(tmp_path):
+    prints = "*CLOAD\nEND, 1, 25.\n*EL PRINT, ELSET=BOTH\nEVOL\n"
+    results = solved(tmp_path, CLAMPED + "*ELSET, ELSET=BOTH\nBAR, 1\n" + step(prints))
+    assert answer(results, table="volume", reduce="sum") == (pytest.approx(20), "")
+
+
 def test_a_node_or_element_that_is_listed_twice_counts_once(tmp_path):
     sets = "*NSET, NSET=TWICE\nFOOT, 1\n*NSET, NSET=ONLY\n1, 1, 2, 3, 4\n*ELSET, ELSET=BOTH\nBAR, 1\n"
     prints = """*CLOAD\nEND, 1, 25.\n*NODE PRINT, NSET=TWICE, TOTALS=YES\nRF

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from surrogates.errors import SurrogateError
     from surrogates.exports import export
-    from surrogates.files import load_fit
     from surrogates.fitting import fit
-    from surrogates.result import Fit
+    from surrogates.result import Fit, load_fit
     from surrogates.spec import FitSpec
 
 __all__ = ["Fit", "FitSpec", "SurrogateError", "export", "fit", "load_fit"]
@@ -22,7 +21,7 @@ _MODULES = {
     "SurrogateError": "errors",
     "export": "exports",
     "fit": "fitting",
-    "load_fit": "files",
+    "load_fit": "result",
 }
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from surrogates.errors import SurrogateError
-from surrogates.gp import GaussianProcess, correlation
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
+from surrogates.gaussian_process.model import GaussianProcess, correlation
 
 
-def next_points(fit: Fit, candidates: pd.DataFrame, count: int) -> tuple[list[int], float]:
+def next_points(fit: FitRecord, candidates: pd.DataFrame, count: int) -> tuple[list[int], float]:
     """Return the positions of up to `count` candidates, and the largest relative std among all of them.
 
     Each pick is treated as known before the next is made, so a batch spreads out. The std is relative

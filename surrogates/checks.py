@@ -6,7 +6,7 @@ import numpy as np
 
 from surrogates.data import Data
 from surrogates.errors import SurrogateError, suggestion
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
 from surrogates.spec import FitSpec
 
 
@@ -49,7 +49,7 @@ def input_warnings(data: Data, spec: FitSpec) -> list[str]:
     return warnings
 
 
-def result_warnings(fit: Fit, data: Data, held_out: np.ndarray) -> list[str]:
+def result_warnings(fit: FitRecord, data: Data, held_out: np.ndarray) -> list[str]:
     """Say where the model predicts badly, or misbehaves between the rows."""
     warnings = []
     known = np.isfinite(held_out)

@@ -12,7 +12,7 @@ import pandas as pd
 from surrogates.conditions import TIED_TOLERANCE, departures, stated_numbers
 from surrogates.data import blank, places, require_columns
 from surrogates.errors import SurrogateError
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
 
 _BOOKKEEPING = ("case", "status", "message", "solver")
 # A relation must hold within this share of its column's range, which leaves room for rounded values.
@@ -37,7 +37,7 @@ class Relation:
         return float(np.abs(self.predict(x) - y).max())
 
 
-def require_comparable(fit: Fit, rows: pd.DataFrame, tests: pd.DataFrame, find_held: bool) -> None:
+def require_comparable(fit: FitRecord, rows: pd.DataFrame, tests: pd.DataFrame, find_held: bool) -> None:
     """Compare the usable `tests` with the fitted `rows`. Neither has the target or the measured column.
 
     With `find_held`, the caller has not said what is held, and every constant column counts.

@@ -65,6 +65,14 @@ class Data:
         return len(np.unique(self.x, axis=0))
 
 
+def varying(data: Data) -> dict[str, np.ndarray]:
+    """Return the inputs that take more than one value, rounding errors aside."""
+    columns = {name: x for name, x in data.columns.items() if np.ptp(x) > 1e-12 * np.abs(x).max()}
+    if not columns:
+        raise SurrogateError("No input varies from row to row, so there is nothing to fit.")
+    return columns
+
+
 def as_frame(table: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
     """Return a DataFrame as it is, and make one from columns by name, or from one row's values by name."""
     if isinstance(table, pd.DataFrame):
@@ -80,11 +88,13 @@ def as_frame(table: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
         raise SurrogateError(f"The columns do not make a table: {error}.") from None
 
 
-def require_columns(frame: pd.DataFrame, names: Sequence[str], cure: str = "") -> None:
+def require_columns(frame: pd.DataFrame, names: Sequence[str], advice: str = "") -> None:
     for name in names:
         count = list(frame.columns).count(name)
         if count == 0:
-            raise SurrogateError(f"The table has no column '{name}'. {suggestion(name, frame.columns)}{cure}")
+            raise SurrogateError(
+                f"The table has no column '{name}'. {suggestion(name, frame.columns)}{advice}"
+            )
         if count > 1:
             raise SurrogateError(f"The table has {count} columns named '{name}'. Rename all but one.")
 

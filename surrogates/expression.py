@@ -73,6 +73,10 @@ _COMPARISONS: dict[type, Callable[..., Any]] = {
     ast.Eq: np.equal,
     ast.NotEq: np.not_equal,
 }
+_ALLOWED = (
+    "only numbers, names, + - * / **, comparisons, and, or, not, 'a if c else b' and "
+    f"these functions are allowed: {', '.join(FUNCTIONS)}"
+)
 _QUOTED_OR_LOOSE = re.compile(r"""("[^"]*"|'[^']*')|[\^#\s]""")
 
 
@@ -146,40 +150,44 @@ class Expression:
     def _check(self, node: ast.expr, depth: int) -> None:
         if depth > MAX_DEPTH:
             self._refuse("it is nested too deeply")
-        children: list[ast.expr] = []
+        if isinstance(node, ast.Constant):
+            self._check_constant(node.value)
+        elif isinstance(node, ast.Name):
+            if node.id not in CONSTANTS:
+                self._numbers.add(node.id)
+        elif comparison := text_comparison(node):
+            self._texts.add(comparison[0])
+        else:
+            for operand in self._operands(node):
+                self._check(operand, depth + 1)
+
+    def _check_constant(self, value: object) -> None:
+        if isinstance(value, str):
+            self._refuse("text can only be compared with a name, by == or !=")
+        if not isinstance(value, int | float):
+            self._refuse(_ALLOWED)
+        if abs(value) > 1e308:
+            self._refuse("a number in it is too large")
+
+    def _operands(self, node: ast.expr) -> list[ast.expr]:
+        """Return the operands of an allowed operation, and refuse any other."""
         match node:
-            case ast.Constant(value=str()):
-                self._refuse("text can only be compared with a name, by == or !=")
-            case ast.Constant(value=int() | float() as number):
-                if abs(number) > 1e308:
-                    self._refuse("a number in it is too large")
-            case ast.Name(id=name):
-                if name not in CONSTANTS:
-                    self._numbers.add(name)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in ARITHMETIC:
-                children = [left, right]
+                return [left, right]
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() | ast.Not(), operand=operand):
-                children = [operand]
+                return [operand]
             case ast.BoolOp(values=operands):
-                children = operands
+                return operands
             case ast.IfExp(test=test, body=body, orelse=orelse):
-                children = [test, body, orelse]
-            case ast.Compare() if comparison := text_comparison(node):
-                self._texts.add(comparison[0])
+                return [test, body, orelse]
             case ast.Compare(ops=ops) if all(type(op) in _COMPARISONS for op in ops):
-                children = [node.left, *node.comparators]
+                return [node.left, *node.comparators]
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 self._check_call(name, len(arguments))
-                children = arguments
+                return arguments
             case ast.Tuple():
                 self._refuse("it has a stray comma. Write decimals with a point")
-            case _:
-                self._refuse(
-                    "only numbers, names, + - * / **, comparisons, and, or, not, 'a if c else b' and "
-                    f"these functions are allowed: {', '.join(FUNCTIONS)}"
-                )
-        for child in children:
-            self._check(child, depth + 1)
+        self._refuse(_ALLOWED)
 
     def _check_call(self, name: str, count: int) -> None:
         if name not in FUNCTIONS:
@@ -187,7 +195,8 @@ class Expression:
         least, most = _ARGUMENT_COUNTS.get(name, (1, 1))
         if not least <= count <= most:
             wanted = str(least) if least == most else f"{least} to {most}"
-            self._refuse(f"{name}() takes {wanted} argument{'s' * (most > 1)}, not {count}")
+            noun = "argument" if most == 1 else "arguments"
+            self._refuse(f"{name}() takes {wanted} {noun}, not {count}")
 
 
 def text_comparison(node: ast.expr) -> tuple[str, str, bool] | None:

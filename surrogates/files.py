@@ -3,54 +3,44 @@
 import hashlib
 import json
 import os
-import uuid
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from surrogates.atomic import atomic_write
 from surrogates.errors import SurrogateError
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
 from surrogates.spec import first_problem
 
 FORMAT = "holebeam-fit"
 VERSION = 1
 # Stored once, at the top of the file, where a reader looks for them.
 _LIFTED = ("formula", "coefficients", "standard_errors")
+_FitT = TypeVar("_FitT", bound=FitRecord)
 
 
-def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+def write_file(path: str | os.PathLike[str], content: bytes) -> None:
+    """Write a fit or an export, and make its folder if needed."""
     path = Path(path)
     if path.is_dir():
         raise SurrogateError(f"Cannot write {path}: it is a folder. Name a file.")
-    temporary = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(content)  # A pipe or a device must not be replaced.
-            return
         path.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("wb") as file:
+        with atomic_write(path) as file:
             file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
     except OSError as error:
         raise SurrogateError(f"Cannot write {path}: {error.strerror}.") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
 
 
-def save_fit(fit: Fit, path: str | os.PathLike[str]) -> None:
+def save_fit(fit: FitRecord, path: str | os.PathLike[str]) -> None:
     body = fit.model_dump(mode="json")
     lifted = {key: body["model"].pop(key) for key in _LIFTED if key in body["model"]}
     document = {"format": FORMAT, "version": VERSION, **lifted, **body, "checksum": _checksum(fit)}
-    write_atomically(path, (json.dumps(document, indent=1) + "\n").encode())
+    write_file(path, (json.dumps(document, indent=1) + "\n").encode())
 
 
-def load_fit(path: str | os.PathLike[str]) -> Fit:
-    """Read a fit file. Nothing in it is executed; a damaged or newer file raises `SurrogateError`."""
+def read_fit(path: str | os.PathLike[str], fit_class: type[_FitT]) -> _FitT:
     try:
         document = json.loads(Path(path).read_bytes(), object_pairs_hook=_without_repeated_keys)
     except OSError as error:
@@ -72,7 +62,7 @@ def load_fit(path: str | os.PathLike[str]) -> Fit:
     if isinstance(document.get("model"), dict):
         document["model"] |= {key: document.pop(key) for key in _LIFTED if key in document}
     try:
-        fit = Fit.model_validate(document)
+        fit = fit_class.model_validate(document)
     except ValidationError as error:
         raise SurrogateError(f"{path} is damaged. {first_problem(error)} Fit again.") from None
     if checksum != _checksum(fit):
@@ -83,7 +73,7 @@ def load_fit(path: str | os.PathLike[str]) -> Fit:
     return fit
 
 
-def _checksum(fit: Fit) -> str:
+def _checksum(fit: FitRecord) -> str:
     """Digest the numbers, whatever the file's layout. Notes, units and other words may be edited."""
     numbers = fit.model_dump(
         mode="json", include={"model", "ranges", "held", "tied", "errors", "calibration"}

@@ -1,20 +1,23 @@
 """From a table and a `FitSpec` to a `Fit`."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from surrogates.checks import input_warnings, result_warnings, validity_ranges
-from surrogates.codes import calibrate
 from surrogates.comparable import require_comparable
+from surrogates.cross_validation import Trained, score
 from surrogates.data import Data, as_frame, default_inputs, numbered, require_columns, usable_rows
+from surrogates.design_codes import calibrate
 from surrogates.errors import SurrogateError
+from surrogates.formula.model import Formula
+from surrogates.gaussian_process.model import GaussianProcess
 from surrogates.records import Errors, HeldOut
 from surrogates.result import Fit
 from surrogates.spec import FitSpec, parse_spec
-from surrogates.validation import Trained, score
 
 STORED_HELD_OUT_ROWS = 2000
 
@@ -44,8 +47,6 @@ def fit(
     if tests is None and (spec.tests or spec.tests_target):
         raise SurrogateError("Calibration was asked for, but no table of tests was given.")
     inputs, warnings = _inputs(frame, spec)
-    find_held = held is None
-    held = {name: value for name, value in (held or {}).items() if name not in (spec.target, *inputs)}
     data, exclusions = usable_rows(frame, spec.target, inputs, spec.group)
     ranges, range_warnings = validity_ranges(data, spec)
     with np.errstate(all="ignore"):
@@ -54,22 +55,16 @@ def fit(
             errors = _errors(data, trained, spec)
         except SurrogateError as error:
             raise SurrogateError(" ".join([str(error), *exclusions])) from None
-        shown = np.flatnonzero(np.isfinite(trained.held_out))
-        shown = shown[:: -(-len(shown) // STORED_HELD_OUT_ROWS)]
         result = Fit(
             **spec.model_dump(
                 include={"name", "target", "method", "note", "published", "digits", "safe_share", "unsafe"}
             ),
             loss=trained.loss,
             inputs=inputs,
-            units={
-                name: unit
-                for name, unit in (units or {}).items()
-                if unit and name in (spec.target, *inputs, *held, *(tied or ()))
-            },
+            units=_units_of(units, [spec.target, *inputs, *(held or ()), *(tied or ())]),
             ranges=ranges,
-            held=held,
-            tied={name: text for name, text in (tied or {}).items() if name != spec.target},
+            held=_without(held, [spec.target, *inputs]),
+            tied=_without(tied, [spec.target]),
             definitions=dict(definitions or {}),
             basis=basis,
             origin=origin,
@@ -82,7 +77,7 @@ def fit(
             calibration=None,
             sensitivity={},
             model=trained.model,
-            held_out=HeldOut(observed=data.y[shown].tolist(), predicted=trained.held_out[shown].tolist()),
+            held_out=_held_out_sample(data.y, trained.held_out),
         )
         warnings += trained.warnings + range_warnings + input_warnings(data, spec)
         warnings += result_warnings(result, data, trained.held_out)
@@ -94,7 +89,22 @@ def fit(
     if tests is None:
         return result
     rows = frame.iloc[data.positions].drop(columns=spec.target)
-    return _calibrated(result, rows, tests, spec.tests_target or spec.target, find_held)
+    return _calibrated(result, rows, tests, spec.tests_target or spec.target, find_held=held is None)
+
+
+def _units_of(units: Mapping[str, str] | None, names: Collection[str]) -> dict[str, str]:
+    return {name: unit for name, unit in (units or {}).items() if unit and name in names}
+
+
+def _without(values: Mapping[str, Any] | None, names: Collection[str]) -> dict[str, Any]:
+    return {name: value for name, value in (values or {}).items() if name not in names}
+
+
+def _held_out_sample(observed: np.ndarray, predicted: np.ndarray) -> HeldOut:
+    known = np.flatnonzero(np.isfinite(predicted))
+    step = math.ceil(len(known) / STORED_HELD_OUT_ROWS)
+    shown = known[::step]
+    return HeldOut(observed=observed[shown].tolist(), predicted=predicted[shown].tolist())
 
 
 def _inputs(frame: pd.DataFrame, spec: FitSpec) -> tuple[list[str], list[str]]:
@@ -116,24 +126,24 @@ def _inputs(frame: pd.DataFrame, spec: FitSpec) -> tuple[list[str], list[str]]:
     return inputs, warnings
 
 
-def _train(data: Data, spec: FitSpec) -> Trained:
+def _train(data: Data, spec: FitSpec) -> Trained[Formula | GaussianProcess]:
     # Each method is imported on demand, because scikit-learn is slow to load.
     if spec.method in ("gp", "search") and len(data) > 1 and np.ptp(data.y) <= 1e-12 * np.abs(data.y).max():
         raise SurrogateError(f"'{spec.target}' is {data.y[0]:g} in every row, so there is nothing to fit.")
     if spec.method == "gp":
-        from surrogates.gp_training import train_gp
+        from surrogates.gaussian_process.training import train_gp
 
         return train_gp(data, spec)
     if spec.method == "search":
         from surrogates.search.training import train_search
 
         return train_search(data, spec)
-    from surrogates.formula_training import train_formula
+    from surrogates.formula.training import train_formula
 
     return train_formula(data, spec)
 
 
-def _errors(data: Data, trained: Trained, spec: FitSpec) -> Errors:
+def _errors(data: Data, trained: Trained[Formula | GaussianProcess], spec: FitSpec) -> Errors:
     known = np.isfinite(trained.held_out)
     if known.mean() < 0.5:
         raise SurrogateError(
@@ -158,13 +168,15 @@ def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, column: st
         calibration = calibrate(data.y, predictions["predicted"].to_numpy(), outside, result.unsafe)
     except SurrogateError as error:
         raise SurrogateError(f"In the table of tests: {error}") from None
-    warning = (
-        f"{outside} of {len(data)} tests lie outside the range of validity, and count in the calibration."
-    )
+    warnings = list(result.warnings)
+    if outside:
+        warnings.append(
+            f"{outside} of {len(data)} tests lie outside the range of validity, and count in the calibration."
+        )
     return result.model_copy(
         update={
             "calibration": calibration,
             "exclusions": [*result.exclusions, *(f"Tests: {each}" for each in exclusions)],
-            "warnings": [*result.warnings, *([warning] if outside else [])],
+            "warnings": warnings,
         }
     )

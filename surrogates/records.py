@@ -40,7 +40,7 @@ class HeldOut(Record):
     predicted: list[float]
 
 
-class Candidate(Record):
+class TradeoffEntry(Record):
     """The best formula of one length that a search found, with errors measured as in `Errors`."""
 
     terms: int
@@ -52,7 +52,7 @@ class Candidate(Record):
     chosen: bool
 
 
-class Calibration(Record):
+class ModelBias(Record):
     """Statistics of test result / prediction. Prediction x `characteristic_factor` is the fractile."""
 
     tests: int

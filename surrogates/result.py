@@ -1,139 +1,30 @@
-"""A fitted model with everything that a reader needs to judge it."""
+"""The fit that a user holds: a record that can also describe and save itself."""
 
-from collections.abc import Mapping
 from os import PathLike
-from typing import Annotated, Any, Self
 
-import numpy as np
-import pandas as pd
-from pydantic import Field, model_validator
-
-from surrogates.conditions import departures
-from surrogates.data import as_frame, numbers
-from surrogates.errors import SurrogateError
-from surrogates.expression import Expression
-from surrogates.formula import Formula
-from surrogates.gp import GaussianProcess
-from surrogates.records import Calibration, Candidate, Errors, HeldOut, Record, Sensitivity
-from surrogates.spec import Loss, Method
+from surrogates.exports.maths import equation
+from surrogates.exports.text import summary
+from surrogates.files import read_fit, save_fit
+from surrogates.fit_record import FitRecord
+from surrogates.formula.model import Formula
 
 
-class Fit(Record):
-    """A model of `target`, valid where every input lies within `ranges`. `units` may lack a name.
-
-    `held` has what was fixed in all of its data, and `tied` the expressions that others followed, in the
-    order of evaluation. `definitions` and `basis` explain its names and values.
-    """
-
-    name: str
-    target: str
-    method: Method
-    loss: Loss | None = None
-    inputs: list[str]
-    units: dict[str, str]
-    ranges: dict[str, tuple[float, float]]
-    held: dict[str, float | str] = Field(default_factory=dict)
-    tied: dict[str, str] = Field(default_factory=dict)
-    definitions: dict[str, str] = Field(default_factory=dict)
-    basis: str = ""
-    origin: str
-    note: str
-    rows: int
-    filled_points: int = 0
-    published: dict[str, float]
-    digits: int | None
-    safe_share: float | None
-    unsafe: Annotated[str, Field(pattern="^(over|under)$")]
-    errors: Errors
-    warnings: list[str]
-    exclusions: list[str]
-    tradeoff: list[Candidate]
-    calibration: Calibration | None
-    sensitivity: dict[str, Sensitivity]
-    model: Annotated[Formula | GaussianProcess, Field(discriminator="kind", repr=False)]
-    held_out: Annotated[HeldOut, Field(repr=False)]
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if not set(self.model.inputs) <= set(self.inputs) == set(self.ranges):
-            raise ValueError("the inputs do not match the model and the ranges")
-        if any(Expression(text).text_names for text in self.tied.values()):
-            raise ValueError("a tied expression reads numbers only")
-        return self
-
-    @property
-    def formula(self) -> str | None:
-        """The formula with its coefficients by name; None for a Gaussian process."""
-        return self.model.formula if isinstance(self.model, Formula) else None
-
-    @property
-    def coefficients(self) -> dict[str, float]:
-        return dict(self.model.coefficients) if isinstance(self.model, Formula) else {}
-
-    def limits(self, name: str) -> tuple[float, float]:
-        """Return an input's range, widened by as much as a value can lose on its way through a text file."""
-        low, high = self.ranges[name]
-        return low - 1e-9 * abs(low), high + 1e-9 * abs(high)
-
-    def read_inputs(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
-        return dict(zip(self.inputs, numbers(frame, self.inputs).T, strict=True))
-
-    def predict(self, frame: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
-        """Return `predicted`, `std` and `in_range` for each row, under the frame's index.
-
-        A row with an empty input, or where the formula is undefined, gets NaN and is not in range.
-        Nor is a row that departs from a held value or a tied one.
-        """
-        frame = as_frame(frame)
-        columns = self.read_inputs(frame)
-        with np.errstate(all="ignore"):
-            predicted, std = self.model.predict(columns, len(frame)), self.model.std(columns, len(frame))
-        known = np.isfinite([predicted, *columns.values()]).all(axis=0)
-        in_range = known.copy()
-        for name, x in columns.items():
-            low, high = self.limits(name)
-            in_range &= (low <= x) & (x <= high)
-        for departs in departures(frame, self.held, self.tied).values():
-            in_range &= ~departs
-        return pd.DataFrame(
-            {
-                "predicted": np.where(known, predicted, np.nan),
-                "std": np.where(known & np.isfinite(std), std, np.nan),
-                "in_range": in_range,
-            },
-            index=frame.index,
-        )
-
-    def interval(
-        self, frame: pd.DataFrame | Mapping[str, Any], level: float = 0.95
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the limits that hold a new row's target with probability `level`.
-
-        They describe the data, so a safe-side factor does not move them.
-        """
-        if not 0 < level < 1:
-            raise SurrogateError(f"The level of an interval lies between 0 and 1, such as 0.95; not {level}.")
-        frame = as_frame(frame)
-        columns = self.read_inputs(frame)
-        with np.errstate(all="ignore"):
-            low, high = self.model.interval(columns, len(frame), level)
-        known = np.isfinite([low, high, *columns.values()]).all(axis=0)
-        return np.where(known, low, np.nan), np.where(known, high, np.nan)
+class Fit(FitRecord):
+    """A fitted model. `FitRecord` describes its fields, `predict` and `interval`."""
 
     def summary(self) -> str:
         """Return the fit as short plain text."""
-        from surrogates.exports.text import summary
-
         return summary(self)
 
     def latex(self) -> str | None:
         """Return `target = formula` with the numbers in and no dollar signs; None for a Gaussian process."""
-        from surrogates.exports.maths import equation
-
         return equation(self.target, self.model) if isinstance(self.model, Formula) else None
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fit as JSON. The file is replaced whole or not at all."""
-        from surrogates.files import save_fit
-
         save_fit(self, path)
+
+
+def load_fit(path: str | PathLike[str]) -> Fit:
+    """Read a fit file. Nothing in it is executed; a damaged or newer file raises `SurrogateError`."""
+    return read_fit(path, Fit)

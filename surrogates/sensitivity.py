@@ -4,13 +4,13 @@ import numpy as np
 from scipy import stats
 
 from surrogates.errors import SurrogateError
+from surrogates.fit_record import FitRecord
 from surrogates.records import Sensitivity
-from surrogates.result import Fit
 
 SAMPLES = 4096
 
 
-def sobol_indices(fit: Fit) -> dict[str, Sensitivity]:
+def sobol_indices(fit: FitRecord) -> dict[str, Sensitivity]:
     """Return the indices of each input, taking the inputs as independent and uniform over their ranges."""
     ranges = [fit.ranges[name] for name in fit.inputs]
 

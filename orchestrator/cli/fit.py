@@ -9,6 +9,8 @@ import typer
 if TYPE_CHECKING:
     import pandas as pd
 
+    from surrogates import Fit, FitSpec
+
 _MODEL, _SOLVING, _ERRORS, _CODES, _RECORD = (
     "Model",
     "Solving",
@@ -80,8 +82,6 @@ def fit(
     """Fit a formula or a Gaussian process to a table, and report its cross-validated errors."""
     import re
 
-    import surrogates
-    from orchestrator.study.basis import background_of_table, refuse_unknown_parameters
     from surrogates.spec import parse_spec
 
     options = {
@@ -115,35 +115,38 @@ def fit(
     }
     spec = parse_spec({key: value for key, value in options.items() if value is not None})
     _protect(out, table, tests)
-    stated = _pairs("--units", units)
-    frame, found = _read(table, dict.fromkeys(spec.columns(), "") | stated)
-    for column in stated:
-        if column not in frame:
-            raise surrogates.SurrogateError(f"--units names '{column}', which is not a column of {table}.")
-    implied, held, basis = background_of_table(frame, target)
-    known = implied | found | stated
-    measured = None
-    if tests:
-        expected = {column: known.get(column, "") for column in (*frame.columns, *implied)}
-        measured, _ = _read(tests, expected | {tests_target or target: known.get(target, "")}, beside=table)
-        if implied:
-            refuse_unknown_parameters(frame, measured, tests_target or target)
-    try:
-        result = surrogates.fit(
-            frame,
-            spec,
-            units=known,
-            origin=table.name,
-            held=held if implied else None,
-            basis=basis,
-            tests=measured,
-        )
-    except surrogates.SurrogateError as error:
-        raise surrogates.SurrogateError(f"{table}: {error}") from None
+    result = _fit_table(table, spec, _pairs("--units", units), tests)
     if out:
         result.save(out)
     print(result.summary())
     print(f"Saved as {out}" if out else "Not saved: add --out FIT.json to keep it.", file=sys.stderr)
+
+
+def _fit_table(table: Path, spec: "FitSpec", stated_units: dict[str, str], tests: Path | None) -> "Fit":
+    import surrogates
+    from orchestrator.study.basis import background_of_table, refuse_unknown_parameters
+
+    frame, header_units = _read(table, dict.fromkeys(spec.columns(), "") | stated_units)
+    for column in stated_units:
+        if column not in frame:
+            raise surrogates.SurrogateError(f"--units names '{column}', which is not a column of {table}.")
+    background = background_of_table(frame, spec.target)
+    is_beam_study = bool(background.units)
+    units = background.units | header_units | stated_units
+    measured = None
+    if tests:
+        measured_column = spec.tests_target or spec.target
+        expected = {column: units.get(column, "") for column in (*frame.columns, *background.units)}
+        measured, _ = _read(tests, expected | {measured_column: units.get(spec.target, "")}, beside=table)
+        if is_beam_study:
+            refuse_unknown_parameters(frame, measured, measured_column)
+    held = background.held if is_beam_study else None
+    try:
+        return surrogates.fit(
+            frame, spec, units=units, origin=table.name, held=held, basis=background.basis, tests=measured
+        )
+    except surrogates.SurrogateError as error:
+        raise surrogates.SurrogateError(f"{table}: {error}") from None
 
 
 def predict(fit_file: FitFile, table: TableFile) -> None:

@@ -21,7 +21,7 @@ class FitSection:
     description: str
     terms: list[Term]
     short: list[str]  # the name behind each x_1, x_2 ... of the terms
-    tables: list[facts.Table]
+    tables: list[facts.TextTable]
     remarks: list[tuple[str, str]]
     plots: str
 

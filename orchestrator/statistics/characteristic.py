@@ -1,21 +1,15 @@
 """Characteristic values (5 % fractiles) of a test series, in the unit of its strengths."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from orchestrator.errors import InputError
 from orchestrator.statistics import checks
-
-
-def sample_factor(count: int) -> float:
-    """Return k_s of EN 14358, for the 5 % fractile at 75 % confidence."""
-    return (6.5 * count + 6) / (3.7 * count - 3)
+from surrogates.en14358 import characteristic_value
 
 
 def en_14358(values: ArrayLike) -> float:
-    """Return the lognormal value of EN 14358, known from secondary sources. sd(ln x) is at least 0.05."""
-    logs = np.log(checks.sample(values))
-    return float(np.exp(logs.mean() - sample_factor(len(logs)) * max(logs.std(ddof=1), 0.05)))
+    """Return the lognormal value of EN 14358, after checking the strengths."""
+    return characteristic_value(checks.sample(values))
 
 
 def danielsson_2011(values: ArrayLike, cov: float | None = None) -> float:

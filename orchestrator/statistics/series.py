@@ -19,7 +19,7 @@ from orchestrator.study.tables import read_table
 FEW_VALUES = 20
 
 
-class Series(NamedTuple):
+class StrengthSeries(NamedTuple):
     """`label` is the column's name with its unit, and `blanks` counts the empty cells that were left out."""
 
     values: Floats
@@ -27,7 +27,7 @@ class Series(NamedTuple):
     blanks: int
 
 
-def read_series(path: Path, column: str, where: Sequence[RowCondition] = ()) -> Series:
+def read_series(path: Path, column: str, where: Sequence[RowCondition] = ()) -> StrengthSeries:
     """Read one column, from the rows that meet every condition."""
     filtered = [condition.column for condition in where]
     table = read_table(path, dict.fromkeys([column, *filtered], ""), labels=set(filtered) - {column})
@@ -46,7 +46,7 @@ def read_series(path: Path, column: str, where: Sequence[RowCondition] = ()) -> 
     except InputError as error:
         raise InputError(f"{path}, column {column}: {error}.") from None
     unit = table.units.get(column)
-    return Series(values, f"{column} [{unit}]" if unit else column, len(frame) - len(cells))
+    return StrengthSeries(values, f"{column} [{unit}]" if unit else column, len(frame) - len(cells))
 
 
 def all_fits(values: Floats) -> tuple[dict[str, Weibull], dict[str, str]]:
@@ -61,7 +61,7 @@ def all_fits(values: Floats) -> tuple[dict[str, Weibull], dict[str, str]]:
 
 
 def summary(
-    series: Series, fits: Mapping[str, Weibull], reasons: Mapping[str, str], fractile: float
+    series: StrengthSeries, fits: Mapping[str, Weibull], reasons: Mapping[str, str], fractile: float
 ) -> Iterator[str]:
     """Yield the lines that `holebeam weibull` prints."""
     x = series.values

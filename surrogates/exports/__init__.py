@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 
 from surrogates.errors import SurrogateError, suggestion
-from surrogates.files import write_atomically
-from surrogates.result import Fit
+from surrogates.files import write_file
+from surrogates.fit_record import FitRecord
 
 # Format: the module and the function in it that turns a fit into text or bytes.
 FORMATS = {
@@ -20,7 +20,7 @@ _CONTENTS = {".py": "python", ".tex": "latex", ".xlsx": "xlsx", ".md": "markdown
 _NEVER = (".csv", ".tsv", ".xls", ".json", ".toml")
 
 
-def export(fit: Fit, to: str, path: str | PathLike[str]) -> None:
+def export(fit: FitRecord, to: str, path: str | PathLike[str]) -> None:
     """Write `fit` to `path` as "python", "latex", "xlsx" or "markdown"."""
     if to not in FORMATS:
         raise SurrogateError(f"Cannot export to '{to}'. {suggestion(to, FORMATS)}")
@@ -30,4 +30,4 @@ def export(fit: Fit, to: str, path: str | PathLike[str]) -> None:
         raise SurrogateError(f"{path} is no name for an export to {to}. End it with {usual}.")
     module, function = FORMATS[to]
     content = getattr(import_module(f"{__name__}.{module}"), function)(fit)
-    write_atomically(path, content.encode() if isinstance(content, str) else content)
+    write_file(path, content.encode() if isinstance(content, str) else content)

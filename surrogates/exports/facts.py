@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from surrogates.digits import significant
-from surrogates.formula import Formula
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
+from surrogates.formula.model import Formula
 
 _LOSSES = {
     "absolute": "least squares",
@@ -28,13 +28,13 @@ _KERNELS = {
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     title: str
     header: list[str]
     rows: list[list[str]]
 
 
-def description(fit: Fit) -> str:
+def description(fit: FitRecord) -> str:
     """Return what kind of model this is, and how it was fitted."""
     model = fit.model
     if isinstance(model, Formula):
@@ -42,19 +42,21 @@ def description(fit: Fit) -> str:
         text += f" and {fit.filled_points} points of a Gaussian process" if fit.filled_points else ""
         text += f" by {_LOSSES[fit.loss]}" if fit.loss else ""
         return text + (f", rounded to {fit.digits} digits." if fit.digits else ".")
-    logs = [fit.target] * model.log_target + [axis.name for axis in model.axes if axis.log]
+    logs = [axis.name for axis in model.axes if axis.log]
+    if model.log_target:
+        logs.insert(0, fit.target)
     details = f"{_KERNELS[model.kernel]} kernel" + (f"; logarithms of {', '.join(logs)}" if logs else "")
     text = f"Gaussian process for {fit.target} ({details}), fitted to {fit.rows} rows"
     return text + (f" through {len(model.points)} points." if len(model.points) < fit.rows else ".")
 
 
-def tables(fit: Fit) -> list[Table]:
+def tables(fit: FitRecord) -> list[TextTable]:
     """Return the tables that have rows, without columns that are empty throughout."""
     every = [_coefficients(fit), _symbols(fit), _errors(fit), _tradeoff(fit)]
     return [_trimmed(table) for table in every if table.rows]
 
 
-def remarks(fit: Fit) -> list[tuple[str, str]]:
+def remarks(fit: FitRecord) -> list[tuple[str, str]]:
     """Return (label, sentence) for the basis, the origin, the safe side, the calibration and reservations."""
     side = "above" if fit.unsafe == "over" else "below"
     found = [
@@ -88,7 +90,7 @@ def remarks(fit: Fit) -> list[tuple[str, str]]:
     return [(label, text) for label, text in found if text]
 
 
-def conditions(fit: Fit, names: Iterable[str]) -> str:
+def conditions(fit: FitRecord, names: Iterable[str]) -> str:
     """Return these held or tied names as equations, such as `span = 10 * depth, width = 115 mm`."""
 
     def text(name: str) -> str:
@@ -100,17 +102,17 @@ def conditions(fit: Fit, names: Iterable[str]) -> str:
     return ", ".join(f"{name} = {text(name)}" for name in names)
 
 
-def _coefficients(fit: Fit) -> Table:
+def _coefficients(fit: FitRecord) -> TextTable:
     model, rows = fit.model, []
     if isinstance(model, Formula):
         for name in model.coefficients:
             error = model.standard_errors.get(name)
             known = "fixed" if name not in model.free else "n/a" if error is None else f"{error:.2g}"
             rows.append([name, model.printed(name), known, str(fit.published.get(name, ""))])
-    return Table("Coefficients", ["coefficient", "value", "std. error", "published"], rows)
+    return TextTable("Coefficients", ["coefficient", "value", "std. error", "published"], rows)
 
 
-def _symbols(fit: Fit) -> Table:
+def _symbols(fit: FitRecord) -> TextTable:
     rows = []
     for name in fit.inputs:
         # Rounded inwards, so that a printed limit passes the range check.
@@ -123,14 +125,14 @@ def _symbols(fit: Fit) -> Table:
         rows.append([name, fit.units.get(name, ""), *ends, *shares])
     rows.append([f"{fit.target} (result)", fit.units.get(fit.target, ""), "", "", "", ""])
     header = ["symbol", "unit", "valid from", "to", "Sobol first order", "Sobol total"]
-    return Table("Symbols and range of validity", header, rows)
+    return TextTable("Symbols and range of validity", header, rows)
 
 
-def _error(fit: Fit, value: float | None) -> str:
+def _error(fit: FitRecord, value: float | None) -> str:
     return "n/a" if value is None else fit.errors.text(value, fit.units.get(fit.target, ""))
 
 
-def _errors(fit: Fit) -> Table:
+def _errors(fit: FitRecord) -> TextTable:
     rows = [
         [
             label,
@@ -144,21 +146,25 @@ def _errors(fit: Fit) -> Table:
             ("cross-validated", fit.errors.cross_validated),
         )
     ]
-    return Table("Errors", ["error", "RMS", "worst", "unsafe rows", "worst unsafe"], rows)
+    return TextTable("Errors", ["error", "RMS", "worst", "unsafe rows", "worst unsafe"], rows)
 
 
-def _tradeoff(fit: Fit) -> Table:
+def _tradeoff(fit: FitRecord) -> TextTable:
     rows = [
         [
             str(each.terms),
             *(_error(fit, value) for value in (each.rms, each.worst, each.cross_validated_rms)),
-            "chosen" * each.chosen,
+            "chosen" if each.chosen else "",
         ]
         for each in fit.tradeoff
     ]
-    return Table("Length against error", ["coefficients", "RMS", "worst", "cross-validated RMS", ""], rows)
+    return TextTable(
+        "Length against error", ["coefficients", "RMS", "worst", "cross-validated RMS", ""], rows
+    )
 
 
-def _trimmed(table: Table) -> Table:
+def _trimmed(table: TextTable) -> TextTable:
     used = [index for index in range(len(table.header)) if any(row[index] for row in table.rows)]
-    return Table(table.title, [table.header[i] for i in used], [[row[i] for i in used] for row in table.rows])
+    return TextTable(
+        table.title, [table.header[i] for i in used], [[row[i] for i in used] for row in table.rows]
+    )

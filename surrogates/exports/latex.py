@@ -2,11 +2,11 @@
 
 import unicodedata
 
-from surrogates.exports.facts import Table, description, remarks, tables
+from surrogates.exports.facts import TextTable, description, remarks, tables
 from surrogates.exports.maths import GREEK, summands, symbol
 from surrogates.exports.text import one_line
-from surrogates.formula import Formula
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
+from surrogates.formula.model import Formula
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage{amsmath,graphicx,longtable}
@@ -56,7 +56,7 @@ _ACCENTS = dict(
 _LINE_CHARACTERS = 170
 
 
-def document(fit: Fit) -> str:
+def document(fit: FitRecord) -> str:
     parts = [_PREAMBLE, f"\\section*{{{escaped(fit.name)}}}", escaped(description(fit))]
     if isinstance(fit.model, Formula):
         parts.append(_display(fit.target, fit.model))
@@ -95,7 +95,7 @@ def _display(target: str, model: Formula) -> str:
     )
 
 
-def _table(table: Table) -> str:
+def _table(table: TextTable) -> str:
     header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in (table.header, *table.rows))
     start = f"\\subsection*{{{table.title}}}\n\\begin{{longtable}}[l]{{{'l' * len(table.header)}}}"
     return "\n".join([start, header, r"\hline", *rows, r"\end{longtable}"])

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from enum import IntEnum
 
-from surrogates.formula import Formula
+from surrogates.formula.model import Formula
 
 _SMALL_GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
@@ -35,7 +35,7 @@ _ENCLOSURES = {
 _RELATIONS = {ast.Lt: "<", ast.LtE: r"\leq", ast.Gt: ">", ast.GtE: r"\geq", ast.Eq: "=", ast.NotEq: r"\neq"}
 
 
-class _Binds(IntEnum):
+class _Precedence(IntEnum):
     """How tightly a piece of mathematics holds together."""
 
     CONDITION = 0
@@ -79,11 +79,11 @@ def _letters(text: str) -> str:
     return "".join(pieces)
 
 
-def _number(text: str) -> tuple[str, _Binds]:
+def _number(text: str) -> tuple[str, _Precedence]:
     mantissa, _, exponent = text.partition("e")
     if exponent:
-        return f"{mantissa} \\cdot 10^{{{int(exponent)}}}", _Binds.PRODUCT
-    return text, _Binds.PRODUCT if text.startswith("-") else _Binds.ATOM
+        return f"{mantissa} \\cdot 10^{{{int(exponent)}}}", _Precedence.PRODUCT
+    return text, _Precedence.PRODUCT if text.startswith("-") else _Precedence.ATOM
 
 
 def _bracketed(text: str) -> str:
@@ -98,50 +98,68 @@ class _Printer:
 
     def summands(self, node: ast.expr) -> list[str]:
         if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)):
-            return [self.within(node, _Binds.SUM)]
-        text = self.within(node.right, _Binds.PRODUCT)
+            return [self.within(node, _Precedence.SUM)]
+        text = self.within(node.right, _Precedence.PRODUCT)
         minus = isinstance(node.op, ast.Sub) != text.startswith("-")
         return [*self.summands(node.left), f"{'-' if minus else '+'} {text.removeprefix('-')}"]
 
-    def within(self, node: ast.expr, least: _Binds) -> str:
+    def within(self, node: ast.expr, least: _Precedence) -> str:
         text, binds = self.print(node)
         return text if binds >= least else _bracketed(text)
 
-    def print(self, node: ast.expr) -> tuple[str, _Binds]:
+    def print(self, node: ast.expr) -> tuple[str, _Precedence]:
         match node:
             case ast.Constant(value=int() | float() as value):
                 return _number(repr(float(value)).removesuffix(".0"))
             case ast.Name(id=name):
-                return _number(self.numbers[name]) if name in self.numbers else (symbol(name), _Binds.ATOM)
+                return (
+                    _number(self.numbers[name]) if name in self.numbers else (symbol(name), _Precedence.ATOM)
+                )
             case ast.BinOp(op=ast.Add() | ast.Sub()):
-                return " ".join(self.summands(node)), _Binds.SUM
+                return " ".join(self.summands(node)), _Precedence.SUM
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
-                second = self.within(right, _Binds.PRODUCT)
-                second = _bracketed(second) if second.startswith("-") else second
-                return f"{self.within(left, _Binds.PRODUCT)} \\cdot {second}", _Binds.PRODUCT
+                return self.product(left, right), _Precedence.PRODUCT
             case ast.BinOp(left=left, op=ast.Div(), right=right):
-                (above, binds), below = self.print(left), self.within(right, _Binds.SUM)
-                if binds == _Binds.PRODUCT and above.startswith("-"):
-                    return f"-\\frac{{{above[1:]}}}{{{below}}}", _Binds.PRODUCT
-                above = _bracketed(above) if binds == _Binds.CONDITION else above
-                return f"\\frac{{{above}}}{{{below}}}", _Binds.POWER
+                return self.fraction(left, right)
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
-                return f"{self.within(left, _Binds.ATOM)}^{{{self.within(right, _Binds.SUM)}}}", _Binds.POWER
+                return (
+                    f"{self.within(left, _Precedence.ATOM)}^{{{self.within(right, _Precedence.SUM)}}}",
+                    _Precedence.POWER,
+                )
             case ast.UnaryOp(op=ast.UAdd(), operand=operand):
                 return self.print(operand)
             case ast.UnaryOp(op=ast.USub(), operand=operand):
-                text = self.within(operand, _Binds.PRODUCT)
-                return text[1:] if text.startswith("-") else f"-{text}", _Binds.PRODUCT
+                text = self.within(operand, _Precedence.PRODUCT)
+                return text[1:] if text.startswith("-") else f"-{text}", _Precedence.PRODUCT
             case ast.Call(func=ast.Name(id=name), args=arguments):
-                inside = ",\\ ".join(self.within(argument, _Binds.SUM) for argument in arguments)
-                if name in _ENCLOSURES:
-                    return inside.join(_ENCLOSURES[name]), _Binds.POWER if name == "sqrt" else _Binds.ATOM
-                return _FUNCTIONS.get(name, f"\\mathrm{{{name}}}") + _bracketed(inside), _Binds.POWER
-        return self.condition(node), _Binds.CONDITION
+                return self.call(name, arguments)
+        return self.condition(node), _Precedence.CONDITION
+
+    def product(self, left: ast.expr, right: ast.expr) -> str:
+        second = self.within(right, _Precedence.PRODUCT)
+        if second.startswith("-"):
+            second = _bracketed(second)
+        return f"{self.within(left, _Precedence.PRODUCT)} \\cdot {second}"
+
+    def fraction(self, numerator: ast.expr, denominator: ast.expr) -> tuple[str, _Precedence]:
+        above, binds = self.print(numerator)
+        below = self.within(denominator, _Precedence.SUM)
+        if binds == _Precedence.PRODUCT and above.startswith("-"):
+            return f"-\\frac{{{above[1:]}}}{{{below}}}", _Precedence.PRODUCT
+        if binds == _Precedence.CONDITION:
+            above = _bracketed(above)
+        return f"\\frac{{{above}}}{{{below}}}", _Precedence.POWER
+
+    def call(self, name: str, arguments: list[ast.expr]) -> tuple[str, _Precedence]:
+        inside = ",\\ ".join(self.within(argument, _Precedence.SUM) for argument in arguments)
+        if name not in _ENCLOSURES:
+            return _FUNCTIONS.get(name, f"\\mathrm{{{name}}}") + _bracketed(inside), _Precedence.POWER
+        opening, closing = _ENCLOSURES[name]
+        return opening + inside + closing, _Precedence.POWER if name == "sqrt" else _Precedence.ATOM
 
     def condition(self, node: ast.expr) -> str:
         def part(child: ast.expr) -> str:
-            return self.within(child, _Binds.SUM)
+            return self.within(child, _Precedence.SUM)
 
         match node:
             case ast.UnaryOp(operand=operand):

@@ -8,10 +8,11 @@ from collections.abc import Mapping
 from pprint import pformat
 
 from surrogates.conditions import TIED_TOLERANCE
+from surrogates.exports.text import summary
 from surrogates.expression import CONSTANTS, Expression
-from surrogates.formula import Formula
-from surrogates.gp import CORRELATIONS, GaussianProcess
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
+from surrogates.formula.model import Formula
+from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
 
 _HEAD = '''"""A fitted model, exported by holebeam. Call predict(name=value, ...); ABOUT describes the fit."""
 
@@ -89,13 +90,15 @@ def _model(x):
 _CALLS = {"abs": "abs", "min": "min", "max": "max", "round": "_round"}
 
 
-def module(fit: Fit) -> str:
-    about = "".join(f"    {line + chr(10)!r}\n" for line in fit.summary().split("\n"))
+def module(fit: FitRecord) -> str:
+    about = "".join(f"    {line + chr(10)!r}\n" for line in summary(fit).split("\n"))
     constants = {"TARGET": fit.target, "UNITS": fit.units, "RANGES": fit.ranges, "HELD": fit.held}
     head = f"{_HEAD}\nABOUT = (\n{about})\n" + "".join(_assignment(*item) for item in constants.items())
     model = _formula(fit.model) if isinstance(fit.model, Formula) else _process(fit.model)
     code = _tied(fit.tied) + model
-    return head + code + _ROUND * ("_round(" in code) + _INTERFACE
+    if "_round(" in code:
+        code += _ROUND
+    return head + code + _INTERFACE
 
 
 def _tied(tied: Mapping[str, str]) -> str:

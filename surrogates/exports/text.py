@@ -2,8 +2,10 @@
 
 import re
 
-from surrogates.exports.facts import Table, description, remarks, tables
-from surrogates.result import Fit
+from surrogates.exports.facts import TextTable, description, remarks, tables
+from surrogates.exports.maths import equation
+from surrogates.fit_record import FitRecord
+from surrogates.formula.model import Formula
 
 
 def one_line(text: str) -> str:
@@ -11,7 +13,7 @@ def one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def summary(fit: Fit) -> str:
+def summary(fit: FitRecord) -> str:
     lines = [f"{fit.name}: {description(fit)}"]
     if fit.formula is not None:
         lines += ["", f"  {fit.target} = {fit.formula}"]
@@ -21,10 +23,11 @@ def summary(fit: Fit) -> str:
     return "\n".join(map(one_line, lines))
 
 
-def markdown(fit: Fit) -> str:
+def markdown(fit: FitRecord) -> str:
     lines = [f"# {_escaped(fit.name)}", "", _escaped(description(fit))]
-    if fit.formula is not None:
-        lines += ["", "$$", str(fit.latex()), "$$", "", f"    {one_line(f'{fit.target} = {fit.formula}')}"]
+    if isinstance(fit.model, Formula):
+        lines += ["", "$$", equation(fit.target, fit.model), "$$"]
+        lines += ["", f"    {one_line(f'{fit.target} = {fit.formula}')}"]
     for table in tables(fit):
         header, *rows = ([_escaped(cell) for cell in row] for row in (table.header, *table.rows))
         lines += ["", f"## {table.title}", ""]
@@ -33,7 +36,7 @@ def markdown(fit: Fit) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _aligned(table: Table) -> list[str]:
+def _aligned(table: TextTable) -> list[str]:
     rows = [table.header, *table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

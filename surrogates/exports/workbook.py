@@ -14,9 +14,10 @@ from surrogates.errors import SurrogateError
 from surrogates.exports.cell_formula import cell_formula
 from surrogates.exports.facts import description, remarks, tables
 from surrogates.exports.text import one_line
-from surrogates.formula import Formula
-from surrogates.gp import CORRELATIONS, GaussianProcess
-from surrogates.result import Fit
+from surrogates.fit_record import FitRecord
+from surrogates.formula.model import Formula
+from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
+from surrogates.workbook_guard import store_as_text
 
 _LONGEST_FORMULA = 8192  # Excel's limit
 
@@ -25,7 +26,7 @@ class _Live(str):
     """A formula of ours. Every other string is stored as text, whatever it starts with."""
 
 
-def workbook(fit: Fit) -> bytes:
+def workbook(fit: FitRecord) -> bytes:
     book = Workbook()
     sheet = book.active
     sheet.title = "Fit"
@@ -62,13 +63,13 @@ def workbook(fit: Fit) -> bytes:
 
 def _append(sheet: Worksheet, values: Sequence[object], bold: bool = False, gap: bool = False) -> int:
     """Write a row below the others, and return its number."""
-    row = sheet.max_row + 1 + gap if sheet["A1"].value is not None else 1
+    row = 1
+    if sheet["A1"].value is not None:
+        row = sheet.max_row + (2 if gap else 1)
     for column, value in enumerate(values, start=1):
         cell = sheet.cell(row, column)
         if isinstance(value, str) and not isinstance(value, _Live):
-            cell.value = one_line(value)
-            cell.data_type = "s"
-            cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
+            store_as_text(cell, one_line(value))
         else:
             cell.value = str(value) if isinstance(value, _Live) else value
         if bold:
@@ -76,7 +77,7 @@ def _append(sheet: Worksheet, values: Sequence[object], bold: bool = False, gap:
     return row
 
 
-def _input(sheet: Worksheet, fit: Fit, name: str) -> int:
+def _input(sheet: Worksheet, fit: FitRecord, name: str) -> int:
     low, high = fit.ranges[name]
     row = _append(sheet, [name, (low + high) / 2, fit.units.get(name), low, high])
     sheet[f"B{row}"].fill = PatternFill("solid", fgColor="FFF2CC")
@@ -108,10 +109,12 @@ def _process(sheet: Worksheet, model: GaussianProcess, cells: dict[str, str]) ->
         sheet.append([weight, distance, correlation, *point])
     first, last = header + 1, header + len(model.points)
     total = f"{model.offset!r}+SUMPRODUCT(Process!A{first}:A{last},Process!C{first}:C{last})"
-    return f"{model.factor!r}*{'EXP' * model.log_target}({total})"
+    if model.log_target:
+        return f"{model.factor!r}*EXP({total})"
+    return f"{model.factor!r}*({total})"
 
 
-def _describe(sheet: Worksheet, fit: Fit) -> None:
+def _describe(sheet: Worksheet, fit: FitRecord) -> None:
     """Add the errors and remarks below the calculation, where its user sees them."""
     for table in tables(fit):
         if table.title == "Errors":

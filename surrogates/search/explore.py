@@ -6,14 +6,13 @@ from itertools import permutations
 
 import numpy as np
 
-from surrogates.data import Data
+from surrogates.data import Data, varying
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
-from surrogates.forms import varying
-from surrogates.least_squares import refine
-from surrogates.problem import Problem
+from surrogates.formula.least_squares import refine
+from surrogates.formula.problem import FitProblem
 from surrogates.search import terms
-from surrogates.search.beam import Beam
+from surrogates.search.beam_search import BeamSearch
 from surrogates.search.shapes import Family, written
 from surrogates.spec import FitSpec, Loss
 
@@ -33,9 +32,9 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Found:
+class FittedFormula:
     merit: float
-    problem: Problem
+    problem: FitProblem
     values: dict[str, float]
 
     def predict(self, data: Data) -> np.ndarray:
@@ -54,7 +53,7 @@ class Search:
     loss: Loss
     longest: int
 
-    def run(self, data: Data, effort: Effort, fill: Data | None = None) -> dict[int, Found]:
+    def run(self, data: Data, effort: Effort, fill: Data | None = None) -> dict[int, FittedFormula]:
         data = data.sample(FITTING_ROWS)
         sample = data.without_repeats().sample(SEARCH_ROWS)
         evidence = len(sample)
@@ -68,11 +67,13 @@ class Search:
             for beam, other in permutations((beam for beam in active if beam.family.bracket_power), 2):
                 beam.borrow(other, 2)
             if sweep:
-                active = [beam for beam in active if beam.merit() < min(map(Beam.merit, active)) + _HOPELESS]
+                active = [
+                    beam for beam in active if beam.merit() < min(map(BeamSearch.merit, active)) + _HOPELESS
+                ]
         found = {length: self._best(beams, length, data, effort) for length in range(1, self.longest + 1)}
         return {length: each for length, each in found.items() if each}
 
-    def _beams(self, sample: Data, evidence: int) -> list[Beam]:
+    def _beams(self, sample: Data, evidence: int) -> list[BeamSearch]:
         library = terms.build(varying(sample), self.domain, evidence)
         size = np.abs(sample.y)
         weights = (
@@ -87,9 +88,9 @@ class Search:
         groups = None
         if sample.groups is not None and len(np.unique(sample.groups)) > 1:
             groups = np.unique(sample.groups, return_inverse=True)[1] % 10
-        return [Beam(family, groups, self.longest) for family in families]
+        return [BeamSearch(family, groups, self.longest) for family in families]
 
-    def _best(self, beams: list[Beam], length: int, data: Data, effort: Effort) -> Found | None:
+    def _best(self, beams: list[BeamSearch], length: int, data: Data, effort: Effort) -> FittedFormula | None:
         """Fit the leading shapes of one length with the loss that was asked for."""
         finalists = effort.finalists if self.loss in ("worst", "worst_absolute") else 1
         # Of equal formulas the earlier family's is the simpler, so rounding must not decide between them.
@@ -97,16 +98,16 @@ class Search:
             ((beam.family, shape) for beam in beams for shape in beam.leaders(length, 4)),
             key=lambda pair: round(pair[1].merit, 6),
         )
-        fitted: list[Found] = []
+        fitted: list[FittedFormula] = []
         for family, shape in ranked:
             if fitted and (len(fitted) == finalists or shape.merit > fitted[0].merit + _CLOSE):
                 break
             text, start = written(family, shape, {*data.inputs, self.spec.target})
-            problem = Problem(Expression(text), tuple(start), data, self.loss)
+            problem = FitProblem(Expression(text), tuple(start), data, self.loss)
             try:
                 fitted.append(
-                    Found(fitted[0].merit if fitted else shape.merit, problem, refine(problem, start))
+                    FittedFormula(fitted[0].merit if fitted else shape.merit, problem, refine(problem, start))
                 )
             except SurrogateError:
                 continue
-        return min(fitted, key=Found.worst, default=None)
+        return min(fitted, key=FittedFormula.worst, default=None)

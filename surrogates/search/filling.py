@@ -8,12 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import qmc
 
-from surrogates.data import Data
-from surrogates.forms import varying
-from surrogates.gp_training import DEFAULT_POINTS, condition
-from surrogates.gp_tuning import Tuning, choose, tune
+from surrogates.cross_validation import score, split
+from surrogates.data import Data, varying
+from surrogates.gaussian_process.training import DEFAULT_POINTS, condition
+from surrogates.gaussian_process.tuning import Tuning, choose, tune
 from surrogates.spec import FitSpec
-from surrogates.validation import score, split
 
 FILL_POINTS = 256
 _ROWS_PER_INPUT = 15

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from surrogates.search.shapes import Family, Shape, linearise
+from surrogates.search.shapes import Family, FormulaShape, linearise
 
 Proposal = tuple[tuple[int, ...], np.ndarray]
 
@@ -16,7 +16,7 @@ ADDITIONS = 8
 EXCHANGES = 12
 
 
-def removals(family: Family, shape: Shape) -> Iterator[Proposal]:
+def removals(family: Family, shape: FormulaShape) -> Iterator[Proposal]:
     for position, slot in enumerate(shape.slots):
         if len(shape.slots) > 1 and (slot != 0 or family.bracket_power == 0):
             yield (
@@ -25,7 +25,7 @@ def removals(family: Family, shape: Shape) -> Iterator[Proposal]:
             )
 
 
-def additions_and_exchanges(family: Family, shape: Shape) -> tuple[list[Proposal], list[Proposal]]:
+def additions_and_exchanges(family: Family, shape: FormulaShape) -> tuple[list[Proposal], list[Proposal]]:
     library = family.library
     slots = np.array(shape.slots, dtype=int)
     residuals, slopes, bracket = (
@@ -43,9 +43,10 @@ def additions_and_exchanges(family: Family, shape: Shape) -> tuple[list[Proposal
     refund = np.append(0.0, library.prices[slots // 2])[:, None]
     probes = np.column_stack([residuals, basis])
     found = []
-    for inside, weights in enumerate(
-        [family.weights, family.weights / bracket][: 1 + bool(family.bracket_power)]
-    ):
+    weights_by_place = [family.weights]  # outside the bracket, and inside it if there is one
+    if family.bracket_power:
+        weights_by_place.append(family.weights / bracket)
+    for inside, weights in enumerate(weights_by_place):
         projections = (probes.T * weights) @ library.values.T
         whole, along = library.squares @ weights**2, own @ projections[1:]
         novel = whole - (projections[1:] ** 2).sum(axis=0) + along**2

@@ -4,12 +4,12 @@ A sum is  y = sum(a * term).  A product is  y = exp(sum(a * term)) * (1 + sum(b 
 term that is a logarithm turns its coefficient into an exponent. It is fitted as the logarithm of y.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from surrogates.forms import coefficient_names
+from surrogates.formula.forms import coefficient_names
 from surrogates.search.terms import Library, times
 
 # An error below this is rounding: such a formula is exact, and a longer one cannot be better.
@@ -31,7 +31,7 @@ class Family:
 
 
 @dataclass(frozen=True)
-class Shape:
+class FormulaShape:
     """Each slot is twice a term's index, plus one if it stands in the bracket.
 
     `error` is cross-validated. `merit`, which the search minimises, is its logarithm plus the terms' prices.
@@ -52,7 +52,7 @@ def linearise(family: Family, slots: np.ndarray, coefficients: np.ndarray) -> tu
 
 def fit_shapes(
     family: Family, slots: np.ndarray, start: np.ndarray, groups: np.ndarray | None
-) -> list[Shape]:
+) -> list[FormulaShape]:
     """Fit shapes of one length by Gauss-Newton steps, and return those that behave, with their errors."""
     values, inside = family.library.values[slots // 2], slots % 2 == 1
     coefficients = start.copy()
@@ -81,7 +81,8 @@ def fit_shapes(
     sound = np.isfinite(errors) & (between.min(axis=1) > lowest / 2) & (lowest < _LARGEST_BRACKET)
     merits = np.log(np.maximum(errors, EXACT)) + family.library.prices[slots // 2].sum(axis=1)
     return [
-        Shape(tuple(slots[i].tolist()), coefficients[i], errors[i], merits[i]) for i in np.flatnonzero(sound)
+        FormulaShape(tuple(slots[i].tolist()), coefficients[i], errors[i], merits[i])
+        for i in np.flatnonzero(sound)
     ]
 
 
@@ -121,41 +122,55 @@ def _cross_validated(slopes: np.ndarray, residuals: np.ndarray, groups: np.ndarr
     return np.sqrt(np.mean(missed**2, axis=1))
 
 
-def written(family: Family, shape: Shape, taken: Collection[str]) -> tuple[str, dict[str, float]]:
+def written(family: Family, shape: FormulaShape, taken: Collection[str]) -> tuple[str, dict[str, float]]:
     """Return a shape as the text of a formula and its coefficients, numbered in reading order."""
     library = family.library
 
-    def is_power(slot: int) -> bool:
-        term = library.terms[slot // 2]
-        return slot % 2 == 0 and len(term) == 1 and term[0].power is None
+    def reading_order(pair: tuple[int, float]) -> tuple[bool, int, bool, int]:
+        slot = pair[0]
+        return slot != 0, slot % 2, not _is_power(library, slot), slot
 
-    def place(position: int) -> tuple[bool, int, bool, int]:
-        slot = shape.slots[position]
-        return slot != 0, slot % 2, not is_power(slot), slot
-
-    order = sorted(range(len(shape.slots)), key=place)
-    names = coefficient_names(len(order), taken)
-    slots = {name: shape.slots[position] for name, position in zip(names, order, strict=True)}
-    values = {
-        name: float(shape.coefficients[position] / library.scales[slots[name] // 2])
-        for name, position in zip(names, order, strict=True)
-    }
-
-    def total(chosen: Sequence[str]) -> str:
-        return " + ".join(times(name, library.terms[slots[name] // 2]) for name in chosen)
-
+    ordered = sorted(zip(shape.slots, shape.coefficients, strict=True), key=reading_order)
+    names = coefficient_names(len(ordered), taken)
+    slots, values = {}, {}
+    for name, (slot, coefficient) in zip(names, ordered, strict=True):
+        slots[name] = slot
+        values[name] = float(coefficient / library.scales[slot // 2])
     if family.bracket_power == 0:
-        return total(names), values
+        return _sum_text(library, slots), values
     values[names[0]] = family.sign * float(np.exp(values[names[0]]))
-    text = names[0]
-    for name in filter(lambda name: is_power(slots[name]), names):
-        base = library.terms[slots[name] // 2][0].base
-        text += f" * {base if base.isidentifier() else f'({base})'}**{name}"
-    if outside := [name for name in names[1:] if slots[name] % 2 == 0 and not is_power(slots[name])]:
-        text += f" * exp({total(outside)})"
-    if inside := [name for name in names if slots[name] % 2]:
+    return _product_text(family, slots), values
+
+
+def _is_power(library: Library, slot: int) -> bool:
+    """Tell whether the slot is a lone logarithm outside the bracket, whose coefficient is an exponent."""
+    term = library.terms[slot // 2]
+    return slot % 2 == 0 and len(term) == 1 and term[0].power is None
+
+
+def _sum_text(library: Library, slots: Mapping[str, int]) -> str:
+    return " + ".join(times(name, library.terms[slot // 2]) for name, slot in slots.items())
+
+
+def _product_text(family: Family, slots: Mapping[str, int]) -> str:
+    """`slots` has the slot of each coefficient. The first is the constant factor."""
+    library = family.library
+    text, *others = slots
+    in_exponential, in_bracket = {}, {}
+    for name in others:
+        slot = slots[name]
+        if _is_power(library, slot):
+            base = library.terms[slot // 2][0].base
+            text += f" * {base}**{name}" if base.isidentifier() else f" * ({base})**{name}"
+        elif slot % 2:
+            in_bracket[name] = slot
+        else:
+            in_exponential[name] = slot
+    if in_exponential:
+        text += f" * exp({_sum_text(library, in_exponential)})"
+    if in_bracket:
         order_of_root = round(1 / abs(family.bracket_power))
-        bracket = f"(1 + {total(inside)})"
+        bracket = f"(1 + {_sum_text(library, in_bracket)})"
         root = {1: bracket, 2: f"sqrt{bracket}"}.get(order_of_root, f"{bracket}**(1/{order_of_root})")
-        text += f" {'*' if family.bracket_power > 0 else '/'} {root}"
-    return text, values
+        text += f" * {root}" if family.bracket_power > 0 else f" / {root}"
+    return text

@@ -104,15 +104,27 @@ def build(columns: Mapping[str, np.ndarray], between: Mapping[str, np.ndarray], 
     fingerprints = np.abs(table[sound, :rows] @ np.random.default_rng(0).normal(size=rows)).round(9)
     kept = sound[np.sort(np.unique(fingerprints, return_index=True)[1])]
     terms = [terms[index] for index in kept]
-    traits = {factor: (Expression(factor.base).names, x.min() < 0 < x.max()) for factor, x in known.items()}
+    kinds, prices = _kinds(terms, known), _prices(terms, points, evidence)
+    return Library(terms, table[kept, :rows], table[kept, rows:], scales[kept], kinds, prices)
+
+
+def _kinds(terms: Sequence[Term], factor_values: Mapping[Factor, np.ndarray]) -> np.ndarray:
+    traits = {
+        factor: (Expression(factor.base).names, x.min() < 0 < x.max()) for factor, x in factor_values.items()
+    }
     numbers: dict[frozenset[object], int] = {}
-    kinds = [numbers.setdefault(frozenset(map(traits.get, term)), len(numbers)) for term in terms]
+    return np.array([numbers.setdefault(frozenset(map(traits.get, term)), len(numbers)) for term in terms])
+
+
+def _prices(terms: Sequence[Term], points: Mapping[str, np.ndarray], evidence: int) -> np.ndarray:
     # The best of r useless terms gains about log(r) / rows by chance (the risk inflation criterion), so a
     # plain term, which ranks early, costs less than an intricate one.
     prices = np.log(2 + 2 * np.arange(len(terms))) / evidence
     near_zero = {name for name, x in points.items() if 0 < x.min() < (np.quantile(x, 0.2) - x.min()) / 3}
-    prices += [_POLE_PRICE * any(_has_pole(factor, near_zero) for factor in term) for term in terms]
-    return Library(terms, table[kept, :rows], table[kept, rows:], scales[kept], np.array(kinds), prices)
+    for index, term in enumerate(terms):
+        if any(_has_pole(factor, near_zero) for factor in term):
+            prices[index] += _POLE_PRICE
+    return prices
 
 
 def _has_pole(factor: Factor, near_zero: set[str]) -> bool:

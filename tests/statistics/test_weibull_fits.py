@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from orchestrator.errors import InputError
-from orchestrator.statistics.characteristic import danielsson_2011, en_14358, sample_factor
+from orchestrator.statistics.characteristic import danielsson_2011, en_14358
 from orchestrator.statistics.distribution import (
     Weibull,
     capacity_fractile,
@@ -22,6 +22,7 @@ from orchestrator.statistics.fitting import (
     moments_three,
     moments_two,
 )
+from surrogates.en14358 import sample_factor
 
 SAMPLE = Weibull(3, 30, 20).fractile((np.arange(200) + 0.5) / 200)
 

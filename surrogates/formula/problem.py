@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from surrogates.data import Data
-from surrogates.derivatives import jacobian
 from surrogates.expression import Expression
+from surrogates.formula.derivatives import jacobian
 from surrogates.spec import Loss
 
 # A direction in which the scaled residuals change less than this is not determined by the data.
@@ -16,7 +16,7 @@ RANK_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Problem:
+class FitProblem:
     """A vector of coefficients always holds the `free` ones, in order."""
 
     expression: Expression
@@ -49,7 +49,7 @@ class Problem:
         y = self.data.y
         return np.abs(y) if self.relative else np.full(len(y), np.abs(y).max() or 1.0)
 
-    def on(self, data: Data) -> "Problem":
+    def on(self, data: Data) -> "FitProblem":
         return replace(self, data=data)
 
     def vector(self, values: Mapping[str, float]) -> np.ndarray:

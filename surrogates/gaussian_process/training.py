@@ -3,14 +3,13 @@
 import numpy as np
 from scipy.linalg import cho_solve, solve_triangular
 
-from surrogates.codes import safe_factor
-from surrogates.data import Data
+from surrogates.cross_validation import Trained, split
+from surrogates.data import Data, varying
+from surrogates.design_codes import safe_factor
 from surrogates.errors import SurrogateError
-from surrogates.forms import varying
-from surrogates.gp import GaussianProcess, blocks, coordinates, correlation
-from surrogates.gp_tuning import TUNING_ROWS, Tuning, choose, tune
+from surrogates.gaussian_process.model import GaussianProcess, blocks, coordinates, correlation
+from surrogates.gaussian_process.tuning import TUNING_ROWS, Tuning, choose, tune
 from surrogates.spec import FitSpec
-from surrogates.validation import Trained, split
 
 DEFAULT_POINTS = 1000
 # Large weights of opposite sign cancel. Length scales are shortened until rounding moves a prediction less
@@ -18,7 +17,7 @@ DEFAULT_POINTS = 1000
 _ROUNDING = 5e-11
 
 
-def train_gp(data: Data, spec: FitSpec) -> Trained:
+def train_gp(data: Data, spec: FitSpec) -> Trained[GaussianProcess]:
     inputs = len(varying(data))
     if data.distinct() < (least := max(5, inputs + 3)):
         raise SurrogateError(
@@ -46,9 +45,10 @@ def train_gp(data: Data, spec: FitSpec) -> Trained:
     factor = safe_factor(data.y, held_out, spec)
     warnings = []
     if unique.distinct() < 8 * inputs:
+        counted = "1 input" if inputs == 1 else f"{inputs} inputs"
         warnings.append(
-            f"{unique.distinct()} different rows are few for a Gaussian process of {inputs} "
-            f"input{'s' * (inputs > 1)}; its intervals are rough."
+            f"{unique.distinct()} different rows are few for a Gaussian process of {counted}; "
+            "its intervals are rough."
         )
     model = _calibrated(final, np.array(misses), np.array(stds)).model_copy(update={"factor": factor})
     return Trained(model, held_out * factor, scheme, warnings)

@@ -73,7 +73,8 @@ def _degree(node: ast.AST, names: Collection[str]) -> int:
             return _degree(operand, names)
         case ast.IfExp(test=test, body=body, orelse=orelse):
             return max(2 * _degree(test, names), _degree(body, names), _degree(orelse, names))
-    return 2 * any(_degree(child, names) for child in ast.iter_child_nodes(node))
+    depends = any(_degree(child, names) for child in ast.iter_child_nodes(node))
+    return 2 if depends else 0
 
 
 def _forward(node: ast.expr, arrays: Mapping[str, np.ndarray], names: set[str]) -> tuple[Any, _Slopes]:

@@ -10,15 +10,15 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
-from surrogates.derivatives import linear_names
-from surrogates.problem import Problem
+from surrogates.formula.derivatives import linear_names
+from surrogates.formula.problem import FitProblem
 
 _DRAWS_PER_COEFFICIENT = 150
 _IMPROVED = 12
 _ROUND_VALUES = (1.0, -1.0, 0.5, -0.5, 0.1, -0.1, 2.0, -2.0, 0.0, 1e-3, 1e-6)
 
 
-def start_values(problem: Problem, given: Mapping[str, float]) -> list[np.ndarray]:
+def start_values(problem: FitProblem, given: Mapping[str, float]) -> list[np.ndarray]:
     """Return promising vectors of coefficients, best first; none if the formula is never defined."""
     problem = problem.on(problem.data.sample(400))
     names = linear_names(problem.expression, problem.free)
@@ -29,14 +29,15 @@ def start_values(problem: Problem, given: Mapping[str, float]) -> list[np.ndarra
     else:
         found = _best_of(problem, _draws(problem, given, linear, rng), linear)
     # With many nonlinear coefficients, the best draw usually has only some of them right.
-    for _ in range(2 if found and (~linear).sum() > 2 else 0):
+    mixing_rounds = 2 if found and (~linear).sum() > 2 else 0
+    for _ in range(mixing_rounds):
         draws = _draws(problem, given, linear, rng)
         mixed = np.where(rng.random(draws.shape) < 0.5, draws, min(found, key=problem.cost))
         found += _best_of(problem, mixed, linear)
     return sorted((each for each in found if np.isfinite(problem.cost(each))), key=problem.cost)
 
 
-def _best_of(problem: Problem, draws: np.ndarray, linear: np.ndarray) -> list[np.ndarray]:
+def _best_of(problem: FitProblem, draws: np.ndarray, linear: np.ndarray) -> list[np.ndarray]:
     solved = [_with_linear_solved(problem, draw, linear) for draw in draws]
     costs = np.array([problem.cost(vector) for vector in solved])
     # Draws of equal cost sit on one plateau, where a term has vanished; one of them is enough.
@@ -46,7 +47,7 @@ def _best_of(problem: Problem, draws: np.ndarray, linear: np.ndarray) -> list[np
 
 
 def _draws(
-    problem: Problem, given: Mapping[str, float], linear: np.ndarray, rng: np.random.Generator
+    problem: FitProblem, given: Mapping[str, float], linear: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     shape = (_DRAWS_PER_COEFFICIENT * min(int((~linear).sum()) + 1, 6), len(linear))
     table = np.column_stack([problem.data.x, problem.data.y])
@@ -76,7 +77,7 @@ def _draws(
     return draws
 
 
-def _with_linear_solved(problem: Problem, vector: np.ndarray, linear: np.ndarray) -> np.ndarray:
+def _with_linear_solved(problem: FitProblem, vector: np.ndarray, linear: np.ndarray) -> np.ndarray:
     if not linear.any():
         return vector
     vector = np.where(linear, 0.0, vector)
@@ -95,7 +96,7 @@ def _with_linear_solved(problem: Problem, vector: np.ndarray, linear: np.ndarray
     return vector
 
 
-def _improved(problem: Problem, vector: np.ndarray, linear: np.ndarray) -> np.ndarray:
+def _improved(problem: FitProblem, vector: np.ndarray, linear: np.ndarray) -> np.ndarray:
     size = np.where(vector == 0, 1.0, np.abs(vector))[~linear]
 
     def complete(scaled: np.ndarray) -> np.ndarray:

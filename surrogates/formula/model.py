@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from surrogates.derivatives import jacobian
 from surrogates.expression import Expression
+from surrogates.formula.derivatives import jacobian
 from surrogates.records import Record
 
 

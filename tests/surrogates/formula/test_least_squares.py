@@ -121,7 +121,7 @@ def test_a_copy_of_a_row_does_not_vouch_for_it(line, fit_line):
 
 
 def test_a_descent_that_runs_out_of_steps_is_an_error(fit_line, monkeypatch):
-    monkeypatch.setattr("surrogates.least_squares.MAX_EVALUATIONS", 1)
+    monkeypatch.setattr("surrogates.formula.least_squares.MAX_EVALUATIONS", 1)
     x = np.linspace(1, 5, 2000)
     with pytest.raises(SurrogateError, match="did not converge"):
         fit_line(pd.DataFrame({"x": x, "y": 1 + x}), formula="a * x**b")

@@ -5,24 +5,26 @@ from collections.abc import Iterable
 import numpy as np
 
 from surrogates.search.moves import Proposal, additions_and_exchanges, removals
-from surrogates.search.shapes import EXACT, Family, Shape, fit_shapes
+from surrogates.search.shapes import EXACT, Family, FormulaShape, fit_shapes
 
 _EXCHANGE_ROUNDS = 3
 
 
-class Beam:
+class BeamSearch:
     """`best` holds, for each length, the best shape of each make-up, so that near copies do not crowd it."""
 
     def __init__(self, family: Family, groups: np.ndarray | None, longest: int) -> None:
         self.family, self.groups, self.longest = family, groups, longest
-        self.best: dict[int, dict[tuple[int, ...], Shape]] = {length: {} for length in range(1, longest + 1)}
+        self.best: dict[int, dict[tuple[int, ...], FormulaShape]] = {
+            length: {} for length in range(1, longest + 1)
+        }
         self._tried: set[frozenset[int]] = set()
         self._expanded: set[tuple[int, ...]] = set()
         self._offer([((0,), np.zeros(1))])
         if family.bracket_power == 0:
-            self._offer(additions_and_exchanges(family, Shape((), np.zeros(0), np.inf, np.inf))[0])
+            self._offer(additions_and_exchanges(family, FormulaShape((), np.zeros(0), np.inf, np.inf))[0])
 
-    def leaders(self, length: int, count: int) -> list[Shape]:
+    def leaders(self, length: int, count: int) -> list[FormulaShape]:
         return sorted(self.best[length].values(), key=lambda shape: shape.merit)[:count]
 
     def merit(self) -> float:
@@ -32,21 +34,30 @@ class Beam:
         """Try the changes to the `width` best shapes of each length, from short to long and back."""
         for length in self.best:
             for _ in range(_EXCHANGE_ROUNDS):
-                shapes = [s for s in self.leaders(length, width) if s.slots not in self._expanded]
-                self._expanded.update(shape.slots for shape in shapes)
-                changes = [additions_and_exchanges(self.family, s) for s in shapes if s.error > EXACT]
-                self._offer(proposal for _, exchanges in changes for proposal in exchanges)
-                if length < self.longest:
-                    self._offer(proposal for additions, _ in changes for proposal in additions)
+                self._expand(length, width)
         for length in reversed(self.best):
             self._offer(
                 each for shape in self.leaders(length, width) for each in removals(self.family, shape)
             )
 
-    def borrow(self, other: "Beam", count: int) -> None:
+    def borrow(self, other: "BeamSearch", count: int) -> None:
         """Try the terms that serve another family best."""
         for length in self.best:
             self._offer((shape.slots, np.zeros(length)) for shape in other.leaders(length, count))
+
+    def _expand(self, length: int, width: int) -> None:
+        """Try to exchange a term of each new leader of this length, and to add one."""
+        shapes = [shape for shape in self.leaders(length, width) if shape.slots not in self._expanded]
+        self._expanded.update(shape.slots for shape in shapes)
+        additions, exchanges = [], []
+        for shape in shapes:
+            if shape.error > EXACT:
+                added, exchanged = additions_and_exchanges(self.family, shape)
+                additions += added
+                exchanges += exchanged
+        self._offer(exchanges)
+        if length < self.longest:
+            self._offer(additions)
 
     def _offer(self, proposals: Iterable[Proposal]) -> None:
         """Fit the proposals, which are all of one length, and keep those that are the best of their kind."""

@@ -1,34 +1,35 @@
 """Cross-validation: every row is predicted by a model that was fitted without it."""
 
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from surrogates.data import Data
 from surrogates.errors import SurrogateError
-from surrogates.formula import Formula
-from surrogates.gp import GaussianProcess
-from surrogates.records import Candidate, Score
+from surrogates.records import Score, TradeoffEntry
 from surrogates.spec import FitSpec, Loss
+
+_ModelT = TypeVar("_ModelT", covariant=True)
 
 
 @dataclass(frozen=True)
-class Trained:
+class Trained(Generic[_ModelT]):
     """What each method returns. `held_out` is NaN for a row that could not be predicted without itself."""
 
-    model: Formula | GaussianProcess
+    model: _ModelT
     held_out: np.ndarray
     validation: str
     warnings: list[str] = field(default_factory=list)
     loss: Loss | None = None
-    tradeoff: list[Candidate] = field(default_factory=list)
+    tradeoff: list[TradeoffEntry] = field(default_factory=list)
     filled_points: int = 0
 
 
 def split(data: Data, spec: FitSpec, folds: int) -> tuple[list[np.ndarray], str]:
     """Return a mask of held-out rows per fold, and the scheme in words. `folds` is the method's default.
 
-    Rows with equal inputs are held out together, or a copy would vouch for its original.
+    Rows with equal inputs are held out together, or copies would make the error look too small.
     """
     labels = data.point_labels() if data.groups is None else data.groups
     count = int(labels.max()) + 1

@@ -9,7 +9,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from surrogates.data import Data
+from surrogates.data import Data, varying
 from surrogates.errors import SurrogateError
 from surrogates.expression import CONSTANTS
 
@@ -33,14 +33,6 @@ def require_symbols(inputs: Sequence[str]) -> None:
                 f"The column name '{name}' cannot stand in a formula. Rename it: letters, digits and '_', "
                 "and no reserved word such as 'lambda' or 'pi'."
             )
-
-
-def varying(data: Data) -> dict[str, np.ndarray]:
-    """Return the inputs that take more than one value, rounding errors aside."""
-    columns = {name: x for name, x in data.columns.items() if np.ptp(x) > 1e-12 * np.abs(x).max()}
-    if not columns:
-        raise SurrogateError("No input varies from row to row, so there is nothing to fit.")
-    return columns
 
 
 def polynomial(data: Data, degree: int, target: str) -> tuple[str, list[str]]:

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from surrogates.problem import Problem
+from surrogates.formula.problem import FitProblem
 
 _WORKING_ROWS = 200
 _STEPS = 150
 _TOLERANCE = 1e-6
 
 
-def least_worst(problem: Problem, vector: np.ndarray) -> tuple[np.ndarray, bool]:
+def least_worst(problem: FitProblem, vector: np.ndarray) -> tuple[np.ndarray, bool]:
     """Return the best vector near the least-squares `vector`, and whether it converged."""
     radius = 1.0
     for _ in range(_STEPS):
@@ -35,11 +35,11 @@ def least_worst(problem: Problem, vector: np.ndarray) -> tuple[np.ndarray, bool]
     return vector, False
 
 
-def _worst(problem: Problem, vector: np.ndarray) -> float:
+def _worst(problem: FitProblem, vector: np.ndarray) -> float:
     return float(np.nan_to_num(np.abs(problem.residuals(vector)), nan=np.inf).max())
 
 
-def _follow(problem: Problem, vector: np.ndarray, aim: np.ndarray) -> np.ndarray:
+def _follow(problem: FitProblem, vector: np.ndarray, aim: np.ndarray) -> np.ndarray:
     """Correct a straight step towards the residuals that it aimed at, so that it follows a curved valley."""
     trials = [vector]
     while len(trials) < 4 and _worst(problem, vector) < 1e100:
@@ -51,7 +51,7 @@ def _follow(problem: Problem, vector: np.ndarray, aim: np.ndarray) -> np.ndarray
 
 
 def _linear_minimax(
-    problem: Problem,
+    problem: FitProblem,
     vector: np.ndarray,
     steps: np.ndarray,
     residuals: np.ndarray,

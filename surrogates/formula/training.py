@@ -4,23 +4,24 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from surrogates import forms
-from surrogates.codes import round_coefficients, safe_factor
+from surrogates.cross_validation import Trained, split
 from surrogates.data import Data
+from surrogates.design_codes import safe_factor
 from surrogates.digits import significant
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
-from surrogates.formula import Formula
-from surrogates.least_squares import refine, solve
-from surrogates.problem import Problem
+from surrogates.formula import forms
+from surrogates.formula.least_squares import refine, solve
+from surrogates.formula.model import Formula
+from surrogates.formula.problem import FitProblem
+from surrogates.formula.rounding import round_coefficients
 from surrogates.spec import FitSpec, Loss
-from surrogates.validation import Trained, split
 
 # Printed coefficients have enough digits to reproduce every fitted row within this share.
 PRINT_TOLERANCE = 1e-4
 
 
-def train_formula(data: Data, spec: FitSpec) -> Trained:
+def train_formula(data: Data, spec: FitSpec) -> Trained[Formula]:
     problem, start = _problem(data, spec)
     count = len(problem.free)
     if data.distinct() <= count:
@@ -65,7 +66,7 @@ def choose_loss(data: Data, spec: FitSpec, default: Loss) -> Loss:
     return loss
 
 
-def finish(problem: Problem, values: Mapping[str, float], spec: FitSpec, data: Data) -> Formula:
+def finish(problem: FitProblem, values: Mapping[str, float], spec: FitSpec, data: Data) -> Formula:
     """Return the model for solved coefficients, rounded and on the safe side if `spec` asks for it.
 
     The scatter and the safe side are those of `data`: the problem's rows, less any that were filled in.
@@ -112,7 +113,7 @@ def printed_digits(expression: Expression, values: Mapping[str, float], data: Da
     return 17
 
 
-def coefficient_warnings(problem: Problem, values: Mapping[str, float]) -> list[str]:
+def coefficient_warnings(problem: FitProblem, values: Mapping[str, float]) -> list[str]:
     """Return a sentence for each way in which the data fail to settle the coefficients."""
     vector, names = problem.vector(values), np.array(problem.free, dtype=str)
     directions, undetermined = problem.directions(vector)
@@ -146,7 +147,7 @@ def coefficient_warnings(problem: Problem, values: Mapping[str, float]) -> list[
     return warnings
 
 
-def rounding_warnings(problem: Problem, values: Mapping[str, float], model: Formula) -> list[str]:
+def rounding_warnings(problem: FitProblem, values: Mapping[str, float], model: Formula) -> list[str]:
     """Say so if rounding the solved `values` has cost much accuracy."""
     before, after = (np.sqrt(problem.cost(problem.vector(each))) for each in (values, model.coefficients))
     if after > 1.5 * before and after > 1e-3:
@@ -154,11 +155,11 @@ def rounding_warnings(problem: Problem, values: Mapping[str, float], model: Form
     return []
 
 
-def _rank(problem: Problem, values: Mapping[str, float]) -> int:
+def _rank(problem: FitProblem, values: Mapping[str, float]) -> int:
     return problem.directions(problem.vector(values))[0].shape[1]
 
 
-def _problem(data: Data, spec: FitSpec) -> tuple[Problem, dict[str, float]]:
+def _problem(data: Data, spec: FitSpec) -> tuple[FitProblem, dict[str, float]]:
     start: dict[str, float] = {}
     if spec.formula is not None:
         text, names = spec.formula, spec.coefficients
@@ -168,4 +169,4 @@ def _problem(data: Data, spec: FitSpec) -> tuple[Problem, dict[str, float]]:
         text, names, start = forms.power_law(data, spec.target)
     spec.check_coefficient_options(names)
     loss = choose_loss(data, spec, "relative" if spec.method == "power_law" else "absolute")
-    return Problem(Expression(text), tuple(names), data, loss, spec.fixed, spec.bounds), start | spec.start
+    return FitProblem(Expression(text), tuple(names), data, loss, spec.fixed, spec.bounds), start | spec.start

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from surrogates.errors import SurrogateError
-from surrogates.minimax import least_worst
-from surrogates.problem import Problem
-from surrogates.starts import start_values
+from surrogates.formula.minimax import least_worst
+from surrogates.formula.problem import FitProblem
+from surrogates.formula.starts import start_values
 
 MAX_EVALUATIONS = 500
 _NOT_CONVERGED = (
@@ -17,7 +17,7 @@ _NOT_CONVERGED = (
 )
 
 
-def solve(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
+def solve(problem: FitProblem, start: Mapping[str, float]) -> dict[str, float]:
     """Return the best coefficients found from `start`, which may be empty or incomplete, and own guesses."""
     starts = start_values(problem, start)[:3] if problem.free else []
     if all(name in start for name in problem.free):
@@ -36,7 +36,7 @@ def solve(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
     raise SurrogateError(_NOT_CONVERGED)
 
 
-def refine(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
+def refine(problem: FitProblem, start: Mapping[str, float]) -> dict[str, float]:
     """Return the best coefficients near `start`."""
     vector, converged = _descend(problem, problem.vector(start))
     if converged and problem.worst_case:
@@ -46,7 +46,7 @@ def refine(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
     return problem.named(vector)
 
 
-def _descend(problem: Problem, vector: np.ndarray) -> tuple[np.ndarray, bool]:
+def _descend(problem: FitProblem, vector: np.ndarray) -> tuple[np.ndarray, bool]:
     if not problem.free:
         return vector, bool(np.isfinite(problem.cost(vector)))
     # Steps are measured by their effect on the residuals, so the units of the inputs do not matter.

@@ -8,10 +8,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
-from surrogates.data import Data
+from surrogates.data import Data, varying
 from surrogates.errors import SurrogateError, suggestion
-from surrogates.forms import varying
-from surrogates.gp import Axis, Kernel
+from surrogates.gaussian_process.model import Axis, Kernel
 from surrogates.spec import FitSpec
 
 TUNING_ROWS = 400

@@ -18,7 +18,7 @@ LARGEST_M = 1000.0
 LEAST_SCATTER = 1e-5
 
 
-class NoFit(InputError):
+class NoWeibullFit(InputError):
     """This estimator does not exist for these values."""
 
 
@@ -35,11 +35,13 @@ def moments_three(values: ArrayLike) -> Weibull:
     x = _scattered(values, fewest=4)
     target = skew(x, bias=False)
     if target <= skewness(LARGEST_M):
-        raise NoFit(f"the skewness, {target:.2f}, is below that of any Weibull distribution")
+        raise NoWeibullFit(f"the skewness, {target:.2f}, is below that of any Weibull distribution")
     m = brentq(lambda m: skewness(m) - target, 0.1, LARGEST_M)
     above = x.std(ddof=1) / coefficient_of_variation(m)
     if (location := float(x.mean() - above)) >= x[0]:
-        raise NoFit(f"its least strength, {location:.4g}, would lie above the weakest test, {x[0]:.4g}")
+        raise NoWeibullFit(
+            f"its least strength, {location:.4g}, would lie above the weakest test, {x[0]:.4g}"
+        )
     return Weibull(m, float(scale_from_mean(above, m)), location)
 
 
@@ -67,7 +69,7 @@ def likelihood_three(values: ArrayLike) -> Weibull:
     dips = [at for at in range(1, len(gaps) - 1) if costs[at - 1] > costs[at] <= costs[at + 1]]
     if not dips:
         towards = "minus infinity" if costs[-1] < costs[-2] else "the weakest test"
-        raise NoFit(f"the likelihood has no maximum; it rises as the location goes to {towards}")
+        raise NoWeibullFit(f"the likelihood has no maximum; it rises as the location goes to {towards}")
     best = min(dips, key=costs.__getitem__)
     return fit(minimize_scalar(cost, bounds=gaps[[best - 1, best + 1]], options={"xatol": 1e-8}).x)
 
@@ -92,7 +94,7 @@ def _most_likely(x: Floats, location: float) -> Weibull:
 def _scattered(values: ArrayLike, fewest: int = checks.FEWEST_VALUES) -> Floats:
     x = checks.sample(values)
     if len(x) < fewest:
-        raise NoFit(f"it needs at least {fewest} values")
+        raise NoWeibullFit(f"it needs at least {fewest} values")
     if x.std() <= LEAST_SCATTER * x.mean():
-        raise NoFit("the values do not scatter")
+        raise NoWeibullFit("the values do not scatter")
     return x

@@ -12,7 +12,7 @@ from orchestrator.statistics import checks
 from orchestrator.statistics.characteristic import danielsson_2011, en_14358
 from orchestrator.statistics.checks import Floats
 from orchestrator.statistics.distribution import Weibull
-from orchestrator.statistics.fitting import FITS, NoFit
+from orchestrator.statistics.fitting import FITS, NoWeibullFit
 from orchestrator.study.table_filter import RowCondition, filter_rows
 from orchestrator.study.tables import read_table
 
@@ -55,7 +55,7 @@ def all_fits(values: Floats) -> tuple[dict[str, Weibull], dict[str, str]]:
     for name, estimator in FITS.items():
         try:
             fits[name] = estimator(values)
-        except NoFit as error:
+        except NoWeibullFit as error:
             reasons[name] = str(error)
     return fits, reasons
 

@@ -16,7 +16,7 @@ from orchestrator.statistics.distribution import (
 )
 from orchestrator.statistics.fitting import (
     FITS,
-    NoFit,
+    NoWeibullFit,
     likelihood_three,
     likelihood_two,
     moments_three,
@@ -62,7 +62,7 @@ def test_the_unit_does_not_matter(estimator):
     ],
 )
 def test_an_estimator_that_does_not_exist_says_why(estimator, values, reason):
-    with pytest.raises(NoFit, match=reason):
+    with pytest.raises(NoWeibullFit, match=reason):
         estimator(values)
 
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from orchestrator.errors import InputError
 from orchestrator.report import style
 from orchestrator.report.chart_cases import is_number
-from orchestrator.report.chart_data import Marks, Plot, Series
+from orchestrator.report.chart_data import ChartSeries, OverlayPoints, Plot
 from orchestrator.report.chart_labels import label_contours, label_ends
 from orchestrator.report.chart_spec import ChartSpec
 from orchestrator.report.chart_words import EMPTY, Words, number
@@ -50,7 +50,7 @@ class Painter:
                 f"{MOST_CATEGORIES}. Select fewer with 'where', or put a number on the axis"
             )
 
-    def _look(self, series: Series) -> tuple[dict[str, Any], dict[str, Any]]:
+    def _look(self, series: ChartSeries) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the line and the marker. Several quantities of one line share its colour."""
         line, target = self._lines.index(self.plot.line_of(series)), self.spec.targets.index(series.target)
         if len(self._lines) == 1 or len(self.spec.targets) == 1:
@@ -68,22 +68,28 @@ class Painter:
         for series in sorted(self.plot.series, key=lambda each: self._lines.index(self.plot.line_of(each))):
             label = ", ".join(map(number, self.plot.line_of(series)))
             if several:
-                label = f"{label}: " * bool(label) + self.words.name(series.target)
+                quantity = self.words.name(series.target)
+                label = f"{label}: {quantity}" if label else quantity
             line, marker = self._look(series)
             if series.curve is None:
                 line["linestyle"] = "none"
             elif not series.curve["inside"].any():
                 line |= DOTTED
-            marked = series.curve is None or (
-                spec.points and series.solved is not None and len(series.solved)
-            )
+            marked = series.curve is None or self._has_markers(series)
             entries[label or EMPTY] = Line2D([], [], **line, **(marker if marked else {}))
         return entries
 
+    def _has_markers(self, series: ChartSeries) -> bool:
+        return self.spec.points and series.solved is not None and not series.solved.empty
+
     def paint(self, axes: Axes, panel: tuple[Any, ...]) -> None:
         for series in self.plot.series:
-            if self.plot.panel_of(series) == panel:
-                (self._surface if self.spec.z else self._curve)(axes, series)
+            if self.plot.panel_of(series) != panel:
+                continue
+            if self.spec.z:
+                self._surface(axes, series)
+            else:
+                self._curve(axes, series)
         for marks in self.plot.marks:
             if marks.panel == panel:
                 self._tests(axes, marks)
@@ -105,33 +111,44 @@ class Painter:
         look.setdefault("zorder", 3)
         axes.plot(x, height, linestyle="none", rasterized=len(points) > 2000, **look)
 
-    def _curve(self, axes: Axes, series: Series) -> None:
-        (line, marker), curve = self._look(series), series.curve
-        alone = True
-        if curve is not None:
-            inside = curve["inside"].to_numpy(dtype=bool)
-            axes.plot(curve["x"], curve["value"].where(inside), **line)
-            known = curve["value"].notna().to_numpy()
-            alone = not self.plot.fitted and bool((known & ~_beside(known)).any())
-            unmarked = not self.spec.points or series.solved is None or series.solved.empty
-            if self.plot.fitted and self.plot.line_keys and unmarked and known.any():
-                label, last = ", ".join(map(number, self.plot.line_of(series))), curve[known].iloc[-1]
-                self._ends.append((axes, label, (last["x"], last["value"])))
-                axes.set_xmargin(0.07)
-            if (known & ~inside).any():
-                beyond = curve["value"].where(~inside | _beside(~inside))
-                axes.plot(curve["x"], beyond, color=line["color"], **DOTTED)
-                self.key[OUTSIDE] = Line2D([], [], color=style.INK, **DOTTED)
-            if "lower" in curve and curve["lower"].where(inside).notna().any():
-                lower, upper = curve["lower"].where(inside), curve["upper"].where(inside)
-                axes.fill_between(curve["x"], lower, upper, color=line["color"], alpha=0.13, lw=0, zorder=1)
-                band = f"{number(100 * self.spec.band)} % interval of the fit"
-                self.key.setdefault(band, Patch(color=style.INK, alpha=0.15, lw=0))
-        if self.spec.points or alone:
+    def _curve(self, axes: Axes, series: ChartSeries) -> None:
+        line, marker = self._look(series)
+        if series.curve is not None:
+            self._line(axes, series.curve, line)
+            self._band(axes, series.curve, line["color"])
+            if self.plot.fitted and self.plot.line_keys and not self._has_markers(series):
+                self._name_end(axes, series.curve, ", ".join(map(number, self.plot.line_of(series))))
+        # A case that no line reaches would be invisible without its marker.
+        unjoined = series.curve is None or (not self.plot.fitted and _has_lone_point(series.curve))
+        if self.spec.points or unjoined:
             self._points(axes, series.solved, "Solved cases" if self.plot.fitted else "", **marker)
         if self.spec.points:
             faint = {"marker": "+", "ms": 3.5, "mew": 0.6, "alpha": 0.6, "zorder": 1.5}
             self._points(axes, series.nearby, "Solved cases nearby, not on the curves", **(marker | faint))
+
+    def _line(self, axes: Axes, curve: pd.DataFrame, look: dict[str, Any]) -> None:
+        """Draw the curve, dotted where it is outside the range of validity."""
+        inside = curve["inside"].to_numpy(dtype=bool)
+        axes.plot(curve["x"], curve["value"].where(inside), **look)
+        if curve["value"][~inside].notna().any():
+            beyond = curve["value"].where(~inside | _beside(~inside))
+            axes.plot(curve["x"], beyond, color=look["color"], **DOTTED)
+            self.key[OUTSIDE] = Line2D([], [], color=style.INK, **DOTTED)
+
+    def _band(self, axes: Axes, curve: pd.DataFrame, colour: str) -> None:
+        inside = curve["inside"].to_numpy(dtype=bool)
+        if "lower" in curve and curve["lower"][inside].notna().any():
+            lower, upper = curve["lower"].where(inside), curve["upper"].where(inside)
+            axes.fill_between(curve["x"], lower, upper, color=colour, alpha=0.13, lw=0, zorder=1)
+            meaning = f"{number(100 * self.spec.band)} % interval of the fit"
+            self.key.setdefault(meaning, Patch(color=style.INK, alpha=0.15, lw=0))
+
+    def _name_end(self, axes: Axes, curve: pd.DataFrame, name: str) -> None:
+        """Keep room for a name at the right end of the curve. `label` writes it."""
+        drawn = curve.dropna(subset="value")
+        if len(drawn):
+            self._ends.append((axes, name, (drawn["x"].iloc[-1], drawn["value"].iloc[-1])))
+            axes.set_xmargin(0.07)
 
     def _levels(self) -> np.ndarray:
         if self.spec.contours:
@@ -141,7 +158,7 @@ class Painter:
             raise InputError(f"'{self.spec.z}' is {number(values.min())} everywhere, so it has no contours")
         return np.asarray(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(values.min(), values.max()))
 
-    def _surface(self, axes: Axes, series: Series) -> None:
+    def _surface(self, axes: Axes, series: ChartSeries) -> None:
         grid, levels = series.curve, self._levels()
         assert grid is not None
         x, y = grid["x"].unique(), grid["y"].unique()
@@ -177,7 +194,7 @@ class Painter:
             label_contours(lines)
         label_ends(self._ends)
 
-    def _tests(self, axes: Axes, marks: Marks) -> None:
+    def _tests(self, axes: Axes, marks: OverlayPoints) -> None:
         shape = TEST_MARKERS[self._tables.index(marks.label) % len(TEST_MARKERS)]
         look: dict[str, Any] = {
             "marker": shape,
@@ -198,6 +215,11 @@ class Painter:
             for x, y, value in marks.points[["x", "y", "value"]].dropna().itertuples(index=False):
                 text: dict[str, Any] = style.text(style.SMALL_SIZE) | {"style": "italic", "in_layout": False}
                 axes.annotate(number(value, 3), (x, y), (5, 3), textcoords="offset points", **text)
+
+
+def _has_lone_point(curve: pd.DataFrame) -> bool:
+    known = curve["value"].notna().to_numpy()
+    return bool((known & ~_beside(known)).any())
 
 
 def _beside(flags: np.ndarray) -> np.ndarray:

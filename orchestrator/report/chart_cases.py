@@ -52,13 +52,22 @@ def matches(column: pd.Series, value: Any, tolerance: float = 1e-5) -> np.ndarra
 def levels_of(column: pd.Series) -> list[Any]:
     """Return the distinct values: numbers in rising order, text as it first appears."""
     values = column.dropna().unique().tolist()
-    return (sorted(values) if is_number(column) else values) + [EMPTY] * bool(column.isna().any())
+    if is_number(column):
+        values.sort()
+    if column.isna().any():
+        values.append(EMPTY)
+    return values
 
 
 def group_ids(rows: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
+    """Return a number for each row; rows that agree in all `keys` get the same."""
     if not keys:
         return np.zeros(len(rows), dtype=int)
     return rows.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+
+
+def group_count(rows: pd.DataFrame, keys: Sequence[str]) -> int:
+    return len(np.unique(group_ids(rows, keys)))
 
 
 def groups(rows: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
@@ -78,11 +87,15 @@ def varying(rows: pd.DataFrame, columns: Collection[str]) -> list[str]:
 def determined(rows: pd.DataFrame, column: str, by: Sequence[str]) -> bool:
     """Tell whether rows that agree in all of `by` agree in `column` too."""
     known = rows[rows[column].notna()]
-    return len(np.unique(group_ids(known, by))) == len(np.unique(group_ids(known, [*{*by, column}])))
+    return group_count(known, by) == group_count(known, [*{*by, column}])
 
 
-class Cases:
-    """The selected rows of every status. Rows that are not `ok` are kept because they mark the gaps."""
+class ChartCases:
+    """The cases of one chart. `rows` are the selected ones of every status: those not `ok` mark the gaps.
+
+    An input is *sampled*, or it is *stepped*: it has a few levels. A *derived* column has an expression.
+    Its *roots* are the underived columns behind it, which are inputs, constants or *results* of the model.
+    """
 
     def __init__(self, spec: ChartSpec, data: ChartData) -> None:
         self.spec, self.data, self.words = spec, data, Words(spec, data.units)
@@ -90,15 +103,15 @@ class Cases:
             if column not in data.results:
                 known = map(str, data.results.columns)
                 raise InputError(f"the results have no column '{column}'. {suggestion(column, known)}")
-        self.everything = tidy(data.results if "status" in data.results else data.results.assign(status="ok"))
-        self.inputs = [column for column in self.everything if column in data.varied]
+        self.all_rows = tidy(data.results if "status" in data.results else data.results.assign(status="ok"))
+        self.inputs = [column for column in self.all_rows if column in data.varied]
         self.derived = {name: rule for name, rule in data.derived.items() if name not in self.inputs}
         self.derived |= self._copies()
-        self.rows = self.everything
-        self.held: dict[str, Any] = {}  # holds met by choosing rows
-        self.unmet: dict[str, Any] = {}  # holds that only a fit can meet
+        self.rows = self.all_rows
+        self.held: dict[str, Any] = {}  # held by choosing the cases that have the value
+        self.held_by_fit: dict[str, Any] = {}  # to be held at a value that no case has
         self._select()
-        self.unheld = self.rows
+        self.before_holds = self.rows
         self.require_values()
         for column in [*spec.targets, *(spec.axes if spec.z else [])]:
             if not is_number(self.rows[column]):
@@ -107,19 +120,19 @@ class Cases:
             if self.has_level(column, value):
                 self.hold(column, value)
             else:
-                self.unmet[column] = value
+                self.held_by_fit[column] = value
         self.require_values()
 
-    def copy(self) -> "Cases":
-        twin = copy.copy(self)
-        twin.held = dict(self.held)
-        return twin
+    def copy(self) -> "ChartCases":
+        other = copy.copy(self)
+        other.held = dict(self.held)
+        return other
 
     def _copies(self) -> dict[str, Expression]:
         """Find the columns that the model fills with an input's value, as hole_height from hole_diameter."""
-        rows = self.everything[self.everything["status"] == "ok"]
+        rows = self.all_rows[self.all_rows["status"] == "ok"]
         numbers = varying(rows, [column for column in rows if is_number(rows[column])])
-        known = [c for c in numbers if c.isidentifier() and not any(map(self.is_result, self.roots(c)))]
+        known = [name for name in numbers if name.isidentifier() and not self.depends_on_result(name)]
         return {
             column: Expression(original)
             for column in numbers
@@ -129,24 +142,25 @@ class Cases:
         }
 
     def _select(self) -> None:
+        """Apply `where`. A condition on inputs drops rows; one on results leaves a gap."""
         raw = self.data.results.reset_index(drop=True)
         keep, rejected = np.ones(len(raw), dtype=bool), np.zeros(len(raw), dtype=bool)
-        unsolved = (self.everything["status"] != "ok").to_numpy()
+        unsolved = (self.all_rows["status"] != "ok").to_numpy()
         for text in self.spec.where:
             condition = Expression(text)
             truth = np.broadcast_to(condition.evaluate(raw), len(raw))
             true = (truth != 0) & (unsolved | ~np.isnan(truth))
-            if any(self.is_result(root) for name in condition.names for root in self.roots(name)):
+            if any(map(self.depends_on_result, condition.names)):
                 rejected |= ~true
             else:
                 keep &= true
-        self.rows = self.everything.assign(status=self.everything["status"].mask(rejected, REJECTED))[keep]
+        self.rows = self.all_rows.assign(status=self.all_rows["status"].mask(rejected, REJECTED))[keep]
         if len(raw) and not (keep & ~rejected).any():
             raise InputError(f"no case meets where = {self.spec.where}. Loosen the conditions")
 
     def require_values(self) -> None:
         for target in self.spec.targets:
-            if self.good(self.rows, target).empty:
+            if self.drawable(self.rows, target).empty:
                 reasons = self.left_out(self.rows, target) or "there are no cases"
                 raise InputError(f"no solved case has a value of '{target}' to draw ({reasons})")
 
@@ -173,9 +187,9 @@ class Cases:
         """The inputs that take several levels among the selected rows."""
         return varying(self.rows, [column for column in self.inputs if column not in self.data.sampled])
 
-    def roots(self, column: str, given: Collection[str] = ()) -> set[str]:
-        """Return the columns that `column` is computed from, looking no further back than `given`."""
-        found, seen, waiting = set(), set(), [column]
+    def roots(self, *columns: str, given: Collection[str] = ()) -> set[str]:
+        """Return the columns that these are computed from, looking no further back than `given`."""
+        found, seen, waiting = set(), set(), list(columns)
         while waiting:
             name = waiting.pop()
             if name in given or name not in self.derived:
@@ -183,21 +197,26 @@ class Cases:
             elif name not in seen:
                 seen.add(name)
                 waiting += self.derived[name].names
-        return found & set(self.everything.columns)
+        return found & set(self.all_rows.columns)
 
     def is_result(self, column: str) -> bool:
         """Tell whether this is a number that the model computed, not an input or a constant."""
-        values = self.everything[column]
+        values = self.all_rows[column]
         return column not in self.inputs and is_number(values) and values.nunique() > 1
+
+    def depends_on_result(self, column: str) -> bool:
+        return any(map(self.is_result, self.roots(column)))
 
     def is_sampled(self, column: str) -> bool:
         """Tell whether `column` changes with the sampled inputs, and so has no levels."""
         roots, sampled = self.roots(column), self.sampled
-        if not sampled or roots & set(sampled):
-            return bool(sampled)
+        if not sampled:
+            return False
+        if roots & set(sampled):
+            return True
         return any(not determined(self.rows, root, self.stepped) for root in roots - set(self.inputs))
 
-    def reach(self, column: str, rows: pd.DataFrame) -> tuple[float, float]:
+    def covered_range(self, column: str, rows: pd.DataFrame) -> tuple[float, float]:
         """Return the range that `rows` cover, allowing for samples that stop just short of their bounds."""
         values = np.unique(rows[column].dropna())
         if not len(values):
@@ -220,7 +239,7 @@ class Cases:
                 faults = faults.mask((faults == "ok") & (rows[column] <= 0), "not positive on a log axis")
         return faults
 
-    def good(self, rows: pd.DataFrame, target: str) -> pd.DataFrame:
+    def drawable(self, rows: pd.DataFrame, target: str) -> pd.DataFrame:
         return rows[self._faults(rows, target) == "ok"]
 
     def left_out(self, rows: pd.DataFrame, target: str) -> str:
@@ -238,10 +257,10 @@ class Cases:
         return {
             column: rows[column].iloc[0]
             for column in rows.columns[same]
-            if column not in skipped and (len(rows) > 1 or not any(map(self.is_result, self.roots(column))))
+            if column not in skipped and (len(rows) > 1 or not self.depends_on_result(column))
         }
 
-    def companions(self, rows: pd.DataFrame, inputs: Sequence[str]) -> pd.DataFrame | None:
+    def followers(self, rows: pd.DataFrame, inputs: Sequence[str]) -> pd.DataFrame | None:
         """Return the numbers among `inputs` that change along a curve, indexed by x."""
         x = self.spec.x
         moving = [column for column in varying(rows, inputs) if column != x and is_number(rows[column])]

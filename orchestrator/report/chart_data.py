@@ -1,4 +1,4 @@
-"""What goes into a chart, what it is worked up into, and what comes out."""
+"""What goes into a chart, the numbers that are drawn, and what comes out."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class Drawn:
 
 
 @dataclass
-class Series:
+class ChartSeries:
     """One curve, or on a contour chart one surface.
 
     Every frame has the columns `x` and `value`, and on a contour chart `y`. `curve` and `table` also have
@@ -52,17 +52,17 @@ class Series:
     curve: pd.DataFrame | None = None
     solved: pd.DataFrame | None = None
     nearby: pd.DataFrame | None = None  # solved cases close to a fit's slice, but not on it
-    companions: pd.DataFrame | None = None  # the inputs that change along a curve, indexed by x
+    followers: pd.DataFrame | None = None  # the inputs that change along a curve, indexed by x
 
 
 @dataclass
-class Marks:
+class OverlayPoints:
     """Test points of one table that share a panel and a look."""
 
     label: str
     points: pd.DataFrame
     panel: tuple[Any, ...]
-    series: Series | None  # the curve that they belong to, if there is exactly one
+    series: ChartSeries | None  # the curve that they belong to, if there is exactly one
     foreign: bool = False  # their conditions are those of no curve in the panel
 
 
@@ -70,22 +70,20 @@ class Marks:
 class Plot:
     """All the numbers and remarks of a chart, before anything is drawn."""
 
-    series: list[Series]
+    series: list[ChartSeries]
     panel_keys: list[str]
     line_keys: list[str]
     held: dict[str, Any]
     notes: list[str]
     fitted: bool = False
-    tied: list[str] = field(
-        default_factory=list
-    )  # inputs that differ between the series along with their keys
-    marks: list[Marks] = field(default_factory=list)
+    tied: list[str] = field(default_factory=list)  # further inputs that differ between the series
+    marks: list[OverlayPoints] = field(default_factory=list)
     quantity: str = ""  # a name for all plotted columns together, if they have one
 
-    def panel_of(self, series: Series) -> tuple[Any, ...]:
+    def panel_of(self, series: ChartSeries) -> tuple[Any, ...]:
         return tuple(series.keys[key] for key in self.panel_keys)
 
-    def line_of(self, series: Series) -> tuple[Any, ...]:
+    def line_of(self, series: ChartSeries) -> tuple[Any, ...]:
         return tuple(series.keys[key] for key in self.line_keys)
 
     @property

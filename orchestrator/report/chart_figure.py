@@ -25,7 +25,9 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
     columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
     width = (spec.width or (160, 180, 210)[columns - 1]) * style.MM
-    body = width * (0.58, 0.36, 0.26)[columns - 1] * rows + 0.4 * (columns > 1)
+    body = width * (0.58, 0.36, 0.26)[columns - 1] * rows
+    if columns > 1:
+        body += 0.4  # inches for the headings of the panels
     figure = style.new_figure(width, body)
     grid = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
     for spare in grid[len(panels) :]:

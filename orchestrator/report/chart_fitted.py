@@ -1,169 +1,168 @@
 """Curves and contours that come from a fit, with the solved cases that belong to them."""
 
 import itertools
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from orchestrator.errors import InputError
-from orchestrator.report.chart_cases import Cases, determined, groups, varying
-from orchestrator.report.chart_data import Plot, Series
-from orchestrator.report.chart_models import Model
-from orchestrator.report.chart_route import Controls
-from orchestrator.report.chart_split import MOST_LINES, arrange, companions
-from orchestrator.report.chart_trace import Trace
-from orchestrator.report.chart_words import listing, number, round_middle, round_values
-from surrogates import Fit
+from orchestrator.report.chart_cases import ChartCases, groups, is_number, varying
+from orchestrator.report.chart_data import ChartSeries, Plot
+from orchestrator.report.chart_fit_notes import ignored_notes, series_notes, source_note
+from orchestrator.report.chart_models import CurveSource, NoUsableFit, choose_sources
+from orchestrator.report.chart_route import FreeColumns, free_columns
+from orchestrator.report.chart_slice import slice_through
+from orchestrator.report.chart_split import MOST_LINES, arrange, follower_notes
+from orchestrator.report.chart_trace import FittedCurve
+from orchestrator.report.chart_words import listing, round_middle, round_values
 
-# A case is shown as nearby if each freely set input is within this share of its range.
+# A case is shown as nearby if each freely set column is within this share of its range.
 NEAR = 0.05
 MOST_TABLE_ROWS = 25
+CURVE_POINTS, SURFACE_POINTS = 241, 121  # along each axis
 
 
-def fitted_plot(cases: Cases, controls: Controls, models: list[Model]) -> Plot:
-    spec, words = cases.spec, cases.words
-    used = set().union(*(model.needs for model in models), *map(cases.roots, [*spec.axes, *controls.drivers]))
-    needs = [column for column in varying(cases.rows, cases.rows.columns) if column in used]
-    stepped = [root for root in needs if controls.has_levels(root)]
-    unset = [root for root in needs if root not in stepped and root not in controls.drivers.values()]
-    for root in unset:
-        if root not in cases.inputs:
-            raise InputError(
-                f"the curves need '{root}', which the model computes, so its value between the cases is not "
-                f"known. Fit '{spec.targets[0]}' over parameters or derived columns instead"
-            )
-    levelled = [[c for c in columns if c not in controls.drivers] for columns in (spec.families, spec.axes)]
-    layout = arrange(cases, levelled[0], levelled[1], stepped, solved=False)
-    solved = cases.rows[cases.rows["status"] == "ok"]
-    holds = cases.unmet | {root: round_middle(solved[root]) for root in unset}
-    loose = {column: _levels(cases, column) for column in spec.families if column in controls.drivers}
-    windows = {column: NEAR * (solved[column].max() - solved[column].min()) for column in [*holds, *loose]}
+def fitted_plot(cases: ChartCases) -> Plot:
+    """Return the plot, or raise NoUsableFit. This narrows `cases.rows`."""
+    spec = cases.spec
+    for column in [*spec.axes, *filter(cases.is_sampled, spec.families)]:
+        if not is_number(cases.rows[column]):
+            raise NoUsableFit(f"No fit can be drawn over '{column}', which is text.")
+    free = free_columns(cases)
+    sources = choose_sources(free)
+    stepped, hidden = _needed_inputs(free, sources)
+    layout = arrange(cases, free.not_free(spec.families), free.not_free(spec.axes), stepped, solved=False)
 
-    traces = []
-    fits: dict[str, list[Fit]] = {model.plotted: [] for model in models}
-    for model, (keys, rows) in itertools.product(
-        models, groups(cases.rows, [k for k in layout.keys if k not in loose])
-    ):
-        if len(good := cases.good(rows, model.plotted)):
-            fit = model.fit_for(cases, good)
-            fits[model.plotted].append(fit)
-            for values in itertools.product(*loose.values()):
-                settings = dict(zip(loose, values, strict=True))
-                ordered = {key: (keys | settings)[key] for key in layout.keys}
-                traces.append((ordered, Trace(cases, controls, model, fit, rows, holds | settings, stepped)))
+    finished = cases.rows[cases.rows["status"] == "ok"]
+    holds = cases.held_by_fit | {name: round_middle(finished[name]) for name in hidden}
+    levels = {column: _levels(cases, column) for column in spec.families if column in free.drivers}
+    nearby = {column: NEAR * (finished[column].max() - finished[column].min()) for column in holds | levels}
+    curves = []
+    for source in sources:
+        curves += _curves(free, source, layout.keys, holds, levels, stepped)
     cases.require_values()
-    stations = _stations(cases, controls, [trace for _, trace in traces])
-    series = [_series(trace, keys, stations, windows) for keys, trace in traces]
-    if not any(each.curve is not None and each.curve["inside"].any() for each in series):
-        ranges = listing((words.extent(column, solved[column]) for column in [*spec.axes, *windows]), 99)
-        raise InputError(
-            f"all of it lies outside the range of validity. The cases cover {ranges}; "
-            "choose 'hold', 'levels' and the axis ranges within that"
-        )
+    table_places = _table_places(free, curves)
+    series = [_series(curve, table_places, nearby) for curve in curves]
+    _require_valid_part(cases, series, finished[list(dict.fromkeys([*spec.axes, *nearby]))])
 
-    notes = [model.describe(cases, fits[model.plotted]) for model in models] + layout.notes
-    notes += companions(cases, [trace.good for _, trace in traces], stepped)
-    notes += _ignored(cases, controls, models, [trace.good for _, trace in traces], stepped)
-    if spec.points and any(each.nearby is not None and len(each.nearby) for each in series):
-        near = (
-            f"{words.value(c, float(number(width, 2)))} in {words.name(c)}" for c, width in windows.items()
-        )
-        notes.append(f"Nearby is within {listing(near, 99)}.")
-    if spec.z and spec.band:
-        curves = pd.concat([each.curve for each in series if each.curve is not None]).query("inside")
-        if "lower" in curves and np.isfinite(half := (curves["upper"] - curves["lower"]).max() / 2):
-            reach = words.value(spec.z, float(number(half, 2)))
-            notes.append(
-                f"The fit's {number(100 * spec.band)} % interval is at most \N{PLUS-MINUS SIGN}{reach}."
-            )
-    if hidden := [
-        each.keys for each in series if each.curve is not None and each.curve["value"].isna().all()
-    ]:
-        notes.append(f"No valid curve exists for {listing(map(words.settings, hidden), 4)}.")
+    parts = [curve.slice.solved for curve in curves]
+    notes = [source_note(cases, source, curves) for source in sources] + layout.notes
+    notes += follower_notes(cases, parts, stepped)
+    notes += ignored_notes(free, sources, parts, stepped)
+    notes += series_notes(cases, series, nearby)
     return Plot(series, layout.panel_keys, layout.line_keys, cases.held | holds, notes, fitted=True)
 
 
-def _levels(cases: Cases, column: str) -> list[float]:
+def _needed_inputs(free: FreeColumns, sources: list[CurveSource]) -> tuple[list[str], list[str]]:
+    """Return the varied inputs that the curves need: those with levels, and those that nothing sets."""
+    cases = free.cases
+    needed = cases.roots(*cases.spec.axes, *free.drivers).union(*(source.needs for source in sources))
+    stepped, hidden = [], []
+    for name in varying(cases.rows, [column for column in cases.rows if column in needed]):
+        if free.has_levels(name):
+            stepped.append(name)
+        elif name in free.drivers.values():
+            continue
+        elif name in cases.inputs:
+            hidden.append(name)
+        else:
+            raise InputError(
+                f"the curves need '{name}', which the model computes, so its value between the cases is not "
+                f"known. Fit '{cases.spec.targets[0]}' over parameters or derived columns instead"
+            )
+    return stepped, hidden
+
+
+def _levels(cases: ChartCases, column: str) -> list[float]:
+    """Return the values of a free `lines` or `panels`: those of the user, or round ones."""
     spec = cases.spec
     if column in spec.levels:
         if len(spec.levels[column]) > MOST_LINES:
             raise InputError(f"more than {MOST_LINES} 'levels' of '{column}' cannot be told apart")
         return sorted({float(value) for value in spec.levels[column]})
-    low, high = cases.good(cases.rows, spec.targets[0])[column].agg(["min", "max"])
+    low, high = cases.drawable(cases.rows, spec.targets[0])[column].agg(["min", "max"])
     most = 6 if column == spec.lines else 4
-    for bins in range(most + 1, 1, -1):
-        if len(levels := round_values(low, high, bins)) <= most:
+    for steps in range(most + 1, 1, -1):
+        levels = round_values(low, high, steps)
+        if len(levels) <= most:
             break
     return levels
 
 
-def _limits(trace: Trace) -> list[tuple[float, float]]:
-    spec = trace.cases.spec
-    return [
-        limits if limits and axis in trace.drivers else (trace.good[axis].min(), trace.good[axis].max())
-        for axis, limits in zip(spec.axes, (spec.x_range, spec.y_range), strict=False)
-    ]
+def _curves(
+    free: FreeColumns,
+    source: CurveSource,
+    keys: list[str],
+    holds: dict[str, float],
+    levels: dict[str, list[float]],
+    stepped: list[str],
+) -> list[FittedCurve]:
+    """Return a curve for each group of cases and each combination of the free `levels`."""
+    cases, curves = free.cases, []
+    for group, rows in groups(cases.rows, [key for key in keys if key not in levels]):
+        solved = cases.drawable(rows, source.plotted)
+        if solved.empty:
+            continue
+        fit = source.fit_for(cases, solved)
+        for values in itertools.product(*levels.values()):
+            settings = dict(zip(levels, values, strict=True))
+            own_keys = {key: (group | settings)[key] for key in keys}
+            own_slice = slice_through(free, solved, holds | settings, source.needs, stepped)
+            curves.append(FittedCurve(own_keys, source, fit, own_slice, free, rows))
+    return curves
 
 
-def _mesh(axes: list[np.ndarray]) -> pd.DataFrame:
+def _places(axes: list[np.ndarray]) -> pd.DataFrame:
+    """Return every combination of these values of x and y. x changes fastest."""
     return pd.DataFrame({name: grid.ravel() for name, grid in zip("xy", np.meshgrid(*axes), strict=False)})
 
 
-def _stations(cases: Cases, controls: Controls, traces: list[Trace]) -> pd.DataFrame:
-    """Return the places at which all curves are tabulated."""
-    spec, axes = cases.spec, []
-    limits = np.array([_limits(trace) for trace in traces])
-    for index, (axis, chosen, log) in enumerate(
-        zip(spec.axes, (spec.table.x, spec.table.y), (spec.x_log, spec.y_log), strict=False)
-    ):
+def _table_places(free: FreeColumns, curves: list[FittedCurve]) -> pd.DataFrame:
+    """Return where all curves are tabulated: at the user's values, the solved levels, or round values."""
+    cases, spec, axes = free.cases, free.cases.spec, []
+    limits = np.array([curve.slice.limits() for curve in curves])
+    options = [(spec.table.x, spec.x_range, spec.x_log, 20), (spec.table.y, spec.y_range, spec.y_log, 10)]
+    for index, axis in enumerate(spec.axes):
+        chosen, asked_range, log, steps = options[index]
         low, high = limits[:, index].min(), limits[:, index].max()
         levels = cases.rows[axis][cases.rows[axis].between(low, high)].unique()
-        if not chosen and axis not in controls.drivers and len(levels) <= MOST_TABLE_ROWS:
+        if not chosen and axis not in free.drivers and len(levels) <= MOST_TABLE_ROWS:
             chosen = levels.tolist()
-        if (low, high) != (spec.x_range, spec.y_range)[index]:
-            low, high = cases.reach(axis, cases.good(cases.rows, spec.targets[0]))
-        axes.append(np.unique(chosen or round_values(low, high, 10 if index else 20, log)))
-    return _mesh(axes)
+        if (low, high) != asked_range:
+            low, high = cases.covered_range(axis, cases.drawable(cases.rows, spec.targets[0]))
+        axes.append(np.unique(chosen or round_values(low, high, steps, log)))
+    return _places(axes)
 
 
-def _series(trace: Trace, keys: dict[str, Any], stations: pd.DataFrame, windows: dict[str, float]) -> Series:
-    cases, spec, good, plotted = trace.cases, trace.cases.spec, trace.good, trace.model.plotted
-    limits = _limits(trace)
-    if spec.z and any(low == high for low, high in limits):
-        raise InputError(f"contours need cases at several values of both {listing(spec.axes)} in each panel")
-    axes = [
-        (np.geomspace if log else np.linspace)(low, high, 121 if spec.z else 241 if low < high else 1)
-        for (low, high), log in zip(limits, (spec.x_log, spec.y_log), strict=False)
-    ]
-    offsets = trace.offsets(windows)
-    conditions = cases.conditions(good) | trace.conditions() | trace.settings
-    return Series(
+def _series(curve: FittedCurve, table_places: pd.DataFrame, nearby: dict[str, float]) -> ChartSeries:
+    cases, solved, plotted = curve.slice.cases, curve.slice.solved, curve.source.plotted
+    spec, axes = cases.spec, []
+    for (low, high), log in zip(curve.slice.limits(), (spec.x_log, spec.y_log), strict=False):
+        if spec.z and low == high:
+            raise InputError(
+                f"contours need cases at several values of both {listing(spec.axes)} in each panel"
+            )
+        size = SURFACE_POINTS if spec.z else CURVE_POINTS
+        spacing = np.geomspace if log else np.linspace
+        axes.append(spacing(low, high, size if low < high else 1))
+    distance = curve.slice.distances(nearby)
+    return ChartSeries(
         plotted,
-        keys,
-        conditions,
-        trace.model.source,
-        table=trace.at(stations),
-        curve=trace.at(_mesh(axes)),
-        solved=cases.points(good[offsets <= 1e-6], plotted),
-        nearby=cases.points(good[(offsets > 1e-6) & (offsets <= 1)], plotted),
-        companions=cases.companions(good, trace.followers),
+        curve.keys,
+        curve.slice.conditions(),
+        curve.source.name,
+        table=curve.at(table_places),
+        curve=curve.at(_places(axes)),
+        solved=cases.points(solved[distance <= 1e-6], plotted),
+        nearby=cases.points(solved[(distance > 1e-6) & (distance <= 1)], plotted),
+        followers=cases.followers(solved, list(curve.slice.followers)),
     )
 
 
-def _ignored(
-    cases: Cases, controls: Controls, models: list[Model], parts: list[pd.DataFrame], stepped: list[str]
-) -> list[str]:
-    """State the inputs that differ between the cases, or that the chart sets, but that a fit ignores."""
-    mixed = [
-        column
-        for column in cases.inputs
-        if any(varying(part, [column]) and not determined(part, column, stepped) for part in parts)
-    ]
-    notes = []
-    for model in models:
-        names = [column for column in mixed if column not in model.roots] + model.blind_to(controls)
-        extents = [cases.words.extent(column, cases.everything[column]) for column in dict.fromkeys(names)]
-        if extents:
-            notes.append(f"{model.title} does not depend on {listing(extents)}.")
-    return list(dict.fromkeys(notes))
+def _require_valid_part(cases: ChartCases, series: list[ChartSeries], covered: pd.DataFrame) -> None:
+    if not any(each.curve is not None and each.curve["inside"].any() for each in series):
+        ranges = listing((cases.words.extent(column, covered[column]) for column in covered), 99)
+        raise InputError(
+            f"all of it lies outside the range of validity. The cases cover {ranges}; "
+            "choose 'hold', 'levels' and the axis ranges within that"
+        )

@@ -6,54 +6,68 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.errors import InputError
-from orchestrator.report.chart_cases import Cases, groups, is_number, varying
-from orchestrator.report.chart_data import Plot, Series
-from orchestrator.report.chart_split import choose_levels
+from orchestrator.report.chart_cases import ChartCases, groups, is_number, varying
+from orchestrator.report.chart_data import ChartSeries, Plot
+from orchestrator.report.chart_split import MOST_LINES, asked_layout, choose_levels
 from orchestrator.report.chart_words import listing, number, round_values
 
 
-def scatter_plot(cases: Cases, reason: str = "") -> Plot:
-    spec, words = cases.spec, cases.words
-    for column, value in cases.unmet.items():
-        cause = f"'{column}' is sampled" if cases.is_sampled(column) else cases.no_such_level(column, value)
-        raise InputError(
-            f"{cause}, so only a fit can hold it at {number(value)}. {reason + ' ' if reason else ''}"
-            "Select cases with 'where' instead of 'hold'"
-        )
-    notes = [reason] if reason else []
-    classed = [c for c in spec.families if cases.is_sampled(c) and is_number(cases.rows[c])]
+def scatter_plot(cases: ChartCases, reason: str = "") -> Plot:
+    """`reason` says why no fit is drawn. A sampled `lines` or `panels` is sorted into classes."""
+    spec = cases.spec
+    _refuse_holds(cases, reason)
+    layout = asked_layout(spec, [reason] if reason else [])
+    sampled = [name for name in spec.families if cases.is_sampled(name) and is_number(cases.rows[name])]
     for column in spec.families:
-        if column not in classed:
-            notes += choose_levels(cases, column)
-    labelled = cases.rows.sort_values(classed, kind="stable") if classed else cases.rows
-    classes = {column: _classes(cases, column) for column in classed}
-    for column, ranges in classes.items():
-        edges = [each.left for each in ranges.values()][1:]
-        names = np.array(list(ranges), dtype=object)[np.searchsorted(edges, labelled[column], side="right")]
-        labelled = labelled.assign(**{column: pd.Series(names, labelled.index).mask(labelled[column].isna())})
+        if column not in sampled:
+            layout.notes += choose_levels(cases, column)
+    classes = {column: _classes(cases, column) for column in sampled}
     series, mixed = [], set()
-    for target in spec.targets:
-        for keys, part in groups(labelled, spec.families):
-            good = cases.good(cases.rows.loc[part.index.sort_values()], target)
-            if len(good):
-                mixed |= set(varying(good, cases.inputs))
-                points = cases.points(good, target)
-                table = points.assign(inside=True)
-                conditions = cases.conditions(good) | {c: classes[c].get(keys[c], np.nan) for c in classed}
-                series.append(Series(target, keys, conditions, "solved", table, solved=points))
-    hidden = [each for each in cases.inputs if each in mixed and each not in [spec.x, *spec.y, *classed]]
-    if hidden:
-        extents = listing(words.extent(column, cases.rows[column]) for column in hidden)
-        notes.append(f"The points are not joined: they also differ in {extents}.")
-    panels, lines = ([column] if column else [] for column in (spec.panels, spec.lines))
-    return Plot(series, panels, lines, cases.held, notes)
+    for target, (keys, part) in itertools.product(
+        spec.targets, groups(_classed(cases, classes), spec.families)
+    ):
+        solved = cases.drawable(cases.rows.loc[part.index.sort_values()], target)
+        if solved.empty:
+            continue
+        mixed |= set(varying(solved, cases.inputs))
+        points = cases.points(solved, target)
+        intervals = {column: classes[column].get(keys[column], np.nan) for column in classes}
+        conditions = cases.conditions(solved) | intervals
+        series.append(
+            ChartSeries(target, keys, conditions, "solved", points.assign(inside=True), solved=points)
+        )
+    notes = layout.notes + _hidden_notes(cases, mixed - {spec.x, *spec.y, *sampled})
+    return Plot(series, layout.panel_keys, layout.line_keys, cases.held, notes)
 
 
-def _classes(cases: Cases, column: str) -> dict[str, pd.Interval]:
+def _refuse_holds(cases: ChartCases, reason: str) -> None:
+    for column, value in cases.held_by_fit.items():
+        cause = f"'{column}' is sampled" if cases.is_sampled(column) else cases.no_such_level(column, value)
+        advice = f"{reason} Select cases with 'where' instead of 'hold'".strip()
+        raise InputError(f"{cause}, so only a fit can hold it at {number(value)}. {advice}")
+
+
+def _hidden_notes(cases: ChartCases, hidden: set[str]) -> list[str]:
+    extents = [cases.words.extent(name, cases.rows[name]) for name in cases.inputs if name in hidden]
+    return [f"The points are not joined: they also differ in {listing(extents)}."] if extents else []
+
+
+def _classed(cases: ChartCases, classes: dict[str, dict[str, pd.Interval]]) -> pd.DataFrame:
+    """Return the rows in the order of the classes, with the name of its class in place of each value."""
+    rows = cases.rows.sort_values(list(classes), kind="stable")
+    for column, intervals in classes.items():
+        edges = [each.left for each in intervals.values()][1:]
+        names = np.array(list(intervals), dtype=object)[np.searchsorted(edges, rows[column], side="right")]
+        rows[column] = pd.Series(names, rows.index).mask(rows[column].isna())
+    return rows
+
+
+def _classes(cases: ChartCases, column: str) -> dict[str, pd.Interval]:
     """Divide the range of a sampled column into named classes, at the user's `levels` if there are any."""
     low, high = cases.rows[column].min(), cases.rows[column].max()
     cuts = [each for each in cases.spec.levels.get(column, []) if not isinstance(each, str)]
-    edges = [low, *sorted({cut for cut in cuts or round_values(low, high, 4) if low < cut < high})[:11], high]
+    inner = sorted({cut for cut in cuts or round_values(low, high, 4) if low < cut < high})
+    edges = [low, *inner[: MOST_LINES - 1], high]
     digits = 3 if len({number(edge, 3) for edge in edges}) == len(edges) else 12
     return {
         f"{number(left, digits)} to {number(right, digits)}": pd.Interval(left, right, "both")

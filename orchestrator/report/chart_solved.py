@@ -5,83 +5,107 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from orchestrator.report.chart_cases import Cases, group_ids, groups, is_number, matches, varying
-from orchestrator.report.chart_data import Plot, Series
-from orchestrator.report.chart_split import Layout, companions
+from orchestrator.report.chart_cases import ChartCases, group_ids, groups, is_number, matches, varying
+from orchestrator.report.chart_data import ChartSeries, Plot
+from orchestrator.report.chart_split import ChartLayout, follower_notes
 
 
-def solved_plot(cases: Cases, layout: Layout) -> Plot | None:
+def solved_plot(cases: ChartCases, layout: ChartLayout) -> Plot | None:
     """Return the plot, or None if the cases do not line up as curves or as a grid."""
     spec = cases.spec
     parts = list(groups(cases.rows, layout.keys))
-    known = cases.unheld.dropna(subset=spec.x)
-    stations = {
-        frozenset(x) for x in known[spec.x].groupby(group_ids(known, [*layout.keys, *cases.held])).unique()
-    }
+    designed = _designed_x(cases, layout)
     series, drawn = [], []
     for target in spec.targets:
         for keys, rows in parts:
-            good = cases.good(rows, target)
-            if good.empty:
+            solved = cases.drawable(rows, target)
+            if solved.empty:
                 continue
-            points = cases.points(good, target)
+            points = cases.points(solved, target)
             # One solve can serve two rows, and a column that scaling leaves unchanged can differ by rounding.
             points = points[~points.assign(value=points["value"].astype("float32")).duplicated()]
             if points.drop(columns="value").duplicated().any():
                 return None
             curve = None
             if spec.z:
-                if (curve := _grid(cases, rows, points)) is None:
+                curve = _grid(cases, rows, points)
+                if curve is None:
                     return None
             elif is_number(points["x"]):
                 points = points.sort_values("x")
                 curve = _with_gaps(
-                    cases, points, _absent(cases, keys, good), _skipped(rows[spec.x], stations)
+                    cases, points, _absent(cases, keys, solved), _skipped(rows[spec.x], designed)
                 )
-            drawn.append(good)
-            table = points.assign(inside=True)
-            series.append(Series(target, keys, cases.conditions(good), "solved", table, curve, points))
-            series[-1].companions = cases.companions(good, cases.inputs)
-    notes = layout.notes + (companions(cases, drawn, cases.inputs) if is_number(cases.rows[spec.x]) else [])
-    if not spec.z and any(each.curve is not None and each.curve["value"].isna().any() for each in series):
-        notes.append("A curve is broken where a case is missing.")
-    if spec.z:
+            drawn.append(solved)
+            series.append(
+                ChartSeries(
+                    target,
+                    keys,
+                    cases.conditions(solved),
+                    "solved",
+                    table=points.assign(inside=True),
+                    curve=curve,
+                    solved=points,
+                    followers=cases.followers(solved, cases.inputs),
+                )
+            )
+    return Plot(series, layout.panel_keys, layout.line_keys, cases.held, _notes(cases, layout, series, drawn))
+
+
+def _notes(
+    cases: ChartCases, layout: ChartLayout, series: list[ChartSeries], drawn: list[pd.DataFrame]
+) -> list[str]:
+    notes = list(layout.notes)
+    if is_number(cases.rows[cases.spec.x]):
+        notes += follower_notes(cases, drawn, cases.inputs)
+    if cases.spec.z:
         notes.insert(0, "Contours are interpolated linearly between the solved cases.")
-    return Plot(series, layout.panel_keys, layout.line_keys, cases.held, notes)
+    elif any(each.curve is not None and each.curve["value"].isna().any() for each in series):
+        notes.append("A curve is broken where a case is missing.")
+    return notes
 
 
-def _absent(cases: Cases, keys: dict[str, Any], good: pd.DataFrame) -> pd.DataFrame:
+def _designed_x(cases: ChartCases, layout: ChartLayout) -> set[frozenset[Any]]:
+    """Return the values of x of each curve of the design, also of those that `hold` leaves out."""
+    rows = cases.before_holds.dropna(subset=cases.spec.x)
+    curves = rows[cases.spec.x].groupby(group_ids(rows, [*layout.keys, *cases.held]))
+    return {frozenset(values) for values in curves.unique()}
+
+
+def _absent(cases: ChartCases, keys: dict[str, Any], solved: pd.DataFrame) -> pd.DataFrame:
     """Return the rows without a point that belong to this curve, or may do so."""
-    rows = cases.rows.drop(index=good.index)
+    rows = cases.rows.drop(index=solved.index)
     for column, value in keys.items():
         rows = rows[matches(rows[column], value, 0) | (rows[column].isna() & (rows["status"] != "ok"))]
     return rows
 
 
-def _skipped(own: pd.Series, stations: set[frozenset[Any]]) -> list[float]:
+def _skipped(own: pd.Series, designed: set[frozenset[Any]]) -> list[float]:
     """Return the values of x that the design has for fuller curves but not for this one."""
     mine = set(own.dropna())
-    return sorted(set().union(*(each for each in stations if mine < each)) - mine)
+    return sorted(set().union(*(each for each in designed if mine < each)) - mine)
 
 
 def _with_gaps(
-    cases: Cases, points: pd.DataFrame, absent: pd.DataFrame, skipped: list[float]
+    cases: ChartCases, points: pd.DataFrame, absent: pd.DataFrame, skipped: list[float]
 ) -> pd.DataFrame:
-    x, good = points["x"].to_numpy(), cases.rows.loc[points.index]
+    """Return the curve through `points`, with an empty value wherever a case is absent or skipped."""
+    x, solved = points["x"].to_numpy(), cases.rows.loc[points.index]
     gaps = [skipped, absent[cases.spec.x].dropna()]
     # A case that failed may have no x either. The inputs that change along the curve say where it lies.
     unplaced = absent[absent[cases.spec.x].isna()]
-    moving = varying(good, cases.inputs)
+    moving = varying(solved, cases.inputs)
     for column in moving:
-        if is_number(good[column]) and len(unplaced):
-            order = np.argsort(good[column].to_numpy())
-            gaps.append(np.interp(unplaced[column].dropna(), good[column].to_numpy()[order], x[order]))
+        if is_number(solved[column]) and len(unplaced):
+            order = np.argsort(solved[column].to_numpy())
+            gaps.append(np.interp(unplaced[column].dropna(), solved[column].to_numpy()[order], x[order]))
     breaks = np.setdiff1d(np.concatenate(gaps), x)
     blanks = pd.DataFrame({"x": breaks[(breaks > x[0]) & (breaks < x[-1])], "value": np.nan})
     return pd.concat([points, blanks]).sort_values("x", ignore_index=True).assign(inside=True)
 
 
-def _grid(cases: Cases, rows: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame | None:
+def _grid(cases: ChartCases, rows: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame | None:
+    """Return the points as a full grid, or None if they fill under half of it or none of its cells."""
     xs, ys = (np.unique(rows[column].dropna()) for column in cases.spec.axes)
     if len(xs) * len(ys) > 2 * len(rows):
         return None

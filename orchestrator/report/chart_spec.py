@@ -29,11 +29,11 @@ Texts = Annotated[list[str], BeforeValidator(_listed)]
 Numbers = Annotated[list[float], Field(min_length=1, max_length=1000)]
 
 
-class _Table(BaseModel):
+class _ChartKeys(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Overlay(_Table):
+class OverlaySpec(_ChartKeys):
     """A table of measured or published points to lay over a chart."""
 
     file: str = Field(min_length=1)
@@ -53,7 +53,7 @@ class Overlay(_Table):
         return {"file": value} if isinstance(value, str) else value
 
 
-class TableSpec(_Table):
+class TableSpec(_ChartKeys):
     """The load table of a chart. `x` and `y` are the values at which a fit is tabulated."""
 
     x: Numbers | None = None
@@ -62,7 +62,7 @@ class TableSpec(_Table):
     rounding: Literal["nearest", "down"] = "nearest"
 
 
-class ChartSpec(_Table):
+class ChartSpec(_ChartKeys):
     """What a chart shows. `y` is always a list once read; docs/charts.md explains each key."""
 
     name: str
@@ -82,7 +82,7 @@ class ChartSpec(_Table):
     band: float = Field(0.95, ge=0, lt=1)
     points: bool = True
     outside: Literal["mark", "hide"] = "mark"
-    tests: Annotated[list[Overlay], BeforeValidator(_listed)] = []
+    tests: Annotated[list[OverlaySpec], BeforeValidator(_listed)] = []
 
     title: str | None = None
     note: str | None = None
@@ -123,11 +123,18 @@ class ChartSpec(_Table):
         return table
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _columns_have_one_role(self) -> Self:
         used = [self.x, *self.y, *filter(None, [self.z, self.lines, self.panels]), *self.hold]
         for column in used:
             if used.count(column) > 1:
                 raise ValueError(f"'{column}' is used twice among x, y, z, lines, panels and hold")
+        for column in self.levels:
+            if column not in self.families:
+                raise ValueError(f"'levels' names '{column}', which is neither 'lines' nor 'panels'")
+        return self
+
+    @model_validator(mode="after")
+    def _keys_suit_the_kind(self) -> Self:
         if self.z and (len(self.y) > 1 or self.lines or self.kind == "scatter"):
             raise ValueError("contours of 'z' take one 'y', and no 'lines' or 'kind'; 'panels' adds a column")
         if not self.z and (self.contours or self.z_label or self.table.y):
@@ -136,9 +143,10 @@ class ChartSpec(_Table):
             raise ValueError("a scatter draws no fit: remove 'fit' or 'kind'")
         if len(self.fit) > 1 and len(self.fit) != len(self.targets):
             raise ValueError("name one fit, or one for each column of 'y'; compare fits on separate charts")
-        for column in self.levels:
-            if column not in (self.lines, self.panels):
-                raise ValueError(f"'levels' names '{column}', which is neither 'lines' nor 'panels'")
+        return self
+
+    @model_validator(mode="after")
+    def _scales_are_possible(self) -> Self:
         for axis, limits, log in (("x", self.x_range, self.x_log), ("y", self.y_range, self.y_log)):
             if limits and limits[0] >= limits[1]:
                 raise ValueError(f"'{axis}_range' must be [low, high] with low below high")
@@ -166,5 +174,7 @@ class ChartSpec(_Table):
     def columns(self) -> set[str]:
         """Return every column of the results that this chart reads."""
         names = {*self.axes, *self.targets, *self.families, *self.hold, *self.along}
-        names |= {*self.labels, *self.units}
-        return names.union(*(Expression(text).names for text in self.where))
+        return names | {*self.labels, *self.units} | self.where_columns()
+
+    def where_columns(self) -> set[str]:
+        return {name for text in self.where for name in Expression(text).names}

@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.errors import InputError
-from orchestrator.report.chart_cases import Cases, group_ids, is_number, levels_of, matches, varying
+from orchestrator.report.chart_cases import (
+    ChartCases,
+    group_count,
+    group_ids,
+    is_number,
+    levels_of,
+    matches,
+    varying,
+)
+from orchestrator.report.chart_spec import ChartSpec
 from orchestrator.report.chart_words import listing, number
 
 MOST_LINES = 12
@@ -16,10 +25,16 @@ MOST_PANELS = 12
 # Curves and panels that the user did not ask for are added only while the chart stays easy to read.
 MOST_ADDED_LINES = 8
 MOST_ADDED_PANELS = 6
+# The count to expect of a sampled `lines` or `panels` without `levels`.
+USUAL_LEVELS = 4
+# With fewer cases to a curve on average, most cases have no neighbour to be joined to.
+LEAST_CASES_PER_CURVE = 1.7
 
 
 @dataclass
-class Layout:
+class ChartLayout:
+    """The columns that tell the panels apart, and those that tell the curves in a panel apart."""
+
     panel_keys: list[str]
     line_keys: list[str]
     notes: list[str]
@@ -30,7 +45,7 @@ class Layout:
         return self.panel_keys + self.line_keys
 
 
-def followers(rows: pd.DataFrame, keys: Sequence[str], axis: str, columns: Sequence[str]) -> set[str]:
+def _in_step(rows: pd.DataFrame, keys: Sequence[str], axis: str, columns: Sequence[str]) -> set[str]:
     """Return the columns that in every group either stay constant or move in step with `axis`.
 
     Two inputs that are crossed with each other can never both pass, and neither can an input that
@@ -55,7 +70,7 @@ def followers(rows: pd.DataFrame, keys: Sequence[str], axis: str, columns: Seque
     return passed
 
 
-def hidden_keys(cases: Cases, shown: list[str], axes: list[str], inputs: list[str]) -> list[str]:
+def _hidden_keys(cases: ChartCases, shown: list[str], axes: list[str], inputs: list[str]) -> list[str]:
     """Return few inputs that, added to `shown`, leave every other one constant or in step with an axis."""
     rows = cases.rows.dropna(subset=axes)
     inputs = [each for each in varying(rows, inputs) if each not in [*shown, *axes, *cases.spec.along]]
@@ -64,14 +79,14 @@ def hidden_keys(cases: Cases, shown: list[str], axes: list[str], inputs: list[st
     def suffices(extra: list[str]) -> bool:
         rest, keys = [each for each in inputs if each not in extra], shown + extra
         if not axes:
-            return len(np.unique(group_ids(rows, keys))) == len(np.unique(group_ids(rows, keys + rest)))
-        return set(rest) <= set().union(*(followers(rows, keys, axis, rest) for axis in axes))
+            return group_count(rows, keys) == group_count(rows, keys + rest)
+        return set(rest) <= set().union(*(_in_step(rows, keys, axis, rest) for axis in axes))
 
     if suffices([]):
         return []
-    behind_axes = set().union(*map(cases.roots, axes))
+    behind_axes = cases.roots(*axes)
     needed = list(inputs)
-    # What is tried last is likeliest to stay: a name is the best label for a row of a cases table.
+    # Drop one input after another. The last is likeliest to stay, so text comes last: it is the best label.
     for column in sorted(
         inputs, key=lambda c: (c not in behind_axes, -rows[c].nunique(), not is_number(rows[c]))
     ):
@@ -81,7 +96,7 @@ def hidden_keys(cases: Cases, shown: list[str], axes: list[str], inputs: list[st
     return needed
 
 
-def choose_levels(cases: Cases, column: str) -> list[str]:
+def choose_levels(cases: ChartCases, column: str) -> list[str]:
     """Keep the rows at the levels that the user asked for, or at as many levels as can be told apart."""
     spec, values, notes = cases.spec, cases.rows[column], []
     most = MOST_PANELS if column == spec.panels else min(MOST_LINES, 2 * MOST_LINES // len(spec.y))
@@ -104,39 +119,67 @@ def choose_levels(cases: Cases, column: str) -> list[str]:
     return notes
 
 
-def arrange(cases: Cases, shown: list[str], axes: list[str], inputs: list[str], solved: bool) -> Layout:
+def arrange(
+    cases: ChartCases, shown: list[str], axes: list[str], inputs: list[str], solved: bool
+) -> ChartLayout:
     """Give hidden inputs curves or panels of their own while there is room, and hold the others.
 
-    `shown` and `axes` are those of the chart's columns that have levels. This narrows `cases.rows`.
+    `shown` and `axes` are those of the chart's columns that have levels. `solved` says that the curves
+    join solved cases. This narrows `cases.rows`.
     """
     spec, words = cases.spec, cases.words
     notes = [note for column in shown for note in choose_levels(cases, column)]
-    panels, lines = [spec.panels] if spec.panels else [], [spec.lines] if spec.lines else []
-    as_panels = bool(spec.z) or (not panels and (bool(lines) or len(spec.y) > 1))
-    family = spec.panels if as_panels else spec.lines
-    # A family without levels gets its values from a fit, and multiplies the count.
-    others = (len(spec.levels.get(family, "four")) if family and family not in shown else 1) * (
-        1 if as_panels else len(spec.y)
-    )
+    layout = asked_layout(spec, notes)
     held = []
-    while extra := hidden_keys(cases, shown, axes, inputs):
+    while extra := _hidden_keys(cases, shown, axes, inputs):
         rows = cases.rows[cases.rows["status"] == "ok"]
-        if solved and len(rows) < 1.7 * len(np.unique(group_ids(rows, shown + extra))):
-            return Layout(panels, lines, notes, joinable=False)
-        amount = others * len(np.unique(group_ids(rows, [each for each in shown if each == family] + extra)))
-        if amount <= (MOST_ADDED_PANELS if as_panels else MOST_ADDED_LINES):
-            notes.append(f"The cases also differ in {words.names(extra)}, so these are shown apart.")
+        if solved and len(rows) < LEAST_CASES_PER_CURVE * group_count(rows, shown + extra):
+            layout.joinable = False
+            return layout
+        if _has_room(spec, rows, shown, extra):
+            keys = layout.panel_keys if _adds_panels(spec) else layout.line_keys
+            keys.extend(extra)
+            layout.notes.append(f"The cases also differ in {words.names(extra)}, so these are shown apart.")
             break
         column = max(extra, key=lambda each: rows[each].nunique())
-        values = levels_of(rows[column])
-        cases.hold(column, values[(len(values) - 1) // 2])
-        held.append(f"{words.name(column)} ({listing(map(number, values), 6)})")
+        levels = levels_of(rows[column])
+        cases.hold(column, levels[(len(levels) - 1) // 2])
+        held.append(f"{words.name(column)} ({listing(map(number, levels), 6)})")
     if held:
-        notes.append(f"There is room for only one level of {listing(held)}.")
-    return Layout(panels + extra, lines, notes) if as_panels else Layout(panels, lines + extra, notes)
+        layout.notes.append(f"There is room for only one level of {listing(held)}.")
+    return layout
 
 
-def companions(cases: Cases, parts: list[pd.DataFrame], inputs: Sequence[str]) -> list[str]:
+def asked_layout(spec: ChartSpec, notes: list[str]) -> ChartLayout:
+    """Return the layout with just the user's `panels` and `lines`."""
+    return ChartLayout([spec.panels] if spec.panels else [], [spec.lines] if spec.lines else [], notes)
+
+
+def _adds_panels(spec: ChartSpec) -> bool:
+    """Tell whether hidden inputs get panels. Otherwise they get curves."""
+    if spec.z:
+        return True
+    has_several_curves = bool(spec.lines) or len(spec.y) > 1
+    return has_several_curves and not spec.panels
+
+
+def _has_room(spec: ChartSpec, rows: pd.DataFrame, shown: list[str], extra: list[str]) -> bool:
+    """Tell whether the chart stays easy to read if the inputs `extra` get panels or curves."""
+    family = spec.panels if _adds_panels(spec) else spec.lines
+    if not family:
+        amount = group_count(rows, extra)
+    elif family in shown:
+        amount = group_count(rows, [family, *extra])
+    elif family in spec.levels:
+        amount = group_count(rows, extra) * len(spec.levels[family])
+    else:
+        amount = group_count(rows, extra) * USUAL_LEVELS
+    if _adds_panels(spec):
+        return amount <= MOST_ADDED_PANELS
+    return amount * len(spec.y) <= MOST_ADDED_LINES
+
+
+def follower_notes(cases: ChartCases, parts: list[pd.DataFrame], inputs: Sequence[str]) -> list[str]:
     """State the inputs that change together with the axes."""
     axes = cases.spec.axes
     moving = {column for part in parts for column in varying(part, inputs)} - set(axes)

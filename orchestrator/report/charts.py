@@ -7,13 +7,12 @@ import pandas as pd
 
 from orchestrator.errors import HolebeamError, InputError
 from orchestrator.report import style
-from orchestrator.report.chart_cases import Cases, is_number
+from orchestrator.report.chart_cases import ChartCases, is_number
 from orchestrator.report.chart_data import ChartData, Drawn, Plot
 from orchestrator.report.chart_figure import chart_figure
 from orchestrator.report.chart_fitted import fitted_plot
-from orchestrator.report.chart_models import NoFit, choose_models
+from orchestrator.report.chart_models import NoUsableFit
 from orchestrator.report.chart_overlay import add_tests
-from orchestrator.report.chart_route import Controls
 from orchestrator.report.chart_scatter import scatter_plot
 from orchestrator.report.chart_solved import solved_plot
 from orchestrator.report.chart_spec import ChartSpec
@@ -25,8 +24,7 @@ from surrogates.expression import Expression
 
 __all__ = ["ChartData", "Drawn", "draw_chart", "plan_chart"]
 
-
-MOST_MARKERS = 4000
+MOST_MARKERS, MOST_CONTOUR_MARKERS = 4000, 500  # in one panel
 
 
 def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
@@ -67,7 +65,7 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
 
 def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
     """Return the numbers and remarks of a chart without drawing it."""
-    cases = Cases(spec, data)
+    cases = ChartCases(spec, data)
     units = {unit for unit in map(cases.words.unit, spec.targets) if unit}
     if len(units) > 1:
         raise InputError(f"the columns of 'y' are in {listing(sorted(units))}. Give each unit its own chart")
@@ -78,7 +76,8 @@ def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
         raise InputError(
             "'table.x' and 'table.y' tabulate a fit, but this chart shows solved cases. Name a 'fit'"
         )
-    plot.notes += cases.notes() + _thin(plot, MOST_MARKERS // (8 if spec.z else 1))
+    plot.notes += cases.notes()
+    _thin_markers(plot, MOST_CONTOUR_MARKERS if spec.z else MOST_MARKERS)
     for overlay in spec.tests:
         add_tests(cases, plot, overlay)
     if fixed := {name: value for name, value in data.fixed.items() if name not in plot.held}:
@@ -92,7 +91,7 @@ def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
     return plot
 
 
-def _state_inputs(cases: Cases, plot: Plot) -> None:
+def _state_inputs(cases: ChartCases, plot: Plot) -> None:
     """State the inputs that have one value on each curve but that no axis, legend or heading gives."""
     spec, words = cases.spec, cases.words
     selecting = {name for text in spec.where for name in Expression(text).text_names}
@@ -113,34 +112,40 @@ def _state_inputs(cases: Cases, plot: Plot) -> None:
         plot.notes.insert(0, f"Held: {words.settings(plot.held)}.")
 
 
-def _thin(plot: Plot, most: int) -> list[str]:
-    """Limit the markers of a panel, lest later series bury earlier ones. Tables keep every row."""
-    each, thinned = max(most * len(plot.panels) // len(plot.series), 100), False
+def _thin_markers(plot: Plot, most: int) -> None:
+    """Limit the markers of a panel, so that later series do not hide earlier ones. Tables keep every row."""
+    share = max(most * len(plot.panels) // len(plot.series), 100)
+    thinned = False
     for series in plot.series:
         if series.curve is not None and not plot.fitted:
             continue
-        for kind in ("solved", "nearby"):
-            if (points := getattr(series, kind)) is not None and len(points) > each:
-                kept = {
-                    *points.sample(each, random_state=0).index,
-                    *points["value"].agg(["idxmin", "idxmax"]),
-                }
-                setattr(series, kind, points.loc[sorted(kept)])
-                thinned = True
-    return ["The markers are a random sample of the cases, with the lowest and the highest."] * thinned
+        if series.solved is not None and len(series.solved) > share:
+            series.solved, thinned = _sample(series.solved, share), True
+        if series.nearby is not None and len(series.nearby) > share:
+            series.nearby, thinned = _sample(series.nearby, share), True
+    if thinned:
+        plot.notes.append("The markers are a random sample of the cases, with the lowest and the highest.")
 
 
-def _plot(selection: Cases) -> tuple[Plot, Cases]:
-    """Return the best plot that the design allows, and the cases that it is drawn from."""
+def _sample(points: pd.DataFrame, size: int) -> pd.DataFrame:
+    kept = {*points.sample(size, random_state=0).index, points["value"].idxmin(), points["value"].idxmax()}
+    return points.loc[sorted(kept)]
+
+
+def _plot(selection: ChartCases) -> tuple[Plot, ChartCases]:
+    """Return the best plot that the design allows, and the cases that it is drawn from.
+
+    Lines through the solved cases are tried first, then a fit, and last a scatter.
+    """
     spec = selection.spec
     if spec.kind == "scatter":
         return scatter_plot(selection), selection
     if not spec.fit and not selection.sampled:
-        for column, value in selection.unmet.items():
-            cure = "Choose one of them" + ", or name a 'fit' to interpolate" * is_number(
-                selection.rows[column]
-            )
-            raise InputError(f"{selection.no_such_level(column, value)}. {cure}")
+        for column, value in selection.held_by_fit.items():
+            advice = "Choose one of them"
+            if is_number(selection.rows[column]):
+                advice += ", or name a 'fit' to interpolate"
+            raise InputError(f"{selection.no_such_level(column, value)}. {advice}")
         cases = selection.copy()
         layout = arrange(cases, spec.families, spec.axes, cases.stepped, solved=True)
         if layout.joinable and (plot := solved_plot(cases, layout)):
@@ -149,12 +154,8 @@ def _plot(selection: Cases) -> tuple[Plot, Cases]:
             return scatter_plot(selection), selection
     cases = selection.copy()
     try:
-        for column in [*spec.axes, *filter(cases.is_sampled, spec.families)]:
-            if not is_number(cases.rows[column]):
-                raise NoFit(f"No fit can be drawn over '{column}', which is text.")
-        controls = Controls(cases)
-        return fitted_plot(cases, controls, choose_models(cases, controls)), cases
-    except NoFit as reason:
+        return fitted_plot(cases), cases
+    except NoUsableFit as reason:
         if spec.fit:
             raise InputError(f"{reason} Remove 'fit'") from None
         if spec.z:

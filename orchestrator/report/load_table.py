@@ -15,13 +15,13 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
-from orchestrator.report.chart_data import Plot, Series
+from orchestrator.report.chart_data import ChartSeries, Plot
 from orchestrator.report.chart_spec import ChartSpec, TableSpec
 from orchestrator.report.chart_words import Words
 from orchestrator.study.tables import write_table
 
 SHEET_ROWS = 1_000_000
-Line = tuple[str, Iterable[Any]]  # the look of a row of cells, and their values
+SheetRow = tuple[str, Iterable[Any]]  # the look of a row of cells, and their values
 
 
 def rounded(values: pd.Series, options: TableSpec) -> pd.Series:
@@ -33,7 +33,7 @@ def rounded(values: pd.Series, options: TableSpec) -> pd.Series:
     return (whole / 10.0 ** power.clip(lower=0)) * 10.0 ** (-power).clip(lower=0)
 
 
-def _values(series: Series, options: TableSpec) -> pd.DataFrame:
+def _values(series: ChartSeries, options: TableSpec) -> pd.DataFrame:
     """Return the table of a series, rounded, and empty beyond the range of validity."""
     table = series.table
     numbers = [column for column in ("value", "lower", "upper") if column in table]
@@ -58,7 +58,7 @@ def long_table(spec: ChartSpec, plot: Plot, words: Words) -> pd.DataFrame:
     def heading(column: str) -> str:
         return words.heading(column, column)
 
-    curves: dict[tuple[Any, ...], list[Series]] = {}
+    curves: dict[tuple[Any, ...], list[ChartSeries]] = {}
     for series in plot.series:
         curves.setdefault(tuple(series.keys.values()), []).append(series)
     parts = []
@@ -81,7 +81,7 @@ def long_table(spec: ChartSpec, plot: Plot, words: Words) -> pd.DataFrame:
     return rows[[*rows.columns.drop(origin), origin]]
 
 
-def _blocks(spec: ChartSpec, plot: Plot, words: Words) -> Iterator[Line]:
+def _blocks(spec: ChartSpec, plot: Plot, words: Words) -> Iterator[SheetRow]:
     """Yield a block for each panel: x downwards, and the curves, or the y of a contour chart, across."""
     for panel in plot.panels:
         columns = {}
@@ -104,14 +104,14 @@ def _blocks(spec: ChartSpec, plot: Plot, words: Words) -> Iterator[Line]:
         yield "plain", []
 
 
-def _listed(rows: pd.DataFrame) -> Iterator[Line]:
+def _listed(rows: pd.DataFrame) -> Iterator[SheetRow]:
     yield "head", rows.columns
     yield from (("plain", row) for row in rows.head(SHEET_ROWS).itertuples(index=False))
     if len(rows) > SHEET_ROWS:
         yield "bold", ["The sheet is full. The CSV file has all rows."]
 
 
-def _add_sheet(book: Workbook, title: str, lines: Iterable[Line]) -> None:
+def _add_sheet(book: Workbook, title: str, lines: Iterable[SheetRow]) -> None:
     sheet = book.create_sheet(title)
     for index in range(1, 40):
         sheet.column_dimensions[get_column_letter(index)].width = 19
@@ -156,7 +156,7 @@ def write_load_table(spec: ChartSpec, plot: Plot, words: Words, folder: Path) ->
         f"Values are rounded {rounding}to {spec.table.digits} digits. The table adds no safety factor.",
         "An empty cell has no solved case or lies outside the range of validity.",
     ]
-    head: list[Line] = [("bold", [spec.title or spec.name]), *(("plain", [each]) for each in remarks)]
+    head: list[SheetRow] = [("bold", [spec.title or spec.name]), *(("plain", [each]) for each in remarks)]
     head.append(("plain", []))
     book = Workbook(write_only=True)
     book.properties.creator = "holebeam"

@@ -16,7 +16,7 @@ MESH_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
-class Case:
+class RepresentativeCase:
     number: int
     role: str
     beam: Beam
@@ -38,6 +38,9 @@ class Case:
         return ", ".join(text for text, applies in loads.items() if applies)
 
 
+Case = RepresentativeCase  # the name under which batch/reporting.py and report_stress.py import it
+
+
 class Refined(NamedTuple):
     """Load factors on the finer mesh, or in `missing` why there are none."""
 
@@ -47,7 +50,7 @@ class Refined(NamedTuple):
     missing: str = ""
 
 
-class Comparison(NamedTuple):
+class MeshComparison(NamedTuple):
     case: int
     criterion: str
     nodes: tuple[int, int]
@@ -81,7 +84,9 @@ def representatives(results: pd.DataFrame, criteria: Sequence[str]) -> dict[int,
     return {}
 
 
-def compare(cases: Sequence[Case], checks: Mapping[int, Refined]) -> tuple[list[Comparison], list[str]]:
+def compare(
+    cases: Sequence[RepresentativeCase], checks: Mapping[int, Refined]
+) -> tuple[list[MeshComparison], list[str]]:
     """Return the capacities on both meshes, and a sentence for each that cannot be compared."""
     rows, gaps = [], []
     for case in cases:
@@ -93,7 +98,7 @@ def compare(cases: Sequence[Case], checks: Mapping[int, Refined]) -> tuple[list[
         for name, fine in refined.factors.items():
             if (coarse := case.outcomes[name].factor) and fine:
                 nodes, loads = (len(case.field.nodes), refined.nodes), (case.load(coarse), case.load(fine))
-                rows.append(Comparison(case.number, name, nodes, loads, fine / coarse - 1))
+                rows.append(MeshComparison(case.number, name, nodes, loads, fine / coarse - 1))
             else:
                 meshes = "one of the two meshes" if coarse or fine else "either mesh"
                 gaps.append(f"Case {case.number}: {name} has no value on {meshes}.")

@@ -10,7 +10,7 @@ import pandas as pd
 from orchestrator.batch.status import Snapshot
 from orchestrator.report import report_tables as tables
 from orchestrator.report.report_beam import describe, draw_beam
-from orchestrator.report.report_cases import MESH_TOLERANCE, Case, Refined, compare
+from orchestrator.report.report_cases import MESH_TOLERANCE, Refined, RepresentativeCase, compare
 from orchestrator.report.report_stress import crack_place, draw_stresses
 from orchestrator.report.report_svg import data_url
 from orchestrator.study.study import Study
@@ -50,7 +50,7 @@ class Page:
         study: Study,
         results: pd.DataFrame,
         snapshot: Snapshot,
-        cases: Sequence[Case],
+        cases: Sequence[RepresentativeCase],
         fits: "Mapping[str, Fit]",
         charts: "Mapping[str, Drawn]",
     ) -> None:
@@ -91,7 +91,7 @@ class Page:
         )
 
 
-def _case(study: Study, results: pd.DataFrame, case: Case) -> dict[str, Any]:
+def _case(study: Study, results: pd.DataFrame, case: RepresentativeCase) -> dict[str, Any]:
     row = results.iloc[case.number - 1]
     return {
         "case": case,

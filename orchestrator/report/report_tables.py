@@ -49,7 +49,8 @@ def design(study: Study) -> str:
     asked, parts = study.file.design, []
     if study.parameters.sampled:
         parts.append(f"{asked.samples} samples from {_METHODS.get(asked.method)} with seed {asked.seed}")
-        parts[-1] += ", extended adaptively" * bool(study.file.adaptive)
+        if study.file.adaptive:
+            parts[-1] += ", extended adaptively"
     if any(len(levels) > 1 for levels in study.parameters.levels.values()):
         parts.append("every combination of the levels")
     if asked.cases:
@@ -66,7 +67,7 @@ def inputs(study: Study, results: pd.DataFrame) -> list[Input]:
         values = _values(distinct)
         if limits := parameters.sampled.get(name):
             values = f"{number(limits.min)} to {number(limits.max)}"
-            source = "sampled" + " on a log scale" * (limits.scale == "log")
+            source = "sampled on a log scale" if limits.scale == "log" else "sampled"
         elif name in parameters.derived:
             source = f"= {parameters.derived[name].text}"
         elif len(distinct) == 1 and results[name].notna().all():
@@ -84,8 +85,10 @@ def _values(distinct: pd.Series) -> str:
         if len(distinct) > _MOST_LEVELS:
             return f"{number(distinct.min())} to {number(distinct.max())}"
         distinct = distinct.sort_values()
-    more = f" and {len(distinct) - _MOST_LEVELS:,} more" * (len(distinct) > _MOST_LEVELS)
-    return ", ".join(number(each)[:80] for each in distinct[:_MOST_LEVELS]) + more
+    text = ", ".join(number(each)[:80] for each in distinct[:_MOST_LEVELS])
+    if len(distinct) > _MOST_LEVELS:
+        text += f" and {len(distinct) - _MOST_LEVELS:,} more"
+    return text
 
 
 def result_columns(study: Study) -> list[str]:

@@ -8,7 +8,7 @@ import surrogates
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.field import StressField
 from orchestrator.report.report_beam import describe, draw_beam
-from orchestrator.report.report_cases import Case, Refined, compare
+from orchestrator.report.report_cases import Refined, RepresentativeCase, compare
 from orchestrator.report.report_formula import set_formula
 from orchestrator.report.report_raster import Window, sample
 from surrogates.spec import FitSpec
@@ -62,7 +62,7 @@ def test_a_change_of_over_one_percent_has_not_converged():
     field = StressField(NODES, ELEMENTS, np.eye(3), np.zeros((3, 6, 3)))
     outcomes = {"pfm": Outcome(1000.0), "weibull": Outcome(1000.0), "point_stress": Outcome(None)}
     refined = Refined({"pfm": 995.0, "weibull": 980.0, "point_stress": None}, 15)
-    rows, gaps = compare([Case(1, "", make_beam(**BEAM), outcomes, field)], {1: refined})
+    rows, gaps = compare([RepresentativeCase(1, "", make_beam(**BEAM), outcomes, field)], {1: refined})
     assert [row.converged for row in rows] == [True, False]
     assert gaps == ["Case 1: point_stress has no value on either mesh."]
 

@@ -24,11 +24,11 @@ from typing import NamedTuple
 
 from ccx_results import Written, plain_deck, written_values
 
+from orchestrator.base.errors import HolebeamError
 from orchestrator.batch.deck_job import DeckJob
-from orchestrator.decks.source import Source
-from orchestrator.decks.spec import Output
-from orchestrator.errors import HolebeamError
-from orchestrator.solvers import ccx
+from orchestrator.ccx.deck.source import Source
+from orchestrator.ccx.outputs.spec import Output
+from orchestrator.ccx.run import ccx_version, require_ccx
 
 EXAMPLES = Path("/usr/share/doc/calculix-ccx-test/examples/test")
 CPU_SECONDS = 2
@@ -71,7 +71,7 @@ def plain_ccx_solves(example: Path, folder: Path) -> bool:
                 (folder / other.stem).write_bytes(unpacked(other))
         with log.open("wb") as file:
             code = subprocess.call(
-                [ccx.require_ccx(), "job"],
+                [require_ccx(), "job"],
                 cwd=folder,
                 env=os.environ | {"OMP_NUM_THREADS": "1"},
                 stdin=subprocess.DEVNULL,
@@ -133,7 +133,7 @@ def main() -> None:
     names = [name for name in examples if any(fnmatch(name, pattern) for pattern in options.names)]
     if not names:
         sys.exit(f"There is no such deck in {EXAMPLES}. Debian has them in calculix-ccx-test.")
-    version = ccx.ccx_version(ccx.require_ccx())
+    version = ccx_version(require_ccx())
     decks: Counter[str] = Counter()
     outputs: Counter[str] = Counter()
     for name in names:

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from ccx2paraview.common import FRD
 
-from orchestrator.solvers.frd import FrdFile
+from orchestrator.ccx.frd.file import FrdFile
 
 FIELDS = {"DISP": ("D1", "D2", "D3"), "STRESS": ("SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX")}
 BYTES_PER_NODE = {"mesh": 123, "step": 136}

@@ -21,7 +21,7 @@ from pathlib import Path
 
 import numpy as np
 
-from orchestrator.decks.source import Source
+from orchestrator.ccx.deck.source import Source
 
 # A cantilever of 20-node bricks, `n` elements long.
 MESH = """

@@ -10,7 +10,7 @@ import warnings
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from orchestrator.errors import HolebeamError, InputError
+from orchestrator.base.errors import HolebeamError, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,7 @@ def run(
     fails does not raise: check the `status` column. Such cases, and a fit or chart that could not be made,
     each give a warning.
     """
-    from orchestrator.batch.runner import run_study
+    from orchestrator.pipeline.runner import run_study
 
     options = {"solver": solver, "jobs": jobs, "timeout": timeout, "keep": keep, "report": report}
     finished = run_study(study, out, scheduler=scheduler, progress=progress, may_solve=True, **options)

@@ -13,10 +13,10 @@ import pandas as pd
 import psutil
 
 from orchestrator.beams.models import MODELS
+from orchestrator.ccx.deck.render import shipped_templates
 from orchestrator.criteria.base import NeedsSolves, Stressed
 from orchestrator.criteria.table import ANALYSES, CRITERIA
-from orchestrator.solvers.deck import shipped_templates
-from orchestrator.solvers.solve import Solver, solve_shape
+from orchestrator.fem.solve import Solver, solve_shape
 
 ROOT = Path(__file__).parent.parent
 HOLEBEAM = [sys.executable, "-m", "orchestrator.cli"]

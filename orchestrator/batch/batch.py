@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from orchestrator.base.errors import HolebeamError
 from orchestrator.batch import signals
 from orchestrator.batch.deck_dispatch import DeckDispatcher
 from orchestrator.batch.dispatch import Dispatcher
@@ -18,11 +19,10 @@ from orchestrator.batch.results import results_table
 from orchestrator.batch.solver_files import SolverFiles
 from orchestrator.batch.status import Snapshot, group_causes, write_snapshot
 from orchestrator.batch.store import Store
-from orchestrator.errors import HolebeamError
-from orchestrator.solvers.solve import Solver
+from orchestrator.fem.solve import Solver
 from orchestrator.study.schema import RunOptions
 from orchestrator.study.study import Study
-from orchestrator.study.tables import write_table
+from orchestrator.tables.files import write_table
 
 RESULTS = "results.csv"
 

@@ -10,10 +10,10 @@ from concurrent.futures import CancelledError, Future
 from pathlib import Path
 from typing import Any
 
+from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.batch import remote
 from orchestrator.batch.store import Store
 from orchestrator.batch.worker import Order, Receipt
-from orchestrator.errors import HolebeamError, InputError
 from orchestrator.study.schema import Cluster
 
 _INSTALL = "Clusters need Dask. Install holebeam with its extra 'cluster', as in: pip install '.[cluster]'"

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from functools import partial
 
+from orchestrator.base.digests import digest
+from orchestrator.base.errors import SolveError
 from orchestrator.batch.deck_job import DeckJob, Extracted, Request
 from orchestrator.batch.deck_records import load_record, save_record
 from orchestrator.batch.feeder import Feeder, Task
 from orchestrator.batch.identity import code_identity
 from orchestrator.batch.ledger import SOLVER_NOTES, Failure
 from orchestrator.batch.worker import Receipt
+from orchestrator.ccx.deck.cards import Deck
 from orchestrator.criteria.base import Outcome
-from orchestrator.decks.cards import Deck
-from orchestrator.errors import SolveError
-from orchestrator.solvers.solve import digest
 from orchestrator.study.parameters import evaluate
 
 LARGEST_STORED = 500_000_000  # bytes of one solve's results

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from orchestrator.decks.cards import Deck
-from orchestrator.decks.extraction import extract
-from orchestrator.decks.functions import Function
-from orchestrator.decks.solved import Solved, SolveRecord, check_again, solve
-from orchestrator.decks.spec import Output
-from orchestrator.errors import SolveError
-from orchestrator.solvers import ccx
+from orchestrator.base.errors import SolveError
+from orchestrator.base.user_functions import Function
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.outputs.extraction import extract
+from orchestrator.ccx.outputs.spec import Output
+from orchestrator.ccx.run import require_ccx
+from orchestrator.ccx.solved import Solved, SolveRecord, check_again, solve
 
 # An output with its coordinates worked out, or a function with the parameters of its case.
 Request = tuple[Output | Function, dict[str, Any]]
@@ -47,7 +47,7 @@ class DeckJob:
                 notes = check_again(solved, self.record, self.accepted)
         else:
             stage("ccx")
-            solved, notes = solve(self.deck, ccx.require_ccx(), folder, self.accepted)
+            solved, notes = solve(self.deck, require_ccx(), folder, self.accepted)
             packed = solved.pack(self.room)
         stage("the outputs")
         answers = [_answer(solved, request) for request in self.requests]

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
+from orchestrator.base.digests import digest
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import is_blank
-from orchestrator.errors import InvalidCase
-from orchestrator.solvers.solve import digest
 from orchestrator.study.study import Study
 
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*\d,\d+([eE][-+]?\d+)?")

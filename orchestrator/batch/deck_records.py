@@ -2,9 +2,9 @@
 
 from orchestrator.batch.ledger import SOLVER_NOTES
 from orchestrator.batch.store import Store
-from orchestrator.decks.cards import Deck
-from orchestrator.decks.solved import LARGE_DISPLACEMENTS, SolveRecord
-from orchestrator.solvers.ccx_log import join_images
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.log import join_images
+from orchestrator.ccx.solved import LARGE_DISPLACEMENTS, SolveRecord
 
 _MOST_OLD_WARNINGS = 3  # The notes of an older store end after so many.
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
+from orchestrator.base.digests import digest
 from orchestrator.batch.feeder import Feeder, Task
 from orchestrator.batch.identity import beam_key, criterion_key
 from orchestrator.batch.jobs import EvaluateJob, SolveJob
@@ -12,7 +13,6 @@ from orchestrator.batch.plan import covers, loads_to_solve
 from orchestrator.batch.store import StoredSolve
 from orchestrator.batch.worker import Receipt
 from orchestrator.beams.shape import Shape
-from orchestrator.solvers.solve import digest
 
 BATCH = 200  # cases in one task
 

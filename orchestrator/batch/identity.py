@@ -4,9 +4,10 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from orchestrator import beams, criteria, decks
+from orchestrator import beams, ccx, criteria
+from orchestrator.base.digests import digest
 from orchestrator.beams.beam import Beam
-from orchestrator.solvers.solve import REVISION, digest
+from orchestrator.fem.solve import REVISION
 
 
 @cache
@@ -18,7 +19,7 @@ def source_identity(package: ModuleType) -> str:
 @cache
 def code_identity() -> str:
     """Digest the source of what gives outcomes. Evaluating again is cheap, so any edit counts."""
-    return digest(REVISION, source_identity(beams), source_identity(criteria), source_identity(decks))
+    return digest(REVISION, source_identity(beams), source_identity(criteria), source_identity(ccx))
 
 
 def criterion_key(name: str) -> str:

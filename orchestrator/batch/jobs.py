@@ -7,16 +7,16 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from orchestrator.base.errors import SolveError
+from orchestrator.base.user_functions import Function
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.loading import Load
 from orchestrator.beams.shape import Shape
+from orchestrator.criteria import user_function as criterion
 from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
-from orchestrator.criteria.field import StressField
 from orchestrator.criteria.table import ANALYSES, CRITERIA
-from orchestrator.decks import criterion
-from orchestrator.decks.functions import Function
-from orchestrator.errors import SolveError
-from orchestrator.solvers.solve import Solver, solve_shape
+from orchestrator.fem.field import StressField
+from orchestrator.fem.solve import Solver, solve_shape
 
 
 class Solved(NamedTuple):

@@ -4,13 +4,14 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from orchestrator.base.digests import digest
+from orchestrator.base.user_functions import Function
 from orchestrator.batch.identity import beam_key, criterion_key
 from orchestrator.batch.plan import Plan
 from orchestrator.batch.store import Store
 from orchestrator.beams.shape import Shape
 from orchestrator.criteria.base import Outcome
-from orchestrator.decks.functions import Function
-from orchestrator.solvers.solve import Solver, digest
+from orchestrator.fem.solve import Solver
 
 # Among the outcomes of a user's deck: what its checks and CalculiX had to say. No output can have this name.
 SOLVER_NOTES = "solver"

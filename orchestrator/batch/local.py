@@ -7,10 +7,10 @@ from typing import Protocol
 
 from orchestrator.batch.store import Store
 from orchestrator.batch.worker import Crew, Order, Receipt
-from orchestrator.solvers.ccx import ccx_version, find_ccx
+from orchestrator.ccx.run import ccx_version, find_ccx
 
 # Imported before a sandbox takes its first job, so that they do not count against the timeout.
-PRELOAD = ("orchestrator.batch.jobs", "orchestrator.solvers.calculix", "matplotlib.tri")
+PRELOAD = ("orchestrator.batch.jobs", "orchestrator.fem.solvers.calculix", "matplotlib.tri")
 PRELOAD_FOR_DECKS = ("orchestrator.batch.deck_job", "scipy.sparse.csgraph")
 
 

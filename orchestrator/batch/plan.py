@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orchestrator.base.errors import InputError, InvalidCase, suggestion
 from orchestrator.batch.deck_plan import variables_key
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import IncompleteCase, Inputs
 from orchestrator.beams.loading import Load
 from orchestrator.beams.shape import Shape, ratio
-from orchestrator.beams.sizing import MOST_NODES, estimated_nodes
 from orchestrator.criteria.base import Outcome
-from orchestrator.errors import InputError, InvalidCase, suggestion
+from orchestrator.fem.sizing import MOST_NODES, estimated_nodes
 from orchestrator.study.cases import unreadable_cells
 from orchestrator.study.constants import missing_constants
 from orchestrator.study.doubts import unit_doubts

@@ -6,7 +6,7 @@ from functools import cache
 from orchestrator.batch.identity import code_identity
 from orchestrator.batch.local import PRELOAD
 from orchestrator.batch.worker import Crew, Order, Receipt
-from orchestrator.solvers.ccx import ccx_version, find_ccx
+from orchestrator.ccx.run import ccx_version, find_ccx
 
 # By run. A dismissed crew stays here, closed, so that its queued orders start nothing.
 _crews: dict[str, Crew] = {}

@@ -18,7 +18,8 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import IO, Any
 
-from orchestrator.solvers.ccx import Crash, ending
+from orchestrator.base.errors import Crash
+from orchestrator.base.processes import ending
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.

@@ -4,11 +4,11 @@ import os
 import shutil
 from pathlib import Path
 
-from orchestrator.solvers import ccx
+from orchestrator.ccx.run import DECK
 
 AUTO_LIMIT = 200_000_000  # bytes of decks that keep = "auto" keeps
 
-_PATTERNS = {"auto": (ccx.DECK,), "decks": (ccx.DECK,), "all": ("*",), "none": ()}
+_PATTERNS = {"auto": (DECK,), "decks": (DECK,), "all": ("*",), "none": ()}
 
 
 class SolverFiles:

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from orchestrator.errors import InputError
+from orchestrator.base.errors import InputError
 
 FORMAT = 1
 FILE, LOCK = "status.json", "run.lock"

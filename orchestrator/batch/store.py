@@ -7,9 +7,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from orchestrator.base.errors import InputError
 from orchestrator.beams.loading import Load
 from orchestrator.criteria.base import Outcome
-from orchestrator.errors import InputError
 
 FORMAT = 1
 FILE = "store.sqlite"

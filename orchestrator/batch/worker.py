@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from orchestrator.base.errors import Crash, SolveError
 from orchestrator.batch.sandbox import Sandbox
-from orchestrator.errors import SolveError
-from orchestrator.solvers import ccx
+from orchestrator.ccx.run import DECK, LOG
 
 Job = Callable[[Path, Callable[[str], None]], Any]
 
@@ -70,9 +70,9 @@ class Crew:
                     )
                     if attempt:
                         cause += f" (tried {attempt + 1} times)"
-                    if self._closed or not isinstance(error, ccx.Crash | MemoryError):
+                    if self._closed or not isinstance(error, Crash | MemoryError):
                         break
-            files = _read_files(folder, (*order.keep, ccx.DECK, ccx.LOG))
+            files = _read_files(folder, (*order.keep, DECK, LOG))
             return Receipt(None, cause, files)
 
     @contextlib.contextmanager
@@ -117,7 +117,7 @@ def _read_files(folder: Path, patterns: Sequence[str]) -> dict[str, bytes]:
     for path in {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}:
         with path.open("rb") as file:
             # A solver that hangs may have been printing all the while.
-            files[path.name] = file.read(_LONGEST_LOG if path.name == ccx.LOG else -1)
+            files[path.name] = file.read(_LONGEST_LOG if path.name == LOG else -1)
     return files
 
 

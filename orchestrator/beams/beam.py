@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass
 from typing import Any, NamedTuple
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import holes, loading
 from orchestrator.beams.inputs import Inputs, Parameter, is_blank
 from orchestrator.beams.loading import Loading
 from orchestrator.beams.shape import Holes, Layer, Notch, Shape, Stiffness, ratio
-from orchestrator.errors import InvalidCase
 
 COMMON_PARAMETERS = {
     "depth": Parameter("mm"),

@@ -1,8 +1,8 @@
 """Reads the holes of a case and checks that they fit."""
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.shape import Holes, Layer, ratio
-from orchestrator.errors import InvalidCase
 
 PARAMETERS = {
     "hole_diameter": Parameter("mm"),

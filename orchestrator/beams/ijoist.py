@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.beam import COMMON_PARAMETERS, Beam, BeamModel, Section, read_orthotropic
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.shape import Layer, Stiffness, ratio
-from orchestrator.errors import InvalidCase
 
 _CONSTANTS = {
     "flange_depth": Parameter("mm"),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from orchestrator.errors import InvalidCase
+from orchestrator.base.errors import InvalidCase
 
 
 class Parameter(NamedTuple):

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.shape import Holes, Span, ratio
-from orchestrator.errors import InvalidCase
 
 RATIOS = ("moment_ratio", "normal_ratio")
 FORCES = ("N", "V", "M")

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.beam import Layout
 from orchestrator.beams.glulam import GLULAM, TIMBER_PARAMETERS
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.loading import Loading
 from orchestrator.beams.shape import Holes, Layer, Notch, ratio
-from orchestrator.errors import InvalidCase
 
 _PARAMETERS = {
     "depth": Parameter("mm"),

@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import rods
 from orchestrator.beams.beam import Beam, read_orthotropic
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.shape import Layer, Overlay, Shape, Stiffness, ratio
-from orchestrator.errors import InvalidCase
 
 _PANEL = {
     "panel_thickness": Parameter("mm"),

@@ -3,11 +3,11 @@
 import itertools
 import math
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import bond_stiffness
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.shape import Holes, Point, Rod, ratio
-from orchestrator.errors import InvalidCase
 
 PARAMETERS = {
     "rod_diameter": Parameter("mm"),

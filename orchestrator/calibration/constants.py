@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.models import MODELS
 from orchestrator.codes.table import RULES
 from orchestrator.criteria.table import CRITERIA
-from orchestrator.errors import InputError, suggestion
 from orchestrator.study.names import known_parameters
 from orchestrator.validation.specimens import Specimens
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, stats
 
-from orchestrator.beams.mesh import Floats
-from orchestrator.errors import InputError
+from orchestrator.base.arrays import Floats
+from orchestrator.base.errors import InputError
 
 REACH = 10.0  # A constant is sought within this factor of its starting value.
 DIGITS = 4

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from orchestrator.beams.mesh import Floats
+from orchestrator.base.arrays import Floats
+from orchestrator.base.errors import InputError
 from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
 from orchestrator.criteria.capacity import shear_capacity_kN
 from orchestrator.criteria.table import CRITERIA
-from orchestrator.errors import InputError
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.cautions import cautions
 from orchestrator.validation.specimens import Specimens

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.check.beam_checks import beam_checks
 from orchestrator.check.build import build_member
 from orchestrator.check.hole_checks import hole_checks
@@ -10,7 +11,6 @@ from orchestrator.check.member import Member
 from orchestrator.check.notes import all_notes, unit_doubts
 from orchestrator.check.result import Check, Status, binding, overall
 from orchestrator.check.schema import read_beam_file
-from orchestrator.errors import InputError, InvalidCase
 
 BEAM = "Beam"
 CAUTION = (

@@ -8,9 +8,9 @@ from orchestrator.check.member import Member
 from orchestrator.check.result import Check, not_checked, utilisation, within
 from orchestrator.check.schema import BearingScrews
 from orchestrator.check.statics import Statics
-from orchestrator.codes import bearing, bending, rods, shear
-from orchestrator.codes.design_values import F_C90D, F_MD, F_VD, design_value
 from orchestrator.codes.equation import Working
+from orchestrator.codes.glulam import bearing, bending, rods, shear
+from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_VD, design_value
 
 _BEARING = ("bearing", "Bearing at the supports")
 

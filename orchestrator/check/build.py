@@ -3,15 +3,15 @@
 import math
 from dataclasses import replace
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check import fit
 from orchestrator.check.member import Hole, Member, Panels, Rods
 from orchestrator.check.schema import BeamFile, HoleTable
 from orchestrator.check.statics import LineLoad, PointLoad, Statics
-from orchestrator.codes import din_na, enbr, onorm, shear
-from orchestrator.codes.design_values import GAMMA_REINFORCEMENT, k_mod
-from orchestrator.codes.opening import Forces, Opening
-from orchestrator.errors import InvalidCase
+from orchestrator.codes.glulam import din_na, enbr, onorm, shear
+from orchestrator.codes.glulam.design_values import GAMMA_REINFORCEMENT, k_mod
+from orchestrator.codes.glulam.opening import Forces, Opening
 
 CODES = {"din_na": din_na.CODE, "onorm": onorm.CODE, "enbr": enbr.CODE}
 

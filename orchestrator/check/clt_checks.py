@@ -6,8 +6,8 @@ from orchestrator.check.member import Hole, Member
 from orchestrator.check.result import Check, not_checked, utilisation
 from orchestrator.check.schema import Layers
 from orchestrator.check.timber_checks import bending_at_hole
-from orchestrator.codes import clt
-from orchestrator.codes.design_values import design_value
+from orchestrator.codes.glulam import clt
+from orchestrator.codes.glulam.design_values import design_value
 
 
 def shear_checks(member: Member, layers: Layers, force: float, height: float) -> Iterator[Check]:

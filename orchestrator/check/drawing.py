@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Rectangle
 
+from orchestrator.charts import style
 from orchestrator.check.fit import Point, rod_axes
 from orchestrator.check.member import Hole, Member
 from orchestrator.check.statics import Statics
-from orchestrator.report import style
 
 WIDTH = 7.0
 _TIMBER, _PANEL, _STEEL, _LOAD = "#f3e6cc", "#dcc193", style.COLOURS[0], style.COLOURS[1]

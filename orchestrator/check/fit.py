@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.check.member import Hole, Member, Panels, Rods
-from orchestrator.errors import InvalidCase
 
 Point = tuple[float, float]
 

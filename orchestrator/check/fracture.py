@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import orchestrator
+from orchestrator.base.errors import HolebeamError, InvalidCase
 from orchestrator.check.member import Hole, Member
 from orchestrator.check.timber_checks import stress_across
-from orchestrator.errors import HolebeamError, InvalidCase
 
 MEANING = (
     "pfm is the mean cracking load of the hole alone and unreinforced, with the mean values of spruce glulam "

@@ -8,8 +8,8 @@ from orchestrator.check.member import Hole, Member
 from orchestrator.check.panel_checks import panel_checks
 from orchestrator.check.result import Check, limit_names, not_checked, within
 from orchestrator.check.rod_checks import rod_checks
-from orchestrator.codes import sia
-from orchestrator.codes.limits import Limit
+from orchestrator.codes.glulam import sia
+from orchestrator.codes.glulam.limits import Limit
 
 _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from orchestrator.check.schema import BeamFile, HoleTable
 from orchestrator.check.statics import Statics
-from orchestrator.codes.code import Code
 from orchestrator.codes.equation import Working
-from orchestrator.codes.opening import Forces, Opening
+from orchestrator.codes.glulam.code import Code
+from orchestrator.codes.glulam.opening import Forces, Opening
 
 
 class Rods(NamedTuple):

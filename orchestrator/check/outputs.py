@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
+from orchestrator.base.errors import InputError
+from orchestrator.charts import style
 from orchestrator.check.answers import Answer
 from orchestrator.check.assessment import Assessment
 from orchestrator.check.places_chart import draw_places
 from orchestrator.check.record import as_json
 from orchestrator.check.sheet import as_html
-from orchestrator.errors import InputError
-from orchestrator.report import style
 
 
 def write_outputs(assessment: Assessment, answers: list[Answer], source: Path, folder: Path) -> list[Path]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from orchestrator.check.member import Hole, Member, Panels
 from orchestrator.check.result import Check, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
-from orchestrator.codes import panels as rule
-from orchestrator.codes.design_values import design_value
+from orchestrator.codes.glulam import panels as rule
+from orchestrator.codes.glulam.design_values import design_value
 
 
 def panel_checks(member: Member, hole: Hole, panels: Panels) -> Iterator[Check]:

@@ -4,10 +4,10 @@ import math
 
 from matplotlib.figure import Figure
 
+from orchestrator.charts import style
 from orchestrator.check.drawing import WIDTH
 from orchestrator.check.member import Hole
 from orchestrator.check.reverse import Places
-from orchestrator.report import style
 
 
 def draw_places(places: Places, hole: Hole) -> Figure:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from orchestrator.codes.equation import Equation, Step, Working
-from orchestrator.codes.limits import ROUNDING, Limit
+from orchestrator.codes.glulam.limits import ROUNDING, Limit
 
 Status = Literal["holds", "fails", "not checked"]
 

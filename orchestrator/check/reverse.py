@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.check.build import build_member
 from orchestrator.check.hole_checks import hole_checks, limits_of
 from orchestrator.check.member import Hole, Member
 from orchestrator.check.result import Check, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
-from orchestrator.codes import rods
-from orchestrator.errors import InvalidCase
+from orchestrator.codes.glulam import rods
 
 # The only screw whose values the Graz thesis gives (3-7.1.3, after ETA-11/0190).
 THESIS_SCREW = Screw(rod_diameter=12, f_axk=10, f_tensk=45_000)

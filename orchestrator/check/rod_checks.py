@@ -6,10 +6,10 @@ from dataclasses import replace
 from orchestrator.check.member import Hole, Member, Rods
 from orchestrator.check.result import Check, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
-from orchestrator.codes import bending, glued_rods, inclined_rods, screws
-from orchestrator.codes import rods as rule
-from orchestrator.codes.design_values import F_MD, design_value
 from orchestrator.codes.equation import Equation, Working, graz
+from orchestrator.codes.glulam import bending, glued_rods, inclined_rods, screws
+from orchestrator.codes.glulam import rods as rule
+from orchestrator.codes.glulam.design_values import F_MD, design_value
 
 RECONSTRUCTED = (
     "The codes allow rods only at 90 degrees. The force in inclined rods is our reconstruction of illegible "

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from orchestrator.base.errors import InputError, suggestion
+from orchestrator.base.text import read_text
 from orchestrator.beams.strength_classes import EN_14080
-from orchestrator.errors import InputError, suggestion
 from orchestrator.study.schema import Strict, toml_hint, validated
-from orchestrator.study.text import read_text
 
 FORMAT = 1
 

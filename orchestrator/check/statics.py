@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from orchestrator.codes.opening import Forces
+from orchestrator.codes.glulam.opening import Forces
 
 
 class PointLoad(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from orchestrator.check.member import Hole, Member
 from orchestrator.check.result import Check, not_checked, utilisation
-from orchestrator.codes import bending, shear, sia, tension
-from orchestrator.codes.design_values import F_C90D, F_MD, F_T90D, F_VD, design_value
 from orchestrator.codes.equation import Working
+from orchestrator.codes.glulam import bending, shear, sia, tension
+from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_T90D, F_VD, design_value
 
 
 def force_across(member: Member, hole: Hole) -> Working:

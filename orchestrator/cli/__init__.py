@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.cli import calibrate, case, check, fit, frd, init, run, status, validate, weibull
-from orchestrator.errors import HolebeamError, InputError
 from surrogates.errors import SurrogateError
 
 app = typer.Typer(

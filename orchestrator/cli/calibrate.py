@@ -32,11 +32,11 @@ def calibrate(
     """Fit strengths, fracture energies or the Weibull modulus to tests, and print them for a study."""
     from dataclasses import replace
 
+    from orchestrator.base.errors import InputError
     from orchestrator.calibration import fitting, report
     from orchestrator.calibration.constants import check_constants, choose_criterion
     from orchestrator.calibration.series import group_labels, solve_series
-    from orchestrator.errors import InputError
-    from orchestrator.study.tables import write_table
+    from orchestrator.tables.files import write_table
     from orchestrator.validation.bench import open_bench, remove_earlier
     from orchestrator.validation.specimens import read_specimens
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from orchestrator.batch.case import Case
+    from orchestrator.pipeline.case import Case
 
 Folder = Annotated[Path, typer.Argument(help="The output folder of a run, or its study.")]
 Number = Annotated[int, typer.Argument(help="The case's number in results.csv.")]
@@ -25,10 +25,10 @@ def deck(
     out: Annotated[Path | None, typer.Option(help="The file; by default in decks/ of the output.")] = None,
 ) -> None:
     """Write a stand-alone deck of one case, at its true size and load."""
-    from orchestrator.batch.case import load_case
-    from orchestrator.errors import InputError, suggestion
-    from orchestrator.solvers.deck import shipped_templates
-    from orchestrator.solvers.standalone import DIALECTS, standalone_deck
+    from orchestrator.base.errors import InputError, suggestion
+    from orchestrator.ccx.deck.render import shipped_templates
+    from orchestrator.fem.standalone import DIALECTS, standalone_deck
+    from orchestrator.pipeline.case import load_case
 
     if dialect not in DIALECTS:
         raise InputError(f"There is no dialect '{dialect}'. {suggestion(dialect, DIALECTS)}")
@@ -64,8 +64,8 @@ def paraview(
     out: Annotated[Path | None, typer.Option(help="The .vtu; by default in paraview/ of the output.")] = None,
 ) -> None:
     """Write one case as a .vtu file, at its true size and load."""
-    from orchestrator.batch.case import load_case
-    from orchestrator.report.paraview import beam_results, deck_results, require_converter, write_vtu
+    from orchestrator.pipeline.case import load_case
+    from orchestrator.pipeline.paraview import beam_results, deck_results, require_converter, write_vtu
 
     require_converter()
     found, notes = _find(folder, case, criterion, shear), []
@@ -86,8 +86,8 @@ def paraview(
 
 
 def _find(folder: Path, number: int, criterion: str | None, shear: float | None) -> "Case":
-    from orchestrator.batch.case import find_case
-    from orchestrator.errors import InputError
+    from orchestrator.base.errors import InputError
+    from orchestrator.pipeline.case import find_case
 
     found = find_case(folder, number)
     if found.study.is_template and (criterion, shear) != (None, None):
@@ -98,7 +98,7 @@ def _find(folder: Path, number: int, criterion: str | None, shear: float | None)
 
 
 def _prepare(path: Path) -> Path:
-    from orchestrator.errors import InputError
+    from orchestrator.base.errors import InputError
 
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file with --out.")

@@ -34,9 +34,9 @@ def check(
     ] = None,
 ) -> None:
     """Check one beam with holes by a design code. Exit 0 only if its checks are all made and hold."""
+    from orchestrator.base.errors import InputError, InvalidCase
     from orchestrator.check.answers import QUESTIONS
     from orchestrator.check.assessment import assess_file
-    from orchestrator.errors import InputError, InvalidCase
 
     path = beam / "beam.toml" if beam.is_dir() else beam
     assessment = assess_file(path)
@@ -60,7 +60,7 @@ def check(
 
 def _chosen_holes(member: "Member", number: int | None, path: Path) -> list["Hole"]:
     """Return the hole with this number, or without one all holes."""
-    from orchestrator.errors import InputError
+    from orchestrator.base.errors import InputError
 
     holes = [hole for hole in member.holes if number in (None, hole.number)]
     if not holes:

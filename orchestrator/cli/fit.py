@@ -153,7 +153,7 @@ def predict(fit_file: FitFile, table: TableFile) -> None:
     """Print the table as CSV, with the columns predicted, std and in_range added."""
     import surrogates
     from orchestrator.study.basis import unread_inputs
-    from orchestrator.study.tables import table_text
+    from orchestrator.tables.files import table_text
     from surrogates.conditions import departures
     from surrogates.exports.facts import conditions
 
@@ -212,7 +212,7 @@ def _read(
     """Read a table, indexed by line. Its units must agree with those of the file that it is used `beside`."""
     import pandas as pd
 
-    from orchestrator.study.tables import read_table
+    from orchestrator.tables.files import read_table
 
     table = read_table(path, expected)
     for name, unit in table.units.items():
@@ -226,7 +226,7 @@ def _read(
 
 
 def _protect(out: Path | None, *sources: Path | None) -> None:
-    from orchestrator.errors import InputError
+    from orchestrator.base.errors import InputError
 
     if out and any(source and out.resolve() == source.resolve() for source in sources):
         raise InputError(f"--out would overwrite {out}, which this command reads. Choose another name.")
@@ -237,7 +237,7 @@ def _names(text: str | None) -> list[str] | None:
 
 
 def _pairs(flag: str, text: str | None) -> dict[str, str]:
-    from orchestrator.errors import InputError
+    from orchestrator.base.errors import InputError
 
     pairs: dict[str, str] = {}
     for item in _names(text) or []:
@@ -251,7 +251,7 @@ def _pairs(flag: str, text: str | None) -> dict[str, str]:
 
 
 def _intervals(flag: str, text: str | None) -> dict[str, tuple[str, str]]:
-    from orchestrator.errors import InputError
+    from orchestrator.base.errors import InputError
 
     intervals = {}
     for name, value in _pairs(flag, text).items():

@@ -26,8 +26,8 @@ def frd(
     """List the results in a .frd file, or print one field as CSV."""
     import numpy as np
 
-    from orchestrator.errors import InputError
-    from orchestrator.solvers.frd import FrdFile
+    from orchestrator.base.errors import InputError
+    from orchestrator.ccx.frd.file import FrdFile
 
     if block is not None and (field, step, increment) != (None, None, None):
         raise InputError("--block chooses a block on its own. Leave out --field, --step and --increment.")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from orchestrator.errors import InputError, suggestion
+from orchestrator.base.errors import InputError, suggestion
 
 _COMMANDS = {"study.toml": "run", "beam.toml": "check"}
 _TEMPLATES = "templates"

@@ -49,16 +49,16 @@ def report(study: Redrawn, out: Out = None) -> None:
 
 
 def _study_and_folder(path: Path, out: Path | None) -> tuple[Path, Path | None]:
-    from orchestrator.batch.case import study_of
     from orchestrator.batch.status import FILE
+    from orchestrator.pipeline.case import study_of
 
     return (study_of(path), path) if (path / FILE).is_file() else (path, out)
 
 
 def _run(study: Path, out: Path | None, **options: Any) -> None:
-    from orchestrator.batch.runner import run_study
     from orchestrator.batch.signals import Stopped
     from orchestrator.cli.summary import summary_lines
+    from orchestrator.pipeline.runner import run_study
 
     try:
         finished = run_study(study, out, progress=True, **options)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from orchestrator.base.errors import SolveError
 from orchestrator.batch.batch import RESULTS
 from orchestrator.batch.plan import Plan, make_plan
-from orchestrator.batch.runner import Finished
 from orchestrator.batch.status import cause_lines, duration, group_causes
-from orchestrator.decks.solved import check_before
-from orchestrator.errors import SolveError
+from orchestrator.ccx.solved import check_before
+from orchestrator.pipeline.runner import Finished
 from orchestrator.study.cases import build_cases, design_points
 from orchestrator.study.study import Study, read_study
 

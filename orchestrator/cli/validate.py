@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from orchestrator.errors import InputError
+from orchestrator.base.errors import InputError
 
 if TYPE_CHECKING:
     from orchestrator.validation.bench import Bench

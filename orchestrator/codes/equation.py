@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from orchestrator.errors import InvalidCase
+from orchestrator.base.errors import InvalidCase
 from surrogates.expression import Expression
 
 

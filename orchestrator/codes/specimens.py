@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from orchestrator.codes import bending, shear
-from orchestrator.codes.opening import Opening
+from orchestrator.codes.glulam import bending, shear
+from orchestrator.codes.glulam.opening import Opening
 
 REFERENCE_MOISTURE = 12.0
 _Z_95 = 1.645

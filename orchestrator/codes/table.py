@@ -1,16 +1,9 @@
 """The closed-form criteria of each beam model, by the name that a study file gives them."""
 
-from orchestrator.codes import (
-    beam_theory,
-    din_na,
-    enbr,
-    finnjoist,
-    forestia,
-    hermelin,
-    notch_rules,
-    onorm,
-    swelite,
-)
+from orchestrator.codes.beam_theory import rule as beam_theory
+from orchestrator.codes.glulam import din_na, enbr, onorm
+from orchestrator.codes.joists import finnjoist, forestia, hermelin, swelite
+from orchestrator.codes.notch import rules as notch_rules
 from orchestrator.codes.rule import Rule
 
 RULES: dict[str, dict[str, Rule]] = {

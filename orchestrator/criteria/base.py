@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.beam import Beam
-from orchestrator.beams.mesh import Floats
 from orchestrator.beams.shape import Shape
-from orchestrator.criteria.field import StressField
+from orchestrator.fem.field import StressField
 
 
 @dataclass(frozen=True, eq=False)

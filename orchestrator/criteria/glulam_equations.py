@@ -8,24 +8,14 @@ import math
 
 import numpy as np
 
-from orchestrator.beams.mesh import Floats
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.shape import Stiffness
+from orchestrator.fem.crack_moduli import mode_one_modulus
 
 
 def effective_stress(sigma_y: Floats, tau: Floats, f_t90: float, f_v: float) -> Floats:
     """Return alpha of eq. 5 and 6 (no unit; 1 is failure). Compression across the grain does not count."""
     return np.sqrt((np.maximum(sigma_y, 0) / f_t90) ** 2 + (tau / f_v) ** 2)
-
-
-def mode_one_modulus(timber: Stiffness) -> float:
-    """Return E_I of eq. 7, in the unit of the moduli: K_I^2 = E_I G_I for a crack along the grain."""
-    E_x, E_y = timber.E_x, timber.E_y
-    return math.sqrt(2 * E_x * E_y / (math.sqrt(E_x / E_y) + E_x / (2 * timber.G_xy) - timber.nu_xy))
-
-
-def mode_two_modulus(timber: Stiffness) -> float:
-    """Return E_II, in the unit of the moduli: K_II^2 = E_II G_II for a crack along the grain."""
-    return mode_one_modulus(timber) * math.sqrt(timber.E_x / timber.E_y)
 
 
 def wu_factor(K_I: float, K_II: float, K_Ic: float, K_IIc: float) -> float:

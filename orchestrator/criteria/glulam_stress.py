@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.beam import Beam
-from orchestrator.beams.mesh import Floats
 from orchestrator.beams.shape import Shape, Stiffness
 from orchestrator.criteria import glulam_equations as equations
 from orchestrator.criteria.base import Outcome, Stressed

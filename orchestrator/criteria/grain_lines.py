@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orchestrator.beams.mesh import Floats
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.shape import Shape
-from orchestrator.beams.sizing import sizes
-from orchestrator.criteria.field import StressField
+from orchestrator.fem.field import StressField
+from orchestrator.fem.sizing import sizes
 
 ARC_STEP = math.radians(3)
 GROWTH = 0.2

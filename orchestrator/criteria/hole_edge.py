@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.holes import FILM
-from orchestrator.beams.mesh import Floats
 from orchestrator.beams.shape import Holes, Shape
 from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.field import StressField
+from orchestrator.fem.field import StressField
 
 NO_TENSION = Outcome(None, note="no value, because this load gives no tension at the hole")
 

@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from orchestrator.beams.mesh import Floats
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.shape import Crack, Holes
 from orchestrator.criteria import glulam_equations as equations
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.glulam_stress import averaged_stress, scope_notes, timber_of
 from orchestrator.criteria.hole_edge import NO_TENSION, candidates, material_length, room_ahead
+from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
 
 TIP_ELEMENTS = 600
 # A crack stops this far along the room that it has, because its tip must not reach a flange or an edge.
@@ -80,7 +81,7 @@ def glulam(state: Stressed) -> Outcome:
     if min(crack.length for crack in cracks) < _SHORTEST:
         return _TOO_SHORT
     timber, outcomes = timber_of(beam), []
-    E_I, E_II = equations.mode_one_modulus(timber), equations.mode_two_modulus(timber)
+    E_I, E_II = mode_one_modulus(timber), mode_two_modulus(timber)
     toughness = math.sqrt(E_I * material["G_Ic"]), math.sqrt(E_II * material["G_IIc"])
     for crack, (K_I, K_II) in zip(cracks, intensities(state, cracks), strict=True):
         factor = equations.wu_factor(K_I, K_II, *toughness)

@@ -1,1 +1,1 @@
-"""From a meshed problem to nodal stresses, by CalculiX or the built-in solver."""
+"""Keeps a released import path. The code is in `orchestrator.ccx` and `orchestrator.fem`."""

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from orchestrator.errors import InputError
+from orchestrator.base.errors import InputError
 from orchestrator.statistics import checks
 from surrogates.en14358 import characteristic_value
 

@@ -1,11 +1,11 @@
 """Checks on the arguments of the statistical functions."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from orchestrator.errors import InputError
+from orchestrator.base.arrays import Floats
+from orchestrator.base.errors import InputError
 
-Floats = NDArray[np.float64]
 FEWEST_VALUES = 3
 
 

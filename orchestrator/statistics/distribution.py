@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import gamma, gammaln
 from scipy.stats import weibull_min
 
-from orchestrator.errors import InputError
+from orchestrator.base.arrays import Floats
+from orchestrator.base.errors import InputError
 from orchestrator.statistics import checks
-from orchestrator.statistics.checks import Floats
 
 
 class Weibull(NamedTuple):

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orchestrator.errors import InputError, suggestion
+from orchestrator.base.arrays import Floats
+from orchestrator.base.errors import InputError, suggestion
 from orchestrator.statistics import checks
 from orchestrator.statistics.characteristic import danielsson_2011, en_14358
-from orchestrator.statistics.checks import Floats
 from orchestrator.statistics.distribution import Weibull
 from orchestrator.statistics.fitting import FITS, NoWeibullFit
-from orchestrator.study.table_filter import RowCondition, filter_rows
-from orchestrator.study.tables import read_table
+from orchestrator.tables.files import read_table
+from orchestrator.tables.filter import RowCondition, filter_rows
 
 FEW_VALUES = 20
 

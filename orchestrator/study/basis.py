@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
+from orchestrator.base.errors import InputError
 from orchestrator.beams.models import MODELS
 from orchestrator.codes.table import CHARACTERISTIC, RULES
 from orchestrator.criteria.table import CRITERIA
-from orchestrator.errors import InputError
 from orchestrator.study import columns
 from orchestrator.study.doubts import doubts_in
 from orchestrator.study.names import PARAMETER_UNITS

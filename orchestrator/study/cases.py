@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from orchestrator.errors import InputError
+from orchestrator.base.errors import InputError
 from orchestrator.study.parameters import evaluate
 from orchestrator.study.sampling import stretch, unit_points
 from orchestrator.study.study import Study

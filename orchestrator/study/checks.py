@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection, Iterable
 
+from orchestrator.base.errors import InputError, suggestion
+from orchestrator.ccx.deck.render import MATHS
 from orchestrator.codes.table import RULES
 from orchestrator.criteria.table import ANALYSES, CRITERIA, PROBABILISTIC
-from orchestrator.errors import InputError, suggestion
-from orchestrator.solvers.deck import MATHS
 from orchestrator.study.columns import LEADING
 from orchestrator.study.names import force_meant, mistake, near_miss
 from orchestrator.study.sampling import MOST_CASES

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
+from orchestrator.base.units import conversion
 from orchestrator.beams.inputs import Parameter
 from orchestrator.beams.models import MODELS
 from orchestrator.codes.table import RULES
-from orchestrator.study.units import conversion
 
 _UNIT_SUFFIX = re.compile(r"_(mm|m|cm|n|kn|knm|nmm|mpa|gpa|deg)$", re.IGNORECASE)
 

@@ -6,15 +6,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from orchestrator.decks.functions import Function, read_function
-from orchestrator.decks.spec import Output
-from orchestrator.errors import InputError
+from orchestrator.base.errors import InputError
+from orchestrator.base.user_functions import Function, read_function
+from orchestrator.ccx.outputs.spec import Output
 from orchestrator.study.parameters import expression
 from orchestrator.study.schema import TEMPLATE, StudyFile
 from surrogates.expression import Expression
 
 if TYPE_CHECKING:
-    from orchestrator.decks.source import Source
+    from orchestrator.ccx.deck.source import Source
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def read_own(file: StudyFile, beside: Callable[[str], Path]) -> Own:
     _check_keys(file)
     source = None
     if file.template is not None:
-        from orchestrator.decks.source import Source
+        from orchestrator.ccx.deck.source import Source
 
         source = Source(beside(file.template), shipped=file.model != TEMPLATE)
     references = file.functions | {

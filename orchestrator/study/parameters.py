@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.inputs import Parameter
-from orchestrator.errors import InputError, suggestion
 from orchestrator.study.sampling import MOST_CASES, stretch
 from orchestrator.study.schema import Range, validated
 from surrogates.errors import SurrogateError

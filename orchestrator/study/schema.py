@@ -15,10 +15,10 @@ from pydantic import (
     model_validator,
 )
 
-from orchestrator.decks.spec import Output
-from orchestrator.errors import InputError, suggestion
-from orchestrator.report.chart_spec import ChartSpec
-from orchestrator.study.text import read_text
+from orchestrator.base.errors import InputError, suggestion
+from orchestrator.base.text import read_text
+from orchestrator.ccx.outputs.spec import Output
+from orchestrator.study.chart_spec import ChartSpec
 from surrogates.spec import FitSpec
 
 FORMAT = 1

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from orchestrator.base.errors import InputError, suggestion
+from orchestrator.base.units import conversion
 from orchestrator.beams.beam import BeamModel
 from orchestrator.beams.inputs import Parameter
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
@@ -15,14 +17,12 @@ from orchestrator.beams.models import MODELS
 from orchestrator.codes.rule import Rule
 from orchestrator.codes.table import RULES
 from orchestrator.criteria.table import ANALYSES, EXTRAS, PROBABILISTIC
-from orchestrator.errors import InputError, suggestion
 from orchestrator.study import columns
 from orchestrator.study.names import known_parameters
 from orchestrator.study.own import Own, read_own
 from orchestrator.study.parameters import Parameters, expression, in_order, read_parameters
 from orchestrator.study.schema import TEMPLATE, StudyFile, parse_study_file
-from orchestrator.study.tables import Table, read_table
-from orchestrator.study.units import conversion
+from orchestrator.tables.files import Table, read_table
 from surrogates.expression import Expression
 
 

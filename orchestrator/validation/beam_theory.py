@@ -8,8 +8,8 @@ import math
 
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
-from orchestrator.codes.beam_theory import RULE
-from orchestrator.codes.crack_closure import SectionForces, Timber, closure_work, crack_forces
+from orchestrator.codes.beam_theory.crack_closure import SectionForces, Timber, closure_work, crack_forces
+from orchestrator.codes.beam_theory.rule import RULE
 from orchestrator.validation.published import Comparison, read_rows
 
 PAPER = Timber(E_x=12000.0, G_xy=600.0, G_Ic=0.3, G_IIc=0.9)  # table 1

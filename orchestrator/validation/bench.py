@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 import orchestrator
+from orchestrator.base.errors import InputError
 from orchestrator.batch.status import locked
-from orchestrator.errors import InputError
-from orchestrator.study.tables import write_table
+from orchestrator.tables.files import write_table
 
 
 @dataclass

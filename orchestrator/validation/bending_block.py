@@ -4,15 +4,17 @@ from pathlib import Path
 
 import numpy as np
 
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.glulam import GLULAM
-from orchestrator.beams.mesh import Floats, Mesh
-from orchestrator.beams.tractions import Problem, add_line_load
 from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.field import StressField
-from orchestrator.criteria.glulam_equations import effective_stress, mode_one_modulus
+from orchestrator.criteria.glulam_equations import effective_stress
 from orchestrator.criteria.glulam_stress import EffectiveStress, average_along
 from orchestrator.criteria.grain_lines import GrainLines, Line, graded
-from orchestrator.solvers.solve import Solver, solve_problem
+from orchestrator.fem.crack_moduli import mode_one_modulus
+from orchestrator.fem.field import StressField
+from orchestrator.fem.mesh import Mesh
+from orchestrator.fem.solve import Solver, solve_problem
+from orchestrator.fem.tractions import Problem, add_line_load
 
 LENGTH, HEIGHT, WIDTH = 200.0, 100.0, 100.0  # mm; the grain runs along the height
 _MATERIAL = GLULAM.presets["glulam-danielsson"]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from orchestrator.base.errors import InputError
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
-from orchestrator.errors import InputError
 from orchestrator.study.columns import column
 from orchestrator.study.doubts import doubts_in
 from orchestrator.validation.specimens import Specimens

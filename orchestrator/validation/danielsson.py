@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from orchestrator.errors import SolveError
+from orchestrator.base.errors import SolveError
 from orchestrator.validation import bending_block
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Findings

@@ -4,9 +4,10 @@ import csv
 from importlib import resources
 from typing import NamedTuple
 
-from orchestrator.codes import bearing, bending, inclined_rods, onorm, rods, screws, shear, specimens, tension
+from orchestrator.codes import specimens
 from orchestrator.codes.equation import Working
-from orchestrator.codes.opening import Forces, Opening
+from orchestrator.codes.glulam import bearing, bending, inclined_rods, onorm, rods, screws, shear, tension
+from orchestrator.codes.glulam.opening import Forces, Opening
 from orchestrator.validation.published import Deviation
 
 # Tables 3.2 and 3.3.

@@ -7,8 +7,8 @@ from urllib.parse import quote
 import jinja2
 import pandas as pd
 
-from orchestrator.report.style import save
-from orchestrator.study.tables import write_table
+from orchestrator.charts.style import save
+from orchestrator.tables.files import write_table
 from orchestrator.validation import crack_angles, graz_tests, tapia_aicher, text
 from orchestrator.validation.findings import Findings
 from orchestrator.validation.plot import ratio_plot

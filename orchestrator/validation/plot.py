@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from orchestrator.report import style
+from orchestrator.charts import style
 from orchestrator.validation.text import printable
 
 _ROW = 0.27  # inches

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from orchestrator.errors import InputError, suggestion
+from orchestrator.base.errors import InputError, suggestion
 from orchestrator.validation import (
     closed_forms,
     crack_angles,

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.models import MODELS
-from orchestrator.errors import InputError, suggestion
 from orchestrator.study.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
-from orchestrator.study.table_filter import RowCondition, filter_rows, parse_conditions
-from orchestrator.study.tables import read_table
+from orchestrator.tables.files import read_table
+from orchestrator.tables.filter import RowCondition, filter_rows, parse_conditions
 from orchestrator.validation.bench import Bench
 
 LOADS = ("test_kN", "crack_kN", "ultimate_kN")

@@ -3,8 +3,8 @@
 from orchestrator.batch.plan import covers, make_plan
 from orchestrator.batch.store import open_store
 from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.field import StressField
-from orchestrator.solvers.solve import Solver
+from orchestrator.fem.field import StressField
+from orchestrator.fem.solve import Solver
 from orchestrator.study.cases import build_cases, design_points
 from orchestrator.study.study import read_study
 from orchestrator.validation.bench import Bench

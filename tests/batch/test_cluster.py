@@ -15,7 +15,7 @@ from distributed import Client
 
 from orchestrator.batch.cluster import job_queue
 from orchestrator.study.schema import Cluster
-from tests.decks.bars import BAR, MATERIAL, PEAK, write_template_study
+from tests.ccx.bars import BAR, MATERIAL, PEAK, write_template_study
 from tests.support import holebeam, processes_in, results, start, wait_for, write_study
 
 DASK = [sys.executable, "-m", "dask"]

@@ -6,7 +6,8 @@ from contextlib import closing
 import pytest
 
 import orchestrator
-from orchestrator.batch import dispatch, identity, runner, solver_files
+from orchestrator.batch import dispatch, identity, solver_files
+from orchestrator.pipeline import runner
 from tests.support import results, write_study
 
 COARSE = {"mesh_refinement": 0.5, "hole_diameter": [120, 180], "moment_ratio": [0, 2]}

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from orchestrator.beams.mesh import GAUSS_POINTS, jacobians
-from orchestrator.beams.meshing import mesh_shape
-from orchestrator.beams.sizing import estimated_nodes
-from orchestrator.beams.tractions import load_mesh
-from orchestrator.errors import InvalidCase
+from orchestrator.base.errors import InvalidCase
+from orchestrator.fem.mesh import GAUSS_POINTS, jacobians
+from orchestrator.fem.meshing import mesh_shape
+from orchestrator.fem.sizing import estimated_nodes
+from orchestrator.fem.tractions import load_mesh
 from tests.support import make_beam
 
 GLULAM = {"depth": 600, "width": 115, "hole_diameter": 180}

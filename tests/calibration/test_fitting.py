@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from orchestrator.base.errors import InputError
 from orchestrator.calibration.fitting import calibrate
-from orchestrator.errors import InputError
 
 POWER = np.linspace(-1, 1, 7)
 NOISE = np.exp(np.random.default_rng(1).normal(0, 0.05, 7))

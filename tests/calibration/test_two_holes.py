@@ -5,8 +5,8 @@ import pytest
 from typer.testing import CliRunner
 
 import orchestrator
-from orchestrator.batch.case import find_case, load_case
 from orchestrator.cli import app
+from orchestrator.pipeline.case import find_case, load_case
 from tests.support import write_study
 
 # The first hole has 3/4 of the point load as its shear force, and the second 1/4.

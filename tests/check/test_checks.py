@@ -9,9 +9,9 @@ import math
 import numpy as np
 import pytest
 
+from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.check.result import binding
 from orchestrator.check.statics import LineLoad, PointLoad, Statics
-from orchestrator.errors import InputError, InvalidCase
 
 DESIGN = 0.8 / 1.3
 PLAIN = {"hole_diameter": 90}

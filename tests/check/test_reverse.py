@@ -4,10 +4,10 @@ import math
 
 import pytest
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.check import reverse
 from orchestrator.check.fracture import fracture
 from orchestrator.check.result import binding
-from orchestrator.errors import InvalidCase
 
 PLAIN = {"hole_diameter": 90}
 

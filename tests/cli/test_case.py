@@ -10,16 +10,16 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import orchestrator
-from orchestrator.batch.case import find_case
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.deck.supports import coordinates
+from orchestrator.ccx.frd.file import FrdFile
 from orchestrator.cli import app
 from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.field import StressField
 from orchestrator.criteria.table import CRITERIA
-from orchestrator.decks.cards import Deck
-from orchestrator.decks.supports import coordinates
-from orchestrator.solvers.frd import FrdFile
-from orchestrator.solvers.free_edge import free_hole_edges
-from tests.decks.bars import BAR, write_template_study
+from orchestrator.fem.field import StressField
+from orchestrator.fem.free_edge import free_hole_edges
+from orchestrator.pipeline.case import find_case
+from tests.ccx.bars import BAR, write_template_study
 from tests.support import GLULAM, holebeam, write_study
 
 COARSE = {"mesh_refinement": 0.5}

@@ -8,8 +8,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from orchestrator.base.errors import InputError
 from orchestrator.cli import fit as commands
-from orchestrator.errors import InputError
 from surrogates import SurrogateError
 
 HERMELIN = Path(__file__).parents[2] / "orchestrator" / "validation" / "hermelin_fit_points.csv"

@@ -7,8 +7,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from orchestrator.base.errors import InputError
 from orchestrator.cli.frd import frd
-from orchestrator.errors import InputError
 
 # A unit square with E = 1000, stretched by 0.001 and then by 0.002.
 DECK = """*NODE,NSET=NALL

@@ -3,8 +3,8 @@
 import pytest
 from typer.testing import CliRunner
 
+from orchestrator.base.errors import InputError
 from orchestrator.cli import app
-from orchestrator.errors import InputError
 
 TABLE = "series;F [kN]\nA;90,0\nA;100\nB;20,5\nA;\nA;110\n"
 

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
-from orchestrator.codes.chords import upper_chord_forces
-from orchestrator.codes.crack_closure import (
+from orchestrator.codes.beam_theory.chords import upper_chord_forces
+from orchestrator.codes.beam_theory.crack_closure import (
     ClosureWork,
     SectionForces,
     closure_work,
@@ -14,7 +15,6 @@ from orchestrator.codes.crack_closure import (
     release_rates,
 )
 from orchestrator.codes.table import RULES
-from orchestrator.errors import InvalidCase
 from orchestrator.validation.beam_theory import PAPER, comparisons
 
 BEAM = {"depth": 600, "width": 115, "hole_diameter": 180, **PAPER._asdict()}

@@ -4,11 +4,11 @@ import math
 
 import pytest
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.strength_classes import EN_14080
-from orchestrator.codes import din_na, enbr, onorm
-from orchestrator.errors import InvalidCase
+from orchestrator.codes.glulam import din_na, enbr, onorm
 
 BEAM = {"depth": 600, "width": 160, "f_t90k": 0.5}
 SERIES_B = BEAM | {"hole_diameter": 300, "f_t90k": 0.745}

@@ -3,7 +3,7 @@
 import pytest
 
 from orchestrator.codes import specimens
-from orchestrator.codes.opening import Opening
+from orchestrator.codes.glulam.opening import Opening
 from orchestrator.validation.graz_worked import discrepancies, worked_values
 
 

@@ -2,10 +2,10 @@
 
 import pytest
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.ijoist import IJOIST
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.table import RULES
-from orchestrator.errors import InvalidCase
 from orchestrator.validation.published import read_rows
 
 TESTED = {

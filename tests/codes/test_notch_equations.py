@@ -2,12 +2,12 @@
 
 import pytest
 
-from orchestrator.codes.crack_closure import Timber
-from orchestrator.codes.notch import Notch
-from orchestrator.codes.notch_beam_theory import beam_theory_capacity
-from orchestrator.codes.notch_eurocode import eurocode_capacity, notch_factor
-from orchestrator.codes.notch_gustafsson import gustafsson_capacity
-from orchestrator.errors import InvalidCase
+from orchestrator.base.errors import InvalidCase
+from orchestrator.codes.beam_theory.crack_closure import Timber
+from orchestrator.codes.notch.beam_theory import beam_theory_capacity
+from orchestrator.codes.notch.eurocode import eurocode_capacity, notch_factor
+from orchestrator.codes.notch.geometry import Notch
+from orchestrator.codes.notch.gustafsson import gustafsson_capacity
 
 HALF = Notch(depth=400, width=100, remaining=200, distance=200)
 ONE_ENERGY = Timber(12000, 600, 0.3, 0.3)

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import orchestrator
-from orchestrator.beams.meshing import mesh_shape
 from orchestrator.beams.shape import Crack, Holes
-from orchestrator.beams.tractions import add_line_load, load_mesh
-from orchestrator.criteria.glulam_equations import mode_one_modulus, mode_two_modulus
 from orchestrator.criteria.initial_crack import TIP_ELEMENTS
-from orchestrator.solvers.intensity import stress_intensity
-from orchestrator.solvers.solve import solve_problem
+from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
+from orchestrator.fem.intensity import stress_intensity
+from orchestrator.fem.meshing import mesh_shape
+from orchestrator.fem.solve import solve_problem
+from orchestrator.fem.tractions import add_line_load, load_mesh
 from tests.support import capacities, make_beam, outcome, solver_named, write_study
 
 REFERENCE = {"depth": 600, "width": 115, "hole_diameter": 180, "moment_ratio": 4}

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import orchestrator
-from orchestrator.errors import InvalidCase
+from orchestrator.base.errors import InvalidCase
 from tests.support import capacities, make_beam, outcome, write_study
 
 BEAM = {"depth": 450, "width": 120, "hole_diameter": 135, "moment_ratio": 2.15}

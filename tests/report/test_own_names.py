@@ -4,12 +4,12 @@ import shutil
 
 from numpy.testing import assert_allclose
 
-from orchestrator.batch.runner import run_study
-from orchestrator.report.chart_words import Words
-from orchestrator.report.charts import plan_chart
-from orchestrator.report.load_table import long_table
+from orchestrator.charts.draw import plan_chart
+from orchestrator.charts.load_table import long_table
+from orchestrator.charts.words import Words
+from orchestrator.pipeline.runner import run_study
 from surrogates.expression import Expression
-from tests.report.chart_studies import grid, spec, strength, with_fit
+from tests.charts.studies import grid, spec, strength, with_fit
 from tests.report.test_report import run, words
 from tests.support import ROOT, write_study
 

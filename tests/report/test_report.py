@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 
-from orchestrator.batch import spot_check
-from orchestrator.batch.runner import run_study
-from orchestrator.report import report_page
+from orchestrator.pipeline import spot_check
+from orchestrator.pipeline.runner import run_study
+from orchestrator.report import page as report_page
 from tests.support import ROOT, write_study
 
 

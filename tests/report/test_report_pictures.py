@@ -6,11 +6,11 @@ import pytest
 
 import surrogates
 from orchestrator.criteria.base import Outcome
-from orchestrator.criteria.field import StressField
-from orchestrator.report.report_beam import describe, draw_beam
-from orchestrator.report.report_cases import Refined, RepresentativeCase, compare
-from orchestrator.report.report_formula import set_formula
-from orchestrator.report.report_raster import Window, sample
+from orchestrator.fem.field import StressField
+from orchestrator.report.beam import describe, draw_beam
+from orchestrator.report.cases import Refined, RepresentativeCase, compare
+from orchestrator.report.formula import set_formula
+from orchestrator.report.raster import Window, sample
 from surrogates.spec import FitSpec
 from tests.support import make_beam
 

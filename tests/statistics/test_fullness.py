@@ -5,7 +5,7 @@ import math
 import pytest
 from scipy.special import beta
 
-from orchestrator.errors import InputError
+from orchestrator.base.errors import InputError
 from orchestrator.statistics.fullness import (
     Body,
     Piece,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from orchestrator.errors import InputError
+from orchestrator.base.errors import InputError
 from orchestrator.statistics.characteristic import danielsson_2011, en_14358
 from orchestrator.statistics.distribution import (
     Weibull,

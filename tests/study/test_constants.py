@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from orchestrator.base.errors import InputError
 from orchestrator.batch.plan import make_plan
-from orchestrator.errors import InputError
 from orchestrator.study.cases import build_cases, design_points
 from orchestrator.study.study import read_study
 from tests.support import write_study

@@ -2,8 +2,8 @@
 
 import pytest
 
-from orchestrator.errors import InputError
-from orchestrator.study.tables import read_table
+from orchestrator.base.errors import InputError
+from orchestrator.tables.files import read_table
 from tests.study.test_study import TABLE, plan_of
 from tests.support import holebeam, results, write_study
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from orchestrator.base.errors import InputError
 from orchestrator.cli import app
 from orchestrator.codes.table import RULES
-from orchestrator.errors import InputError
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.ratios import by_method, by_series, methods_for, with_class_strength
 from orchestrator.validation.specimens import read_specimens

@@ -6,6 +6,7 @@ import pytest
 from benchmarks.baseline import pfm_kN
 from orchestrator.beams.shape import Stiffness
 from orchestrator.criteria import glulam_equations
+from orchestrator.fem.crack_moduli import mode_one_modulus
 from orchestrator.validation import bending_block, danielsson
 from orchestrator.validation.bench import Bench
 from tests.support import capacities, solver_named
@@ -64,7 +65,7 @@ def test_hogging_and_normal_force_against_the_baseline_script(case):
 
 def test_averaging_length_against_eq_7_as_printed():
     timber, k = Stiffness(13700, 460, 850, 0.35), np.array([0.3, 1.0, 4.0])
-    modulus = glulam_equations.mode_one_modulus(timber)
+    modulus = mode_one_modulus(timber)
     assert modulus == pytest.approx(978.4, abs=0.05)
     root = np.sqrt(1 + 4 * k**2 * np.sqrt(460 / 13700) * 0.3 / 1.05) - 1
     printed = (

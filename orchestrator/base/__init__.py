@@ -1,0 +1,1 @@
+"""Errors, array types, units, and reading text and TOML. Nothing here imports the rest of holebeam."""

@@ -1,0 +1,182 @@
+"""Solves one buckling step again with its load scaled, and can put that solve's modes into the results."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from orchestrator.base.errors import Crash, SolveError
+from orchestrator.ccx.deck.cards import Card, Deck, number
+from orchestrator.ccx.run import DECK, JOB, RESULTS, log_text, run_ccx
+
+_DAT = f"{JOB}.dat"
+# The place of the size of a load among the fields of its line.
+_SIZE_FIELD = {"CLOAD": 2, "DLOAD": 2, "DSLOAD": 2, "BOUNDARY": 3}
+_LANCZOS_VECTORS = 20  # at least; CalculiX's default of five converges badly where factors are close
+
+_TITLE = b"B U C K L I N G   F A C T O R   O U T P U T"
+_TABLE = re.compile(_TITLE + rb"\s+MODE NO\s+BUCKLING\s+FACTOR\s*\n((?: +\d+ +\S+ *\r?\n)*)")
+_BLOCK = b"    1PSTEP"  # begins each block of results in a .frd file
+_BLOCK_VALUE = re.compile(rb"\n  100CL.{5}(.{12})")
+_TRAILER = b" 9999"
+
+
+def read_factors(folder: Path) -> list[list[float]]:
+    """Return the factors of each buckling step in the .dat file. What is no number is NaN."""
+    path = folder / _DAT
+    tables = _TABLE.findall(path.read_bytes()) if path.is_file() else []
+    return [[_real(word) for word in table.split()[1::2]] for table in tables]
+
+
+def _real(word: bytes) -> float:
+    try:
+        return number(word.decode("latin-1").replace(",", "."))
+    except ValueError:
+        return float("nan")
+
+
+@dataclass(frozen=True)
+class Probe:
+    """Solves `deck` up to the end of the buckling step `step`, in a folder of its own."""
+
+    deck: Deck
+    step: int
+    program: str
+    folder: Path
+    equations: int
+
+    def factors(self, scale: float, modes: int, accuracy: float) -> list[float]:
+        """Return the factors on the user's load times `scale`, or none where CalculiX finds none."""
+        vectors = min(max(4 * modes, _LANCZOS_VECTORS), self.equations)
+        text = scaled_deck(self.deck, self.step, scale, f"{modes}, {accuracy:.1e}, {vectors}, 1000")
+        for name, content in ((DECK, text.encode()), *self.deck.attachments):
+            (self.folder / name).write_bytes(content)
+        try:
+            run_ccx(self.program, self.folder)
+        except SolveError as error:
+            if "in arpackbu" not in str(error):
+                raise
+            return []
+        tables = read_factors(self.folder)
+        if "Job finished" not in log_text(self.folder) or not tables or len(tables[-1]) != modes:
+            raise Crash("ccx left incomplete results of a buckling step")
+        return tables[-1]
+
+    def copy_modes(self, scale: float, results: Path) -> None:
+        """Replace the step's factors and modes in the folder `results` by those of the last solve.
+
+        CalculiX normalises a mode with the stiffness, so the mode does not depend on the size of the load.
+        The static state and the other steps stay those of the user's own deck.
+        """
+        factors = [factor * scale for factor in read_factors(self.folder)[-1]]
+        for name, merge in ((RESULTS, _merge_frd), (_DAT, _merge_dat)):
+            own, probed = (results / name).read_bytes(), (self.folder / name).read_bytes()
+            (results / name).write_bytes(merge(own, probed, factors))
+
+
+def scaled_deck(deck: Deck, step: int, scale: float, settings: str) -> str:
+    """Return the deck up to the end of a step, with that step's load scaled and `settings` under *BUCKLE."""
+    cards = [card for card in deck.cards if card.step == step]
+    lines = deck.text.split("\n")
+    written = lines[: cards[0].line - 1]
+    for card in cards:
+        written.append(lines[card.line - 1])
+        if card.keyword == "BUCKLE":
+            written.append(settings)
+        elif card.keyword == "STEP":
+            for earlier in carried_displacements(deck, step):
+                written += ["*BOUNDARY", *_scaled_rows(earlier, scale)]
+        else:
+            written += _scaled_rows(card, scale)
+        if card.keyword == "ENDSTEP":
+            break
+    return "\n".join(written) + "\n"
+
+
+def with_halved_springs(deck: Deck) -> Deck:
+    lines = deck.text.split("\n")
+    for card, following in pairwise(deck.cards):
+        if card.keyword != "SPRING":
+            continue
+        for at in range(card.line, following.line - 1):
+            first, comma, rest = lines[at].replace(" ", "").upper().partition(",")
+            # A line without a point gives directions.
+            if "." in first and not first.strip().startswith("**"):
+                lines[at] = f"{number(first) / 2:.12e}{comma}{rest}"
+    return Deck("\n".join(lines), deck.attachments)
+
+
+def carried_displacements(deck: Deck, step: int) -> list[Card]:
+    """Return the earlier *BOUNDARY cards that hold in a step, if one of them moves a node.
+
+    *BUCKLE drops the earlier forces, but it takes these displacements as a part of its load.
+    """
+    carried: list[Card] = []
+    before = 0
+    for card in deck.find("BOUNDARY"):
+        if before < card.step <= step and card.options.get("OP") == "NEW":
+            carried = []
+        if card.step < step:
+            carried.append(card)
+        before = card.step
+    return carried if _moves_nodes(carried) else []
+
+
+def moves_nodes_in_perturbation(deck: Deck, step: int) -> bool:
+    if "PERTURBATION" not in deck.find("STEP")[step - 1].options:
+        return False
+    own = [card for card in deck.find("BOUNDARY") if card.step == step]
+    return _moves_nodes([*carried_displacements(deck, step), *own])
+
+
+def _moves_nodes(boundaries: list[Card]) -> bool:
+    """A later line replaces an earlier one for the same nodes and directions."""
+    values = {}
+    for card in boundaries:
+        for row in card.rows:
+            target, first, last, value = [*row, "", "", ""][:4]
+            values[target, first, last or first] = number(value)
+    return any(values.values())
+
+
+def _scaled_rows(card: Card, scale: float) -> list[str]:
+    lines = []
+    at = _SIZE_FIELD.get(card.keyword)
+    for row in card.rows:
+        fields = list(row)
+        if at is not None and at < len(fields):
+            fields[at] = f"{number(fields[at]) * scale:.12e}"
+        lines.append(",".join(fields))
+    return lines
+
+
+def _merge_dat(own: bytes, probed: bytes, factors: list[float]) -> bytes:
+    """The two files agree line by line, and the probe's ends with the tables of its modes."""
+    lines, new_lines = own.split(b"\n"), probed.split(b"\n")[:-1]
+    start = max(at for at, line in enumerate(new_lines) if _TITLE in line)
+    if len(lines) <= len(new_lines) or _TITLE not in lines[start]:
+        raise SolveError("the tables of a buckling step change with the size of its load")
+    lines[start : len(new_lines)] = new_lines[start:]
+    first_row = next(at for at in range(start, len(lines)) if lines[at].split()[:1] == [b"1"])
+    for mode, factor in enumerate(factors):
+        lines[first_row + mode] = b"%7d  %14.6E" % (mode + 1, factor)
+    return b"\n".join(lines)
+
+
+def _merge_frd(own: bytes, probed: bytes, factors: list[float]) -> bytes:
+    """The two files agree block by block. The probe's ends with its modes, after a static state at time 0."""
+    blocks = own[: own.rfind(_TRAILER)].split(_BLOCK)
+    new_blocks = probed[: probed.rfind(_TRAILER)].split(_BLOCK)
+    values = [_BLOCK_VALUE.search(block) for block in new_blocks]
+    static = [at for at, value in enumerate(values) if value and _real(value[1]) == 0]
+    if not static:
+        return own  # The deck asks for no fields.
+    per_mode, rest = divmod(len(new_blocks) - 1 - static[-1], len(factors))
+    if rest or len(blocks) < len(new_blocks):
+        raise SolveError("the fields of a buckling step change with the size of its load")
+    for count, at in enumerate(range(static[-1] + 1, len(new_blocks))):
+        block, value = new_blocks[at], values[at]
+        assert value
+        factor = b"%12.6E" % factors[count // per_mode]
+        blocks[at] = block[: value.start(1)] + factor + block[value.end(1) :]
+    return _BLOCK.join(blocks) + own[own.rfind(_TRAILER) :]

@@ -1,0 +1,172 @@
+"""Finds the directions in which each node is part of the model, through an element or a constraint."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from orchestrator.ccx.deck.cards import Card, Deck, number
+from orchestrator.ccx.deck.load_lines import TEMPERATURE, load_lines
+from orchestrator.ccx.deck.mesh_cards import DeckMesh
+
+MOVES, TURNS = (1, 2, 3), (4, 5, 6)
+_ALL = (*MOVES, *TURNS, TEMPERATURE)
+_DIRECTIONS = {
+    "solid": (*MOVES, TEMPERATURE),
+    "plane": (1, 2, TEMPERATURE),
+    "truss": (*MOVES, TEMPERATURE),
+    "coupling": (),  # It only names the reference node of a *DISTRIBUTING COUPLING.
+}
+
+Freedom = tuple[int, int]  # a node and a direction
+
+
+@dataclass(frozen=True)
+class EquationTerm:
+    node: int
+    direction: int
+    coefficient: float
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """A *COUPLING with the *KINEMATIC or *DISTRIBUTING card that follows it."""
+
+    card: Card
+    rule: Card
+
+    @property
+    def node(self) -> int:
+        return int(self.card.options["REFNODE"])
+
+    @property
+    def surface(self) -> str:
+        return self.card.options["SURFACE"]
+
+    @property
+    def directions(self) -> list[int]:
+        """The directions in which the reference node passes a load on."""
+        if self.rule.keyword == "KINEMATIC":
+            return [*MOVES, *TURNS]
+        listed = [each for row in self.rule.rows for each in range(int(row[0]), int(row[-1]) + 1)]
+        return [*MOVES, *listed]
+
+
+def couplings(deck: Deck) -> list[Coupling]:
+    found, card = [], None
+    for each in deck.find("COUPLING", "KINEMATIC", "DISTRIBUTING"):
+        if each.keyword == "COUPLING":
+            card = each
+        elif card:
+            found.append(Coupling(card, each))
+    return found
+
+
+def equations(card: Card) -> list[list[EquationTerm]]:
+    """Return the equations of an *EQUATION card, or raise ValueError."""
+    found: list[list[EquationTerm]] = []
+    lacking = 0
+    for row in card.rows if "REMOVE" not in card.options and "REMOVEALL" not in card.options else ():
+        if lacking <= 0:
+            lacking = int(row[0])
+            found.append([])
+            continue
+        for node, direction, coefficient in zip(row[::3], row[1::3], row[2::3], strict=True):
+            found[-1].append(EquationTerm(int(node), int(direction) or TEMPERATURE, number(coefficient)))
+            lacking -= 1
+    return found
+
+
+def rigid_nodes(card: Card, mesh: DeckMesh) -> list[int]:
+    """Return the nodes that a *RIGID BODY binds."""
+    if "ELSET" in card.options:
+        return mesh.nodes_of(mesh.deck.members(card.options["ELSET"], "ELSET"))
+    return mesh.deck.members(card.options["NSET"])
+
+
+class Connections:
+    """Two tables give, for each direction, the nodes that have it.
+
+    `attached` counts elements and all constraints but *EQUATION. `joined` counts *EQUATION too.
+    """
+
+    def __init__(self, mesh: DeckMesh) -> None:
+        self.attached: dict[int, set[int]] = defaultdict(set)
+        self._add_elements(mesh)
+        self._add_surfaces(mesh)
+        self._add_couplings(mesh)
+        self._add_reference_nodes(mesh)
+        self._add_local_axes(mesh.deck)
+        self.joined = defaultdict(set, {direction: set(nodes) for direction, nodes in self.attached.items()})
+        self._follow_equations(mesh.deck)
+
+    def is_loose(self, node: int) -> bool:
+        return not any(node in nodes for nodes in self.joined.values())
+
+    def _attach(self, nodes: list[int], directions: tuple[int, ...] | list[int]) -> None:
+        for direction in directions:
+            self.attached[direction].update(nodes)
+
+    def _any_attached(self, nodes: list[int]) -> bool:
+        return not self.attached[1].isdisjoint(nodes)
+
+    def _add_elements(self, mesh: DeckMesh) -> None:
+        for card in mesh.element_cards:
+            self._attach(np.unique(card.nodes).tolist(), _DIRECTIONS.get(card.family, _ALL))
+
+    def _add_surfaces(self, mesh: DeckMesh) -> None:
+        """Add the nodes that a surface binds, and those that give a face its film temperature or pressure."""
+        names = [row[0] for card in mesh.deck.find("TIE", "CONTACTPAIR") for row in card.rows]
+        for name in names:
+            self._attach(mesh.surface_nodes(name), (*MOVES, TEMPERATURE))
+        for line in load_lines(mesh.deck, "FILM"):
+            if "FC" in line.label[1:]:
+                self._attach([int(line.field(2))], [TEMPERATURE])
+        for line in load_lines(mesh.deck, "DLOAD", "DSLOAD"):
+            if line.label.endswith("NP"):
+                self._attach([int(line.field(2))], [2])
+
+    def _add_couplings(self, mesh: DeckMesh) -> None:
+        deck = mesh.deck
+        for coupling in couplings(deck):
+            nodes = mesh.surface_nodes(coupling.surface)
+            if mesh.faces(coupling.surface) or self._any_attached([*nodes, coupling.node]):
+                self._attach(nodes, MOVES)
+                self._attach([coupling.node], coupling.directions)
+        for card in deck.find("DISTRIBUTINGCOUPLING"):
+            self._attach(mesh.nodes_of(deck.members(card.options["ELSET"], "ELSET")), MOVES)
+
+    def _add_reference_nodes(self, mesh: DeckMesh) -> None:
+        deck = mesh.deck
+        for card in deck.find("PRE-TENSIONSECTION"):
+            self._attach([int(card.options["NODE"])], [1])
+        for card in deck.find("MPC"):
+            fields = [field for row in card.rows for field in row if field]
+            self._attach([node for field in fields[1:] for node in deck.targets(field)], MOVES)
+        for card in deck.find("RIGIDBODY"):
+            nodes = [int(card.options[name]) for name in ("REFNODE", "ROTNODE") if name in card.options]
+            nodes += rigid_nodes(card, mesh)
+            if self._any_attached(nodes):
+                self._attach(nodes, MOVES)
+
+    def _add_local_axes(self, deck: Deck) -> None:
+        """Under *TRANSFORM, the third direction of a plane element may lie in its plane."""
+        for card in deck.find("TRANSFORM"):
+            self.attached[3] |= self.attached[1].intersection(deck.members(card.options["NSET"]))
+
+    def _follow_equations(self, deck: Deck) -> None:
+        """An equation with one term in the model joins its other terms to the model."""
+        equations_at: dict[Freedom, list[list[EquationTerm]]] = defaultdict(list)
+        for card in deck.find("EQUATION"):
+            for terms in equations(card):
+                for term in terms:
+                    equations_at[term.node, term.direction].append(terms)
+        waiting = [(node, direction) for node, direction in equations_at if node in self.joined[direction]]
+        followed = set()
+        while waiting:
+            for terms in equations_at.pop(waiting.pop(), []):
+                if id(terms) not in followed:
+                    followed.add(id(terms))
+                    for term in terms:
+                        self.joined[term.direction].add(term.node)
+                        waiting.append((term.node, term.direction))

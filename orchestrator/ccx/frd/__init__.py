@@ -1,0 +1,1 @@
+"""The .frd result files of CalculiX."""

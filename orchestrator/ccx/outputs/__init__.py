@@ -1,0 +1,1 @@
+"""The numbers that a study takes from the results of a user's deck."""

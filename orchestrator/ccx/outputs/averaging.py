@@ -1,0 +1,80 @@
+"""Finds nodal stresses that CalculiX has averaged until they mean something else, or has replaced."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from orchestrator.base.arrays import Integers
+from orchestrator.base.errors import SolveError
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.frd.file import Elements
+from orchestrator.ccx.outputs.components import INVARIANTS
+from orchestrator.ccx.outputs.deck_mesh import nodes_of
+
+_STRESSES = ("STRESS", "STRESSI", "PSTRESS", "MSTRESS")
+# Fields that CalculiX works out in the elements, and then averages at the nodes.
+ELEMENT_FIELDS = (
+    *_STRESSES, "ZZSTR", "ZZSTRI", "TOSTRAIN", "TOSTRAII", "MESTRAIN", "MESTRAII", "THSTRAIN", "MSTRAIN",
+    "PE", "ENER", "SDV",
+)  # fmt: skip
+# By the last two letters of the component. Older manuals give another order; this is what ccx 2.20 writes.
+_SECTION_FORCES = {
+    "XX": "the shear force in the 1-direction",
+    "YY": "the shear force in the 2-direction",
+    "ZZ": "the normal force",
+    "XY": "the torque",
+    "YZ": "the moment about the 1-direction",
+    "XZ": "the moment about the 2-direction",
+}
+
+
+def check_shells_and_beams(deck: Deck, field: str, step: int, nodes: Integers, component: str) -> list[str]:
+    """Refuse a field that has lost its bending part. Return a note for section forces.
+
+    The deck's own nodes of a shell or beam hold such a field only under OUTPUT=2D. So the node numbers
+    tell, whichever card has that option.
+    """
+    if field not in ELEMENT_FIELDS:
+        return []
+    if field in _STRESSES and _writes_section_forces(deck, step):
+        in_beams = np.isin(nodes, nodes_of(deck, "beam", "truss"))
+        if in_beams.any():
+            return [_section_force_note(component, bool(in_beams.all()))]
+    averaged = nodes[np.isin(nodes, nodes_of(deck, "shell", "beam"))]
+    if len(averaged):
+        raise SolveError(
+            f"OUTPUT=2D averages {field} through the shell or beam at node {averaged[0]}, so the part from "
+            "bending is lost. Write OUTPUT=3D in the first step and choose a place with at, or use a table "
+            "of *EL PRINT. OUTPUT=2D is for plane elements only"
+        )
+    return []
+
+
+def _writes_section_forces(deck: Deck, step: int) -> bool:
+    """The option stays in force in all later steps, even after a new *EL FILE."""
+    return any("SECTIONFORCES" in card.options and card.step <= step for card in deck.cards)
+
+
+def _section_force_note(component: str, only_beams: bool) -> str:
+    if component in INVARIANTS:
+        raise SolveError(
+            f"under SECTION FORCES the field holds forces and moments, so {component} has no meaning. "
+            'For stresses, remove that option and write OUTPUT=3D, or use the table "stresses"'
+        )
+    if not only_beams:
+        raise SolveError(
+            "under SECTION FORCES the field holds forces in beams and stresses elsewhere. "
+            "Choose one of the two with set"
+        )
+    meaning = _SECTION_FORCES.get("".join(sorted(component[-2:])), "a section force")
+    return f"under SECTION FORCES, {component} is {meaning} and not a stress"
+
+
+def joins_materials(groups: Iterable[Elements], nodes: Integers) -> bool:
+    """Tell whether elements of two materials share one of the nodes."""
+    touching = [np.empty((0, 2), dtype=np.int64)]
+    for group in groups:
+        pairs = np.column_stack([group.nodes.ravel(), np.repeat(group.materials, group.nodes.shape[1])])
+        touching.append(pairs[np.isin(pairs[:, 0], nodes)])
+    distinct = np.unique(np.concatenate(touching), axis=0)
+    return len(distinct) > len(np.unique(distinct[:, 0]))

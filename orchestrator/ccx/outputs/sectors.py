@@ -1,0 +1,88 @@
+"""Amounts that CalculiX gives for a sector of the body: axisymmetric elements, and cyclic symmetry."""
+
+import numpy as np
+
+from orchestrator.base.arrays import Integers
+from orchestrator.base.errors import SolveError
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.outputs.deck_mesh import families, nodes_of
+
+SECTORS = 180  # CalculiX turns an axisymmetric element into a sector of 2 degrees.
+RING_NOTE = f"this is for the full ring: {SECTORS} times what CalculiX writes for its sector of 2 degrees"
+
+_AMOUNT_FIELDS = ("FORC", "FORCI", "PFORC", "RFL")
+# Each of these tables may also have a total. Its first column is the amount; forces have three.
+_AMOUNT_TABLES = (
+    "force", "forces", "heat generation", "volume", "mass", "internal energy", "kinetic energy",
+    "body heating", "contact spring energy",
+)  # fmt: skip
+# Words in the names of the other tables that hold for the sector. No one factor makes them whole.
+_SECTOR_WORDS = (
+    "total",
+    "center of gravity",
+    "statistics",
+    "section",
+    "modal mass",
+    "participation",
+    "mass flow",
+)
+
+
+def field_factor(deck: Deck, field: str, nodes: Integers) -> int:
+    """Return the factor from a field of the .frd file to the full ring."""
+    if field not in _AMOUNT_FIELDS or "axisymmetric" not in families(deck):
+        return 1
+    _check_not_mixed(deck)
+    # Under OUTPUT=2D, where the deck's own nodes are written, CalculiX scales this one field itself.
+    if field == "FORC" and np.isin(nodes, nodes_of(deck, "axisymmetric", "plane", "other")).all():
+        return 1
+    if field == "PFORC":
+        raise SolveError("PFORC of axisymmetric elements is for a sector. Use FORC")
+    return SECTORS
+
+
+def table_factor(deck: Deck, table: str, component: str) -> int:
+    """Return the factor from a column of a .dat table to the full ring."""
+    if "axisymmetric" not in families(deck) or not _is_sector_table(table):
+        return 1
+    if table == "center of gravity" and component == "2":  # along the axis
+        return 1
+    _check_not_mixed(deck)
+    is_amount = table.removeprefix("total ") in _AMOUNT_TABLES
+    if table == "mass":
+        is_amount = component in ("MASS", "1")  # Its other columns are moments of inertia.
+    if table == "effective modal mass":
+        is_amount = component == "Y"
+    if not is_amount:
+        raise SolveError(
+            f"with axisymmetric elements, CalculiX prints this value of '{table}' for a thin sector, and it "
+            'does not hold for the ring. Use a table such as "total force", "total mass" or "total volume"'
+        )
+    return SECTORS
+
+
+def cyclic_notes(deck: Deck, name: str, adds_up: bool) -> list[str]:
+    """`name` is a field or a table. `adds_up` tells that its rows are summed, or may be."""
+    models = deck.find("CYCLICSYMMETRYMODEL")
+    has_rows = name in _AMOUNT_FIELDS or name in _AMOUNT_TABLES
+    is_total = adds_up if has_rows else _is_sector_table(name)
+    if not models or not is_total:
+        return []
+    count = models[0].options.get("N", "several")
+    return [f"with cyclic symmetry this is for the modelled sector, of which the whole body has {count}"]
+
+
+def _is_sector_table(table: str) -> bool:
+    if table.startswith(("total temperature", "total pressure")):  # states of a gas, not sums
+        return False
+    return table in _AMOUNT_TABLES or any(word in table for word in _SECTOR_WORDS)
+
+
+def _check_not_mixed(deck: Deck) -> None:
+    """CalculiX cuts plane elements down to the sector too, but no other kind."""
+    others = families(deck) - {"axisymmetric", "plane", "other"}
+    if others:
+        raise SolveError(
+            f"the deck joins axisymmetric elements, which CalculiX solves as a sector of 2 degrees, with "
+            f"{min(others)} elements. Its forces and totals hold for neither. Use one of the two kinds"
+        )

@@ -1,0 +1,98 @@
+"""Finds and runs CalculiX, and decides whether a run succeeded. Its exit status alone does not tell."""
+
+import contextlib
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from orchestrator.base.errors import Crash, InputError, SolveError
+from orchestrator.base.processes import ending
+from orchestrator.ccx.log import read_warnings
+
+# A name with a space splits CalculiX's output, and a long one aborts it.
+JOB = "job"
+DECK, LOG, RESULTS = f"{JOB}.inp", f"{JOB}.log", f"{JOB}.frd"
+
+INSTALL = "Install it (on Debian: apt-get install calculix-ccx) or set HOLEBEAM_CCX to the program."
+
+
+def find_ccx() -> str | None:
+    """Return the program named by HOLEBEAM_CCX, or else `ccx` on the PATH."""
+    named = os.environ.get("HOLEBEAM_CCX")
+    found = shutil.which(named or "ccx")
+    if named and not found:
+        raise InputError(f"HOLEBEAM_CCX is '{named}', which is not a program. Correct it or unset it.")
+    return os.path.abspath(found) if found else None
+
+
+def require_ccx() -> str:
+    if program := find_ccx():
+        return program
+    raise SolveError(f"ccx is not on this worker. {INSTALL}")
+
+
+def ccx_version(program: str) -> str:
+    """Return the version that the program prints, or else a digest of the program itself."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(OSError, subprocess.TimeoutExpired):
+        # The exit status is 201 even when all is well.
+        done = subprocess.run(
+            [program, "-v"],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=10,
+            check=False,
+        )
+        if match := re.search(rb"Version +(\d[\w.]*)", done.stdout):
+            return match[1].decode()
+    return "build " + hashlib.sha256(Path(program).read_bytes()).hexdigest()[:12]
+
+
+def run_ccx(program: str, folder: Path) -> None:
+    """Run the deck in `folder` on one thread, with both output streams in the log."""
+    (folder / RESULTS).unlink(missing_ok=True)
+    # CCX_NPROC_* and NUMBER_OF_CPUS would override OMP_NUM_THREADS.
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("CCX_NPROC", "NUMBER_OF_CPUS"))
+    }
+    environment["OMP_NUM_THREADS"] = "1"
+    # Or else the output of CalculiX's C part may land in the middle of a warning of its Fortran part.
+    environment["GFORTRAN_UNBUFFERED_PRECONNECTED"] = "y"
+    with (folder / LOG).open("wb") as log:
+        try:
+            status = subprocess.call(
+                [program, "-i", JOB],
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+        except OSError as error:
+            raise Crash(f"ccx could not be started: {error.strerror}") from error
+    read_log(folder)
+    if status:
+        raise Crash(f"ccx {ending(status)}")
+
+
+def log_text(folder: Path) -> str:
+    return (folder / LOG).read_text(encoding="utf-8", errors="replace")
+
+
+def read_log(folder: Path) -> list[str]:
+    """Return the warnings in the log, not yet judged. An error raises SolveError."""
+    return read_warnings(log_text(folder))
+
+
+def finished_before(folder: Path, deck: bytes) -> bool:
+    """Tell whether an interrupted run had already taken this very deck to its end."""
+    try:
+        return (folder / DECK).read_bytes() == deck and b"Job finished" in (folder / LOG).read_bytes()
+    except OSError:
+        return False

@@ -1,0 +1,1 @@
+"""What the warnings of CalculiX mean for the results."""

@@ -1,0 +1,1 @@
+"""Design charts and load tables: data in, pictures out."""

@@ -1,0 +1,163 @@
+"""Design charts and load tables from the results of a study."""
+
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.charts import style
+from orchestrator.charts.cases import ChartCases, is_number
+from orchestrator.charts.data import ChartData, Drawn, Plot
+from orchestrator.charts.figure import chart_figure
+from orchestrator.charts.fitted import fitted_plot
+from orchestrator.charts.load_table import write_load_table
+from orchestrator.charts.models import NoUsableFit
+from orchestrator.charts.overlay import add_tests
+from orchestrator.charts.scatter import scatter_plot
+from orchestrator.charts.solved import solved_plot
+from orchestrator.charts.split import arrange
+from orchestrator.charts.words import Words, listing
+from orchestrator.study.chart_spec import ChartSpec
+from surrogates.errors import SurrogateError
+from surrogates.expression import Expression
+
+__all__ = ["ChartData", "Drawn", "draw_chart", "plan_chart"]
+
+MOST_MARKERS, MOST_CONTOUR_MARKERS = 4000, 500  # in one panel
+
+
+def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
+    """Write NAME.png, .svg and .pdf, and the load table NAME.csv and .xlsx, into `folder`."""
+    pictures = [folder / f"{spec.name}.{kind}" for kind in ("png", "svg", "pdf")]
+    outputs = [*pictures, folder / f"{spec.name}.csv", folder / f"{spec.name}.xlsx"]
+    try:
+        for overlay in spec.tests:
+            if (data.base / overlay.file).resolve() in [path.resolve() for path in outputs]:
+                raise InputError(
+                    f"its load table would overwrite {overlay.file}. Give the chart another name"
+                )
+        # If the chart cannot be drawn, an earlier one must not be taken for it.
+        for path in outputs:
+            path.unlink(missing_ok=True)
+        plot, words = plan_chart(spec, data), Words(spec, data.units)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            figure = chart_figure(spec, plot, words)
+            folder.mkdir(parents=True, exist_ok=True)
+            for path in pictures:
+                style.save(figure, path)
+        tables = write_load_table(spec, plot, words, folder)
+    except (InputError, SurrogateError) as error:
+        reason = str(error)
+        raise InputError(reason if reason.endswith((".", "?")) else f"{reason}.") from None
+    except OSError as error:
+        raise HolebeamError(
+            f"Chart '{spec.name}': cannot write {error.filename or folder}: {error.strerror}."
+        ) from None
+    notes = list(plot.notes)
+    if any("missing from" in str(warning.message) for warning in caught):
+        notes.append("The font lacks some letters of the labels; they appear as boxes.")
+    if any("collapsed to zero" in str(warning.message) for warning in caught):
+        notes.append("The labels leave too little room for the panels; raise 'width'.")
+    return Drawn(pictures + tables, notes)
+
+
+def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
+    """Return the numbers and remarks of a chart without drawing it."""
+    cases = ChartCases(spec, data)
+    units = {unit for unit in map(cases.words.unit, spec.targets) if unit}
+    if len(units) > 1:
+        raise InputError(f"the columns of 'y' are in {listing(sorted(units))}. Give each unit its own chart")
+    plot, cases = _plot(cases)
+    cases.require_values()
+    _state_inputs(cases, plot)
+    if (spec.table.x or spec.table.y) and not plot.fitted:
+        raise InputError(
+            "'table.x' and 'table.y' tabulate a fit, but this chart shows solved cases. Name a 'fit'"
+        )
+    plot.notes += cases.notes()
+    _thin_markers(plot, MOST_CONTOUR_MARKERS if spec.z else MOST_MARKERS)
+    for overlay in spec.tests:
+        add_tests(cases, plot, overlay)
+    if fixed := {name: value for name, value in data.fixed.items() if name not in plot.held}:
+        plot.notes.append(f"In all cases: {cases.words.settings(fixed)}.")
+    if basis := data.basis(spec.targets):
+        plot.notes.append(basis)
+    if spec.note:
+        plot.notes.append(spec.note)
+    if set(spec.y) <= set(data.shear_capacities):
+        plot.quantity = "Shear capacity"
+    return plot
+
+
+def _state_inputs(cases: ChartCases, plot: Plot) -> None:
+    """State the inputs that have one value on each curve but that no axis, legend or heading gives."""
+    spec, words = cases.spec, cases.words
+    selecting = {name for text in spec.where for name in Expression(text).text_names}
+    for column in cases.inputs:
+        values = [series.conditions.get(column) for series in plot.series]
+        if column in {*plot.panel_keys, *plot.line_keys, *plot.held, *selecting} or None in values:
+            continue
+        if len(set(values)) > 1:
+            plot.tied.append(column)
+        elif cases.rows[column].nunique() == 1:
+            plot.held[column] = values[0]
+    if plot.tied:
+        extents = (
+            words.extent(c, pd.Series([each.conditions[c] for each in plot.series])) for c in plot.tied
+        )
+        plot.notes.append(f"The {'panels' if spec.z else 'curves'} also differ in {listing(extents)}.")
+    if plot.held:
+        plot.notes.insert(0, f"Held: {words.settings(plot.held)}.")
+
+
+def _thin_markers(plot: Plot, most: int) -> None:
+    """Limit the markers of a panel, so that later series do not hide earlier ones. Tables keep every row."""
+    share = max(most * len(plot.panels) // len(plot.series), 100)
+    thinned = False
+    for series in plot.series:
+        if series.curve is not None and not plot.fitted:
+            continue
+        if series.solved is not None and len(series.solved) > share:
+            series.solved, thinned = _sample(series.solved, share), True
+        if series.nearby is not None and len(series.nearby) > share:
+            series.nearby, thinned = _sample(series.nearby, share), True
+    if thinned:
+        plot.notes.append("The markers are a random sample of the cases, with the lowest and the highest.")
+
+
+def _sample(points: pd.DataFrame, size: int) -> pd.DataFrame:
+    kept = {*points.sample(size, random_state=0).index, points["value"].idxmin(), points["value"].idxmax()}
+    return points.loc[sorted(kept)]
+
+
+def _plot(selection: ChartCases) -> tuple[Plot, ChartCases]:
+    """Return the best plot that the design allows, and the cases that it is drawn from.
+
+    Lines through the solved cases are tried first, then a fit, and last a scatter.
+    """
+    spec = selection.spec
+    if spec.kind == "scatter":
+        return scatter_plot(selection), selection
+    if not spec.fit and not selection.sampled:
+        for column, value in selection.held_by_fit.items():
+            advice = "Choose one of them"
+            if is_number(selection.rows[column]):
+                advice += ", or name a 'fit' to interpolate"
+            raise InputError(f"{selection.no_such_level(column, value)}. {advice}")
+        cases = selection.copy()
+        layout = arrange(cases, spec.families, spec.axes, cases.stepped, solved=True)
+        if layout.joinable and (plot := solved_plot(cases, layout)):
+            return plot, cases
+        if not spec.z:
+            return scatter_plot(selection), selection
+    cases = selection.copy()
+    try:
+        return fitted_plot(cases), cases
+    except NoUsableFit as reason:
+        if spec.fit:
+            raise InputError(f"{reason} Remove 'fit'") from None
+        if spec.z:
+            raise InputError(f"contours need a full grid of cases, or a fit. {reason}") from None
+        return scatter_plot(selection, str(reason)), selection

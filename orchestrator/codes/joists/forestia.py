@@ -1,0 +1,34 @@
+"""Forestia's rule (Hermelin 2006, section 2.2.3): Swelite's, with other limits for rectangular holes."""
+
+from orchestrator.beams.beam import Beam
+from orchestrator.beams.inputs import Inputs
+from orchestrator.codes.joists.joist import MAKER_PARAMETERS, below, limits_note, maker_outcome, read_joist
+from orchestrator.codes.joists.swelite import (
+    VERDICT,
+    broken_general_limits,
+    reduction_factor,
+    unchecked_limits,
+)
+from orchestrator.codes.rule import Rule
+from orchestrator.criteria.base import Outcome
+
+LONGEST_RECTANGLE = 150.0  # mm
+MOST_AT_RECTANGLE = 4000.0  # N
+
+
+def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
+    joist = read_joist(beam, inputs)
+    reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
+    broken = list(broken_general_limits(joist))
+    if joist.is_round:
+        return maker_outcome(
+            beam, inputs, reduction, [*limits_note(broken), *unchecked_limits(joist), VERDICT]
+        )
+    if not below(joist.hole_length, LONGEST_RECTANGLE):
+        broken.append(f"hole length {joist.hole_length:g} is not under {LONGEST_RECTANGLE:g} mm")
+    cap = f"a rectangular hole is allowed at most {MOST_AT_RECTANGLE / 1000:g} kN"
+    notes = [*limits_note(broken), *unchecked_limits(joist), cap, VERDICT]
+    return maker_outcome(beam, inputs, reduction, notes, MOST_AT_RECTANGLE)
+
+
+RULE = Rule(_evaluate, MAKER_PARAMETERS, characteristic=True)

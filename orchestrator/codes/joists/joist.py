@@ -1,0 +1,104 @@
+"""What the closed-form rules for I-joists share: the joist in mm, and a shear capacity as an outcome."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from orchestrator.beams.beam import Beam
+from orchestrator.beams.inputs import Inputs, Parameter
+from orchestrator.codes.glulam.code_rule import section_forces
+from orchestrator.criteria.base import Outcome
+
+MAKER_PARAMETERS = {"V_k": Parameter("N")}
+SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
+
+
+@dataclass(frozen=True, slots=True)
+class Joist:
+    """Lengths in mm. `to_support` runs from a hole's edge to the nearer reaction; a segment has none."""
+
+    depth: float
+    flange_depth: float
+    web_thickness: float
+    hole_length: float
+    hole_height: float
+    corner_radius: float
+    hole_offset: float
+    holes: int
+    spacing: float
+    to_support: float | None
+
+    @property
+    def web_depth(self) -> float:
+        return self.depth - 2 * self.flange_depth
+
+    @property
+    def is_round(self) -> bool:
+        return not any(below(2 * self.corner_radius, side) for side in (self.hole_length, self.hole_height))
+
+    @property
+    def hole_size(self) -> float:
+        """The diameter, or the longer side."""
+        return max(self.hole_length, self.hole_height)
+
+
+def read_joist(beam: Beam, inputs: Inputs) -> Joist:
+    # The shape's hole is trimmed where it touches a flange, so the sizes come from the inputs.
+    if inputs.given("hole_diameter"):
+        length = height = inputs.positive("hole_diameter")
+        radius = height / 2
+    else:
+        length, height = inputs.positive("hole_length"), inputs.positive("hole_height")
+        radius = inputs.not_negative("corner_radius", 0.0)
+    holes, span = beam.shape.holes, beam.shape.span
+    to_support = None
+    if span:
+        to_support = (min(-span.left, span.right) - holes.centres[-1]) * beam.depth - length / 2
+    section = (beam.depth, inputs.positive("flange_depth"), beam.width)
+    row = (holes.count, holes.spacing * beam.depth, to_support)
+    return Joist(*section, length, height, radius, inputs.number("hole_offset"), *row)
+
+
+def below(value: float, bound: float) -> bool:
+    """Tell whether a length is less than its bound by more than rounding."""
+    return value < bound * (1 - 1e-7)
+
+
+def off_centre(joist: Joist) -> Iterator[str]:
+    if joist.hole_offset and below(SMALL_HOLE, joist.hole_size):
+        yield f"a hole over {SMALL_HOLE:g} mm must be central, but hole_offset = {joist.hole_offset:g} mm"
+
+
+def limits_note(broken: Iterable[str]) -> list[str]:
+    listed = ", ".join(broken)
+    return [f"outside the limits: {listed}"] if listed else []
+
+
+def shear_outcome(beam: Beam, capacity: float, notes: list[str]) -> Outcome:
+    """Return the factor at which the largest shear force at any hole reaches `capacity`, in N."""
+    holes = beam.shape.holes
+    edges = [x + side * holes.length / 2 for x in holes.centres for side in (-1, 1)]
+    governing = max(edges, key=lambda x: abs(section_forces(beam, x).V))
+    shear = abs(section_forces(beam, governing).V)
+    if not shear:
+        return Outcome(None, note="; ".join(["no value, because the rule knows only V, which is 0", *notes]))
+    ignored = ["N is ignored"] if not beam.shape.span and beam.loading.load[0] else []
+    return Outcome(capacity / shear, governing, note="; ".join([*notes, *ignored]))
+
+
+def maker_outcome(
+    beam: Beam, inputs: Inputs, reduction: float, notes: list[str], most: float = float("inf")
+) -> Outcome:
+    """Return the outcome of V_k times `reduction`, but at `most` that many N."""
+    whole = inputs.positive("V_k") if inputs.given("V_k") else None
+    if reduction <= 0:
+        reason = f"the rule leaves no capacity: its reduction factor is {reduction:.3f}"
+    elif whole is None:
+        reason = (
+            "V_k, the maker's characteristic shear capacity without a hole in N, is not given; "
+            f"the reduction factor is {reduction:.3f}"
+        )
+    else:
+        doubt = [f"V_k = {whole:g} is read in N, not kN"] if whole < 500 else []
+        kind = "characteristic value by the maker's rule as Hermelin 2006 reports it"
+        return shear_outcome(beam, min(reduction * whole, most), [*doubt, *notes, kind])
+    return Outcome(None, note="; ".join([f"no value, because {reason}", *notes]))

@@ -1,0 +1,1 @@
+"""The closed forms for an end notch."""

@@ -1,0 +1,64 @@
+"""The three closed forms for an end notch, as criteria of the model `notch`."""
+
+from orchestrator.beams.beam import Beam
+from orchestrator.beams.inputs import Inputs, Parameter
+from orchestrator.codes.beam_theory.crack_closure import Timber
+from orchestrator.codes.notch.beam_theory import beam_theory_capacity
+from orchestrator.codes.notch.eurocode import eurocode_capacity
+from orchestrator.codes.notch.geometry import Notch
+from orchestrator.codes.notch.gustafsson import gustafsson_capacity
+from orchestrator.codes.rule import Rule
+from orchestrator.criteria.base import Outcome
+
+# Beyond this share of the depth left, the beam theory gives far more than Gustafsson's equation.
+_DEEPEST_CHORD = 0.6
+# Nearer to the reaction than this many depths, the finite elements give far less than a beam theory.
+_NEAREST_SUPPORT = 0.5
+
+
+def _notch(beam: Beam, inputs: Inputs) -> Notch:
+    return Notch(
+        beam.depth, beam.width, beam.depth - inputs.number("notch_depth"), inputs.number("notch_distance")
+    )
+
+
+def _for_square_notch(capacity: float, beam: Beam, inputs: Inputs, *notes: str) -> Outcome:
+    notes += ("the taper is ignored",) if inputs.number("notch_slope", 0.0) else ()
+    if inputs.number("notch_distance") < _NEAREST_SUPPORT * beam.depth:
+        notes += ("this close to the support, the finite elements give much less",)
+    return Outcome(capacity, 0.0, beam.shape.holes.offset, ", and ".join(notes))
+
+
+def _gustafsson(beam: Beam, inputs: Inputs) -> Outcome:
+    constants = (inputs.positive(name) for name in ("E_x", "G_xy", "G_Ic"))
+    return _for_square_notch(gustafsson_capacity(_notch(beam, inputs), *constants), beam, inputs)
+
+
+def _beam_theory(beam: Beam, inputs: Inputs) -> Outcome:
+    notch, timber = _notch(beam, inputs), Timber(*(inputs.positive(name) for name in Timber._fields))
+    doubts = ["too high for so shallow a notch"] if notch.alpha > _DEEPEST_CHORD else []
+    return _for_square_notch(beam_theory_capacity(notch, timber), beam, inputs, *doubts)
+
+
+def _eurocode(beam: Beam, inputs: Inputs) -> Outcome:
+    strength, k_cr, slope = (
+        inputs.positive("f_vk"),
+        inputs.positive("k_cr"),
+        inputs.number("notch_slope", 0.0),
+    )
+    note = "a characteristic value by a rule from a secondary source; check it against the standard in force"
+    return Outcome(
+        eurocode_capacity(_notch(beam, inputs), strength, k_cr, slope), 0.0, beam.shape.holes.offset, note
+    )
+
+
+RULES = {
+    "gustafsson": Rule(_gustafsson, constants=("E_x", "G_xy", "G_Ic")),
+    "beam_theory": Rule(_beam_theory, constants=Timber._fields),
+    "eurocode": Rule(
+        _eurocode,
+        {"f_vk": Parameter("MPa"), "k_cr": Parameter("-")},
+        characteristic=True,
+        constants=("f_vk", "k_cr"),
+    ),
+}

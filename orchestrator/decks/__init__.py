@@ -1,1 +1,0 @@
-"""The user's own decks and functions: rendering, checks, and the outputs of a solve."""

@@ -1,0 +1,66 @@
+"""The stored result of a solve, and the stresses that it gives at any point."""
+
+import io
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from orchestrator.base.arrays import Floats, Integers
+from orchestrator.base.errors import SolveError
+from orchestrator.beams.loading import Load
+from orchestrator.fem.locate import Locator
+
+
+@dataclass(frozen=True, eq=False)
+class StressField:
+    """Nodal stresses of the layer that holds the holes, per load, at unit depth and width.
+
+    Of a cracked shape only `extras` are kept.
+    """
+
+    nodes: Floats  # (nodes, 2)
+    elements: Integers  # (elements, 6)
+    loads: Floats  # (loads, 3) or (loads, 1)
+    stress: Floats  # (loads, nodes, 3): sigma_x, sigma_y, tau
+    extras: dict[str, Floats] = field(default_factory=dict)  # further results, each per load
+
+    def to_bytes(self) -> bytes:
+        buffer = io.BytesIO()
+        np.savez(
+            buffer,
+            nodes=self.nodes,
+            elements=self.elements.astype(np.min_scalar_type(len(self.nodes))),
+            loads=self.loads,
+            stress=self.stress.astype(np.float32),
+            **self.extras,  # type: ignore[arg-type]
+        )
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "StressField":
+        with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+            elements, stress = stored["elements"].astype(np.int64), stored["stress"].astype(float)
+            extras = {name: stored[name] for name in stored.keys() - {"nodes", "elements", "loads", "stress"}}
+            return cls(stored["nodes"], elements, stored["loads"], stress, extras)
+
+    def shares(self, load: Load) -> Floats:
+        """Return how much of each solved load adds up to `load`."""
+        shares = np.array(load) @ self._inverse_loads
+        if np.abs(shares @ self.loads - load).max() > 1e-8 * np.abs(load).max():
+            raise SolveError(f"the stored solve does not cover the load {load}")
+        return shares
+
+    def at(self, points: Floats, stress: Floats | None = None) -> Floats:
+        """Interpolate nodal stresses (..., nodes, 3), by default those of every load, at points (n, 2)."""
+        nodes, weights = self._locate(points)
+        values = self.stress if stress is None else stress
+        return np.einsum("pn,...pnc->...pc", weights, values[..., nodes, :])
+
+    @cached_property
+    def _inverse_loads(self) -> Floats:
+        return np.linalg.pinv(self.loads).astype(float)
+
+    @cached_property
+    def _locate(self) -> Locator:
+        return Locator(self.nodes, self.elements)

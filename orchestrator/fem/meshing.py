@@ -1,0 +1,122 @@
+"""Meshes a shape with gmsh."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from orchestrator.base.arrays import Floats, Integers
+from orchestrator.base.errors import SolveError
+from orchestrator.beams.shape import Overlay, Shape
+from orchestrator.fem.mesh import Mesh, jacobians
+from orchestrator.fem.sizing import size_formulas
+from orchestrator.fem.sketch import draw
+
+_OPTIONS = {
+    "General.Terminal": 0,
+    "General.NumThreads": 1,
+    "Geometry.AutoCoherence": 0,
+    "Mesh.Algorithm": 6,
+    "Mesh.ElementOrder": 2,
+    "Mesh.LcIntegrationPrecision": 1e-3,
+    "Mesh.MeshSizeExtendFromBoundary": 0,
+    "Mesh.MeshSizeFromPoints": 0,
+    "Mesh.Smoothing": 2,
+}
+_TRIANGLE6 = 9
+_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+
+
+def mesh_shape(shape: Shape) -> Mesh:
+    """Return the graded quadratic mesh of a shape. Equal shapes give equal meshes."""
+    gmsh = _started_gmsh()
+    try:
+        gmsh.clear()
+        surfaces, crack_lines = draw(gmsh.model, shape)
+        _set_sizes(gmsh.model.mesh.field, shape)
+        gmsh.model.mesh.generate(2)
+        mesh = _collect(gmsh.model.mesh, surfaces, crack_lines, shape)
+    except Exception as error:  # gmsh raises nothing more specific
+        raise SolveError(f"gmsh could not mesh this shape: {error}") from error
+    if jacobians(mesh, _CORNERS).min() <= 0:
+        raise SolveError("gmsh made an inverted element; try a larger mesh_refinement")
+    return _overlaid(mesh, shape.overlay) if shape.overlay else mesh
+
+
+def _started_gmsh() -> Any:
+    import gmsh
+
+    if not gmsh.isInitialized():
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+        for name, value in _OPTIONS.items():
+            gmsh.option.setNumber(name, value)
+    return gmsh
+
+
+def _set_sizes(fields: Any, shape: Shape) -> None:
+    tags = []
+    for formula in size_formulas(shape):
+        tags.append(fields.add("MathEval"))
+        fields.setString(tags[-1], "F", formula)
+    least = fields.add("Min")
+    fields.setNumbers(least, "FieldsList", tags)
+    fields.setAsBackgroundMesh(least)
+
+
+def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Shape) -> Mesh:
+    """Number the nodes layer by layer, so that a node on a joint appears once in each of its layers."""
+    tags, coordinates, _ = meshed.getNodes(returnParametricCoord=False)
+    places = np.zeros((int(tags.max()) + 1, 2))
+    places[tags] = coordinates.reshape(-1, 3)[:, :2]
+    by_layer = [
+        meshed.getElementsByType(_TRIANGLE6, each)[1].reshape(-1, 6).astype(np.int64) for each in surfaces
+    ]
+    faces = []
+    for line, crack in zip(crack_lines, shape.cracks, strict=True):
+        on_crack = meshed.getNodes(1, line, includeBoundary=True)[0].astype(np.int64)
+        places, by_layer[0], pairs = _opened(places, by_layer[0], on_crack, np.array(crack.tip))
+        faces.append(pairs)
+
+    used: list[Integers] = []
+    elements, ties = [], [np.empty((0, 2), dtype=np.int64)]
+    for tagged in by_layer:
+        own, numbers = np.unique(tagged, return_inverse=True)
+        first = sum(map(len, used))
+        elements.append(first + numbers.reshape(-1, 6))
+        if used:
+            _, here, in_web = np.intersect1d(own, used[0], return_indices=True)
+            ties.append(np.column_stack([first + here, in_web]))
+        used.append(own)
+    layer = np.repeat(np.arange(len(surfaces)), [len(each) for each in elements])
+    crack_faces = tuple(np.searchsorted(used[0], pairs) for pairs in faces)
+    return Mesh(
+        places[np.concatenate(used)], np.concatenate(elements), layer, np.concatenate(ties), crack_faces
+    )
+
+
+def _opened(
+    places: Floats, elements: Integers, on_crack: Integers, tip: Floats
+) -> tuple[Floats, Integers, Integers]:
+    """Give the elements left of a crack their own copies of its nodes, all but the tip."""
+    right = on_crack[np.argsort(np.hypot(*(places[on_crack] - tip).T))[1:]]
+    renamed = np.arange(len(places))
+    renamed[right] = left = len(places) + np.arange(len(right))
+    dx, dy = tip - places[right[-1]]
+    x, y = (places[elements[:, :3]].mean(axis=1) - tip).T
+    elements = np.where((dx * y - dy * x > 0)[:, None], renamed[elements], elements)
+    return np.concatenate([places, places[right]]), elements, np.column_stack([right, left])
+
+
+def _overlaid(mesh: Mesh, overlay: Overlay) -> Mesh:
+    """Add a copy of the elements under the overlay, as a last layer whose every node is tied."""
+    x, y = mesh.nodes[mesh.elements[:, :3]].mean(axis=1).T
+    under = (np.abs(x) < overlay.half_length) & (overlay.layer.bottom < y) & (y < overlay.layer.top)
+    leads, numbers = np.unique(mesh.elements[under], return_inverse=True)
+    first = len(mesh.nodes)
+    return replace(
+        mesh,
+        nodes=np.concatenate([mesh.nodes, mesh.nodes[leads]]),
+        elements=np.concatenate([mesh.elements, first + numbers.reshape(-1, 6)]),
+        layer=np.concatenate([mesh.layer, np.full(under.sum(), mesh.layer.max() + 1)]),
+        ties=np.concatenate([mesh.ties, np.column_stack([first + np.arange(len(leads)), leads])]),
+    )

@@ -1,0 +1,1 @@
+"""The solvers of a meshed beam: CalculiX and the built-in one."""

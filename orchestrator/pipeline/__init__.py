@@ -1,0 +1,1 @@
+"""The wiring of a run: compute, fit, draw, report."""

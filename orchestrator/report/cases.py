@@ -1,0 +1,105 @@
+"""The few cases that the report shows in full, and how their capacities change on a finer mesh."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from orchestrator.beams.beam import Beam
+from orchestrator.criteria.base import Outcome
+from orchestrator.fem.field import StressField
+from orchestrator.study.columns import column
+
+# A change beyond this on the finer mesh is flagged.
+MESH_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True)
+class RepresentativeCase:
+    number: int
+    role: str
+    beam: Beam
+    outcomes: dict[str, Outcome]
+    field: StressField | None
+
+    def load(self, factor: float | None) -> str:
+        """Return the load at this factor, in the terms of results.csv."""
+        loading = self.beam.loading
+        if factor is None:
+            return "no value"
+        # Where the holes differ in their shear force, only the point load says it all.
+        shear = loading.shear if len(set(loading.shears)) < 2 else 0
+        loads = {
+            f"V = {figure(factor * shear / 1000)} kN": shear,
+            f"P = {figure(factor / 1000)} kN": loading.span,
+            f"load factor {figure(factor)}": loading.outright,
+        }
+        return ", ".join(text for text, applies in loads.items() if applies)
+
+
+Case = RepresentativeCase  # the name under which batch/reporting.py and report_stress.py import it
+
+
+class Refined(NamedTuple):
+    """Load factors on the finer mesh, or in `missing` why there are none."""
+
+    factors: dict[str, float | None]
+    nodes: int
+    left_out: Sequence[str] = ()  # a sentence for each criterion that is not checked
+    missing: str = ""
+
+
+class MeshComparison(NamedTuple):
+    case: int
+    criterion: str
+    nodes: tuple[int, int]
+    loads: tuple[str, str]
+    change: float
+
+    @property
+    def converged(self) -> bool:
+        return abs(self.change) <= MESH_TOLERANCE
+
+
+def figure(value: float) -> str:
+    """Return a result to four digits, with the zeros that end it."""
+    text = f"{value:.0f}" if 999.95 <= abs(value) < 1e7 else f"{value:#.4g}"
+    return text.replace("-", "\N{MINUS SIGN}") if value else "0"
+
+
+def representatives(results: pd.DataFrame, criteria: Sequence[str]) -> dict[int, str]:
+    """Return the rows with the lowest, median and highest capacity by the first criterion that has one."""
+    for name in (column(kind, each) for each in criteria for kind in ("load_factor", "shear", "point_load")):
+        if name in results and len(ranked := results[name].dropna().sort_values(kind="stable")):
+            if ranked.iloc[0] == ranked.iloc[-1]:
+                return {int(ranked.index[0]): ""}
+            rows = {int(ranked.index[0]): f"lowest {name}"}
+            if len(ranked) > 2:
+                rows[int(ranked.index[len(ranked) // 2])] = f"median {name}"
+            return rows | {int(ranked.index[-1]): f"highest {name}"}
+    for status in ("ok", "failed", "pending"):
+        if len(found := results.index[results["status"] == status]):
+            return {int(found[0]): "without a capacity"}
+    return {}
+
+
+def compare(
+    cases: Sequence[RepresentativeCase], checks: Mapping[int, Refined]
+) -> tuple[list[MeshComparison], list[str]]:
+    """Return the capacities on both meshes, and a sentence for each that cannot be compared."""
+    rows, gaps = [], []
+    for case in cases:
+        if case.field is None or (refined := checks.get(case.number)) is None:
+            continue
+        if refined.missing:
+            gaps.append(f"Case {case.number} has no spot check: {refined.missing.rstrip('.')}.")
+        gaps += [f"Case {case.number}: {reason}." for reason in refined.left_out]
+        for name, fine in refined.factors.items():
+            if (coarse := case.outcomes[name].factor) and fine:
+                nodes, loads = (len(case.field.nodes), refined.nodes), (case.load(coarse), case.load(fine))
+                rows.append(MeshComparison(case.number, name, nodes, loads, fine / coarse - 1))
+            else:
+                meshes = "one of the two meshes" if coarse or fine else "either mesh"
+                gaps.append(f"Case {case.number}: {name} has no value on {meshes}.")
+    return rows, gaps

@@ -1,0 +1,152 @@
+"""The mesh and the stresses around the place where a case cracks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from markupsafe import Markup
+
+from orchestrator.base.arrays import Floats
+from orchestrator.beams.shape import Point, Shape
+from orchestrator.criteria.base import Stressed
+from orchestrator.criteria.hole_edge import first_principal
+from orchestrator.fem.field import StressField
+from orchestrator.report.beam import draw_reinforcement
+from orchestrator.report.cases import Case
+from orchestrator.report.raster import Window, banded_image, mesh_image, sample
+from orchestrator.report.svg import Sheet, data_url
+
+_WIDTH, _MARGIN, _HEAD = 230, 10, 18  # pixels of the sheet
+_MESH_PIXELS, _STRESS_PIXELS = 720, 380
+_NEGATIVE = ("#e3edf3", "#bfd8e6", "#93bcd8", "#6299c4", "#3a72a8", "#1f4b80")
+_POSITIVE = ("#fdf0dc", "#fbd5a5", "#f5ad6e", "#e67e45", "#c64f2c", "#8f2219")
+_SHEAR = "Shear stress \N{GREEK SMALL LETTER TAU}"
+_ACROSS = "Stress across the grain \N{GREEK SMALL LETTER SIGMA}"
+_PRINCIPAL = "First principal stress \N{GREEK SMALL LETTER SIGMA}\N{SUBSCRIPT ONE}"
+
+
+@dataclass(frozen=True)
+class StressPlots:
+    """`marks` gives the number at which each criterion's crack starts."""
+
+    panels: list[Markup]
+    marks: dict[str, int]
+    caption: str
+
+
+def draw_stresses(case: Case, field: StressField) -> StressPlots:
+    shape, (places, marks) = case.beam.shape, _crack_starts(case)
+    window = _window(shape, places)
+    name = next((name for name, outcome in case.outcomes.items() if outcome.factor), None)
+    factor = case.outcomes[name].factor if name else None
+    load = f"the capacity by {name}"
+    if not factor:
+        factor, load = (1.0 if case.beam.loading.outright else 1000.0), "a reference load"
+    nodal = factor * np.tensordot(Stressed(case.beam, field).shares, field.stress, axes=1)
+    stress = sample(field.nodes, field.elements, nodal, window, _STRESS_PIXELS)
+    isotropic = shape.web.stiffness.E_x == shape.web.stiffness.E_y
+    shown = {_PRINCIPAL: first_principal(stress)} if isotropic else {_ACROSS: stress[..., 1]}
+    mesh = mesh_image(field.nodes, field.elements, window, _MESH_PIXELS)
+    panels = [_panel("Mesh", mesh, shape, window, places)]
+    for title, values in (shown | {_SHEAR: stress[..., 2]}).items():
+        levels, colours = _bands(values)
+        image = banded_image(values, levels, colours)
+        panels.append(_panel(f"{title} [MPa]", image, shape, window, places, (levels, colours)))
+    extent = (
+        f"{side * case.beam.depth:.0f}" for side in (window.right - window.left, window.top - window.bottom)
+    )
+    part = "web" if len(shape.layers) > 1 else "timber"
+    caption = (
+        f"A detail of {' by '.join(extent)} mm. The {part} has {len(field.elements):,} six-node triangles "
+        f"and {len(field.nodes):,} nodes. Loaded to {load}: {case.load(factor)}."
+    )
+    if shape.holes.sharp:
+        caption += " At a sharp corner the stress is infinite."
+    return StressPlots(panels, marks, caption)
+
+
+def crack_place(case: Case, name: str) -> str:
+    """Return where a criterion's crack starts, measured as in results.csv."""
+    outcome, holes, depth = case.outcomes[name], case.beam.shape.holes, case.beam.depth
+    if outcome.x is None or outcome.y is None:
+        return ""
+    hole = holes.nearest(outcome.x)
+    x, y = (outcome.x - holes.centre(hole)) * depth, (outcome.y - holes.offset) * depth
+    place = f"x = {x:z.1f}, y = {y:z.1f} mm".replace("-", "\N{MINUS SIGN}")
+    return place + f" at hole {hole + 1}" * (holes.count > 1)
+
+
+def _crack_starts(case: Case) -> tuple[list[Point], dict[str, int]]:
+    """Criteria whose cracks start too close to be drawn apart share a ring."""
+    places: list[Point] = []
+    marks = {}
+    near = 0.06 * (case.beam.shape.holes.height or 0.3)
+    for name, outcome in case.outcomes.items():
+        if outcome.x is not None and outcome.y is not None:
+            place = (outcome.x, outcome.y)
+            if all(math.dist(place, other) > near for other in places):
+                places.append(place)
+            marks[name] = 1 + int(np.argmin([math.dist(place, other) for other in places]))
+    return places, marks
+
+
+def _window(shape: Shape, places: list[Point]) -> Window:
+    holes = shape.holes
+    centre = holes.centre(holes.nearest(places[0][0] if places else 0.0))
+    margin = max(0.6 * holes.height, 0.15 * holes.length) if holes.count else 0.2
+    xs = [centre + side * holes.length / 2 for side in (-1, 1)] + [x for x, _ in places]
+    ys = [holes.offset + side * holes.height / 2 for side in (-1, 1)] + [y for _, y in places]
+    bottom, top = max(min(ys) - margin, shape.web.bottom), min(max(ys) + margin, shape.web.top)
+    beside = max(margin, (top - bottom - max(xs) + min(xs)) / 2)
+    return Window(min(xs) - beside, max(xs) + beside, bottom, top)
+
+
+def _bands(values: Floats) -> tuple[Floats, list[str]]:
+    """Return round levels, of which one is zero, and the colours between them."""
+    low, high = np.nanpercentile(values, [0.05, 99.95])
+    least = (max(-low, high) or 1.0) / len(_POSITIVE)
+    power = 10 ** math.floor(math.log10(least))
+    step = next(each * power for each in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10) if each * power >= least)
+    below, above = (min(math.ceil(max(each, 0) / step), len(_POSITIVE)) for each in (-low, high))
+    above = above or int(not below)
+    return np.arange(-below, above + 1) * step, [*_NEGATIVE[:below][::-1], *_POSITIVE[:above]]
+
+
+def _panel(
+    title: str,
+    image: bytes,
+    shape: Shape,
+    window: Window,
+    places: list[Point],
+    legend: tuple[Floats, list[str]] | None = None,
+) -> Markup:
+    scale = _WIDTH / (window.right - window.left)
+    height = scale * (window.top - window.bottom)
+    origin = (-window.left * scale, window.top * scale)
+    picture = Sheet(origin, scale)
+    picture.add("image", "", href=data_url(image, "png"), width=_WIDTH, height=height)
+    picture.holes("edge", shape.holes)
+    picture.polygon("edge", *(picture.at(*corner) for corner in shape.outline(shape.web)))
+    draw_reinforcement(picture, shape)
+    for number, place in enumerate(places, 1):
+        x, y = picture.at(*place)
+        for style in ("halo", "ring"):
+            picture.add("circle", style, cx=x, cy=y, r=5)
+        away = math.copysign(13, _WIDTH / 2 - x)
+        picture.text("mark middle", (x + away, min(max(y + 4, 12), height - 3)), str(number))
+    sheet = Sheet((0, 0), 1)
+    sheet.text("", (_MARGIN, 12), title)
+    sheet.inset(picture, (_MARGIN, _HEAD), (_WIDTH, height))
+    if legend:
+        _legend(sheet, _HEAD + height + 6, *legend)
+    return sheet.svg(_WIDTH + 2 * _MARGIN, _HEAD + height + 32, title)
+
+
+def _legend(sheet: Sheet, top: float, levels: Floats, colours: list[str]) -> None:
+    xs = np.linspace(_MARGIN + 8, _MARGIN + _WIDTH - 8, len(levels))
+    for left, right, colour in zip(xs[:-1], xs[1:], colours, strict=True):
+        sheet.add("rect", "", x=left, y=top, width=right - left, height=8, fill=colour)
+    every, zero = 1 + (len(levels) > 7), int(np.abs(levels).argmin())
+    for x, level in zip(xs[zero % every :: every], levels[zero % every :: every], strict=True):
+        sheet.line("thin", (x, top), (x, top + 11))
+        sheet.text("middle", (x, top + 22), f"{level:.4g}".replace("-", "\N{MINUS SIGN}"))

@@ -1,0 +1,192 @@
+"""Where the header and the data of a table are, and whether they fit each other."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from orchestrator.base.units import parse_unit
+from orchestrator.tables.cells import Cell, Row, TableProblem, is_number
+from orchestrator.tables.names import Heading, Names
+
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 10_000_000
+SAMPLE_ROWS = 60
+NO_HEADER = "the table has no header. Put the column names above the numbers."
+_SETTING = re.compile(r"([^=:]+)[=:] *[-+]?[0-9].*")
+_NO_UNIT = ("", "-", "'-")
+_SUMMARIES = {"total", "totals", "grand total", "sum", "summe", "summa", "gesamt", "average", "mittelwert"}
+
+
+def check_size(row: Row, rows: int, cells: int) -> None:
+    """Refuse a table that has grown beyond the limits with this row."""
+    for size, limit, what in (
+        (len(row.cells), MAX_COLUMNS, "columns"),
+        (rows, MAX_ROWS, "rows"),
+        (cells, MAX_CELLS, "cells"),
+    ):
+        if size > limit:
+            raise TableProblem(row.line, f"the table exceeds the limit of {limit:,} {what}. Split it.")
+
+
+def filled(cells: Sequence[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def find_header(rows: Sequence[Row], names: Names) -> int | None:
+    """Return the index of the header among the first rows, which may begin with titles and notes."""
+    sample = rows[:SAMPLE_ROWS]
+    numbers = [sum(map(is_number, row.cells)) for row in sample]
+    sizes = Counter(filled(row.cells) for row, count in zip(sample, numbers, strict=True) if count)
+    usual = max(sizes, key=lambda size: (sizes[size], size), default=0)
+    best, best_score = None, (0, 0)
+    for index, (row, count) in enumerate(zip(sample, numbers, strict=True)):
+        known, size = names.count(row.cells), filled(row.cells)
+        if not count or known >= count:
+            score = (known, size)
+            # Of two equal rows the second is data or units, unless the first stands apart or is a comment.
+            after_title = best == index - 1 and (
+                row.line > sample[index - 1].line + 1 or str(sample[index - 1].cells[0]).startswith("#")
+            )
+            is_above_numbers = any(numbers[index + 1 : index + 2]) and not is_unit_row(row.cells)
+            if score > best_score or (score == best_score and after_title and is_above_numbers):
+                best, best_score = index, score
+        elif best is not None and size >= usual and (best_score[0] or 2 * best_score[1] > size):
+            break
+    return best
+
+
+def is_unit_row(cells: Sequence[Cell]) -> bool:
+    texts = [str(cell) for cell in cells if cell not in _NO_UNIT]
+    return bool(texts) and all(
+        (text[0] == "[" and text[-1] == "]") or (parse_unit(text.strip("()")) and not is_number(text))
+        for text in texts
+    )
+
+
+def split_table(rows: list[Row], names: Names, separator: str) -> tuple[int, dict[int, Heading], list[Row]]:
+    """Return the header's line, the heading of each column by position, and the rows of data.
+
+    `separator` is "" for a workbook, where a short row merely ends in empty cells.
+    """
+    if not rows:
+        raise TableProblem(None, "the table is empty.")
+    index = find_header(rows, names)
+    if index is None:
+        raise TableProblem(rows[0].line, NO_HEADER)
+    header, body = rows[index], rows[index + 1 :]
+    _check_titles(rows[:index], header, names)
+    headings = {at: names.heading(cell) for at, cell in enumerate(header.cells) if cell != ""}
+    body = [row for row in body if not _is_comment(row, header)]
+    if body and filled(body[0].cells) > 1 and set(body[0].cells) <= {"", "-"}:
+        del body[0]  # A row of units that states none.
+    if len(body) > 1 and _states_units(body[0], body[1:SAMPLE_ROWS]):
+        _add_units(headings, body.pop(0))
+    if 0 not in headings and any(row.cells[0] != "" for row in body):
+        headings = {0: Heading("", "column_1", "", ()), **headings}  # Row labels, as from pandas or R.
+    _check_rows(body, header, headings, padded=not separator)
+    if separator == ",":
+        _check_shifted(body, header)
+    return header.line, _distinct(headings, header.line), body
+
+
+def _is_comment(row: Row, header: Row) -> bool:
+    first = row.cells[0]
+    return isinstance(first, str) and first.startswith("# ") and len(row.cells) < len(header.cells)
+
+
+def _check_titles(titles: list[Row], header: Row, names: Names) -> None:
+    for line, cells in titles:
+        numbers = sum(map(is_number, cells))
+        if str(cells[0]).startswith("#"):
+            continue
+        settings = [found[1] for cell in cells if (found := _SETTING.fullmatch(str(cell)))]
+        is_data = numbers > 1 or (numbers and filled(cells) >= max(filled(header.cells), 3))
+        if is_data or names.count(cells if numbers else settings):
+            raise TableProblem(
+                line,
+                f"there are values above the header in line {header.line}. "
+                "Move them into columns of the table, or delete them.",
+            )
+        if filled(cells) > 1 and is_unit_row(cells):
+            raise TableProblem(line, "units above the names are not read. Write them as in 'depth [mm]'.")
+
+
+def _states_units(row: Row, below: list[Row]) -> bool:
+    if not is_unit_row(row.cells):
+        return False
+    return any(
+        is_number(cell)
+        for other in below
+        for unit, cell in zip(row.cells, other.cells, strict=False)
+        if unit not in _NO_UNIT
+    )
+
+
+def _add_units(headings: dict[int, Heading], row: Row) -> None:
+    for at, cell in enumerate(row.cells):
+        unit = str(cell).strip("[]() '")
+        if not unit or (unit == "-" and at in headings and headings[at].unit):
+            continue
+        if at not in headings:
+            raise TableProblem(row.line, f"the unit '{unit}' has no column name above it.")
+        if headings[at].unit not in ("", unit):
+            raise TableProblem(row.line, f"'{headings[at].text}' has a second unit, '{unit}'. Keep one.")
+        headings[at] = headings[at]._replace(unit=unit)
+
+
+def _check_rows(body: list[Row], header: Row, headings: dict[int, Heading], padded: bool) -> None:
+    width = max(headings) + 1
+    gaps = [at for at in range(width) if at not in headings]
+    for line, cells in body:
+        if len(cells) < width:
+            if not padded:
+                raise TableProblem(
+                    line,
+                    f"the header has {width} columns but this row has {len(cells)}. "
+                    "Keep the separator of an empty cell, and delete notes below the table.",
+                )
+            cells.extend([""] * (width - len(cells)))
+        for at in (*gaps, *range(width, len(cells))):
+            if cells[at] != "":
+                cure = "" if padded else " If it is the rest of a decimal comma, use points or semicolons."
+                raise TableProblem(
+                    line, f"'{cells[at]}' is in column {at + 1}, which has no name in the header.{cure}"
+                )
+        if cells[:width] == header.cells[:width]:
+            raise TableProblem(line, "the header appears again. Keep one table in a file, with one header.")
+    if len(body) > 1:
+        first = str(next(cell for cell in body[-1].cells if cell != ""))
+        if first.casefold().rstrip(": ") in _SUMMARIES:
+            raise TableProblem(body[-1].line, f"the row '{first}' looks like a summary. Delete or rename it.")
+
+
+def _check_shifted(body: list[Row], header: Row) -> None:
+    """A comma inside a number pushes the cells to the right, unseen if the last of them is empty."""
+    if len(body) > 1 and len({len(row.cells) for row in body}) == 1:
+        return
+    for line, cells in body:
+        if len(cells) > len(header.cells):
+            raise TableProblem(
+                line,
+                f"the header has {len(header.cells)} columns but this row has {len(cells)}. "
+                "Delete the extra comma, which may be inside a number.",
+            )
+
+
+def _distinct(headings: dict[int, Heading], line: int) -> dict[int, Heading]:
+    exact = {heading.text for heading in headings.values()}
+    seen: dict[str, int] = {}
+    for at, heading in headings.items():
+        if len(heading.matches) > 1:
+            options = " or ".join(f"'{name}'" for name in heading.matches)
+            raise TableProblem(line, f"the header '{heading.text}' could mean {options}. Write it exactly.")
+        if heading.name in exact and heading.text == f"{heading.name}_{heading.unit}":
+            heading = headings[at] = Heading(heading.text, heading.text, "", ())  # V_kN beside V
+        if (other := seen.setdefault(heading.name, at)) != at:
+            raise TableProblem(
+                line,
+                f"'{heading.name}' appears twice, as column {other + 1} ('{headings[other].text}') and "
+                f"column {at + 1} ('{heading.text}'). Rename or delete one.",
+            )
+    return headings

@@ -1,0 +1,172 @@
+"""From the cells of a column to numbers, without guessing what a point or a comma means."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orchestrator.base.units import conversion
+from orchestrator.tables.cells import (
+    GROUP_MARKS,
+    LABEL,
+    MINUS_SIGNS,
+    WITH_COMMA,
+    WITH_POINT,
+    Cell,
+    TableProblem,
+    unguard,
+)
+
+_PLAIN = re.compile(r"[-+0-9.,eE\n]*")
+_NOT_THOUSANDS = re.compile(r"[.,](?![0-9]{3}(?![0-9]))")
+_WITH_UNIT = re.compile(r"(.{0,40}[0-9]) ?([^0-9.,\s].{0,20})")
+_LABEL_NAME = re.compile(r"(?i)(.*[\W_])?(pos|id|no|nr|name|label|mark|item|beam|specimen|series|case)\.?")
+_ENDS_IN_ZERO = re.compile(r"[0-9]+[.,][0-9]*0")
+_TIDY = {**dict.fromkeys(map(ord, GROUP_MARKS)), **dict.fromkeys(map(ord, MINUS_SIGNS), "-")}
+_AS_POINT = {**_TIDY, ord(","): None}
+_AS_COMMA = {**_TIDY, ord("."): None, ord(","): "."}
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """Return the decimal marks that these cells prove: `0,3` proves the comma, `1,200` proves nothing."""
+    marks = set()
+    for cell in set(cells):
+        if isinstance(cell, str):
+            point, comma = WITH_POINT.fullmatch(cell), WITH_COMMA.fullmatch(cell)
+            if bool(point) != bool(comma):
+                marks.add("." if point else ",")
+    return marks
+
+
+@dataclass
+class Notation:
+    """How a table writes numbers, judged by its separator ("" in a workbook) and by its columns."""
+
+    separator: str
+    quantities: Sequence[Sequence[Cell]]
+    all_columns: Sequence[Sequence[Cell]]
+
+    @cached_property
+    def _in_quantities(self) -> set[str]:
+        return set().union(*map(decimal_marks, self.quantities))
+
+    @cached_property
+    def _anywhere(self) -> set[str]:
+        return set().union(*map(decimal_marks, self.all_columns))
+
+    def decimal_mark(self, mark: str, column: Sequence[Cell], is_quantity: bool) -> str | None:
+        """Return the decimal mark for a column's cells like 1.200 or 1,200, which contain `mark`."""
+        other = "," if mark == "." else "."
+        marks = decimal_marks(column)
+        if marks == {other} and any(isinstance(c, str) and mark in c and other in c for c in column):
+            return other  # 1.200 beside 1.350,5
+        if not marks and (mark, self.separator) == (".", ","):
+            return "."
+        marks = marks or self._in_quantities
+        # Labels such as 2.1 occur in every language, so they never decide how a known quantity is read.
+        if not marks and (not is_quantity or (mark, self.separator) == (",", ";")):
+            marks = self._anywhere
+        if (marks, self.separator) == ({"."}, ","):
+            return "."
+        return mark if marks == {mark} else None
+
+
+def parse_column(
+    name: str, cells: Sequence[Cell], lines: Sequence[int], notation: Notation, unit: str
+) -> NDArray:
+    """Return int64, float64, or objects that are floats and text. `unit` is "" unless numbers are due."""
+    try:
+        joined, all_text = "\n".join(cells), True  # type: ignore[arg-type]
+    except TypeError:
+        joined, all_text = "\n".join(cell for cell in cells if isinstance(cell, str)), False
+    if not unit and LABEL.search(joined) and any(LABEL.fullmatch(str(cell)) for cell in cells):
+        return as_labels(cells)
+    if all_text and (numbers := _plain_numbers(cells, joined, notation.separator)) is not None:
+        return numbers
+    reader = _CellReader(name, cells, lines, notation, unit)
+    read = {cell: reader.read(cell) for cell in dict.fromkeys(cells) if isinstance(cell, str)}
+    values = [read[cell] if isinstance(cell, str) else cell for cell in cells]
+    if any(isinstance(value, str) for value in read.values()):
+        return np.array([each if isinstance(each, str) else float(each) for each in values], dtype=object)
+    whole = all(isinstance(value, int) and abs(value) < 2**63 for value in values)
+    return np.array(values, dtype=np.int64 if whole else np.float64)
+
+
+def are_labels(name: str, cells: Sequence[Cell]) -> bool:
+    """Tell whether this is a column like `Pos` with a cell like 1.10, which as a number would become 1.1."""
+    return bool(_LABEL_NAME.fullmatch(name)) and any(
+        isinstance(cell, str) and _ENDS_IN_ZERO.fullmatch(cell) for cell in cells
+    )
+
+
+def as_labels(cells: Sequence[Cell]) -> NDArray:
+    return np.array([unguard(str(cell)) or math.nan for cell in cells], dtype=object)
+
+
+def scaled(value: float, factor: float) -> float:
+    """Multiply, and drop the binary noise, so that 0.115 m is exactly 115 mm."""
+    return value if factor == 1 else float(f"{value * factor:.15g}")
+
+
+def _plain_numbers(cells: Sequence[Cell], joined: str, separator: str) -> NDArray | None:
+    """The quick way, for a column of plain numbers and empty cells whose decimal mark is beyond doubt."""
+    comma = "," in joined
+    if not _PLAIN.fullmatch(joined) or (comma and "." in joined):
+        return None
+    if (comma or (separator != "," and "." in joined)) and not _NOT_THOUSANDS.search(joined):
+        return None
+    if comma:
+        cells, joined = [str(cell).replace(",", ".") for cell in cells], joined.replace(",", ".")
+    try:
+        if cells and "" not in cells and not any(mark in joined for mark in ".eE"):
+            return np.array(list(map(int, cells)), dtype=np.int64)
+        numbers = np.array([float(cell or "nan") for cell in cells], dtype=np.float64)
+    except (ValueError, OverflowError):
+        return None
+    return None if np.isinf(numbers).any() else numbers
+
+
+class _CellReader:
+    def __init__(
+        self, name: str, cells: Sequence[Cell], lines: Sequence[int], notation: Notation, unit: str
+    ) -> None:
+        self.name, self.cells, self.lines, self.notation, self.unit = name, cells, lines, notation, unit
+        self._marks: dict[str, str | None] = {}
+
+    def read(self, cell: str) -> Cell:
+        if not cell:
+            return math.nan
+        text = unguard(cell)
+        number = self._number(text if self.unit else cell, cell)
+        if number is None and self.unit and (found := _WITH_UNIT.fullmatch(text)):
+            factor = conversion(found[2], self.unit) if found[2] != "-" else None
+            if factor and (number := self._number(found[1], cell)) is not None:
+                return scaled(number, factor)
+        return text if number is None else number
+
+    def _number(self, text: str, cell: str) -> float | int | None:
+        point, comma = WITH_POINT.fullmatch(text), WITH_COMMA.fullmatch(text)
+        if not point and not comma:
+            return None
+        mark = "." if "." in text else "," if "," in text else ""
+        if point and comma and mark:
+            point = point if self._decimal_mark(mark, text, cell) == "." else None
+        plain = text.translate(_AS_POINT if point else _AS_COMMA)
+        if math.isinf(number := float(plain)):
+            return None
+        return int(number) if plain.lstrip("+-").isdigit() and abs(number) < 2**53 else number
+
+    def _decimal_mark(self, mark: str, text: str, cell: str) -> str:
+        if mark not in self._marks:
+            self._marks[mark] = self.notation.decimal_mark(mark, self.cells, bool(self.unit))
+        if decimal := self._marks[mark]:
+            return decimal
+        raise TableProblem(
+            self.lines[self.cells.index(cell)],
+            f"'{text}' in column '{self.name}' is ambiguous: the '{mark}' may mark decimals or thousands. "
+            f"Write {text.replace(mark, '')} or {text}0.",
+        )

@@ -23,9 +23,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ccx_results import Written, plain_deck, written_values
+from orchestrator.batch.deck_job import DeckJob
 
 from orchestrator.base.errors import HolebeamError
-from orchestrator.batch.deck_job import DeckJob
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.outputs.spec import Output
 from orchestrator.ccx.run import ccx_version, require_ccx

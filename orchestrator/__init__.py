@@ -37,10 +37,12 @@ def run(
     each give a warning.
     """
     from orchestrator.pipeline.runner import run_study
+    from orchestrator.study.read import read_study
 
     options = {"solver": solver, "jobs": jobs, "timeout": timeout, "keep": keep, "report": report}
-    finished = run_study(study, out, scheduler=scheduler, progress=progress, may_solve=True, **options)
-    incomplete = finished.snapshot.counts["ok"] < len(finished.results)
-    for problem in [finished.snapshot.tally()] * incomplete + finished.products.problems:
+    finished = run_study(read_study(study), out, scheduler=scheduler, progress=progress, **options)
+    if finished.snapshot.counts["ok"] < len(finished.results):
+        warnings.warn(finished.snapshot.tally(), stacklevel=2)
+    for problem in finished.products.problems:
         warnings.warn(problem, stacklevel=2)
     return finished.results

@@ -12,11 +12,15 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 import psutil
 
-from orchestrator.beams.models import MODELS
+from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.ccx.deck.render import shipped_templates
 from orchestrator.criteria.base import NeedsSolves, Stressed
-from orchestrator.criteria.table import ANALYSES, CRITERIA
-from orchestrator.fem.solve import Solver, solve_shape
+from orchestrator.criteria.method import Criterion
+from orchestrator.fem.solve import solve_shape
+from orchestrator.fem.solver import BuiltinSolver, CalculixSolver
+from orchestrator.models.beam.methods import analyses_of, methods_of
+from orchestrator.pipeline import runner
+from orchestrator.study.read import read_study
 
 ROOT = Path(__file__).parent.parent
 HOLEBEAM = [sys.executable, "-m", "orchestrator.cli"]
@@ -38,6 +42,10 @@ def write_study(
     path = Path(folder) / "study.toml"
     path.write_text("\n".join([*lines, "[parameters]", *entries, tail]), encoding="utf-8")
     return path
+
+
+def run_study(path, **options):
+    return runner.run_study(read_study(path), **options)
 
 
 def holebeam(*arguments, cwd=None, **environment):
@@ -82,12 +90,14 @@ def processes_in(folder):
 
 
 def make_beam(model="glulam", **values):
-    preset = next(iter(MODELS[model].presets.values()))
-    return MODELS[model].beam({**preset, **values})
+    preset = next(iter(BEAM_TYPES[model].presets.values()))
+    return BEAM_TYPES[model].beam({**preset, **values})
 
 
 def solver_named(name, model):
-    return Solver(name, templates=shipped_templates(MODELS[model].template) if name == "calculix" else ())
+    if name == "builtin":
+        return BuiltinSolver()
+    return CalculixSolver(templates=shipped_templates(BEAM_TYPES[model].template))
 
 
 @cache
@@ -103,7 +113,8 @@ def stressed(model="glulam", solver="builtin", **values):
 
 def outcome(criterion, model="glulam", solver="builtin", **values):
     """Return the outcome of a criterion or analysis, with the further solves that it asks for."""
-    state, function = stressed(model, solver, **values), ANALYSES.get(criterion) or CRITERIA[model][criterion]
+    state = stressed(model, solver, **values)
+    function = (methods_of(model) | {each.name: each for each in analyses_of(model)})[criterion].evaluate
     try:
         return function(state)
     except NeedsSolves as request:
@@ -120,6 +131,8 @@ def capacities_of(model, state):
     """Return V in kN, or the load factor where V is 0, by each criterion that reads one solve."""
     scale = state.beam.loading.shear / 1000 or 1
     outcomes = {
-        name: criterion(state) for name, criterion in CRITERIA[model].items() if name != "initial_crack"
+        name: method.evaluate(state)
+        for name, method in methods_of(model).items()
+        if isinstance(method, Criterion) and not method.further_solves
     }
     return {name: outcome.factor and outcome.factor * scale for name, outcome in outcomes.items()}

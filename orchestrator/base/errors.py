@@ -20,13 +20,20 @@ class SolveError(HolebeamError):
     """One solve gave no trustworthy stresses. The other solves go on."""
 
 
+class Crash(SolveError):
+    """A failure that the deck does not explain, so that a second try may succeed."""
+
+
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """Return the known name that `name` most likely stands for."""
+    by_lower = {each.lower(): each for each in sorted(known)}
+    close = get_close_matches(name.lower(), by_lower, n=1)
+    return by_lower[close[0]] if close else None
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Return the end of a message about the unknown `name`: the nearest known name, or all of them."""
     names = sorted(known)
-    by_lower = {each.lower(): each for each in names}
-    close = get_close_matches(name.lower(), by_lower, n=1)
-    return f"Did you mean '{by_lower[close[0]]}'?" if close else f"Choose from: {', '.join(names)}."
-
-
-class Crash(SolveError):
-    """A failure that the deck does not explain, so that a second try may succeed."""
+    if meant := closest(name, names):
+        return f"Did you mean '{meant}'?"
+    return f"Choose from: {', '.join(names)}."

@@ -1,7 +1,18 @@
-"""Says how another program ended."""
+"""Other programs: where they are, and how they ended."""
 
 import contextlib
 import signal
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Program:
+    """A program that the workers run. Each worker looks for it on its own machine."""
+
+    name: str
+    find: Callable[[], str | None]  # its path, or None where it is not installed
+    version: Callable[[str], str]  # from its path
 
 
 def ending(status: int) -> str:

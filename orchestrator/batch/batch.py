@@ -5,22 +5,19 @@ import sqlite3
 import time
 from pathlib import Path
 
-import pandas as pd
-
+from orchestrator.base.causes import group_causes
 from orchestrator.base.errors import HolebeamError
 from orchestrator.batch import signals
-from orchestrator.batch.deck_dispatch import DeckDispatcher
-from orchestrator.batch.dispatch import Dispatcher
-from orchestrator.batch.ledger import SOLVER_NOTES, Ledger
-from orchestrator.batch.local import Executor
-from orchestrator.batch.plan import Plan
-from orchestrator.batch.progress import Silence
-from orchestrator.batch.results import results_table
+from orchestrator.batch.executor import Executor
+from orchestrator.batch.progress import Display
+from orchestrator.batch.scheduler import Scheduler
 from orchestrator.batch.solver_files import SolverFiles
-from orchestrator.batch.status import Snapshot, group_causes, write_snapshot
+from orchestrator.batch.status import Snapshot, write_snapshot
 from orchestrator.batch.store import Store
-from orchestrator.fem.solve import Solver
-from orchestrator.study.schema import RunOptions
+from orchestrator.models.computation import SolverChoice
+from orchestrator.models.interface import Plan
+from orchestrator.models.keys import RunOptions
+from orchestrator.study.results import StudyResults, study_results
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
 
@@ -35,29 +32,23 @@ class Batch:
         options: RunOptions,
         store: Store,
         executor: Executor,
-        solver: Solver,
-        display: Silence,
+        solver: SolverChoice,
+        display: Display,
         may_solve: bool,
     ) -> None:
         self.study, self.out, self.options, self.store = study, out, options, store
         self.executor, self.solver, self.display, self.may_solve = executor, solver, display, may_solve
         self.files = SolverFiles(out, options.keep)
+        self._scheduler = Scheduler(executor, self.files, options, study.model.preload)
         self._began = time.monotonic()
-        self._solved = self._finished = 0
+        self._taken_on = 0  # cases that this run has finished, or still has to finish
         self._snapshot_due = self._results_due = 0.0
 
-    def compute(self, plan: Plan) -> pd.DataFrame:
+    def compute(self, plan: Plan) -> StudyResults:
         """Complete a plan as far as it can be, and return its results. They are written even on a stop."""
-        study = self.study
-        wanted = [*study.outputs, SOLVER_NOTES] if study.is_template else study.solved_criteria
-        self.ledger = ledger = Ledger(
-            plan, self.solver, wanted, solved=self._solved, functions=study.own.functions
-        )
-        dispatcher = (DeckDispatcher if study.is_template else Dispatcher)(
-            ledger, study, self.store, self.executor, self.files, self.options, self.may_solve
-        )
-        dispatcher.load()
-        self._finished += len(ledger.pending)
+        self._plan = plan
+        self.computation = computation = plan.start(self.solver, self.store, self.options, self.may_solve)
+        self._taken_on += len(computation.pending)
         self._invalid = group_causes("invalid", ((index, why, "") for index, why in plan.invalid.items()))
         # The table of an earlier design must not stand there through the night.
         self._results_due = time.monotonic() + (0 if (self.out / RESULTS).exists() else 60)
@@ -68,39 +59,41 @@ class Batch:
                 self._report_progress()
 
             try:
-                if ledger.pending:
+                if computation.pending:
                     tick()
-                    dispatcher.run(tick)
+                    self._scheduler.run(computation, tick)
             except (signals.Stopped, HolebeamError, OSError, sqlite3.Error) as error:
-                self.executor.close()
-                with contextlib.suppress(OSError):
-                    if not isinstance(error, signals.Stopped):
-                        self.files.tidy()
-                    write_snapshot(self.out, self.snapshot(str(error)))
-                    self._write_results()
+                self._stop(error)
                 raise
             finally:
                 self.display.close()
-            self._solved = ledger.solved
-            self._finished -= len(ledger.pending)
+            self._taken_on -= len(computation.pending)
             if self.may_solve:
                 self.files.tidy()
             write_snapshot(self.out, self.snapshot("running"))
             return self._write_results()
 
+    def _stop(self, error: BaseException) -> None:
+        self.executor.close()
+        with contextlib.suppress(OSError):
+            if not isinstance(error, signals.Stopped):
+                self.files.tidy()
+            write_snapshot(self.out, self.snapshot(str(error)))
+            self._write_results()
+
     def snapshot(self, state: str) -> Snapshot:
-        ledger, seconds = self.ledger, time.monotonic() - self._began
-        failed = group_causes(
-            "failed", ((index, *failure) for index, failure in sorted(ledger.failures.items()))
-        )
+        computation, seconds = self.computation, time.monotonic() - self._began
+        failures = sorted(computation.failures.items())
+        failed = group_causes("failed", ((index, *failure) for index, failure in failures))
+        path = self.study.origin.path
         return Snapshot(
-            study=str(self.study.path.resolve()),
-            solver=f"{self.solver.name} {self.solver.version}".strip(),
+            study=str(path.resolve()) if path else "",
+            solver=self.solver.label,
             state=state,
-            counts=dict(ledger.counts()),
-            solved=ledger.solved,
+            counts=dict(computation.counts()),
+            solved=self._scheduler.solved,
             seconds=seconds,
-            rate=max(self._finished - len(ledger.pending), 0) / seconds,
+            rate=max(self._taken_on - len(computation.pending), 0) / seconds,
             causes=[*failed, *self._invalid],
         )
 
@@ -118,7 +111,7 @@ class Batch:
                 self._write_results()
             self._results_due = now + max(60, 100 * (time.monotonic() - now))
 
-    def _write_results(self) -> pd.DataFrame:
-        results = results_table(self.study, self.ledger)
-        write_table(results, self.out / RESULTS)
+    def _write_results(self) -> StudyResults:
+        results = study_results(self.study, self._plan, self.computation, self.solver.name)
+        write_table(results.table, self.out / RESULTS)
         return results

@@ -10,10 +10,12 @@ from concurrent.futures import CancelledError, Future
 from pathlib import Path
 from typing import Any
 
+from orchestrator.base.digests import code_identity
 from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.base.processes import Program
 from orchestrator.batch import remote
 from orchestrator.batch.store import Store
-from orchestrator.batch.worker import Order, Receipt
+from orchestrator.batch.worker import Job, JobResult
 from orchestrator.study.schema import Cluster
 
 _INSTALL = "Clusters need Dask. Install holebeam with its extra 'cluster', as in: pip install '.[cluster]'"
@@ -80,14 +82,14 @@ class DaskExecutor:
             self._counted = time.monotonic()
         return self._slots
 
-    def ccx_version(self, store: Store, say: Callable[[str], None]) -> str | None:
+    def version_of(self, program: Program, store: Store, say: Callable[[str], None]) -> str | None:
         with self._connected():
             if not self._client.nthreads():
                 say("Waiting for the first Dask worker.")
-            while not (found := self._client.run(remote.describe, on_error="return")):
+            while not (found := self._client.run(remote.describe, program, on_error="return")):
                 time.sleep(0.5)
         for address, answer in found.items():
-            if isinstance(answer, BaseException) or answer[0] != remote.code_identity():
+            if isinstance(answer, BaseException) or answer[0] != code_identity():
                 detail = f" ({answer})" if isinstance(answer, BaseException) else ""
                 raise InputError(
                     f"The Dask worker {address} does not run this holebeam{detail}. Install it there."
@@ -95,11 +97,13 @@ class DaskExecutor:
         versions = {version for _, version in found.values()}
         if len(versions) > 1:
             listed = ", ".join(sorted(version or "none" for version in versions))
-            raise InputError(f"The Dask workers differ in their ccx: {listed}. Install the same on all.")
+            raise InputError(
+                f"The Dask workers differ in their {program.name}: {listed}. Install the same on all."
+            )
         return versions.pop()
 
-    def submit(self, order: Order) -> "Future[Receipt]":
-        outcome: Future[Receipt] = Future()
+    def submit(self, job: Job) -> "Future[JobResult]":
+        outcome: Future[JobResult] = Future()
 
         def finish(task: Any) -> None:
             try:
@@ -109,20 +113,20 @@ class DaskExecutor:
             task.release()
 
         with self._connected():
-            task = self._client.submit(remote.perform, self._run, remote.code_identity(), order, pure=False)
+            task = self._client.submit(remote.perform, self._run, code_identity(), job, pure=False)
         task.add_done_callback(finish)
         return outcome
 
-    def receipt(self, done: "Future[Receipt]") -> Receipt:
+    def result(self, done: "Future[JobResult]") -> JobResult:
         from distributed import KilledWorker
 
         with self._connected():
             try:
                 return done.result()
             except KilledWorker:
-                return Receipt(None, "every Dask worker that took this job died", {})
+                return JobResult(None, "every Dask worker that took this job died", {})
             except (ImportError, AttributeError) as error:
-                return Receipt(None, f"a Dask worker does not run this holebeam ({error})", {})
+                return JobResult(None, f"a Dask worker does not run this holebeam ({error})", {})
 
     @contextlib.contextmanager
     def _connected(self) -> Any:

@@ -7,7 +7,9 @@ import time
 from orchestrator.batch.status import Snapshot
 
 
-class Silence:
+class Display:
+    """Shows nothing. The two kinds below do."""
+
     def say(self, text: str) -> None:
         pass
 
@@ -18,7 +20,7 @@ class Silence:
         pass
 
 
-class LogLines(Silence):
+class LogLines(Display):
     """The lines come ever more rarely, from every five seconds to every five minutes."""
 
     def __init__(self) -> None:
@@ -35,7 +37,7 @@ class LogLines(Silence):
             self.say(f"{time.strftime('%H:%M:%S')} {snapshot.tally()}; {snapshot.pace()}")
 
 
-class Bar(Silence):
+class Bar(Display):
     def __init__(self) -> None:
         from rich.console import Console
         from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
@@ -60,5 +62,7 @@ class Bar(Silence):
         self._bar.stop()
 
 
-def display(wanted: bool) -> Silence:
-    return Silence() if not wanted else Bar() if sys.stderr.isatty() else LogLines()
+def display(wanted: bool) -> Display:
+    if not wanted:
+        return Display()
+    return Bar() if sys.stderr.isatty() else LogLines()

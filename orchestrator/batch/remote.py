@@ -3,37 +3,37 @@
 import threading
 from functools import cache
 
-from orchestrator.batch.identity import code_identity
-from orchestrator.batch.local import PRELOAD
-from orchestrator.batch.worker import Crew, Order, Receipt
-from orchestrator.ccx.run import ccx_version, find_ccx
+from orchestrator.base.digests import code_identity
+from orchestrator.base.processes import Program
+from orchestrator.batch.worker import Job, JobResult, WorkerPool
 
-# By run. A dismissed crew stays here, closed, so that its queued orders start nothing.
-_crews: dict[str, Crew] = {}
+# By run. A dismissed pool stays here, closed, so that its queued jobs start nothing.
+_pools: dict[str, WorkerPool] = {}
 _lock = threading.Lock()
 
 
 @cache
-def describe() -> tuple[str, str | None]:
-    """Return the identity of this worker's holebeam and the version of its ccx."""
-    program = find_ccx()
-    return code_identity(), ccx_version(program) if program else None
+def describe(program: Program) -> tuple[str, str | None]:
+    """Return the identity of this worker's holebeam, and the version of a program here."""
+    path = program.find()
+    return code_identity(), program.version(path) if path else None
 
 
-def perform(run: str, code: str, order: Order) -> Receipt:
+def perform(run: str, code: str, job: Job) -> JobResult:
     # A worker may have joined after the coordinator compared them all.
-    own_code, version = describe()
-    if own_code != code:
-        return Receipt(None, "a Dask worker runs another version of holebeam", {})
-    if (needed := getattr(order.job, "ccx_version", "")) not in ("", version):
-        return Receipt(None, f"a Dask worker has ccx {version}, not {needed}", {})
-    return _crew(run).perform(order)
+    if code_identity() != code:
+        return JobResult(None, "a Dask worker runs another version of holebeam", {})
+    if job.solve and (program := job.solve.program):
+        _, version = describe(program)
+        if version != job.solve.version:
+            return JobResult(None, f"a Dask worker has {program.name} {version}, not {job.solve.version}", {})
+    return _pool(run).perform(job)
 
 
 def dismiss(run: str) -> None:
-    _crew(run).close()
+    _pool(run).close()
 
 
-def _crew(run: str) -> Crew:
+def _pool(run: str) -> WorkerPool:
     with _lock:
-        return _crews.setdefault(run, Crew(PRELOAD))
+        return _pools.setdefault(run, WorkerPool())

@@ -1,6 +1,6 @@
 """A child process that runs one call at a time and can be killed with all that it started.
 
-gmsh and SciPy can crash or hang inside compiled code. A process pool is no cure: it breaks as a whole
+A mesher or a solver can crash or hang inside compiled code. A process pool is no cure: it breaks as a whole
 when one member dies, cannot stop a single task, and cannot be started from a Dask worker. Each sandbox
 is instead a process group of its own, which also ends itself when its parent's pipe closes.
 """

@@ -4,11 +4,9 @@ import os
 import shutil
 from pathlib import Path
 
-from orchestrator.ccx.run import DECK
+from orchestrator.models.computation import Solve
 
 AUTO_LIMIT = 200_000_000  # bytes of decks that keep = "auto" keeps
-
-_PATTERNS = {"auto": (DECK,), "decks": (DECK,), "all": ("*",), "none": ()}
 
 
 class SolverFiles:
@@ -22,8 +20,11 @@ class SolverFiles:
     def full(self) -> bool:
         return self._keep == "auto" and self._kept >= AUTO_LIMIT
 
-    def wanted(self) -> tuple[str, ...]:
-        return () if self.full else _PATTERNS[self._keep]
+    def wanted(self, solve: Solve) -> tuple[str, ...]:
+        """Return the patterns of the files to keep if the solve succeeds."""
+        if self._keep == "none" or self.full:
+            return ()
+        return ("*",) if self._keep == "all" else (solve.deck,)
 
     def workplace(self, name: str) -> Path:
         return Path(os.path.abspath(self._out / "work" / name))
@@ -41,7 +42,7 @@ class SolverFiles:
         return Path(os.path.abspath(self._out / "failed" / name)) if files else None
 
     def tidy(self) -> None:
-        """Remove what interrupted runs left. Until the work is done, a finished ccx run there is reused."""
+        """Remove what interrupted runs left. Until the work is done, a finished solve there is reused."""
         shutil.rmtree(self._out / "work", ignore_errors=True)
 
     @staticmethod

@@ -6,33 +6,19 @@ machine while it is written. Nothing here imports a numerical library.
 
 import json
 import os
-import re
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from orchestrator.base.causes import Cause
 from orchestrator.base.errors import InputError
 
 FORMAT = 1
 FILE, LOCK = "status.json", "run.lock"
-
-_NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*\.?\d*(e[-+]?\d+)?")
-_MOST_CAUSES = 12
-
-
-@dataclass
-class Cause:
-    """Cases whose messages differ only in their numbers; `message` and `evidence` are the first one's."""
-
-    status: str
-    count: int
-    case: int
-    message: str
-    evidence: str = ""
 
 
 @dataclass
@@ -66,30 +52,6 @@ class Snapshot:
 def duration(seconds: float) -> str:
     minutes, hours = round(seconds / 60), seconds / 3600
     return f"{seconds:.0f} s" if seconds < 100 else f"{minutes} min" if minutes < 100 else f"{hours:.1f} h"
-
-
-def group_causes(status: str, problems: Iterable[tuple[int, str, str]]) -> list[Cause]:
-    """Group (case index, message, evidence), the commonest first."""
-    groups: dict[str, Cause] = {}
-    patterns: dict[str, str] = {}
-    for index, message, evidence in problems:
-        if message not in patterns:
-            patterns[message] = _NUMBER.sub("#", message)
-        groups.setdefault(patterns[message], Cause(status, 0, index + 1, message, evidence)).count += 1
-    ranked = sorted(groups.values(), key=lambda cause: -cause.count)
-    if rest := ranked[_MOST_CAUSES:]:
-        ranked[_MOST_CAUSES:] = [
-            Cause(status, sum(each.count for each in rest), rest[0].case, "other causes")
-        ]
-    return ranked
-
-
-def cause_lines(causes: Iterable[Cause]) -> list[str]:
-    return [
-        f"  {cause.count:,} {cause.status}, such as case {cause.case}: {cause.message}"
-        + (f"; deck and log in {cause.evidence}" if cause.evidence else "")
-        for cause in causes
-    ]
 
 
 def write_snapshot(folder: Path, snapshot: Snapshot) -> None:

@@ -2,14 +2,13 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from orchestrator.base.errors import InputError
-from orchestrator.beams.loading import Load
-from orchestrator.criteria.base import Outcome
+from orchestrator.models.computation import SolverChoice, StoredSolve
 
 FORMAT = 1
 FILE = "store.sqlite"
@@ -30,65 +29,63 @@ COMMIT;
 """
 
 
-class StoredSolve(NamedTuple):
-    id: int
-    loads: tuple[Load, ...]
-    warnings: tuple[str, ...]
-
-
 class Store:
-    """Solves by the key of their shape, outcomes by shape, criterion and beam, and notes as JSON.
+    """The `Cache` of a model, on disk: solves by key, their outcomes by group and name, and notes as JSON.
 
-    For a deck of the user's, the shape is the deck, the field its result files, and the beam an output.
+    In the tables of format 1, a key is called `shape`, a group `criterion` and a name `beam`.
     """
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
 
-    def solves(self, shape: str) -> list[StoredSolve]:
-        rows = self._db.execute(
-            "SELECT id, loads, warnings FROM solves WHERE shape = ? ORDER BY id", (shape,)
-        )
+    def solves(self, key: str) -> list[StoredSolve]:
+        rows = self._db.execute("SELECT id, loads, warnings FROM solves WHERE shape = ? ORDER BY id", (key,))
         return [
             StoredSolve(number, tuple(map(tuple, json.loads(loads))), tuple(json.loads(warnings)))
             for number, loads, warnings in rows
         ]
 
-    def field(self, solve: StoredSolve) -> bytes:
+    def content(self, solve: StoredSolve) -> bytes:
         return self._db.execute("SELECT field FROM solves WHERE id = ?", (solve.id,)).fetchone()[0]
 
     def add_solve(
-        self, shape: str, loads: tuple[Load, ...], warnings: tuple[str, ...], field: bytes
+        self, key: str, loads: tuple[tuple[float, ...], ...], warnings: tuple[str, ...], content: bytes
     ) -> StoredSolve:
         with self._db:
             row = self._db.execute(
                 "INSERT INTO solves VALUES (NULL, ?, ?, ?, ?)",
-                (shape, json.dumps(loads), json.dumps(warnings), field),
+                (key, json.dumps(loads), json.dumps(warnings), content),
             )
         return StoredSolve(row.lastrowid or 0, loads, warnings)
 
-    def deck_sizes(self) -> dict[str, int]:
-        """Return the bytes that the results of each of the user's decks take, the oldest first."""
+    def sizes_without_loads(self) -> dict[str, int]:
         return dict(
             self._db.execute("SELECT shape, length(field) FROM solves WHERE loads = '[]' ORDER BY id")
         )
 
-    def drop_solves(self, shape: str) -> None:
+    def drop_solves(self, key: str) -> None:
         with self._db:
-            self._db.execute("DELETE FROM solves WHERE shape = ?", (shape,))
+            self._db.execute("DELETE FROM solves WHERE shape = ?", (key,))
 
-    def outcomes(self, shape: str, criterion: str) -> dict[str, Outcome]:
-        """Return a criterion's outcomes on one shape, by beam."""
+    def outcomes(self, key: str, group: str) -> dict[str, list[Any]]:
         rows = self._db.execute(
-            "SELECT beam, outcome FROM outcomes WHERE shape = ? AND criterion = ?", (shape, criterion)
+            "SELECT beam, outcome FROM outcomes WHERE shape = ? AND criterion = ?", (key, group)
         )
-        return {beam: Outcome(*json.loads(outcome)) for beam, outcome in rows}
+        return {name: json.loads(outcome) for name, outcome in rows}
 
-    def add_outcomes(self, shape: str, outcomes: Iterable[tuple[str, str, Outcome]]) -> None:
-        """Store (criterion, beam, outcome) triples, all or none."""
-        rows = ((shape, criterion, beam, json.dumps(outcome)) for criterion, beam, outcome in outcomes)
+    def add_outcomes(self, key: str, outcomes: Iterable[tuple[str, str, Sequence[Any]]]) -> None:
+        rows = ((key, group, name, json.dumps(outcome)) for group, name, outcome in outcomes)
         with self._db:
             self._db.executemany("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", rows)
+
+    def last_solver(self) -> SolverChoice | None:
+        last = self.note("solver")
+        if last is None:
+            return None
+        return SolverChoice(last["name"], last["version"], tuple(map(tuple, last["templates"])))
+
+    def set_last_solver(self, solver: SolverChoice) -> None:
+        self.set_note("solver", solver._asdict())
 
     def note(self, key: str) -> Any:
         row = self._db.execute("SELECT value FROM notes WHERE key = ?", (key,)).fetchone()

@@ -5,7 +5,7 @@ import errno
 import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,27 +13,27 @@ from typing import Any, NamedTuple
 
 from orchestrator.base.errors import Crash, SolveError
 from orchestrator.batch.sandbox import Sandbox
-from orchestrator.ccx.run import DECK, LOG
-
-Job = Callable[[Path, Callable[[str], None]], Any]
+from orchestrator.models.computation import Solve, Work
 
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LONGEST_LOG = 1_000_000
 
 
 @dataclass(frozen=True)
-class Order:
-    """A job and how to run it. Without a `folder` it works in a temporary one."""
+class Job:
+    """Some work and how to run it. Without a `folder` it gets a temporary one."""
 
-    job: Job
+    work: Work
     timeout: float
     retries: int
+    preload: tuple[str, ...] = ()  # modules that a new sandbox imports before the timeout starts
+    solve: Solve | None = None
     keep: tuple[str, ...] = ()  # patterns of the files to send back after a success
     folder: Path | None = None
 
 
-class Receipt(NamedTuple):
-    """What came of an order: a value, or else the cause of its failure."""
+class JobResult(NamedTuple):
+    """What came of a job: a value, or else the cause of its failure."""
 
     value: Any
     cause: str | None
@@ -41,48 +41,43 @@ class Receipt(NamedTuple):
     disk_full: bool = False
 
 
-class Crew:
+class WorkerPool:
     """The sandboxes of one process, started when needed and replaced when they die."""
 
-    def __init__(self, preload: Sequence[str]) -> None:
-        self._preload = preload
+    def __init__(self) -> None:
         self._lock = threading.Lock()
         self._idle: list[Sandbox] = []
         self._busy: set[Sandbox] = set()
         self._closed = False
 
-    def warm_up(self, count: int) -> None:
+    def warm_up(self, count: int, preload: Sequence[str]) -> None:
         with self._lock:
-            self._idle += [Sandbox(self._preload) for _ in range(count - len(self._idle) - len(self._busy))]
+            self._idle += [Sandbox(preload) for _ in range(count - len(self._idle) - len(self._busy))]
 
-    def perform(self, order: Order) -> Receipt:
-        with _workplace(order.folder) as folder:
-            for attempt in range(order.retries + 1):
+    def perform(self, job: Job) -> JobResult:
+        with _workplace(job.folder) as folder:
+            for attempt in range(1, job.retries + 2):
                 try:
-                    with self._sandbox() as sandbox:
-                        value = sandbox.call(partial(order.job, folder), order.timeout)
-                    return Receipt(value, None, _read_files(folder, order.keep))
+                    with self._sandbox(job.preload) as sandbox:
+                        value = sandbox.call(partial(job.work, folder), job.timeout)
+                    return JobResult(value, None, _read_files(folder, job, job.keep))
                 except Exception as error:
                     if _disk_is_full(error, folder):
-                        return Receipt(None, "the worker's disk is full", {}, disk_full=True)
-                    cause = (
-                        str(error) if isinstance(error, SolveError) else f"{type(error).__name__}: {error}"
-                    )
-                    if attempt:
-                        cause += f" (tried {attempt + 1} times)"
+                        return JobResult(None, "the worker's disk is full", {}, disk_full=True)
+                    cause = _cause(error, attempt)
                     if self._closed or not isinstance(error, Crash | MemoryError):
                         break
-            files = _read_files(folder, (*order.keep, DECK, LOG))
-            return Receipt(None, cause, files)
+            evidence = (job.solve.deck, job.solve.log) if job.solve else ()
+            return JobResult(None, cause, _read_files(folder, job, (*job.keep, *evidence)))
 
     @contextlib.contextmanager
-    def _sandbox(self) -> Iterator[Sandbox]:
+    def _sandbox(self, preload: Sequence[str]) -> Iterator[Sandbox]:
         with self._lock:
             if self._closed:
                 raise SolveError("the run was stopped")
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()
-            sandbox = self._idle.pop() if self._idle else Sandbox(self._preload)
+            sandbox = self._idle.pop() if self._idle else Sandbox(preload)
             self._busy.add(sandbox)
         try:
             yield sandbox
@@ -112,17 +107,23 @@ def _workplace(folder: Path | None) -> Iterator[Path]:
             yield Path(name)
 
 
-def _read_files(folder: Path, patterns: Sequence[str]) -> dict[str, bytes]:
+def _cause(error: Exception, attempts: int) -> str:
+    cause = str(error) if isinstance(error, SolveError) else f"{type(error).__name__}: {error}"
+    return f"{cause} (tried {attempts} times)" if attempts > 1 else cause
+
+
+def _read_files(folder: Path, job: Job, patterns: Sequence[str]) -> dict[str, bytes]:
     files = {}
     for path in {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}:
+        # A solver that hangs may have been printing all the while.
+        is_log = job.solve is not None and path.name == job.solve.log
         with path.open("rb") as file:
-            # A solver that hangs may have been printing all the while.
-            files[path.name] = file.read(_LONGEST_LOG if path.name == LOG else -1)
+            files[path.name] = file.read(_LONGEST_LOG if is_log else -1)
     return files
 
 
 def _disk_is_full(error: Exception, folder: Path) -> bool:
     if isinstance(error, OSError) and error.errno in _NO_SPACE:
         return True
-    # On a full disk ccx just leaves its files cut off.
+    # On a full disk a solver may just leave its files cut off.
     return folder.is_dir() and shutil.disk_usage(folder).free < 1_000_000

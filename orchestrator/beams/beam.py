@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass
 from typing import Any, NamedTuple
 
+from orchestrator.base.digests import digest
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import holes, loading
 from orchestrator.beams.inputs import Inputs, Parameter, is_blank
@@ -37,6 +38,10 @@ class Beam:
     material: Mapping[str, float]
     options: tuple[tuple[str, Any], ...] = ()  # what else the criteria read, by name
 
+    def key(self) -> str:
+        """Return a digest of what an outcome depends on besides the shape and the criterion."""
+        return digest(self.depth, self.width, self.loading.load, *self.material.values(), *self.options)
+
     def shear_at(self, x: float | None) -> float:
         """Return the size of the reference shear force at the hole nearest to x, or else the least."""
         shears = self.loading.shears
@@ -57,7 +62,7 @@ def _row_of_holes(inputs: Inputs, depth: float, web: Layer) -> Layout:
 
 
 @dataclass(frozen=True)
-class BeamModel:
+class BeamType:
     """A kind of beam. `strengths` are the positive constants that its criteria read.
 
     `geometry` names the constants of its presets that are dimensions. `finish` adds what only this model has.

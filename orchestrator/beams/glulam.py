@@ -1,7 +1,7 @@
 """A glued laminated beam: one orthotropic rectangle."""
 
 from orchestrator.beams import reinforcement
-from orchestrator.beams.beam import COMMON_PARAMETERS, BeamModel, Section, read_orthotropic
+from orchestrator.beams.beam import COMMON_PARAMETERS, BeamType, Section, read_orthotropic
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.shape import Layer
 from orchestrator.beams.strength_classes import EN_14080
@@ -55,7 +55,7 @@ def _section(inputs: Inputs, depth: float) -> Section:
     return Section((Layer("TIMBER", -0.5, 0.5, 1.0, timber.over(timber.E_x)),), inputs.positive("width"))
 
 
-GLULAM = BeamModel(
+GLULAM = BeamType(
     parameters=COMMON_PARAMETERS | TIMBER_PARAMETERS | reinforcement.PARAMETERS,
     presets=PRESETS,
     strengths=("E_x", "f_t90", "f_v", "G_Ic", "G_IIc", "reference_volume", "weibull_m"),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.beam import COMMON_PARAMETERS, Beam, BeamModel, Section, read_orthotropic
+from orchestrator.beams.beam import COMMON_PARAMETERS, Beam, BeamType, Section, read_orthotropic
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.shape import Layer, Stiffness, ratio
 
@@ -61,7 +61,7 @@ def _finish(inputs: Inputs, beam: Beam) -> Beam:
     return replace(beam, options=(("short_path", inputs.choice("short_path")),))
 
 
-IJOIST = BeamModel(
+IJOIST = BeamType(
     parameters=COMMON_PARAMETERS | _CONSTANTS,
     presets={"ijoist-hermelin": _HERMELIN},
     strengths=("E_web", "f_t", "G_f"),

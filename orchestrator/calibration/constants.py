@@ -3,45 +3,50 @@
 from collections.abc import Sequence
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.beams.models import MODELS
-from orchestrator.codes.table import RULES
-from orchestrator.criteria.table import CRITERIA
-from orchestrator.study.names import known_parameters
+from orchestrator.criteria.method import Criterion
+from orchestrator.models.beam.methods import methods_of
+from orchestrator.models.beam.names import known_parameters
 from orchestrator.validation.specimens import Specimens
 
-# A model lists its modulus among its strengths because the criteria read it, but it also shapes the field.
-_MODULI = ("E_x", "E_web")
-_MESHED = "initial_crack"
+
+def _usable(model: str) -> dict[str, Criterion]:
+    """Return the criteria that can be tried with other constants on a stored field."""
+    criteria = [each for each in methods_of(model).values() if isinstance(each, Criterion)]
+    return {each.name: each for each in criteria if not each.further_solves}
 
 
-def choose_criterion(model: str, name: str | None) -> str:
-    usable = [each for each in CRITERIA[model] if each != _MESHED]
+def choose_criterion(model: str, name: str | None) -> Criterion:
+    usable = _usable(model)
     if name is None:
-        return "pfm" if "pfm" in usable else "mean_stress"
-    if name == _MESHED:
-        raise InputError(
-            f"{name} cannot be calibrated: the length of its crack follows from the constants, so every "
-            "trial would need new solves. mean_stress rests on the same constants."
-        )
-    if name in RULES[model]:
-        raise InputError(f"{name} is a closed-form rule. Calibrate one of: {', '.join(usable)}.")
-    if name not in usable:
+        return usable.get("pfm") or usable["mean_stress"]
+    if name in usable:
+        return usable[name]
+    method = methods_of(model).get(name)
+    if method is None:
         raise InputError(f"The model '{model}' has no criterion '{name}'. {suggestion(name, usable)}")
-    return name
+    if isinstance(method, Criterion):
+        raise InputError(
+            f"{name} cannot be calibrated: what it solves follows from the constants, so every trial would "
+            f"need new solves. Calibrate one of: {', '.join(usable)}."
+        )
+    raise InputError(f"{name} is a closed-form rule. Calibrate one of: {', '.join(usable)}.")
 
 
-def check_constants(tests: Specimens, names: Sequence[str]) -> None:
-    free = [name for name in MODELS[tests.model].strengths if name not in _MODULI]
+def check_constants(tests: Specimens, criterion: Criterion, names: Sequence[str]) -> None:
+    own = ", ".join(criterion.constants)
     if not names:
-        raise InputError(f"--constants needs one or more of: {', '.join(free)}.")
+        raise InputError(f"--constants needs one or more of: {own}.")
+    free = {name for each in _usable(tests.model).values() for name in each.constants}
     for name in names:
-        if name in known_parameters(tests.model) and name not in free:
+        if name not in known_parameters(tests.model):
+            raise InputError(f"The model '{tests.model}' has no constant '{name}'. {suggestion(name, free)}")
+        if name not in free:
             raise InputError(
                 f"{name} cannot be fitted from stored fields: it would need new solves, or no criterion of a "
-                f"solve reads it. Fix it with --set, and choose from: {', '.join(free)}."
+                f"solve reads it. Fix it with --set, and choose from: {own}."
             )
-        if name not in free:
-            raise InputError(f"The model '{tests.model}' has no constant '{name}'. {suggestion(name, free)}")
+        if name not in criterion.constants:
+            raise InputError(f"{name} has no effect on {criterion.name}. Choose from: {own}.")
         if names.count(name) > 1:
             raise InputError(f"--constants names {name} twice.")
         if name in tests.frame:

@@ -1,14 +1,14 @@
 """A calibration as text, as a table and as lines for a study file."""
 
+import json
 from collections.abc import Iterator
 
 import pandas as pd
 
-from orchestrator.beams.models import MODELS
+from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.calibration.fitting import DIGITS, REACH, Calibration, scatter
 from orchestrator.calibration.series import SolvedSeries
-from orchestrator.study.names import known_parameters
-from orchestrator.validation.bench import assignments
+from orchestrator.models.beam.names import known_parameters
 from orchestrator.validation.specimens import Specimens
 from orchestrator.validation.text import aligned, printable, wrapped
 
@@ -30,13 +30,13 @@ def paragraphs(tests: Specimens, series: SolvedSeries, result: Calibration) -> I
     shown = {"Series": table["series"], "Tests": table["tests"]}
     shown["Tested, kN"] = table["tested_kN"].map("{:.4g}".format)
     shown |= {title: ratio.map("{:.2f}".format) for title, ratio in ratios.items()}
-    yield f"Predicted over tested, {series.criterion}\n{aligned(pd.DataFrame(shown))}"
+    yield f"Predicted over tested, {series.criterion.name}\n{aligned(pd.DataFrame(shown))}"
     errors = [
         (title, f"{r.mean():.2f}", f"{r.std() / r.mean():.1%}", f"{scatter(r, 1.0):.1%}", f"{r.max():.2f}")
         for title, r in ratios.items()
     ]
     yield aligned(pd.DataFrame(errors, columns=["", "Bias", "CoV", "RMS error", "Highest"]))
-    yield aligned(_constants_table(series.model, result))
+    yield aligned(_constants_table(tests.model, result))
     for note, rows in table[table["message"] != ""].groupby("message", sort=False):
         yield wrapped(f"Note on {len(rows)} of {len(table)} series: {note}.")
     yield from map(wrapped, series.cautions)
@@ -60,19 +60,20 @@ def study_lines(tests: Specimens, series: SolvedSeries, result: Calibration) -> 
     table, depths = series.table, [state.beam.depth for state in series.states]
     error = scatter(result.held_out, table["tested_kN"].to_numpy())
     comments = [
-        f"Calibrated for {series.criterion} only, to the mean {tests.loads[0]} of {len(table)} series "
+        f"Calibrated for {series.criterion.name} only, to the mean {tests.loads[0]} of {len(table)} series "
         f"({table['tests'].sum()} tests), {min(depths):g} to {max(depths):g} mm deep.",
         f"RMS error on series left out of the fit: {error:.1%}. These are means, not design values.",
         *tests.credits,
         *series.cautions,
         *(f"Warning: {warning}" for warning in result.warnings),
     ]
-    presets = {name for preset in MODELS[tests.model].presets.values() for name in preset} | {"material"}
+    presets = {name for preset in BEAM_TYPES[tests.model].presets.values() for name in preset} | {"material"}
     fixed = {name: value for name, value in tests.parameters.items() if name in presets}
     for name in tests.inputs:
         if name in presets and tests.frame[name].nunique() == 1:
             fixed[name] = tests.frame[name].tolist()[0]
         elif name in presets:
             comments.append(f"{name} differed between the tests: give your own.")
-    lines = [*(f"# {printable(each)}" for each in comments), *assignments(fixed | result.constants)]
+    lines = [f"# {printable(each)}" for each in comments]
+    lines += [f"{name} = {json.dumps(value)}" for name, value in (fixed | result.constants).items()]
     return "\n".join(["[parameters]", *lines, ""])

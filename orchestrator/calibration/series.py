@@ -11,11 +11,10 @@ from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError
 from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
 from orchestrator.criteria.capacity import shear_capacity_kN
-from orchestrator.criteria.table import CRITERIA
+from orchestrator.criteria.method import Criterion
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.cautions import cautions
 from orchestrator.validation.specimens import Specimens
-from orchestrator.validation.stored import stored_states
 
 _STUDY = "calibration"
 
@@ -26,17 +25,16 @@ class SolvedSeries:
 
     table: pd.DataFrame
     states: list[Stressed]
-    model: str
-    criterion: str
+    criterion: Criterion
     cautions: Sequence[str] = ()
 
     def outcomes(self, constants: Mapping[str, float]) -> list[Outcome]:
-        criterion, outcomes = CRITERIA[self.model][self.criterion], {}
+        outcomes = {}
         # The criteria keep their samples of the last field only.
         for at, state in sorted(enumerate(self.states), key=lambda each: id(each[1].field)):
             beam = replace(state.beam, material={**state.beam.material, **constants})
             try:
-                outcomes[at] = criterion(Stressed(beam, state.field))
+                outcomes[at] = self.criterion.evaluate(Stressed(beam, state.field))
             except NeedsSolves:
                 raise InputError(
                     "short_path = initial_crack would need new solves in every trial. Choose another."
@@ -50,7 +48,7 @@ class SolvedSeries:
             force = shear_capacity_kN(state.beam, outcome)
             if math.isnan(force):
                 cause = "the hole that cracks has no shear force" if outcome.factor else outcome.note
-                raise InputError(f"{self.criterion} cannot predict the series {name}: {cause}.")
+                raise InputError(f"{self.criterion.name} cannot predict the series {name}: {cause}.")
             forces.append(force)
         return np.array(forces)
 
@@ -68,10 +66,10 @@ def group_labels(tests: Specimens, group: str | None) -> pd.Series:
     return labels.astype(str)
 
 
-def solve_series(bench: Bench, tests: Specimens, criterion: str, groups: pd.Series) -> SolvedSeries:
+def solve_series(bench: Bench, tests: Specimens, criterion: Criterion, groups: pd.Series) -> SolvedSeries:
     """Solve what the store lacks. Every test must have a prediction: none is dropped quietly."""
-    results = tests.run(bench, _STUDY, [criterion])
-    for line, row in results[results[f"V_{criterion}_kN"].isna()].iterrows():
+    results = tests.run(bench, _STUDY, [criterion.name])
+    for line, row in results[results[f"V_{criterion.name}_kN"].isna()].iterrows():
         raise InputError(
             f"{tests.origin}, line {line}: {row['message']}. Correct the row, or leave it out with --where."
         )
@@ -81,6 +79,6 @@ def solve_series(bench: Bench, tests: Specimens, criterion: str, groups: pd.Seri
         .groupby(["series", "group"], sort=False, as_index=False)
         .agg(tests=("load", "size"), tested_kN=("load", "mean"), position=("position", "first"))
     )
-    states = stored_states(bench, _STUDY)
+    states = bench.states()
     chosen = [states[position] for position in table.pop("position")]
-    return SolvedSeries(table, chosen, tests.model, criterion, cautions(tests, results, [criterion]))
+    return SolvedSeries(table, chosen, criterion, cautions(tests, bench.last, [criterion.name]))

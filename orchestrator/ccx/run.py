@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from orchestrator.base.errors import Crash, InputError, SolveError
-from orchestrator.base.processes import ending
+from orchestrator.base.processes import Program, ending
 from orchestrator.ccx.log import read_warnings
 
 # A name with a space splits CalculiX's output, and a long one aborts it.
@@ -50,6 +50,9 @@ def ccx_version(program: str) -> str:
         if match := re.search(rb"Version +(\d[\w.]*)", done.stdout):
             return match[1].decode()
     return "build " + hashlib.sha256(Path(program).read_bytes()).hexdigest()[:12]
+
+
+CCX = Program("ccx", find_ccx, ccx_version)
 
 
 def run_ccx(program: str, folder: Path) -> None:

@@ -1,15 +1,14 @@
 """The tables and keys of a beam file. docs/check.md explains each. Units are mm, N and MPa."""
 
-import tomllib
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.base.text import read_text
+from orchestrator.base.toml import Strict, about, check_format, read_toml, validated
 from orchestrator.beams.strength_classes import EN_14080
-from orchestrator.study.schema import Strict, toml_hint, validated
 
 FORMAT = 1
 
@@ -188,21 +187,13 @@ class BeamFile(_Table):
 
 def read_beam_file(path: Path) -> BeamFile:
     """Return the checked tables of a beam file, or raise an InputError about its first wrong key."""
-    text = read_text(path)
-    try:
-        tables = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        hint = toml_hint(text, str(error)).replace(' and "= expressions" go', " goes")
-        raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
-    if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
-        raise InputError(f"{path}: format {tables['format']} is from a newer holebeam. Upgrade to read it.")
+    tables, _ = read_toml(path)
+    with about(path):
+        return beam_file(tables)
+
+
+def beam_file(tables: Mapping[str, Any]) -> BeamFile:
+    check_format(tables, FORMAT)
     if "criteria" in tables:
-        raise InputError(f"{path}: this is a study file. Use holebeam run, or name a beam file.")
-    for key in ("load", "hole", "screw"):
-        if isinstance(tables.get(key), dict):
-            raise InputError(f"{path}: write [[{key}]] with double brackets.")
-    try:
-        file: BeamFile = validated(BeamFile, tables)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return file
+        raise InputError("this is a study file. Use holebeam run, or name a beam file.")
+    return validated(BeamFile, tables)

@@ -45,13 +45,14 @@ def calibrate(
         raise InputError(f"{table} has {' and '.join(tests.loads)}. Choose one with --column.")
     tests = replace(tests, frame=tests.frame.dropna(subset=tests.loads))
     names = constants.replace(",", " ").split()
-    check_constants(tests, names)
-    criterion, groups = choose_criterion(tests.model, criterion), group_labels(tests, group)
+    chosen = choose_criterion(tests.model, criterion)
+    check_constants(tests, chosen, names)
+    groups = group_labels(tests, group)
     fitting.check_enough(groups.nunique(), len(names))
     parameters, predictions = out / "calibrated.toml", out / "calibration.csv"
     with resumable(), open_bench(out, solver, jobs) as bench:
         remove_earlier([parameters, predictions], table)
-        series = solve_series(bench, tests, criterion, groups)
+        series = solve_series(bench, tests, chosen, groups)
         typer.echo(f"Fitting {groups.nunique() + 1} times on the stored fields", err=True)
         start = {name: series.states[0].beam.material[name] for name in names}
         tested = series.table["tested_kN"].to_numpy()

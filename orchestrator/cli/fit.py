@@ -124,7 +124,7 @@ def fit(
 
 def _fit_table(table: Path, spec: "FitSpec", stated_units: dict[str, str], tests: Path | None) -> "Fit":
     import surrogates
-    from orchestrator.study.basis import background_of_table, refuse_unknown_parameters
+    from orchestrator.models.beam.results_file import background_of_table, refuse_unknown_parameters
 
     frame, header_units = _read(table, dict.fromkeys(spec.columns(), "") | stated_units)
     for column in stated_units:
@@ -152,7 +152,7 @@ def _fit_table(table: Path, spec: "FitSpec", stated_units: dict[str, str], tests
 def predict(fit_file: FitFile, table: TableFile) -> None:
     """Print the table as CSV, with the columns predicted, std and in_range added."""
     import surrogates
-    from orchestrator.study.basis import unread_inputs
+    from orchestrator.models.beam.results_file import unread_inputs
     from orchestrator.tables.files import table_text
     from surrogates.conditions import departures
     from surrogates.exports.facts import conditions

@@ -59,9 +59,10 @@ def _run(study: Path, out: Path | None, **options: Any) -> None:
     from orchestrator.batch.signals import Stopped
     from orchestrator.cli.summary import summary_lines
     from orchestrator.pipeline.runner import run_study
+    from orchestrator.study.read import read_study
 
     try:
-        finished = run_study(study, out, progress=True, **options)
+        finished = run_study(read_study(study), out, progress=True, **options)
     except Stopped as stop:
         print(f"holebeam: {stop}. Finished work is stored; run again to go on.", file=sys.stderr)
         raise typer.Exit(128 + stop.number) from None

@@ -11,7 +11,8 @@ def status(
     folder: Annotated[Path, typer.Argument(help="The output folder, or the study that it lies beside.")],
 ) -> None:
     """Show progress and failures, also during a run."""
-    from orchestrator.batch.status import FILE, cause_lines, duration, is_running, read_snapshot
+    from orchestrator.base.causes import cause_lines
+    from orchestrator.batch.status import FILE, duration, is_running, read_snapshot
 
     beside = (folder.parent if folder.is_file() else folder) / "out"
     if not (folder / FILE).is_file() and (beside / FILE).is_file():
@@ -22,7 +23,7 @@ def status(
         # The run may have finished between the two looks.
         snapshot = read_snapshot(folder)
         state = snapshot.state.replace("running", "ended without warning, as by a kill or a power cut")
-    print(f"Study:  {snapshot.study}")
+    print(f"Study:  {snapshot.study or 'a dict in Python'}")
     print(f"State:  {state} (as of {duration(time.time() - snapshot.written)} ago)")
     print(f"Solver: {snapshot.solver}; {snapshot.solved:,} solves in {duration(snapshot.seconds)}")
     if snapshot.rate:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from orchestrator.base.arrays import Floats
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.shape import Shape
@@ -18,11 +20,17 @@ class Stressed:
     beam: Beam
     field: StressField
     further: Mapping[Shape, StressField] | None = None
+    parameters: Mapping[str, Any] | None = None  # all inputs of the case, where a user's function reads them
 
     @cached_property
     def shares(self) -> Floats:
         """The factors on the field's loads that give this beam's stresses in MPa."""
         return self.field.shares(self.beam.loading.load) / (self.beam.depth * self.beam.width)
+
+    @property
+    def nodal_stress(self) -> Floats:
+        """sigma_x, sigma_y and tau in MPa at the field's nodes, as (nodes, 3)."""
+        return np.tensordot(self.shares, self.field.stress, axes=1)
 
     def variants(self, shapes: Sequence[Shape]) -> "list[Stressed]":
         """Return the same beam and load in other shapes, such as cracked ones.

@@ -12,6 +12,11 @@ from orchestrator.criteria import glulam_equations as equations
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.grain_lines import GrainLines, grain_lines
 
+GLULAM_AND_NOTCH = ("glulam", "notch")
+STRENGTHS = ("f_t90", "f_v")
+FRACTURE_ENERGIES = ("G_Ic", "G_IIc")
+WEIBULL_CONSTANTS = ("reference_volume", "weibull_m")
+
 _ROD_END = 3  # diameters around the end of a rod in which no peak counts
 
 

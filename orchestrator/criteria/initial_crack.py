@@ -13,8 +13,17 @@ from orchestrator.base.arrays import Floats
 from orchestrator.beams.shape import Crack, Holes
 from orchestrator.criteria import glulam_equations as equations
 from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.glulam_stress import averaged_stress, scope_notes, timber_of
+from orchestrator.criteria.glulam_stress import (
+    FRACTURE_ENERGIES,
+    GLULAM_AND_NOTCH,
+    STRENGTHS,
+    averaged_stress,
+    scope_notes,
+    timber_of,
+)
 from orchestrator.criteria.hole_edge import NO_TENSION, candidates, material_length, room_ahead
+from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.nodal_measures import averaged_alpha, mean_ahead
 from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
 
 TIP_ELEMENTS = 600
@@ -145,3 +154,32 @@ def _peak(places: Floats, values: Floats) -> float:
     square, linear, _ = np.polyfit(places[near] - places[at], values[near], 2)
     shift = -linear / (2 * square) if square < 0 else 0
     return float(np.clip(places[at] + shift, places[at - 1], places[at + 1]))
+
+
+_MEANING = "A meshed crack, of a length given by the fracture energy, starts to grow"
+# A crack has no measure at a point. The mean stress, which is close to it, is shown instead.
+METHODS = [
+    Criterion(
+        name="initial_crack",
+        beam_types=GLULAM_AND_NOTCH,
+        meaning=_MEANING,
+        level="mean",
+        evaluate=glulam,
+        constants=(*STRENGTHS, *FRACTURE_ENERGIES),
+        nodal_measure=averaged_alpha,
+        columns=GLULAM_COLUMNS,
+        further_solves=True,
+        rank=5,
+    ),
+    Criterion(
+        name="initial_crack",
+        beam_types=("ijoist",),
+        meaning=_MEANING,
+        level="mean",
+        evaluate=ijoist,
+        constants=("f_t", "G_f"),
+        nodal_measure=mean_ahead,
+        further_solves=True,
+        rank=5,
+    ),
+]

@@ -4,7 +4,12 @@ import numpy as np
 
 from orchestrator.criteria import initial_crack, point_stress
 from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.glulam_stress import averaged_stress
+from orchestrator.criteria.glulam_stress import (
+    FRACTURE_ENERGIES,
+    GLULAM_AND_NOTCH,
+    STRENGTHS,
+    averaged_stress,
+)
 from orchestrator.criteria.hole_edge import (
     NO_TENSION,
     candidates,
@@ -12,6 +17,8 @@ from orchestrator.criteria.hole_edge import (
     material_length,
     room_ahead,
 )
+from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.nodal_measures import averaged_alpha, mean_ahead
 
 # Gauss points on [0, 1], drawn towards 0 by a cube so that they also integrate a singular corner.
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(32)
@@ -61,3 +68,28 @@ def ijoist(state: Stressed) -> Outcome:
         means += (1 - lengths / x0) * (sigma_1[:, -1] - means)
     worst = int(means.argmax())
     return Outcome(beam.material["f_t"] / float(means[worst]), *starts[worst].point, note)
+
+
+_MEANING = "The stress, averaged over a length given by the fracture energy, reaches the strength"
+METHODS = [
+    Criterion(
+        name="mean_stress",
+        beam_types=GLULAM_AND_NOTCH,
+        meaning=_MEANING,
+        level="mean",
+        evaluate=glulam,
+        constants=(*STRENGTHS, *FRACTURE_ENERGIES),
+        nodal_measure=averaged_alpha,
+        rank=2,
+    ),
+    Criterion(
+        name="mean_stress",
+        beam_types=("ijoist",),
+        meaning=_MEANING,
+        level="mean",
+        evaluate=ijoist,
+        constants=("f_t", "G_f"),
+        nodal_measure=mean_ahead,
+        rank=2,
+    ),
+]

@@ -1,13 +1,13 @@
 """The point stress criterion: the beam cracks when the most stressed point reaches the strength."""
 
 import math
+from functools import partial
 
 from orchestrator.criteria.base import NO_VALUE_AT_SHARP_CORNER, Outcome, Stressed
-from orchestrator.criteria.glulam_stress import local_stress
+from orchestrator.criteria.glulam_stress import STRENGTHS, local_stress
 from orchestrator.criteria.hole_edge import NO_TENSION, candidates
-
-# The direction in which a crack would run from the most stressed point of each half of the governing hole.
-IJOIST_COLUMNS = {"crack_direction_upper": "deg", "crack_direction_lower": "deg"}
+from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.nodal_measures import local_alpha, principal_tension
 
 
 def glulam(state: Stressed, *, shear: bool = True) -> Outcome:
@@ -29,3 +29,41 @@ def ijoist(state: Stressed) -> Outcome:
             half = "upper" if each.point[1] > holes.offset else "lower"
             angles[f"crack_direction_{half}"] = round(math.degrees(math.atan2(*each.normal[::-1])) % 360, 1)
     return Outcome(state.beam.material["f_t"] / worst.stress, *worst.point, extras=angles)
+
+
+_MEANING = "The largest local stress reaches the strength"
+# The corner of a notch is sharp, so local stresses give no value there.
+METHODS = [
+    Criterion(
+        name="point_stress",
+        beam_types=("glulam",),
+        meaning=_MEANING,
+        level="mean",
+        evaluate=glulam,
+        constants=STRENGTHS,
+        nodal_measure=local_alpha,
+        rank=4,
+    ),
+    Criterion(
+        name="point_stress_tension",
+        beam_types=("glulam",),
+        meaning="The largest local tension across the grain reaches the strength",
+        level="mean",
+        evaluate=partial(glulam, shear=False),
+        constants=("f_t90",),
+        nodal_measure=partial(local_alpha, shear=False),
+        rank=4,
+    ),
+    Criterion(
+        name="point_stress",
+        beam_types=("ijoist",),
+        meaning=_MEANING,
+        level="mean",
+        evaluate=ijoist,
+        constants=("f_t",),
+        nodal_measure=principal_tension,
+        # Where a crack would run from the most stressed point of each half of the governing hole.
+        columns={"crack_direction_upper": "deg", "crack_direction_lower": "deg"},
+        rank=1,
+    ),
+]

@@ -8,6 +8,7 @@ import numpy as np
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.shape import Crack
 from orchestrator.criteria.base import Outcome, Stressed
+from orchestrator.criteria.method import Analysis
 
 # The largest tension and compression in one rod, over the shear force at the hole.
 COLUMNS = dict.fromkeys(
@@ -70,3 +71,17 @@ def _cracks_to_rods(beam: Beam) -> tuple[Crack, ...] | str:
                 return "the crack would reach the next hole or the end of the model"
             cracks.append(crack)
     return tuple(cracks)
+
+
+ROD_FORCES = Analysis(
+    name="rod_diameter",
+    beam_types=("glulam",),
+    meaning="The force in the rods, before and after the timber cracks",
+    level="mean",
+    evaluate=rod_forces,
+    constants=(),
+    nodal_measure=None,
+    columns=COLUMNS,
+    further_solves=True,
+)
+METHODS = [ROD_FORCES]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import MappingProxyType
 from typing import Any
 
@@ -14,6 +14,7 @@ from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
 from orchestrator.base.user_functions import Function
 from orchestrator.criteria.base import Outcome, Stressed
+from orchestrator.criteria.method import Criterion
 from orchestrator.fem.field import StressField
 from orchestrator.fem.mesh import GAUSS_POINTS, jacobians
 
@@ -34,29 +35,51 @@ class LoadedBeam:
     stress_at: Callable[[ArrayLike, ArrayLike], Floats]
 
 
-def evaluate(function: Function, state: Stressed, parameters: Mapping[str, Any]) -> Outcome:
+@dataclass(frozen=True, kw_only=True)
+class UserCriterion(Criterion):
+    function: Function
+
+    def reads_of(self, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
+        return self.function, parameters
+
+    def utilisation(self, state: Stressed, factor: float, capacity: float) -> Floats | None:
+        """Return the function's own values, if it gives one for each point."""
+        values = _call(self.function, state, factor)
+        if not values.ndim:
+            return None
+        nodes, _ = _points(state.field, state.beam.shape.reach)
+        at_nodes = np.zeros(len(state.field.nodes))
+        at_nodes[nodes] = values
+        return at_nodes
+
+
+def user_criterion(name: str, beam_type: str, function: Function) -> UserCriterion:
+    return UserCriterion(
+        name=name,
+        beam_types=(beam_type,),
+        meaning="The study's own function",
+        level="mean",
+        evaluate=partial(_evaluate, function),
+        constants=(),
+        nodal_measure=None,
+        function=function,
+    )
+
+
+def _evaluate(function: Function, state: Stressed) -> Outcome:
     """Find the load at which the function gives 1. It need not be proportional to the load."""
     nodes, _ = _points(state.field, state.beam.shape.reach)
     largest = np.abs(np.tensordot(state.shares, state.field.stress[:, nodes], axes=1)).max()
-    factor = _root(lambda factor: float(_call(function, state, parameters, factor).max()), float(1 / largest))
+    factor = _root(lambda factor: float(_call(function, state, factor).max()), float(1 / largest))
     if factor is None:
         return Outcome(None, note="no value, because the function stays below 1 at any load")
-    values, shape = _call(function, state, parameters, factor), state.beam.shape
+    values, shape = _call(function, state, factor), state.beam.shape
     note = "the stress at a sharp corner depends on the mesh" if shape.holes.sharp or shape.notch else ""
     x, y = state.field.nodes[nodes[values.argmax()]].tolist() if values.ndim else (None, None)
     return Outcome(factor, x, y, note)
 
 
-def at_nodes(
-    function: Function, state: Stressed, parameters: Mapping[str, Any], factor: float
-) -> Floats | None:
-    """Return the function's value at each node of the field, if it gives one for each point."""
-    values, spread = _call(function, state, parameters, factor), np.zeros(len(state.field.nodes))
-    spread[_points(state.field, state.beam.shape.reach)[0]] = values
-    return spread if values.ndim else None
-
-
-def _call(function: Function, state: Stressed, parameters: Mapping[str, Any], factor: float) -> Floats:
+def _call(function: Function, state: Stressed, factor: float) -> Floats:
     beam, field = state.beam, state.field
     nodes, area = _points(field, beam.shape.reach)
     stress = np.tensordot(factor * state.shares, field.stress, axes=1)
@@ -68,7 +91,8 @@ def _call(function: Function, state: Stressed, parameters: Mapping[str, Any], fa
     x, y = field.nodes[nodes].T * beam.depth
     sigma_x, sigma_y, tau = stress[nodes].T
     volume = area * beam.depth**2 * beam.width
-    loaded = LoadedBeam(MappingProxyType(parameters), x, y, volume, sigma_x, sigma_y, tau, stress_at)
+    parameters = MappingProxyType(state.parameters or {})
+    loaded = LoadedBeam(parameters, x, y, volume, sigma_x, sigma_y, tau, stress_at)
     values = np.asarray(function(loaded))
     if values.dtype.kind not in "fiu" or values.shape not in ((), x.shape):
         raise SolveError(f"{function.name} must return one number, or one for each point")

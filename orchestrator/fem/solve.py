@@ -1,44 +1,20 @@
-"""One solve, from a shape to a checked stress field, and the key under which it is stored."""
+"""One solve, from a shape to a checked stress field."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from orchestrator.base.digests import digest
-from orchestrator.base.errors import SolveError
 from orchestrator.beams.loading import Load
 from orchestrator.beams.shape import Shape
-from orchestrator.ccx.run import INSTALL, find_ccx
 from orchestrator.fem.equilibrium import check_solution
 from orchestrator.fem.field import StressField
 from orchestrator.fem.free_edge import free_hole_edges
 from orchestrator.fem.intensity import stress_intensity
 from orchestrator.fem.meshing import mesh_shape
 from orchestrator.fem.solution import Solution
+from orchestrator.fem.solver import Solver
 from orchestrator.fem.tractions import Problem, load_mesh
-
-# Raise this when a change to the mesh, the tractions or a solver changes the stresses. Stored solves are
-# then done again.
-REVISION = 1
-
-
-@dataclass(frozen=True)
-class Solver:
-    """`calculix` with its version and templates, or `builtin`."""
-
-    name: str
-    version: str = ""
-    templates: tuple[tuple[str, str], ...] = ()
-
-    @cached_property
-    def identity(self) -> str:
-        return digest(REVISION, self.name, self.version, self.templates)
-
-    def key(self, shape: Shape) -> str:
-        return digest(self.identity, shape)
 
 
 def solve_shape(
@@ -63,18 +39,6 @@ def solve_shape(
 
 
 def solve_problem(problem: Problem, solver: Solver, folder: Path, stage: Callable[[str], None]) -> Solution:
-    if solver.name == "builtin":
-        from orchestrator.fem.solvers import builtin
-
-        stage("the built-in solver")
-        solution = builtin.solve(problem)
-    else:
-        from orchestrator.fem.solvers import calculix
-
-        program = find_ccx()
-        if program is None:
-            raise SolveError(f"ccx is not on this worker. {INSTALL}")
-        stage("ccx")
-        solution = calculix.solve(problem, solver.templates, program, folder)
+    solution = solver.solve(problem, folder, stage)
     check_solution(problem, solution)
     return solution

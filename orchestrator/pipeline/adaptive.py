@@ -6,13 +6,14 @@ import pandas as pd
 from orchestrator.base.digests import digest
 from orchestrator.base.errors import InputError
 from orchestrator.batch.batch import Batch
-from orchestrator.batch.plan import make_plan
 from orchestrator.batch.store import Store
+from orchestrator.models.interface import Plan
 from orchestrator.pipeline.products import fit_results
-from orchestrator.study.cases import build_cases
-from orchestrator.study.parameters import evaluate
+from orchestrator.study.cases import build_cases, make_plan, plan_cases
+from orchestrator.study.results import StudyResults
 from orchestrator.study.sampling import unit_points
 from orchestrator.study.study import Study
+from orchestrator.tables.expressions import evaluate
 from surrogates.errors import SurrogateError
 
 _CANDIDATES = 4096
@@ -38,10 +39,24 @@ class AdaptiveSampler:
         self._batch, self._options = batch, batch.study.file.adaptive
         self._key, self._first = _key(batch.study, design), len(design)
         self.points = stored_points(batch.study, design, batch.store)
-        self.verdict = ""
+        self.notes: list[str] = []
+        self.problems: list[str] = []
 
-    def extend(self, results: pd.DataFrame) -> bool:
-        """Add one batch of samples. If there is no reason to, say why in `verdict` and return False."""
+    def compute(self, plan: Plan) -> StudyResults:
+        """Compute the plan of the design, and all the samples that are added to it."""
+        batch = self._batch
+        if len(self.points) > self._first:
+            plan = make_plan(batch.study, self.points)
+        results = batch.compute(plan)
+        try:
+            while batch.may_solve and self._extend(results):
+                results = batch.compute(make_plan(batch.study, self.points))
+        except InputError as error:
+            self.problems.append(str(error))
+        return results
+
+    def _extend(self, results: StudyResults) -> bool:
+        """Add one batch of samples. If there is no reason to, say why in `notes` and return False."""
         from surrogates.adaptive import next_points
 
         study, options, count = self._batch.study, self._options, len(self.points)
@@ -56,7 +71,7 @@ class AdaptiveSampler:
         state = f"{count} samples, largest standard deviation {doubt:.2%}"
         if doubt <= options.tolerance or not room:
             reason = "within the tolerance" if doubt <= options.tolerance else "the budget is spent"
-            self.verdict = f"Adaptive sampling: {state}; {reason}."
+            self.notes.append(f"Adaptive sampling: {state}; {reason}.")
             return False
         self._batch.display.say(f"{state}; adding more.")
         self.points = np.concatenate([self.points, points[pd.unique(cases.index[chosen])]])
@@ -72,7 +87,7 @@ def _candidates(study: Study, seed: int) -> tuple[np.ndarray, pd.DataFrame]:
     points = np.clip(1.1 * points - 0.05, 0, 1)
     per_point = max(len(build_cases(study, points[:16])) // 16, 1)
     cases = build_cases(study, points[: max(_CANDIDATES // per_point, 256)])
-    cases = cases.iloc[make_plan(study, cases).valid].copy()
+    cases = cases.iloc[plan_cases(study, cases).valid].copy()
     for name, formula in study.derived.items():
         if formula.names <= set(cases):
             cases[name] = evaluate(formula, cases)

@@ -9,18 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from orchestrator.base.digests import digest
+from orchestrator.base.digests import digest, source_digest
 from orchestrator.base.errors import InputError
-from orchestrator.batch.identity import source_identity
 from orchestrator.batch.store import Store
-from orchestrator.study.basis import (
-    basis_of,
-    definitions_of,
-    fixed_inputs,
-    refuse_unknown_parameters,
-    shear_capacities,
-    tied_inputs,
-)
+from orchestrator.study.basis import basis_of, definitions_of, fixed_inputs, tied_inputs
+from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
 from surrogates.errors import SurrogateError
@@ -65,7 +58,7 @@ class Products:
         else:
             self.made(self.out / name)
 
-    def make_fits(self, study: Study, results: pd.DataFrame) -> None:
+    def make_fits(self, study: Study, results: StudyResults) -> None:
         for spec in study.file.fit:
             try:
                 self.fits[spec.name] = fit_results(study, spec, results, self.store)
@@ -77,26 +70,26 @@ class Products:
             self.fits[spec.name].save(path)
             self.made(path)
 
-    def make_charts(self, study: Study, results: pd.DataFrame) -> None:
+    def make_charts(self, study: Study, results: StudyResults) -> None:
         if not study.file.chart:
             return
         from orchestrator.charts.draw import ChartData, draw_chart
 
         data = ChartData(
-            results=results,
+            results=results.table,
             units=study.units,
             fits=self.fits,
             varied=study.varied,
             sampled=list(study.parameters.sampled),
             derived=study.parameters.derived | study.derived,
-            base=study.path.parent,
+            base=study.origin.folder,
             # A preset's constants and the other defaults would bury these.
             fixed={
                 name: value
-                for name, value in fixed_inputs(study, results).items()
-                if name in (*study.given, "moment_ratio")
+                for name, value in fixed_inputs(study, results.table).items()
+                if name in (*study.given.names, "moment_ratio")
             },
-            shear_capacities=shear_capacities(study),
+            shear_capacities=[name for name, column in study.outputs.items() if column.shear_capacity],
             basis=partial(basis_of, study, results),
         )
         for spec in study.file.chart:
@@ -108,45 +101,28 @@ class Products:
                 self.made(*self.charts[spec.name].files)
 
 
-def _read_tests(study: Study, spec: FitSpec, results: pd.DataFrame) -> pd.DataFrame | None:
-    if not spec.tests:
-        return None
-    measured = spec.tests_target or spec.target
-    names = [*spec.columns(), *study.feeding]
-    tests = study.tests(spec.tests, {name: name for name in names} | {measured: spec.target})
-    if not study.is_template:
-        refuse_unknown_parameters(results, tests, measured)
-    return tests
-
-
-def fit_results(study: Study, spec: FitSpec, results: pd.DataFrame, store: Store) -> "Fit":
+def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store) -> "Fit":
     """Return the fit, from the store if its options and its data are those of the last time."""
     import surrogates
 
-    if spec.formula is None and not spec.inputs:
-        spec = spec.model_copy(update={"inputs": [name for name in study.varied if name != spec.target]})
-    # The samples lie just inside the declared limits, which are the range that the user means to cover.
-    declared = {name: (each.min, each.max) for name, each in study.parameters.sampled.items()}
-    if not study.where and (results["status"] == "ok").all():
-        limits = {name: declared[name] for name in spec.input_names() if name in declared}
-        spec = spec.model_copy(update={"ranges": limits | spec.ranges})
-    tests = _read_tests(study, spec, results)
+    spec = _completed(spec, study, results.table)
+    tests = _read_tests(study, spec, results.table)
     # The inputs that the tests state are compared with the cases, also those that the fit does not read.
     compared = set() if tests is None else set(study.inputs) & set(tests)
-    data = results[sorted({"status", *spec.columns(), *compared})]
+    data = results.table[sorted({"status", *spec.columns(), *compared})]
     contents = [
         pd.util.hash_pandas_object(each).to_numpy().tobytes() for each in (data, tests) if each is not None
     ]
-    held = fixed_inputs(study, results)
+    held = fixed_inputs(study, results.table)
     about: dict[str, Any] = {
         "units": study.units,
-        "origin": f"{study.path.name}, holebeam {version('holebeam')}",
+        "origin": f"{study.origin.name}, holebeam {version('holebeam')}",
         "held": held,
         "tied": tied_inputs(study, held),
         "definitions": definitions_of(study, [spec.target, *spec.input_names()]),
         "basis": basis_of(study, results, [spec.target]),
     }
-    key = digest(spec.model_dump_json(), contents, about, source_identity(surrogates))
+    key = digest(spec.model_dump_json(), contents, about, source_digest(Path(surrogates.__file__).parent))
     stored = store.note(f"fit {spec.name}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "fit.json"
@@ -157,3 +133,25 @@ def fit_results(study: Study, spec: FitSpec, results: pd.DataFrame, store: Store
         fit.save(path)
         store.set_note(f"fit {spec.name}", [key, path.read_text(encoding="utf-8")])
     return fit
+
+
+def _read_tests(study: Study, spec: FitSpec, results: pd.DataFrame) -> pd.DataFrame | None:
+    if not spec.tests:
+        return None
+    measured = spec.tests_target or spec.target
+    names = [*spec.columns(), *study.given.feeding]
+    tests = study.tests(spec.tests, {name: name for name in names} | {measured: spec.target})
+    study.model.check_tests(results, tests, measured)
+    return tests
+
+
+def _completed(spec: FitSpec, study: Study, results: pd.DataFrame) -> FitSpec:
+    """Fill in what the study knows: the inputs that it varies, and their ranges."""
+    if spec.formula is None and not spec.inputs:
+        spec = spec.model_copy(update={"inputs": [name for name in study.varied if name != spec.target]})
+    if study.where or (results["status"] != "ok").any():
+        return spec
+    # The samples lie just inside the declared limits, which are the range that the user means to cover.
+    sampled = study.parameters.sampled
+    limits = {name: (sampled[name].min, sampled[name].max) for name in spec.input_names() if name in sampled}
+    return spec.model_copy(update={"ranges": limits | spec.ranges})

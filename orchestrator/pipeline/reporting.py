@@ -7,13 +7,9 @@ import pandas as pd
 
 from orchestrator.base.errors import HolebeamError
 from orchestrator.batch.batch import Batch
-from orchestrator.batch.ledger import Ledger
-from orchestrator.batch.plan import covers
-from orchestrator.beams.shape import Shape
-from orchestrator.fem.field import StressField
 from orchestrator.pipeline.products import Products
 from orchestrator.pipeline.spot_check import SpotCheck
-from orchestrator.report.cases import Case, representatives
+from orchestrator.report.cases import ShownCase, representatives
 
 FILE = "report.html"
 
@@ -34,38 +30,36 @@ def make_report(batch: Batch, results: pd.DataFrame, products: Products, notes: 
 
 
 def _page(batch: Batch, results: pd.DataFrame, products: Products, notes: Sequence[str]) -> str:
-    study = batch.study
-    cases = _cases(batch, batch.ledger, results) if batch.ledger.plan.beams else []
-    check = SpotCheck(batch.store, batch.executor, batch.options, batch.may_solve)
+    study, cases = batch.study, _shown_cases(batch, results)
+    check = SpotCheck(batch.store, batch.executor, batch.options, batch.may_solve, study.model.preload)
     # A quick study is kept quick; one that ends in a formula or a chart can afford a second check.
     most = 2 if study.file.fit or study.file.chart else 1
-    by_shape: dict[Shape, Case] = {}
-    for case in cases:
-        if case.field:
-            by_shape.setdefault(case.beam.shape, case)
-    for case in list(by_shape.values())[:most]:
-        if study.own.source:
+    for case in _one_of_each_shape(cases)[:most]:
+        if study.model.template_name:
             check.skip(case.number, "the built-in solver cannot repeat what the study's own template does")
         else:
-            names = tuple(name for name in case.outcomes if name not in study.rules)
-            check.start(case.number, study.file.model, case.beam, names)
+            check.start(case.number, case.solved)
 
-    from orchestrator.report.page import Page
+    from orchestrator.report.page import Page, Progress
 
-    page = Page(study, results, batch.snapshot("finished"), cases, products.fits, products.charts)
+    snapshot = batch.snapshot("finished")
+    progress = Progress(snapshot.solver, snapshot.tally(), snapshot.counts, snapshot.causes)
+    page = Page(study, results, progress, cases, products.fits, products.charts)
     return page.html(check.finish(), products.problems, notes)
 
 
-def _cases(batch: Batch, ledger: Ledger, results: pd.DataFrame) -> list[Case]:
-    criteria, cases = batch.study.file.criteria, []
-    solved_first = sorted(criteria, key=lambda name: name not in ledger.criteria)
+def _shown_cases(batch: Batch, results: pd.DataFrame) -> list[ShownCase]:
     outputs = results[["status", *batch.study.outputs]]  # without the user's columns, whatever their names
-    for index, role in representatives(outputs, solved_first).items():
-        beam, field, outcomes = ledger.plan.beams[index], None, {}
-        if ledger.status(index) == "ok":
-            outcomes = {name: ledger.outcomes[name][index] for name in solved_first}
-            solves = batch.store.solves(ledger.solver.key(beam.shape)) if ledger.criteria else []
-            if solve := next((each for each in solves if covers(each.loads, {beam.loading.load})), None):
-                field = StressField.from_bytes(batch.store.field(solve))
-        cases.append(Case(index + 1, role, beam, outcomes, field))
+    cases = []
+    for index, role in representatives(outputs, batch.study.model.methods).items():
+        if solved := batch.computation.solved_beam(index):
+            cases.append(ShownCase(index + 1, role, solved))
     return cases
+
+
+def _one_of_each_shape(cases: Sequence[ShownCase]) -> list[ShownCase]:
+    by_shape: dict[object, ShownCase] = {}
+    for case in cases:
+        if case.solved.field:
+            by_shape.setdefault(case.solved.beam.shape, case)
+    return list(by_shape.values())

@@ -1,126 +1,133 @@
-"""The whole chain, from a study file to results, fits, charts and the report."""
+"""The whole chain, from a study to results, fits, charts and the report."""
 
 import contextlib
 import errno
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.base.toml import validated
 from orchestrator.batch import signals
 from orchestrator.batch.batch import Batch
-from orchestrator.batch.local import PRELOAD, PRELOAD_FOR_DECKS, Executor, LocalExecutor
-from orchestrator.batch.plan import make_plan
-from orchestrator.batch.progress import Silence, display
-from orchestrator.batch.results import MOST_ROD_CASES, rod_forces_table
+from orchestrator.batch.executor import Executor
+from orchestrator.batch.local import LocalExecutor
+from orchestrator.batch.progress import Display, display
 from orchestrator.batch.solver_files import AUTO_LIMIT
 from orchestrator.batch.status import Snapshot, locked, write_snapshot
 from orchestrator.batch.store import FILE, Store, open_store
-from orchestrator.ccx.deck.render import shipped_templates
-from orchestrator.ccx.run import INSTALL
-from orchestrator.fem.solve import Solver
+from orchestrator.models.computation import Computation, SolverChoice
+from orchestrator.models.interface import Plan
+from orchestrator.models.keys import RunOptions
 from orchestrator.pipeline.adaptive import AdaptiveSampler
 from orchestrator.pipeline.earlier import set_aside
 from orchestrator.pipeline.products import Products
-from orchestrator.study.cases import build_cases, design_points
-from orchestrator.study.schema import RunOptions, validated
-from orchestrator.study.study import Study, read_study
+from orchestrator.study.cases import design_points, make_plan
+from orchestrator.study.results import StudyResults
+from orchestrator.study.study import Study
 
 
 @dataclass
-class Finished:
+class Run:
+    """A study that was run. `computation` can read the store only inside `open_run`."""
+
     study: Study
     out: Path
     results: pd.DataFrame
+    doubts: list[str]  # about the units of finished cases
     snapshot: Snapshot
     products: Products
     notes: list[str]
+    solver: SolverChoice
+    computation: Computation
 
 
-def run_study(
-    path: str | PathLike[str],
+def run_study(study: Study, out: str | PathLike[str] | None = None, **options: Any) -> Run:
+    """Run a study, with the options of `open_run`."""
+    with open_run(study, out, **options) as run:
+        return run
+
+
+@contextlib.contextmanager
+def open_run(
+    study: Study,
     out: str | PathLike[str] | None = None,
     *,
     scheduler: str | None = None,
     progress: bool = False,
     may_solve: bool = True,
     **overrides: Any,
-) -> Finished:
-    """Run a study. `overrides` that are not None replace the keys of its [run] table.
+) -> Iterator[Run]:
+    """Run a study, and keep its store open. `overrides` that are not None replace keys of its [run] table.
 
     Without `may_solve`, only stored solves are used, on this machine and by the solver of the last run.
     """
-    with signals.stoppable(), contextlib.ExitStack() as stack:
-        study = read_study(path)
-        given = {key: value for key, value in overrides.items() if value is not None}
-        options = validated(RunOptions, study.file.run.model_dump() | given)
-        folder = Path(out) if out is not None else study.path.parent / "out"
-        if not may_solve and not (folder / FILE).is_file():
-            raise InputError(f"{folder} holds no run. Use 'holebeam run' first.")
-        local = LocalExecutor(options.jobs, PRELOAD_FOR_DECKS if study.is_template else PRELOAD)
-        stack.callback(local.close)
-        on_cluster = may_solve and (scheduler or study.file.cluster)
+    given = {key: value for key, value in overrides.items() if value is not None}
+    options = validated(RunOptions, study.file.run.model_dump() | given)
+    folder = study.origin.folder / "out" if out is None else Path(out)
+    if not may_solve and not (folder / FILE).is_file():
+        raise InputError(f"{folder} holds no run. Use 'holebeam run' first.")
+    on_cluster = may_solve and (scheduler or study.file.cluster)
+    with signals.stoppable(), contextlib.closing(LocalExecutor(options.jobs)) as local:
         if not on_cluster and not (folder / FILE).exists():
-            local.warm_up()
+            local.warm_up(study.model.preload)
         points = design_points(study)
-        plan = make_plan(study, build_cases(study, points))
-        shown = display(progress)
+        plan = make_plan(study, points)
         with (
             _writing(folder),
             locked(folder),
             open_store(folder) as store,
             contextlib.closing(_cluster(study, folder, scheduler) if on_cluster else local) as executor,
         ):
-            solver = (
-                _choose_solver(study, options, executor, store, shown)
-                if may_solve
-                else _last_solver(study, store)
+            shown = display(progress)
+            if may_solve:
+                solver = _choose_solver(study, options, executor, store, shown)
+            else:
+                solver = study.model.solver_as_before(store.last_solver() or SolverChoice("builtin"))
+            yield _complete(
+                Batch(study, folder, options, store, executor, solver, shown, may_solve), plan, points
             )
-            batch = Batch(study, folder, options, store, executor, solver, shown, may_solve)
-            products, notes = Products(folder, store), []
-            if moved := set_aside(products, study.path):
-                notes.append(moved)
-            products.remove_earlier()
-            sampler = AdaptiveSampler(batch, points) if study.file.adaptive else None
-            if sampler and len(sampler.points) > len(points):
-                plan = make_plan(study, build_cases(study, sampler.points))
-            results = batch.compute(plan)
-            if sampler and may_solve:
-                try:
-                    while sampler.extend(results):
-                        results = batch.compute(make_plan(study, build_cases(study, sampler.points)))
-                    notes.append(sampler.verdict)
-                except InputError as error:
-                    products.problems.append(str(error))
-            if batch.files.full:
-                notes.append(
-                    f"Only the first {AUTO_LIMIT / 1e6:.0f} MB of decks are kept; --keep decks keeps all."
-                )
-            if batch.ledger.unstored:
-                notes.append(
-                    f"The result files of {batch.ledger.unstored:,} solves did not fit in run.store_mb = "
-                    f"{options.store_mb:g}, so a new output would solve those again."
-                )
-            if options.xlsx:
-                products.make_table("results.xlsx", results)
-            if len(rod_forces := rod_forces_table(batch.ledger)):
-                products.make_table("rod_forces.csv", rod_forces)
-                if len(results) > MOST_ROD_CASES:
-                    notes.append(f"rod_forces.csv holds at most {MOST_ROD_CASES:,} cases.")
-            products.make_fits(study, results)
-            products.make_charts(study, results)
-            if options.report:
-                from orchestrator.pipeline.reporting import make_report
 
-                make_report(batch, results, products, notes)
-            snapshot = batch.snapshot("finished")
-            write_snapshot(folder, snapshot)
-            return Finished(study, folder, results, snapshot, products, notes)
+
+def _complete(batch: Batch, plan: Plan, points: np.ndarray) -> Run:
+    study, products, notes = batch.study, Products(batch.out, batch.store), []
+    if moved := set_aside(products, study.origin.path):
+        notes.append(moved)
+    products.remove_earlier()
+    if study.file.adaptive:
+        sampler = AdaptiveSampler(batch, points)
+        results = sampler.compute(plan)
+        notes += sampler.notes
+        products.problems += sampler.problems
+    else:
+        results = batch.compute(plan)
+    if batch.files.full:
+        notes.append(f"Only the first {AUTO_LIMIT / 1e6:.0f} MB of decks are kept; --keep decks keeps all.")
+    notes += batch.computation.remarks()
+    _make_products(batch, results, products, notes)
+    snapshot = batch.snapshot("finished")
+    write_snapshot(batch.out, snapshot)
+    table, doubts = results
+    return Run(study, batch.out, table, doubts, snapshot, products, notes, batch.solver, batch.computation)
+
+
+def _make_products(batch: Batch, results: StudyResults, products: Products, notes: list[str]) -> None:
+    if batch.options.xlsx:
+        products.make_table("results.xlsx", results.table)
+    for name, table in batch.computation.extra_tables().items():
+        products.make_table(name, table)
+    products.make_fits(batch.study, results)
+    products.make_charts(batch.study, results)
+    if batch.options.report:
+        from orchestrator.pipeline.reporting import make_report
+
+        make_report(batch, results.table, products, notes)
 
 
 @contextlib.contextmanager
@@ -131,10 +138,8 @@ def _writing(folder: Path) -> Iterator[None]:
         yield
     except (OSError, sqlite3.OperationalError) as error:
         full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        if full or getattr(error, "sqlite_errorcode", 0) & 0xFF in (
-            sqlite3.SQLITE_FULL,
-            sqlite3.SQLITE_IOERR,
-        ):
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if full or code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             raise HolebeamError(
                 f"The disk of {folder} is full or failing ({error}). "
                 "Finished work is stored: free some space and run again."
@@ -151,31 +156,12 @@ def _cluster(study: Study, folder: Path, scheduler: str | None) -> Executor:
 
 
 def _choose_solver(
-    study: Study, options: RunOptions, executor: Executor, store: Store, shown: Silence
-) -> Solver:
-    solver = Solver("builtin" if study.solved_criteria else "none")
-    if source := study.own.source:
-        if options.solver == "builtin":
-            raise InputError(f"The built-in solver cannot run the template {source.name}. Use calculix.")
-        if not (version := executor.ccx_version(store, shown.say)):
-            raise InputError(f"The template {source.name} needs ccx, which was not found. {INSTALL}")
-        solver = Solver("calculix", version, () if study.is_template else source.templates())
-    elif study.solved_criteria and options.solver != "builtin":
-        if version := executor.ccx_version(store, shown.say):
-            solver = Solver("calculix", version, shipped_templates(study.model.template))
-        elif options.solver == "calculix":
-            raise InputError(f"The solver 'calculix' was asked for, but ccx was not found. {INSTALL}")
-        else:
-            shown.say("ccx was not found, so the built-in solver runs.")
-    store.set_note("solver", asdict(solver))
+    study: Study, options: RunOptions, executor: Executor, store: Store, shown: Display
+) -> SolverChoice:
+    solver, remark = study.model.choose_solver(
+        options.solver, lambda program: executor.version_of(program, store, shown.say)
+    )
+    if remark:
+        shown.say(remark)
+    store.set_last_solver(solver)
     return solver
-
-
-def _last_solver(study: Study, store: Store) -> Solver:
-    last = store.note("solver") or asdict(Solver("builtin"))
-    templates = tuple((name, text) for name, text in last["templates"])
-    if not study.is_template and study.own.source:
-        return Solver("calculix", last["version"], study.own.source.templates())
-    if templates and not study.is_template:
-        templates = shipped_templates(study.model.template)
-    return Solver(last["name"], last["version"], templates)

@@ -6,26 +6,24 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from orchestrator.beams.beam import Beam
-from orchestrator.criteria.base import Outcome
-from orchestrator.fem.field import StressField
-from orchestrator.study.columns import column
+from orchestrator.criteria.method import Method, Rule
+from orchestrator.models.beam.columns import LOADS, column
+from orchestrator.models.beam.refine import Refined
+from orchestrator.models.solved_beam import SolvedBeam
 
 # A change beyond this on the finer mesh is flagged.
 MESH_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
-class RepresentativeCase:
+class ShownCase:
     number: int
-    role: str
-    beam: Beam
-    outcomes: dict[str, Outcome]
-    field: StressField | None
+    role: str  # why it is shown, such as the lowest capacity
+    solved: SolvedBeam
 
     def load(self, factor: float | None) -> str:
         """Return the load at this factor, in the terms of results.csv."""
-        loading = self.beam.loading
+        loading = self.solved.beam.loading
         if factor is None:
             return "no value"
         # Where the holes differ in their shear force, only the point load says it all.
@@ -36,18 +34,6 @@ class RepresentativeCase:
             f"load factor {figure(factor)}": loading.outright,
         }
         return ", ".join(text for text, applies in loads.items() if applies)
-
-
-Case = RepresentativeCase  # the name under which batch/reporting.py and report_stress.py import it
-
-
-class Refined(NamedTuple):
-    """Load factors on the finer mesh, or in `missing` why there are none."""
-
-    factors: dict[str, float | None]
-    nodes: int
-    left_out: Sequence[str] = ()  # a sentence for each criterion that is not checked
-    missing: str = ""
 
 
 class MeshComparison(NamedTuple):
@@ -68,9 +54,10 @@ def figure(value: float) -> str:
     return text.replace("-", "\N{MINUS SIGN}") if value else "0"
 
 
-def representatives(results: pd.DataFrame, criteria: Sequence[str]) -> dict[int, str]:
-    """Return the rows with the lowest, median and highest capacity by the first criterion that has one."""
-    for name in (column(kind, each) for each in criteria for kind in ("load_factor", "shear", "point_load")):
+def representatives(results: pd.DataFrame, methods: Sequence[Method]) -> dict[int, str]:
+    """Return the rows with the lowest, median and highest capacity by the first method that has one."""
+    rules_last = sorted(methods, key=lambda method: isinstance(method, Rule))
+    for name in (column(quantity, method.name) for method in rules_last for quantity in LOADS):
         if name in results and len(ranked := results[name].dropna().sort_values(kind="stable")):
             if ranked.iloc[0] == ranked.iloc[-1]:
                 return {int(ranked.index[0]): ""}
@@ -85,19 +72,22 @@ def representatives(results: pd.DataFrame, criteria: Sequence[str]) -> dict[int,
 
 
 def compare(
-    cases: Sequence[RepresentativeCase], checks: Mapping[int, Refined]
+    cases: Sequence[ShownCase], checks: Mapping[int, Refined]
 ) -> tuple[list[MeshComparison], list[str]]:
     """Return the capacities on both meshes, and a sentence for each that cannot be compared."""
     rows, gaps = [], []
     for case in cases:
-        if case.field is None or (refined := checks.get(case.number)) is None:
+        if case.solved.field is None or (refined := checks.get(case.number)) is None:
             continue
         if refined.missing:
             gaps.append(f"Case {case.number} has no spot check: {refined.missing.rstrip('.')}.")
         gaps += [f"Case {case.number}: {reason}." for reason in refined.left_out]
         for name, fine in refined.factors.items():
-            if (coarse := case.outcomes[name].factor) and fine:
-                nodes, loads = (len(case.field.nodes), refined.nodes), (case.load(coarse), case.load(fine))
+            if (coarse := case.solved.outcomes[name].factor) and fine:
+                nodes, loads = (
+                    (len(case.solved.field.nodes), refined.nodes),
+                    (case.load(coarse), case.load(fine)),
+                )
                 rows.append(MeshComparison(case.number, name, nodes, loads, fine / coarse - 1))
             else:
                 meshes = "one of the two meshes" if coarse or fine else "either mesh"

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jinja2
 import pandas as pd
 
-from orchestrator.batch.status import Snapshot
+from orchestrator.base.causes import Cause
+from orchestrator.models.beam.refine import Refined
 from orchestrator.report import tables
 from orchestrator.report.beam import describe, draw_beam
-from orchestrator.report.cases import MESH_TOLERANCE, Refined, RepresentativeCase, compare
+from orchestrator.report.cases import MESH_TOLERANCE, ShownCase, compare
 from orchestrator.report.stress import crack_place, draw_stresses
 from orchestrator.report.svg import data_url
 from orchestrator.study.study import Study
@@ -21,25 +22,14 @@ if TYPE_CHECKING:
 
 _LARGEST_SVG = 250_000  # bytes
 
-_RULE = "as reported in a secondary source; check it against the standard in force"
-_MAKER = "The maker's rule as Hermelin 2006 reports it; a characteristic value"
-MEANINGS = {
-    "pfm": "Probabilistic fracture mechanics (Danielsson and Gustafsson 2011); the mean capacity",
-    "mean_stress": "The stress, averaged over a length given by the fracture energy, reaches the strength",
-    "initial_crack": "A meshed crack, of a length given by the fracture energy, starts to grow",
-    "point_stress": "The largest local stress reaches the strength",
-    "point_stress_tension": "The largest local tension across the grain reaches the strength",
-    "weibull": "Weakest-link theory on the local stresses; the mean capacity",
-    "weibull_tension": "Weakest-link theory on the tension across the grain; the mean capacity",
-    "beam_theory": "Fracture mechanics in beam theory (Danielsson and Gustafsson 2015)",
-    "din_na": f"The rule of the German national annex, {_RULE}",
-    "onorm": f"The rule of the Austrian national annex, {_RULE}",
-    "enbr": f"The enBR rule, {_RULE}",
-    "gustafsson": "Gustafsson's equation for an end notch",
-    "eurocode": f"The end-notch rule of EN 1995-1-1:2004, {_RULE}",
-    "hermelin": "The equation of Hermelin 2006, whose author does not recommend it for design",
-    **dict.fromkeys(("swelite", "forestia", "finnjoist"), _MAKER),
-}
+
+class Progress(NamedTuple):
+    """How far the run came."""
+
+    solver: str
+    tally: str
+    counts: Mapping[str, int]  # of the cases, by status
+    causes: Sequence[Cause]
 
 
 class Page:
@@ -49,8 +39,8 @@ class Page:
         self,
         study: Study,
         results: pd.DataFrame,
-        snapshot: Snapshot,
-        cases: Sequence[RepresentativeCase],
+        progress: Progress,
+        cases: Sequence[ShownCase],
         fits: "Mapping[str, Fit]",
         charts: "Mapping[str, Drawn]",
     ) -> None:
@@ -65,9 +55,8 @@ class Page:
         self._template, self._cases = environment.get_template("report.html.j2"), cases
         self._content = {
             "study": study,
-            "snapshot": snapshot,
+            "progress": progress,
             "today": date.today().isoformat(),
-            "meanings": MEANINGS,
             "design": tables.design(study),
             "inputs": tables.inputs(study, results),
             "spreads": tables.spreads(study, results),
@@ -91,16 +80,16 @@ class Page:
         )
 
 
-def _case(study: Study, results: pd.DataFrame, case: RepresentativeCase) -> dict[str, Any]:
+def _case(study: Study, results: pd.DataFrame, case: ShownCase) -> dict[str, Any]:
     row = results.iloc[case.number - 1]
     return {
         "case": case,
         "row": row,
         "settings": [(name, tables.number(row[name]), tables.unit_of(study, name)) for name in study.varied],
-        "drawing": draw_beam(case.beam),
-        "words": describe(case.beam),
-        "plots": draw_stresses(case, case.field) if case.field else None,
-        "places": {name: crack_place(case, name) for name in case.outcomes},
+        "drawing": draw_beam(case.solved.beam),
+        "words": describe(case.solved.beam),
+        "plots": draw_stresses(case, case.solved.field) if case.solved.field else None,
+        "places": {name: crack_place(case, name) for name in case.solved.outcomes},
     }
 
 

@@ -11,8 +11,9 @@ from orchestrator.beams.shape import Point, Shape
 from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.hole_edge import first_principal
 from orchestrator.fem.field import StressField
+from orchestrator.models.beam.results import crack_start
 from orchestrator.report.beam import draw_reinforcement
-from orchestrator.report.cases import Case
+from orchestrator.report.cases import ShownCase
 from orchestrator.report.raster import Window, banded_image, mesh_image, sample
 from orchestrator.report.svg import Sheet, data_url
 
@@ -34,15 +35,15 @@ class StressPlots:
     caption: str
 
 
-def draw_stresses(case: Case, field: StressField) -> StressPlots:
-    shape, (places, marks) = case.beam.shape, _crack_starts(case)
+def draw_stresses(case: ShownCase, field: StressField) -> StressPlots:
+    shape, (places, marks) = case.solved.beam.shape, _crack_starts(case)
     window = _window(shape, places)
-    name = next((name for name, outcome in case.outcomes.items() if outcome.factor), None)
-    factor = case.outcomes[name].factor if name else None
+    name = next((name for name, outcome in case.solved.outcomes.items() if outcome.factor), None)
+    factor = case.solved.outcomes[name].factor if name else None
     load = f"the capacity by {name}"
     if not factor:
-        factor, load = (1.0 if case.beam.loading.outright else 1000.0), "a reference load"
-    nodal = factor * np.tensordot(Stressed(case.beam, field).shares, field.stress, axes=1)
+        factor, load = (1.0 if case.solved.beam.loading.outright else 1000.0), "a reference load"
+    nodal = factor * Stressed(case.solved.beam, field).nodal_stress
     stress = sample(field.nodes, field.elements, nodal, window, _STRESS_PIXELS)
     isotropic = shape.web.stiffness.E_x == shape.web.stiffness.E_y
     shown = {_PRINCIPAL: first_principal(stress)} if isotropic else {_ACROSS: stress[..., 1]}
@@ -53,7 +54,8 @@ def draw_stresses(case: Case, field: StressField) -> StressPlots:
         image = banded_image(values, levels, colours)
         panels.append(_panel(f"{title} [MPa]", image, shape, window, places, (levels, colours)))
     extent = (
-        f"{side * case.beam.depth:.0f}" for side in (window.right - window.left, window.top - window.bottom)
+        f"{side * case.solved.beam.depth:.0f}"
+        for side in (window.right - window.left, window.top - window.bottom)
     )
     part = "web" if len(shape.layers) > 1 else "timber"
     caption = (
@@ -65,23 +67,22 @@ def draw_stresses(case: Case, field: StressField) -> StressPlots:
     return StressPlots(panels, marks, caption)
 
 
-def crack_place(case: Case, name: str) -> str:
+def crack_place(case: ShownCase, name: str) -> str:
     """Return where a criterion's crack starts, measured as in results.csv."""
-    outcome, holes, depth = case.outcomes[name], case.beam.shape.holes, case.beam.depth
-    if outcome.x is None or outcome.y is None:
+    beam = case.solved.beam
+    start = crack_start(beam, case.solved.outcomes[name])
+    if start is None:
         return ""
-    hole = holes.nearest(outcome.x)
-    x, y = (outcome.x - holes.centre(hole)) * depth, (outcome.y - holes.offset) * depth
-    place = f"x = {x:z.1f}, y = {y:z.1f} mm".replace("-", "\N{MINUS SIGN}")
-    return place + f" at hole {hole + 1}" * (holes.count > 1)
+    place = f"x = {start.x:z.1f}, y = {start.y:z.1f} mm".replace("-", "\N{MINUS SIGN}")
+    return f"{place} at hole {start.hole}" if beam.shape.holes.count > 1 else place
 
 
-def _crack_starts(case: Case) -> tuple[list[Point], dict[str, int]]:
+def _crack_starts(case: ShownCase) -> tuple[list[Point], dict[str, int]]:
     """Criteria whose cracks start too close to be drawn apart share a ring."""
     places: list[Point] = []
     marks = {}
-    near = 0.06 * (case.beam.shape.holes.height or 0.3)
-    for name, outcome in case.outcomes.items():
+    near = 0.06 * (case.solved.beam.shape.holes.height or 0.3)
+    for name, outcome in case.solved.outcomes.items():
         if outcome.x is not None and outcome.y is not None:
             place = (outcome.x, outcome.y)
             if all(math.dist(place, other) > near for other in places):

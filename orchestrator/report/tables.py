@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from orchestrator.batch.status import Cause, group_causes
+from orchestrator.base.causes import Cause, group_causes
+from orchestrator.models.interface import LEADING
 from orchestrator.report.cases import figure
-from orchestrator.study.columns import LEADING, column
 from orchestrator.study.study import Study
 
 MOST_ROWS, _MOST_COLUMNS, _MOST_LEVELS = 30, 9, 8
 _LIBRARIES = ("holebeam", "gmsh", "scikit-fem", "numpy", "scipy", "pandas", "scikit-learn", "matplotlib")
-_CRACK_PLACE = ("crack_x", "crack_y", "crack_angle", "crack_hole")
 _METHODS = {"sobol": "a Sobol sequence", "lhs": "a Latin hypercube"}
 
 
@@ -93,8 +92,7 @@ def _values(distinct: pd.Series) -> str:
 
 def result_columns(study: Study) -> list[str]:
     """Return every result, except where the criteria's cracks start: the stress plots show that."""
-    places = {column(quantity, criterion) for quantity in _CRACK_PLACE for criterion in study.file.criteria}
-    return [*(name for name in study.outputs if name not in places), *study.file.derived]
+    return [*(name for name, column in study.outputs.items() if column.main), *study.file.derived]
 
 
 def spreads(study: Study, results: pd.DataFrame) -> list[Spread]:

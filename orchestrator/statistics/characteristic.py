@@ -2,8 +2,8 @@
 
 from numpy.typing import ArrayLike
 
+from orchestrator.base import argument_checks as checks
 from orchestrator.base.errors import InputError
-from orchestrator.statistics import checks
 from surrogates.en14358 import characteristic_value
 
 

@@ -8,9 +8,9 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import softmax
 from scipy.stats import skew
 
+from orchestrator.base import argument_checks as checks
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError
-from orchestrator.statistics import checks
 from orchestrator.statistics.distribution import Weibull, coefficient_of_variation, scale_from_mean, skewness
 
 # Of three-parameter fits. Above it the distribution no longer changes with m, and rounding takes over.

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from scipy.integrate import quad_vec
 from scipy.optimize import minimize_scalar
 
+from orchestrator.base import argument_checks as checks
 from orchestrator.base.errors import InputError
-from orchestrator.statistics import checks
 
 _CELLS = 64  # per smooth piece; each is integrated adaptively
 

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from orchestrator.base import argument_checks as checks
 from orchestrator.base.arrays import Floats
 from orchestrator.charts import style
-from orchestrator.statistics import checks
 from orchestrator.statistics.distribution import Weibull
 
 _PERCENTS = np.array([0.001, 0.01, 0.1, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.99])

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orchestrator.base import argument_checks as checks
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.statistics import checks
 from orchestrator.statistics.characteristic import danielsson_2011, en_14358
 from orchestrator.statistics.distribution import Weibull
 from orchestrator.statistics.fitting import FITS, NoWeibullFit

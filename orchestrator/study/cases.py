@@ -1,4 +1,4 @@
-"""Lays out the cases of a study, one row each."""
+"""Lays out the cases of a study, one row each, and has the model plan them."""
 
 import math
 
@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.study.parameters import evaluate
+from orchestrator.base.toml import about
+from orchestrator.models.interface import Plan
 from orchestrator.study.sampling import stretch, unit_points
 from orchestrator.study.study import Study
+from orchestrator.tables.expressions import evaluate
 
 
 def design_points(study: Study) -> np.ndarray:
@@ -37,31 +39,47 @@ def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
     for unit, name in zip(points.T, sorted(parameters.sampled), strict=True):
         values[name] = stretch(unit, parameters.sampled[name])[sample]
     cases = pd.DataFrame(values | study.defaults, index=sample)
-    for name in study.constants:
-        by_preset = {preset: constants.get(name) for preset, constants in study.model.presets.items()}
-        cases[name] = cases["material"].map(by_preset).astype(float)
-    try:
+    for name, by_material in study.preset_values.items():
+        cases[name] = cases["material"].map(by_material).astype(float)
+    with about(study.origin.label):
         for name, formula in parameters.derived.items():
             cases[name] = evaluate(formula, cases)
         for condition in study.where:
             # A case whose condition cannot be computed stays, so that its bad value is reported.
             cases = cases[evaluate(condition, cases) != 0]
-    except InputError as error:
-        raise InputError(f"{study.path}: {error}") from None
     return cases[study.inputs]
 
 
-def unreadable_cells(study: Study, cases: pd.DataFrame) -> dict[int, str]:
+def make_plan(study: Study, points: np.ndarray) -> Plan:
+    return plan_cases(study, build_cases(study, points))
+
+
+def plan_cases(study: Study, cases: pd.DataFrame) -> Plan:
+    with about(study.origin.label):
+        if not len(cases):
+            raise InputError("'design.where' leaves no case. Loosen it.")
+        return study.model.plan(cases, _unreadable_cells(study, cases), study.given)
+
+
+def _unreadable_cells(study: Study, cases: pd.DataFrame) -> dict[int, str]:
     """Return, by position, the cases in which text where a number is due left a derived parameter empty.
 
     The model would take that parameter for one that was left out on purpose.
     """
     found: dict[int, str] = {}
     for name, formula in study.parameters.derived.items():
-        empty = np.flatnonzero(cases[name].isna()).tolist() if name in study.feeding else []
+        if name not in study.given.feeding:
+            continue
+        empty = np.flatnonzero(cases[name].isna()).tolist()
         for operand in sorted(formula.names - formula.text_names):
             for index, cell in zip(empty, cases[operand].iloc[empty], strict=True):
                 if isinstance(cell, str):
-                    cure = f'; {operand} = "-" under [units] reads percentages' * cell.endswith("%")
-                    found.setdefault(index, f"{operand} must be a number, not {cell!r}{cure}")
+                    found.setdefault(index, _not_a_number(operand, cell))
     return found
+
+
+def _not_a_number(name: str, cell: str) -> str:
+    message = f"{name} must be a number, not {cell!r}"
+    if cell.endswith("%"):
+        message += f'; {name} = "-" under [units] reads percentages'
+    return message

@@ -65,6 +65,15 @@ def read_table(
         raise InputError(f"{path}{where}: {problem}") from None
 
 
+def frame_table(frame: pd.DataFrame, expected: Mapping[str, str]) -> Table:
+    """Return a DataFrame as `read_table` would read it from a file, so units in its header are converted."""
+    names = Names(expected)
+    try:
+        return _table(*text_rows(table_text(frame), names), names, ())
+    except TableProblem as problem:
+        raise InputError(f"the table: {problem}") from None
+
+
 def write_table(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
     """Write a .csv or .xlsx file. A reader sees the old file or the whole new one, never a part."""
     path = Path(path)

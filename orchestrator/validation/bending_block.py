@@ -13,7 +13,8 @@ from orchestrator.criteria.grain_lines import GrainLines, Line, graded
 from orchestrator.fem.crack_moduli import mode_one_modulus
 from orchestrator.fem.field import StressField
 from orchestrator.fem.mesh import Mesh
-from orchestrator.fem.solve import Solver, solve_problem
+from orchestrator.fem.solve import solve_problem
+from orchestrator.fem.solver import Solver
 from orchestrator.fem.tractions import Problem, add_line_load
 
 LENGTH, HEIGHT, WIDTH = 200.0, 100.0, 100.0  # mm; the grain runs along the height

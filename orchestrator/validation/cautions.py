@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
-
 from orchestrator.base.errors import InputError
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
-from orchestrator.study.columns import column
-from orchestrator.study.doubts import doubts_in
+from orchestrator.models.beam.columns import column
+from orchestrator.pipeline.runner import Run
 from orchestrator.validation.specimens import Specimens
 
 # No method misses a real beam by this factor, and a slip in units is mostly one of 1000.
 _IMPLAUSIBLE = 30
 
 
-def cautions(tests: Specimens, results: pd.DataFrame, methods: Sequence[str]) -> list[str]:
+def cautions(tests: Specimens, run: Run, methods: Sequence[str]) -> list[str]:
     """Return warnings on the table. A load that cannot belong to its beam raises InputError."""
+    results = run.results.set_axis(tests.frame.index)
     predicted = results[[column("shear", method) for method in methods]].dropna(how="all").median(axis=1)
     for load in tests.loads:
         ratios = tests.frame[load].astype(float) / predicted
@@ -25,7 +24,7 @@ def cautions(tests: Specimens, results: pd.DataFrame, methods: Sequence[str]) ->
                 f"about {predicted[line]:.3g} kN. Give loads in kN and sizes in mm, or state their units in "
                 "the header, as in 'depth [m]'."
             )
-    found = [f"{doubt}." for doubt in doubts_in(results["message"])[:5]]
+    found = [f"{doubt}." for doubt in run.doubts[:5]]
     read = {*tests.inputs, *tests.loads, "series", "credit"}
     if unread := [name for name in tests.frame if name not in read]:
         found.append(f"Columns that the model does not read: {', '.join(unread)}.")

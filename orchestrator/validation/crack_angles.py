@@ -14,7 +14,6 @@ from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Findings
 from orchestrator.validation.hermelin import PRESET
 from orchestrator.validation.published import Comparison, Deviation, read_frame
-from orchestrator.validation.stored import stored_states
 
 # The thesis reports the most stressed node, and its nodes are up to 2.9 degrees apart.
 TOLERANCE = 3.0
@@ -61,7 +60,7 @@ def _beams(bench: Bench) -> list[Check]:
     beams = read_frame("hermelin_beams.csv")
     bench.run("crack-angles-of-beams", "ijoist", ["point_stress"], beams, {"material": PRESET})
     computed = {}
-    for position, state in stored_states(bench, "crack-angles-of-beams").items():
+    for position, state in bench.states().items():
         for start in candidates(state):
             hole, number = state.beam.shape.holes.nearest(start.point[0]) + 1, 1 if start.point[1] > 0 else 2
             direction = math.degrees(math.atan2(start.normal[1], start.normal[0]))

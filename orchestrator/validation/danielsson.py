@@ -6,11 +6,11 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from orchestrator.base.errors import SolveError
+from orchestrator.models.beam.computation import solver_of
 from orchestrator.validation import bending_block
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Findings
 from orchestrator.validation.published import Comparison, read_frame, within
-from orchestrator.validation.stored import last_solver
 
 PRESET = "glulam-danielsson"
 TOLERANCE = {
@@ -59,7 +59,7 @@ def _block(bench: Bench) -> Check:
     exact = bending_block.closed_form()
     try:
         with TemporaryDirectory() as folder:
-            computed = bending_block.computed(last_solver(bench), Path(folder))
+            computed = bending_block.computed(solver_of(bench.last.solver), Path(folder))
     except SolveError as error:
         bench.problems.append(f"The block in bending: {error}")
         computed = dict.fromkeys(exact, float("nan"))

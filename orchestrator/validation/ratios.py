@@ -6,12 +6,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from orchestrator.codes.table import CHARACTERISTIC, RULES
-from orchestrator.criteria.table import CRITERIA
+from orchestrator.models.beam.methods import methods_of
 from orchestrator.statistics.characteristic import en_14358
 from orchestrator.validation.specimens import Specimens
 
-MAKERS = ("swelite", "forestia", "finnjoist")
 # The strengths of EN 14080, all classes, and the crack factor that EN 1995-1-1 recommends.
 _CLASS_STRENGTH = {"glulam": {"f_t90k": 0.5}, "notch": {"f_vk": 3.5, "k_cr": 0.67}}
 _FEWEST_FOR_FRACTILE = 3
@@ -23,9 +21,8 @@ COLUMNS = (
 
 
 def methods_for(tests: Specimens) -> list[str]:
-    """Return every method of the model. The makers' rules reduce V_k, and have no value without it."""
-    names = [*CRITERIA[tests.model], *RULES[tests.model]]
-    return [name for name in names if name not in MAKERS or tests.gives("V_k")]
+    """Return every method of the model that has what it needs, as the makers' rules need V_k."""
+    return [name for name, method in methods_of(tests.model).items() if all(map(tests.gives, method.needs))]
 
 
 def with_class_strength(tests: Specimens) -> Specimens:
@@ -44,7 +41,7 @@ def by_series(title: str, tests: Specimens, results: pd.DataFrame, methods: Sequ
             fractile = en_14358(measured) if measured.nunique() >= _FEWEST_FOR_FRACTILE else math.nan
             for method in methods:
                 value = result[f"V_{method}_kN"]
-                level = "characteristic" if method in CHARACTERISTIC else "mean"
+                level = methods_of(tests.model)[method].level
                 numbers = (count, value, mean, value / mean, (measured < value).sum(), fractile)
                 rows.append((title, load, method, level, series, *numbers, result["message"]))
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from orchestrator.codes.table import CHARACTERISTIC
+from orchestrator.models.beam.methods import methods_of
 from orchestrator.validation import danielsson, hermelin
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.cautions import cautions
@@ -57,8 +57,8 @@ def own_tests(bench: Bench, given: Specimens) -> Findings:
     remarks = [f"{title}: {credit}" for credit in tests.credits]
     if used:
         remarks.append(f"{title}: computed with {used}.")
-    remarks += [f"{title}: {caution}" for caution in cautions(tests, results, methods)]
-    if set(methods) & CHARACTERISTIC:
+    remarks += [f"{title}: {caution}" for caution in cautions(tests, bench.last, methods)]
+    if any(methods_of(tests.model)[name].level == "characteristic" for name in methods):
         remarks.append("The rules of codes and makers come from secondary sources.")
     if noted := tests.series()[(results["status"] == "ok") & (results["message"] != "")].nunique():
         remarks.append(f"{title}: {noted} series have notes, such as broken limits. Read them in ratios.csv.")

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.beams.models import MODELS
-from orchestrator.study.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
+from orchestrator.beams.beam_types import BEAM_TYPES
+from orchestrator.models.beam.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
 from orchestrator.tables.files import read_table
 from orchestrator.tables.filter import RowCondition, filter_rows, parse_conditions
 from orchestrator.validation.bench import Bench
@@ -161,7 +161,7 @@ def _check_loads(cells: pd.Series, path: str) -> None:
 def _model(tests: Specimens) -> str:
     """The material tells an I-joist from glulam, and `notch_depth` a notch from a hole."""
     used = tests.frame["material"] if "material" in tests.frame else [tests.parameters["material"]]
-    joists = {name in MODELS["ijoist"].presets for name in used}
+    joists = {name in BEAM_TYPES["ijoist"].presets for name in used}
     if joists == {True, False}:
         raise InputError(f"{tests.origin}: the table mixes I-joists with other materials. Use --where.")
     return "ijoist" if joists == {True} else "notch" if tests.gives("notch_depth") else "glulam"

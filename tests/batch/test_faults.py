@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from orchestrator.batch.worker import Crew, Order
+from orchestrator.batch.worker import Job, WorkerPool
 from tests.support import HOLEBEAM, holebeam, processes_in, results, start, wait_for, write_study
 
 COARSE = {"mesh_refinement": 0.5, "hole_diameter": [100, 120, 140, 160, 180, 200, 220]}
@@ -113,9 +113,9 @@ def answer(folder, stage):
     ("job", "cause"), [(abort_in_gmsh, "gmsh crashed.*SIGABRT"), (hang_in_gmsh, "gmsh timed out")]
 )
 def test_a_crew_outlives_a_crash_or_hang_in_compiled_code(job, cause):
-    crew = Crew([__name__])
+    pool = WorkerPool()
     try:
-        assert re.search(cause, crew.perform(Order(job, timeout=1, retries=0)).cause)
-        assert crew.perform(Order(answer, timeout=60, retries=0)).value == 42
+        assert re.search(cause, pool.perform(Job(job, timeout=1, retries=0, preload=(__name__,))).cause)
+        assert pool.perform(Job(answer, timeout=60, retries=0, preload=(__name__,))).value == 42
     finally:
-        crew.close()
+        pool.close()

@@ -6,8 +6,8 @@ from contextlib import closing
 import pytest
 
 import orchestrator
-from orchestrator.batch import dispatch, identity, solver_files
-from orchestrator.pipeline import runner
+from orchestrator.batch import solver_files
+from orchestrator.models.beam import computation, setup
 from tests.support import results, write_study
 
 COARSE = {"mesh_refinement": 0.5, "hole_diameter": [120, 180], "moment_ratio": [0, 2]}
@@ -16,14 +16,14 @@ COARSE = {"mesh_refinement": 0.5, "hole_diameter": [120, 180], "moment_ratio": [
 @pytest.fixture
 def evaluated(monkeypatch):
     """The criteria sent to the workers, one entry for each case."""
-    sent, job = [], dispatch.EvaluateJob
+    sent, job = [], computation.EvaluateJob
 
     def spy(*arguments):
         made = job(*arguments)
-        sent.extend(names for _, names in made.beams)
+        sent.extend(tuple(each.name for each in case.criteria) for case in made.cases)
         return made
 
-    monkeypatch.setattr(dispatch, "EvaluateJob", spy)
+    monkeypatch.setattr(computation, "EvaluateJob", spy)
     return sent
 
 
@@ -62,7 +62,7 @@ def test_a_changed_template_solver_or_criterion_is_never_stale(tmp_path, ccx, ev
     assert orchestrator.run(study, solver="builtin")["solver"][0] == "builtin"
     assert (len(ccx.log("start")), len(evaluated)) == (1, 2)
 
-    monkeypatch.setattr(identity, "code_identity", lambda: "edited")
+    monkeypatch.setattr(computation, "code_identity", lambda: "edited")
     orchestrator.run(study)
     assert (len(ccx.log("start")), len(evaluated)) == (1, 3)
 
@@ -70,8 +70,8 @@ def test_a_changed_template_solver_or_criterion_is_never_stale(tmp_path, ccx, ev
     orchestrator.run(study)
     assert len(ccx.log("start")) == 2
 
-    shipped = runner.shipped_templates
-    monkeypatch.setattr(runner, "shipped_templates", lambda name: (*shipped(name), ("more", "")))
+    shipped = setup.shipped_templates
+    monkeypatch.setattr(setup, "shipped_templates", lambda name: (*shipped(name), ("more", "")))
     orchestrator.run(study)
     assert len(ccx.log("start")) == 3
 

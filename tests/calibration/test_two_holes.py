@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 import orchestrator
 from orchestrator.cli import app
-from orchestrator.pipeline.case import find_case, load_case
+from orchestrator.pipeline.case import find_case
 from tests.support import write_study
 
 # The first hole has 3/4 of the point load as its shear force, and the second 1/4.
@@ -44,5 +44,5 @@ def test_calibration_on_the_results_of_a_run_finds_no_bias(finished):
 def test_an_exported_case_states_and_takes_the_same_shear_force(finished):
     folder, results = finished
     case = find_case(folder / "out", 1)
-    assert f"V = {results['V_pfm_kN'][0]:.6g} kN" in load_case(case, None, None).description
-    assert load_case(case, None, shear_kN=30).factor == pytest.approx(30_000 / 0.75)
+    assert f"V = {results['V_pfm_kN'][0]:.6g} kN" in case.deck("calculix", None, None)[1][0]
+    assert "V = 30 kN, P = 40 kN" in case.deck("calculix", None, shear_kN=30)[1][0]

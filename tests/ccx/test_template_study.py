@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 import orchestrator
-from orchestrator.pipeline.runner import run_study
-from orchestrator.study.study import read_study
+from orchestrator.study.read import read_study
 from tests.ccx.bars import BAR, MATERIAL, MESH, PEAK, STEP, SUPPORTS, write_template_study
-from tests.support import holebeam, results, write_study
+from tests.support import holebeam, results, run_study, write_study
 
 TIP = {"tip": {"field": "DISP", "component": "D1", "at": ["= place", 0]}}
 TWICE = {"twice": {"function": "own.py:twice"}}

@@ -6,8 +6,7 @@ import pytest
 
 import orchestrator
 from orchestrator.base.errors import InputError, SolveError
-from orchestrator.batch.deck_records import load_record
-from orchestrator.batch.ledger import SOLVER_NOTES
+from orchestrator.base.toml import validated
 from orchestrator.batch.store import open_store
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
@@ -16,7 +15,9 @@ from orchestrator.ccx.outputs.spec import Output
 from orchestrator.ccx.solved import solve
 from orchestrator.ccx.warnings.judge import judge_warnings
 from orchestrator.criteria.base import Outcome
-from orchestrator.study.schema import RunOptions, StudyFile, validated
+from orchestrator.models.keys import RunOptions
+from orchestrator.models.template.records import SOLVER_NOTES, load_record
+from orchestrator.study.schema import StudyFile
 from tests.ccx.bars import BAR, MATERIAL, MESH, PEAK, STEP, SUPPORTS, write_template_study
 
 NODES, SETS = MESH.split("*NSET, NSET=FOOT, GENERATE")

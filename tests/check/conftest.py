@@ -1,9 +1,9 @@
 import pytest
 
+from orchestrator.base.toml import validated
 from orchestrator.check.assessment import assess
 from orchestrator.check.build import build_member
 from orchestrator.check.schema import BeamFile
-from orchestrator.study.schema import validated
 
 BEAM = {
     "code": "din_na",

@@ -15,9 +15,9 @@ from orchestrator.ccx.deck.supports import coordinates
 from orchestrator.ccx.frd.file import FrdFile
 from orchestrator.cli import app
 from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.table import CRITERIA
 from orchestrator.fem.field import StressField
 from orchestrator.fem.free_edge import free_hole_edges
+from orchestrator.models.beam.methods import methods_of
 from orchestrator.pipeline.case import find_case
 from tests.ccx.bars import BAR, write_template_study
 from tests.support import GLULAM, holebeam, write_study
@@ -80,7 +80,7 @@ def test_the_deck_reaches_its_criterion_and_the_vtu_shows_the_same_beam(folder, 
     deck, frd = Deck(path.read_text()), run_ccx(path)
 
     case = find_case(folder, 1)
-    beam, places = case.beam, coordinates(deck)[1][:, :2]
+    beam, places = case.plan.checked.beams[0], coordinates(deck)[1][:, :2]
     web = np.array(deck.find("ELEMENT")[0].rows, dtype=int)[:, 1:] - 1
     count = web.max() + 1
     stress = frd.read("STRESS").values[:, [0, 1, 3]]
@@ -88,7 +88,7 @@ def test_the_deck_reaches_its_criterion_and_the_vtu_shows_the_same_beam(folder, 
     freed = free_hole_edges(beam.shape, nodes, stress[None, :count])
     field = StressField(nodes, web, np.array([beam.loading.load]), freed * beam.depth * beam.width)
     # The deck's own stresses need no further factor to reach the criterion.
-    assert CRITERIA[model][criterion](Stressed(beam, field)).factor == pytest.approx(1, abs=3e-3)
+    assert methods_of(model)[criterion].evaluate(Stressed(beam, field)).factor == pytest.approx(1, abs=3e-3)
     assert np.ptp(places[:, 1]) == pytest.approx(values["depth"])
     assert float(deck.find("ELASTIC")[0].rows[0][0]) == pytest.approx(5748 if name == "joist" else 13700)
     assert float(deck.find("SOLIDSECTION")[0].rows[0][0]) == (8 if name == "joist" else 115)

@@ -14,7 +14,7 @@ from orchestrator.codes.beam_theory.crack_closure import (
     crack_forces,
     release_rates,
 )
-from orchestrator.codes.table import RULES
+from orchestrator.models.beam.methods import methods_of
 from orchestrator.validation.beam_theory import PAPER, comparisons
 
 BEAM = {"depth": 600, "width": 115, "hole_diameter": 180, **PAPER._asdict()}
@@ -23,7 +23,7 @@ BEAM = {"depth": 600, "width": 115, "hole_diameter": 180, **PAPER._asdict()}
 def outcome(**changes):
     values = {name: value for name, value in (BEAM | changes).items() if value is not None}
     inputs = Inputs(values, GLULAM.parameters)
-    return RULES["glulam"]["beam_theory"].evaluate(GLULAM.unsolved_beam(values), inputs)
+    return methods_of("glulam")["beam_theory"].evaluate(GLULAM.unsolved_beam(values), inputs)
 
 
 @pytest.mark.parametrize("row", comparisons(), ids=lambda row: row.what)

@@ -17,7 +17,7 @@ K_T90 = math.sqrt(450 / 600)
 
 def evaluate(code, values):
     beam = GLULAM.unsolved_beam(values)
-    outcome = code.RULE.evaluate(beam, Inputs(values, code.RULE.parameters))
+    outcome = code.METHODS[0].evaluate(beam, Inputs(values, code.RULE.parameters))
     return outcome, outcome.factor and outcome.factor * beam.loading.shear / 1000
 
 

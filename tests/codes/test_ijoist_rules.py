@@ -5,7 +5,7 @@ import pytest
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.ijoist import IJOIST
 from orchestrator.beams.inputs import Inputs
-from orchestrator.codes.table import RULES
+from orchestrator.models.beam.methods import methods_of
 from orchestrator.validation.published import read_rows
 
 TESTED = {
@@ -16,7 +16,7 @@ TESTED = {
 
 def outcome(name, **changes):
     values = {**IJOIST.presets["ijoist-hermelin"], "depth": 220, **changes}
-    rule = RULES["ijoist"][name]
+    rule = methods_of("ijoist")[name]
     return rule.evaluate(
         IJOIST.unsolved_beam(values), Inputs(values, {**IJOIST.parameters, **rule.parameters})
     )

@@ -9,7 +9,7 @@ import orchestrator
 from orchestrator.beams.shape import Holes
 from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.hole_edge import Candidate, room_ahead
-from orchestrator.criteria.table import CRITERIA
+from orchestrator.models.beam.methods import methods_of
 from tests.support import (
     capacities,
     capacities_of,
@@ -142,7 +142,9 @@ def test_a_path_stops_at_the_next_hole():
 def test_a_field_refuses_a_load_that_it_was_not_solved_for():
     field = stressed(**BEAM, hole_diameter=180, moment_ratio=1).field
     with pytest.raises(orchestrator.HolebeamError, match="does not cover"):
-        CRITERIA["glulam"]["pfm"](Stressed(make_beam(**BEAM, hole_diameter=180, moment_ratio=2), field))
+        methods_of("glulam")["pfm"].evaluate(
+            Stressed(make_beam(**BEAM, hole_diameter=180, moment_ratio=2), field)
+        )
 
 
 def test_the_shear_force_is_that_at_the_hole_which_cracks(tmp_path):

@@ -37,5 +37,5 @@ def test_a_stored_study_goes_on_with_its_store(folder, tmp_path):
     assert results.set_index("depth")["strength"][600] == pytest.approx(PRINTED, rel=0.02)
     with open_store(tmp_path) as store:
         [solve] = store.solves(shape)
-        assert isinstance(StressField.from_bytes(store.field(solve)), StressField)
+        assert isinstance(StressField.from_bytes(store.content(solve)), StressField)
         assert len(store.outcomes(shape, criterion)) == count == len(results)

@@ -7,11 +7,10 @@ from numpy.testing import assert_allclose
 from orchestrator.charts.draw import plan_chart
 from orchestrator.charts.load_table import long_table
 from orchestrator.charts.words import Words
-from orchestrator.pipeline.runner import run_study
 from surrogates.expression import Expression
 from tests.charts.studies import grid, spec, strength, with_fit
 from tests.report.test_report import run, words
-from tests.support import ROOT, write_study
+from tests.support import ROOT, run_study, write_study
 
 
 def test_an_output_named_like_the_place_of_a_crack_is_in_the_report(tmp_path):

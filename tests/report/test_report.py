@@ -5,9 +5,8 @@ import shutil
 import pytest
 
 from orchestrator.pipeline import spot_check
-from orchestrator.pipeline.runner import run_study
 from orchestrator.report import page as report_page
-from tests.support import ROOT, write_study
+from tests.support import ROOT, run_study, write_study
 
 
 def run(study, **options):
@@ -28,13 +27,13 @@ def first(tmp_path_factory):
 
 @pytest.fixture
 def copy(first, tmp_path):
-    shutil.copytree(first[0].study.path.parent, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(first[0].study.origin.folder, tmp_path, dirs_exist_ok=True)
     return tmp_path
 
 
 @pytest.fixture
 def no_new_check(monkeypatch):
-    monkeypatch.setattr(spot_check, "Order", lambda *_, **__: pytest.fail("a spot check was ordered"))
+    monkeypatch.setattr(spot_check, "Job", lambda *_, **__: pytest.fail("a spot check was ordered"))
 
 
 def test_the_report_gives_the_numbers_of_the_results(first):

@@ -9,8 +9,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from orchestrator.pipeline.runner import run_study
-from tests.support import write_study
+from tests.support import run_study, write_study
 
 MARKUP = "<img src=x onerror=console.error(1)></pre></title><script>console.error(2)</script> $x$ {{ 7*7 }}"
 TAIL = f"""

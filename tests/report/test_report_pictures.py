@@ -7,8 +7,10 @@ import pytest
 import surrogates
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.field import StressField
+from orchestrator.models.beam.refine import Refined
+from orchestrator.models.solved_beam import SolvedBeam
 from orchestrator.report.beam import describe, draw_beam
-from orchestrator.report.cases import Refined, RepresentativeCase, compare
+from orchestrator.report.cases import ShownCase, compare
 from orchestrator.report.formula import set_formula
 from orchestrator.report.raster import Window, sample
 from surrogates.spec import FitSpec
@@ -62,7 +64,7 @@ def test_a_change_of_over_one_percent_has_not_converged():
     field = StressField(NODES, ELEMENTS, np.eye(3), np.zeros((3, 6, 3)))
     outcomes = {"pfm": Outcome(1000.0), "weibull": Outcome(1000.0), "point_stress": Outcome(None)}
     refined = Refined({"pfm": 995.0, "weibull": 980.0, "point_stress": None}, 15)
-    rows, gaps = compare([RepresentativeCase(1, "", make_beam(**BEAM), outcomes, field)], {1: refined})
+    rows, gaps = compare([ShownCase(1, "", SolvedBeam(make_beam(**BEAM), (), outcomes, field))], {1: refined})
     assert [row.converged for row in rows] == [True, False]
     assert gaps == ["Case 1: point_stress has no value on either mesh."]
 

@@ -5,9 +5,8 @@ import re
 import pytest
 
 from orchestrator.base.errors import InputError
-from orchestrator.batch.plan import make_plan
-from orchestrator.study.cases import build_cases, design_points
-from orchestrator.study.study import read_study
+from orchestrator.study.cases import design_points, make_plan
+from orchestrator.study.read import read_study
 from tests.support import write_study
 
 MEANS = "nu_xy, f_t90, f_v, G_Ic, G_IIc, reference_volume and weibull_m are not given"
@@ -15,7 +14,7 @@ MEANS = "nu_xy, f_t90, f_v, G_Ic, G_IIc, reference_volume and weibull_m are not 
 
 def planned(folder, criteria, **parameters):
     study = read_study(write_study(folder, criteria=criteria, **parameters))
-    return make_plan(study, build_cases(study, design_points(study)))
+    return make_plan(study, design_points(study))
 
 
 @pytest.mark.parametrize(

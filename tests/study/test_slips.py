@@ -69,7 +69,7 @@ def test_a_force_under_another_name_never_becomes_zero(tmp_path, name):
 def test_such_a_column_may_feed_the_moment_or_stand_beside_it(tmp_path):
     (tmp_path / "beams.csv").write_text("M_Ed [kNm],Mark,N°\n300,a,1\n", encoding="utf-8")
     fed = write_study(tmp_path, TABLE + '\n[units]\nM_Ed = "N mm"', V=50_000, M="= M_Ed")
-    assert plan_of(fed).beams[0].loading.load == (0, 50_000, 300e6 / 600)
+    assert plan_of(fed).checked.beams[0].loading.load == (0, 50_000, 300e6 / 600)
     assert plan_of(write_study(tmp_path, TABLE, moment_ratio=2)).valid == [0]
 
 

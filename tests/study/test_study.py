@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from orchestrator.base.errors import InputError
-from orchestrator.batch.plan import make_plan
-from orchestrator.study.cases import build_cases, design_points
-from orchestrator.study.study import read_study
+from orchestrator.study.cases import design_points, make_plan
+from orchestrator.study.read import read_study
 from tests.support import ROOT, write_study
 
 SAMPLED = {"depth": {"min": 300, "max": 1500}, "width": {"min": 10, "max": 1000, "scale": "log"}}
@@ -13,7 +12,7 @@ TABLE = '[design]\ncases = "beams.csv"'
 
 def plan_of(path):
     study = read_study(path)
-    return make_plan(study, build_cases(study, design_points(study)))
+    return make_plan(study, design_points(study))
 
 
 def test_levels_are_crossed_in_order_and_filtered(tmp_path):
@@ -29,7 +28,7 @@ def test_levels_are_crossed_in_order_and_filtered(tmp_path):
     )
     expected = [[200, 60], [400, 80], [400, 120], [800, 160], [800, 240]]
     np.testing.assert_allclose(plan.cases[["depth", "hole_diameter"]], expected)
-    assert sorted(plan.by_shape.values()) == [[0, 2, 4], [1, 3]]
+    assert sorted(plan.checked.by_shape.values()) == [[0, 2, 4], [1, 3]]
 
 
 def test_a_latin_hypercube_has_one_sample_in_each_stratum(tmp_path):
@@ -61,8 +60,8 @@ def test_a_table_may_mix_kinds_of_hole_and_load_but_a_blank_is_no_default(tmp_pa
     )
     plan = plan_of(write_study(tmp_path, TABLE, hole_diameter=None))
     assert list(plan.cases["table_case"]) == list("abcd")
-    assert plan.beams[0].shape.holes.offset == 0.05
-    assert plan.beams[1].loading.load == (0, 1000, 0)
+    assert plan.checked.beams[0].shape.holes.offset == 0.05
+    assert plan.checked.beams[1].loading.load == (0, 1000, 0)
     assert plan.invalid == {2: "hole_offset has no value", 3: "hole_diameter must be a number, not 'big'"}
 
 
@@ -134,7 +133,7 @@ def test_a_newer_format_is_refused(tmp_path):
 
 def test_a_huge_mesh_is_invalid_before_it_is_made(tmp_path):
     plan = plan_of(write_study(tmp_path, mesh_refinement=[1, 100]))
-    assert list(plan.beams) == [0]
+    assert list(plan.checked.beams) == [0]
     assert "the limit is 300,000" in plan.invalid[1]
 
 

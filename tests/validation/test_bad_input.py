@@ -8,7 +8,8 @@ from typer.testing import CliRunner
 
 from orchestrator.base.errors import InputError
 from orchestrator.cli import app
-from orchestrator.codes.table import RULES
+from orchestrator.criteria.method import Rule
+from orchestrator.models.beam.methods import methods_of
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.ratios import by_method, by_series, methods_for, with_class_strength
 from orchestrator.validation.specimens import read_specimens
@@ -121,9 +122,10 @@ def test_series_count_alike_and_differing_beams_are_never_averaged():
 def test_the_rules_of_the_other_models_get_all_that_they_need(text, model, tmp_path):
     tests = with_class_strength(read_specimens(table(text)))
     assert tests.model == model
-    assert set(RULES[model]) <= set(methods_for(tests))
-    results = tests.run(Bench(tmp_path / "out"), "rules", list(RULES[model]))
-    assert results[[f"V_{name}_kN" for name in RULES[model]]].notna().all(axis=None)
+    rules = [name for name, method in methods_of(model).items() if isinstance(method, Rule)]
+    assert set(rules) <= set(methods_for(tests))
+    results = tests.run(Bench(tmp_path / "out"), "rules", rules)
+    assert results[[f"V_{name}_kN" for name in rules]].notna().all(axis=None)
 
 
 @pytest.mark.parametrize("command", ["validate --tests t.csv", "calibrate t.csv --constants f_t90"])

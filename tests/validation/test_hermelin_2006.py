@@ -12,7 +12,6 @@ import pytest
 from orchestrator.criteria import hole_edge, mean_stress
 from orchestrator.validation import hermelin
 from orchestrator.validation.bench import Bench
-from orchestrator.validation.stored import stored_states
 from tests.support import holebeam, results
 
 # Where two independent implementations agree with each other and not with the thesis, the second one is
@@ -42,7 +41,8 @@ def beams(bench):
 
 @pytest.fixture(scope="module")
 def states(bench, beams):
-    found = stored_states(bench, "hermelin-point_stress-mean_stress")
+    hermelin.solved_beams(bench, "point_stress", "mean_stress")
+    found = bench.states()
     return {name: found[position] for position, name in enumerate(beams.index)}
 
 

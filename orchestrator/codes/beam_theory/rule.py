@@ -15,8 +15,8 @@ from orchestrator.codes.beam_theory.crack_closure import (
     load_factor,
 )
 from orchestrator.codes.glulam.code_rule import section_forces
-from orchestrator.codes.rule import Rule
 from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import Rule
 
 # In depths. The paper has one hole; this is the least spacing that DIN allows for unreinforced ones.
 LEAST_SPACING = 1.5
@@ -112,4 +112,13 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     return Outcome(least, weakest.x, weakest.y, "; ".join(notes))
 
 
-RULE = Rule(_evaluate, constants=Timber._fields)
+RULE = Rule(
+    name="beam_theory",
+    beam_types=("glulam",),
+    meaning="Fracture mechanics in beam theory (Danielsson and Gustafsson 2015)",
+    level="mean",
+    evaluate=_evaluate,
+    constants=Timber._fields,
+    rank=11,
+)
+METHODS = [RULE]

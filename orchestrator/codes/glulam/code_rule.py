@@ -11,18 +11,27 @@ from orchestrator.codes.glulam.code import Code
 from orchestrator.codes.glulam.limits import END, SUPPORT, Limit
 from orchestrator.codes.glulam.opening import Forces, Opening
 from orchestrator.codes.glulam.tension import tensile_force, tensile_stress
-from orchestrator.codes.rule import Rule
 from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
 
 SECONDARY = "rule from a secondary source (Graz thesis), not from the standard"
 
 
-def code_rule(code: Code) -> Rule:
+def code_rule(name: str, code: Code, title: str, rank: int) -> Rule:
     parameters = {name: Parameter("MPa") for name in ("f_t90k", "f_vk", "f_mk")}
     if "k_cr" in code.stress.expression.names:
         # Annex F of the ÖNORM sets 1.0, where the Eurocode itself has 0.67 (Graz thesis, 2-1.2.3).
         parameters["k_cr"] = Parameter("-", 1.0)
-    return Rule(partial(_evaluate, code), parameters, characteristic=True, constants=("f_t90k",))
+    return Rule(
+        name=name,
+        beam_types=("glulam",),
+        meaning=f"{title}, {SECONDARY_SOURCE}",
+        level="characteristic",
+        evaluate=partial(_evaluate, code),
+        constants=("f_t90k",),
+        parameters=parameters,
+        rank=rank,
+    )
 
 
 def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:

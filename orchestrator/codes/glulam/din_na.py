@@ -18,4 +18,4 @@ CODE = Code(
     internal=(hole_height("0.3 * h"), *_REINFORCED, SUPPORT, END, CORNER),
     external=(hole_height("0.4 * h"), *_REINFORCED, SUPPORT, END, CORNER),
 )
-RULE = code_rule(CODE)
+METHODS = [code_rule("din_na", CODE, "The rule of the German national annex", rank=12)]

@@ -18,4 +18,4 @@ CODE = Code(
     internal=_LIMITS,
     external=_LIMITS,
 )
-RULE = code_rule(CODE)
+METHODS = [code_rule("enbr", CODE, "The enBR rule", rank=13)]

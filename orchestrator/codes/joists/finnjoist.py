@@ -3,14 +3,13 @@
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.joists.joist import (
-    MAKER_PARAMETERS,
     below,
     limits_note,
     maker_outcome,
+    maker_rule,
     off_centre,
     read_joist,
 )
-from orchestrator.codes.rule import Rule
 from orchestrator.criteria.base import Outcome
 
 KNOCK_OUT = 38.0  # the diameter of the holes that the joist is made with, at centres of 300
@@ -62,4 +61,4 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     return maker_outcome(beam, inputs, reduction_factor(k_hole), [*limits_note(broken), unchecked])
 
 
-RULE = Rule(_evaluate, MAKER_PARAMETERS, characteristic=True)
+METHODS = [maker_rule("finnjoist", _evaluate, rank=14)]

@@ -2,14 +2,19 @@
 
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
-from orchestrator.codes.joists.joist import MAKER_PARAMETERS, below, limits_note, maker_outcome, read_joist
+from orchestrator.codes.joists.joist import (
+    below,
+    limits_note,
+    maker_outcome,
+    maker_rule,
+    read_joist,
+)
 from orchestrator.codes.joists.swelite import (
     VERDICT,
     broken_general_limits,
     reduction_factor,
     unchecked_limits,
 )
-from orchestrator.codes.rule import Rule
 from orchestrator.criteria.base import Outcome
 
 LONGEST_RECTANGLE = 150.0  # mm
@@ -31,4 +36,4 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     return maker_outcome(beam, inputs, reduction, notes, MOST_AT_RECTANGLE)
 
 
-RULE = Rule(_evaluate, MAKER_PARAMETERS, characteristic=True)
+METHODS = [maker_rule("forestia", _evaluate, rank=13)]

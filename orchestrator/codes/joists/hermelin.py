@@ -6,8 +6,8 @@ from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.glulam.code_rule import section_forces
 from orchestrator.codes.joists.joist import Joist, limits_note, read_joist, shear_outcome
-from orchestrator.codes.rule import Rule
 from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import Rule
 
 A1, A2, A3, A4, A5 = 1.0125, -1.7008, 0.7837, 0.3823, -0.2976  # eq. 5.8
 VERDICT = "the author does not recommend this equation for design"
@@ -60,4 +60,14 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     return shear_outcome(beam, relative_strength(*ratios) * h_w * b_w * f_t, notes)
 
 
-RULE = Rule(_evaluate, constants=("f_t", "E_web", "G_f"))
+METHODS = [
+    Rule(
+        name="hermelin",
+        beam_types=("ijoist",),
+        meaning="The equation of Hermelin 2006, whose author does not recommend it for design",
+        level="mean",
+        evaluate=_evaluate,
+        constants=("f_t", "E_web", "G_f"),
+        rank=11,
+    )
+]

@@ -1,14 +1,14 @@
 """What the closed-form rules for I-joists share: the joist in mm, and a shear capacity as an outcome."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.codes.glulam.code_rule import section_forces
 from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import Rule
 
-MAKER_PARAMETERS = {"V_k": Parameter("N")}
 SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
 
 
@@ -102,3 +102,17 @@ def maker_outcome(
         kind = "characteristic value by the maker's rule as Hermelin 2006 reports it"
         return shear_outcome(beam, min(reduction * whole, most), [*doubt, *notes, kind])
     return Outcome(None, note="; ".join([f"no value, because {reason}", *notes]))
+
+
+def maker_rule(name: str, evaluate: Callable[[Beam, Inputs], Outcome], rank: int) -> Rule:
+    return Rule(
+        name=name,
+        beam_types=("ijoist",),
+        meaning="The maker's rule as Hermelin 2006 reports it; a characteristic value",
+        level="characteristic",
+        evaluate=evaluate,
+        constants=(),
+        parameters={"V_k": Parameter("N")},
+        needs=("V_k",),
+        rank=rank,
+    )

@@ -6,16 +6,15 @@ from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.glulam.code_rule import no_span_note
 from orchestrator.codes.joists.joist import (
-    MAKER_PARAMETERS,
     SMALL_HOLE,
     Joist,
     below,
     limits_note,
     maker_outcome,
+    maker_rule,
     off_centre,
     read_joist,
 )
-from orchestrator.codes.rule import Rule
 from orchestrator.criteria.base import Outcome
 
 VERDICT = "Hermelin found this rule too high for a tested joist within its limits"
@@ -73,4 +72,4 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     return maker_outcome(beam, inputs, reduction, notes)
 
 
-RULE = Rule(_evaluate, MAKER_PARAMETERS, characteristic=True)
+METHODS = [maker_rule("swelite", _evaluate, rank=12)]

@@ -7,8 +7,8 @@ from orchestrator.codes.notch.beam_theory import beam_theory_capacity
 from orchestrator.codes.notch.eurocode import eurocode_capacity
 from orchestrator.codes.notch.geometry import Notch
 from orchestrator.codes.notch.gustafsson import gustafsson_capacity
-from orchestrator.codes.rule import Rule
 from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
 
 # Beyond this share of the depth left, the beam theory gives far more than Gustafsson's equation.
 _DEEPEST_CHORD = 0.6
@@ -52,13 +52,33 @@ def _eurocode(beam: Beam, inputs: Inputs) -> Outcome:
     )
 
 
-RULES = {
-    "gustafsson": Rule(_gustafsson, constants=("E_x", "G_xy", "G_Ic")),
-    "beam_theory": Rule(_beam_theory, constants=Timber._fields),
-    "eurocode": Rule(
-        _eurocode,
-        {"f_vk": Parameter("MPa"), "k_cr": Parameter("-")},
-        characteristic=True,
-        constants=("f_vk", "k_cr"),
+METHODS = [
+    Rule(
+        name="gustafsson",
+        beam_types=("notch",),
+        meaning="Gustafsson's equation for an end notch",
+        level="mean",
+        evaluate=_gustafsson,
+        constants=("E_x", "G_xy", "G_Ic"),
+        rank=10,
     ),
-}
+    Rule(
+        name="beam_theory",
+        beam_types=("notch",),
+        meaning="Fracture mechanics in beam theory (Danielsson and Gustafsson 2015)",
+        level="mean",
+        evaluate=_beam_theory,
+        constants=Timber._fields,
+        rank=11,
+    ),
+    Rule(
+        name="eurocode",
+        beam_types=("notch",),
+        meaning=f"The end-notch rule of EN 1995-1-1:2004, {SECONDARY_SOURCE}",
+        level="characteristic",
+        evaluate=_eurocode,
+        constants=("f_vk", "k_cr"),
+        parameters={"f_vk": Parameter("MPa"), "k_cr": Parameter("-")},
+        rank=13,
+    ),
+]

@@ -1,0 +1,76 @@
+"""The loop that hands the tasks of a computation to an executor, whatever the model."""
+
+import errno
+import queue
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+
+from orchestrator.batch.executor import Executor
+from orchestrator.batch.solver_files import SolverFiles
+from orchestrator.batch.worker import Job, JobResult
+from orchestrator.models.computation import Computation, Failure, Task
+from orchestrator.models.keys import RunOptions
+
+_LEAST_EVALUATION_TIMEOUT = 600.0  # seconds
+
+
+class Scheduler:
+    """Only a few jobs per worker exist at a time, so memory does not grow with the design."""
+
+    def __init__(
+        self, executor: Executor, files: SolverFiles, options: RunOptions, preload: tuple[str, ...]
+    ) -> None:
+        self._executor, self._files, self._options, self._preload = executor, files, options, preload
+        self.solved = 0  # the solves that it has finished
+
+    def run(self, computation: Computation, tick: Callable[[], None]) -> None:
+        """Work until nothing is pending. `tick` is called several times a second and may raise."""
+        tasks = _tasks(computation, tick)
+        running: dict[Future[JobResult], Task] = {}
+        finished: queue.SimpleQueue[Future[JobResult]] = queue.SimpleQueue()
+        while True:
+            while len(running) < 2 * self._executor.slots() and (task := next(tasks)):
+                future = self._executor.submit(self._job(task))
+                running[future] = task
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                done = finished.get(timeout=0.2)
+            except queue.Empty:
+                pass
+            else:
+                self._deliver(running.pop(done), self._executor.result(done))
+            tick()
+
+    def _job(self, task: Task) -> Job:
+        options = self._options
+        if task.solve is None:
+            timeout = max(options.timeout, _LEAST_EVALUATION_TIMEOUT)
+            return Job(task.work, timeout, options.retries, self._preload)
+        keep = self._files.wanted(task.solve)
+        folder = self._files.workplace(task.solve.name) if self._executor.shares_files else None
+        return Job(task.work, options.timeout, options.retries, self._preload, task.solve, keep, folder)
+
+    def _deliver(self, task: Task, result: JobResult) -> None:
+        if result.disk_full and self._executor.shares_files:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        if result.cause:
+            evidence = self._files.failed(task.solve.name, result.files) if task.solve else None
+            task.failed(Failure(result.cause, str(evidence or "")))
+            return
+        task.done(result.value)
+        if task.solve:
+            self._files.succeeded(task.solve.name, result.files)
+            self.solved += 1
+
+
+def _tasks(computation: Computation, tick: Callable[[], None]) -> Iterator[Task | None]:
+    """Finish what was begun before the next group, so that rows come early. None means none for now."""
+    ready = computation.ready
+    for _ in computation.begin_groups():
+        while ready:
+            yield ready.popleft()()
+        tick()
+    while True:
+        yield ready.popleft()() if ready else None

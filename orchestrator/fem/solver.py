@@ -1,0 +1,67 @@
+"""A solver turns a meshed problem into a solution, and states who it is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import ClassVar
+
+from orchestrator.base.digests import digest
+from orchestrator.base.processes import Program
+from orchestrator.beams.shape import Shape
+from orchestrator.ccx.deck.render import Templates
+from orchestrator.ccx.run import CCX, require_ccx
+from orchestrator.fem.solution import Solution
+from orchestrator.fem.tractions import Problem
+
+# Raise this when a change to the mesh, the tractions or a solver changes the stresses. Stored solves are
+# then done again.
+REVISION = 1
+
+
+@dataclass(frozen=True)
+class Solver(ABC):
+    name: ClassVar[str]
+    program: ClassVar[Program | None]  # what a worker must have installed
+    loads_are_free: ClassVar[bool]  # whether one more load adds next to nothing to the time of a solve
+
+    version: str = ""
+    templates: Templates = ()
+
+    @abstractmethod
+    def solve(self, problem: Problem, folder: Path, stage: Callable[[str], None]) -> Solution:
+        """`stage` is told what is about to run."""
+
+    @cached_property
+    def identity(self) -> str:
+        return digest(REVISION, self.name, self.version, self.templates)
+
+    def key(self, shape: Shape) -> str:
+        """Return the key under which this solver's solves of a shape are stored."""
+        return digest(self.identity, shape)
+
+
+class BuiltinSolver(Solver):
+    name = "builtin"
+    program = None
+    loads_are_free = True
+
+    def solve(self, problem: Problem, folder: Path, stage: Callable[[str], None]) -> Solution:
+        from orchestrator.fem.solvers import builtin  # Only the workers need its slow imports.
+
+        stage("the built-in solver")
+        return builtin.solve(problem)
+
+
+class CalculixSolver(Solver):
+    name = "calculix"
+    program = CCX
+    loads_are_free = False  # CalculiX factorises again in every step.
+
+    def solve(self, problem: Problem, folder: Path, stage: Callable[[str], None]) -> Solution:
+        from orchestrator.fem.solvers import calculix
+
+        path = require_ccx()
+        stage("ccx")
+        return calculix.solve(problem, self.templates, path, folder)

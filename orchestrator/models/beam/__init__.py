@@ -1,0 +1,1 @@
+"""The beams that holebeam builds itself, as a `Model`."""

@@ -1,0 +1,70 @@
+"""The names and units of the columns of results that a study of beams has."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from orchestrator.beams.loading import FORCES
+from orchestrator.models.keys import Probability
+
+
+class Quantity(NamedTuple):
+    pattern: str  # of its column's name, into which the method's name goes
+    unit: str
+
+
+QUANTITIES = {
+    "shear": Quantity("V_{}_kN", "kN"),
+    "load_factor": Quantity("load_factor_{}", "-"),
+    "point_load": Quantity("P_{}_kN", "kN"),
+    "crack_x": Quantity("crack_x_{}", "mm"),
+    "crack_y": Quantity("crack_y_{}", "mm"),
+    "crack_angle": Quantity("crack_angle_{}", "deg"),
+    "crack_hole": Quantity("crack_hole_{}", "-"),
+}
+LOADS = ("load_factor", "shear", "point_load")  # the other quantities tell where the crack starts
+
+
+def column(quantity: str, criterion: str) -> str:
+    return QUANTITIES[quantity].pattern.format(criterion)
+
+
+def quantities(given: Collection[str]) -> list[str]:
+    """Return the quantities that apply to a study which gives these parameters."""
+    absent = {
+        "load_factor": not any(name in given for name in FORCES),
+        "point_load": "span" not in given,
+        "crack_hole": "holes" not in given,
+    }
+    return [name for name in QUANTITIES if not absent.get(name)]
+
+
+class ProbabilityColumn(NamedTuple):
+    """A fractile of the capacity in the column `mean`, or else the probability of cracking at `load`."""
+
+    name: str
+    unit: str
+    mean: str
+    fractile: float | None = None
+    load: float | None = None
+
+
+def probability_columns(
+    criteria: list[str], asked: Probability, given: Collection[str]
+) -> list[ProbabilityColumn]:
+    def word(number: float) -> str:
+        return np.format_float_positional(number, precision=9, trim="-").replace(".", "_")
+
+    found = []
+    for criterion in criteria:
+        shear, factor = column("shear", criterion), column("load_factor", criterion)
+        for p in asked.fractiles:
+            found.append(ProbabilityColumn(f"V_{criterion}_p{word(100 * p)}_kN", "kN", shear, fractile=p))
+        for load in asked.loads_kN:
+            found.append(ProbabilityColumn(f"probability_{criterion}_{word(load)}kN", "-", shear, load=load))
+        if "load_factor" in quantities(given):
+            for p in asked.fractiles:
+                found.append(ProbabilityColumn(f"{factor}_p{word(100 * p)}", "-", factor, fractile=p))
+            found.append(ProbabilityColumn(f"probability_{criterion}", "-", factor, load=1.0))
+    return found

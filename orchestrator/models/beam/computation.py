@@ -1,0 +1,219 @@
+"""Finds or asks for the solves and the outcomes that a study of beams lacks, and keeps what comes back."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+
+import numpy as np
+import pandas as pd
+
+from orchestrator.base.digests import code_identity, digest
+from orchestrator.beams.loading import Load
+from orchestrator.beams.shape import Shape
+from orchestrator.ccx.run import DECK, LOG
+from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.rod_forces import ROD_FORCES
+from orchestrator.fem.field import StressField
+from orchestrator.fem.solver import BuiltinSolver, CalculixSolver, Solver
+from orchestrator.fem.superposition import covers, loads_to_solve
+from orchestrator.models.beam import results
+from orchestrator.models.beam.cases import BeamCases
+from orchestrator.models.beam.jobs import Evaluated, EvaluateJob, SolvedShape, SolveJob, ToEvaluate
+from orchestrator.models.beam.setup import BeamSetup
+from orchestrator.models.computation import (
+    Cache,
+    Computation,
+    Failure,
+    Solve,
+    SolverChoice,
+    StoredSolve,
+    Task,
+)
+from orchestrator.models.interface import Plan
+from orchestrator.models.solved_beam import SolvedBeam
+
+BATCH = 200  # cases in one task
+
+
+@dataclass
+class _Group:
+    """Cases of one shape, with the solves that their criteria read and the number that they wait for."""
+
+    shape: Shape
+    indices: list[int]
+    solves: dict[Shape, StoredSolve] = field(default_factory=dict)
+    awaited: int = 0
+
+
+def solver_of(choice: SolverChoice) -> Solver:
+    if choice.name == CalculixSolver.name:
+        return CalculixSolver(choice.version, choice.templates)
+    return BuiltinSolver()
+
+
+class BeamComputation(Computation):
+    """A solve is kept under the key of its shape, and an outcome under that, its criterion and its beam."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        setup: BeamSetup,
+        cases: BeamCases,
+        given: list[str],
+        solver: SolverChoice,
+        cache: Cache,
+        may_solve: bool,
+    ) -> None:
+        self._criteria = {each.name: each for each in setup.evaluated(given)}
+        super().__init__(len(plan.cases), plan.invalid, [*self._criteria])
+        self.outcomes |= cases.by_rule
+        self._inputs, self._setup, self._cases, self._given = plan.cases, setup, cases, given
+        self._solver, self._cache, self._may_solve = solver_of(solver), cache, may_solve
+        self._warnings: dict[Shape, tuple[str, ...]] = {}
+        self._waiting: dict[str, list[_Group]] = {}  # by the name of the solve
+        self._field = lru_cache(maxsize=None)(lambda solve: StressField.from_bytes(cache.content(solve)))
+        for shape, indices in cases.by_shape.items():
+            self._recall(shape, indices)
+            self.pending.update(index for index in indices if self.lacking(index))
+
+    def _recall(self, shape: Shape, indices: list[int]) -> None:
+        key = self._solver.key(shape)
+        if warnings := [warning for solve in self._cache.solves(key) for warning in solve.warnings]:
+            self._warnings[shape] = tuple(dict.fromkeys(warnings))
+        stored = {name: self._cache.outcomes(key, _criterion_key(name)) for name in self.wanted}
+        if not any(stored.values()):
+            return
+        for index in indices:
+            for name, case_key in self._case_keys(index).items():
+                if outcome := stored[name].get(case_key):
+                    self.outcomes[name][index] = Outcome(*outcome)
+
+    def _case_keys(self, index: int) -> dict[str, str]:
+        """Return, for each criterion, a digest of what its outcome depends on besides the shape."""
+        of_beam, keys = self._cases.beams[index].key(), {}
+        for name, criterion in self._criteria.items():
+            more = criterion.reads_of(self._cases.parameters.get(index, {}))
+            keys[name] = digest(of_beam, *more) if more else of_beam
+        return keys
+
+    def begin_groups(self) -> Iterator[None]:
+        for shape, users in self._cases.by_shape.items():
+            if indices := [index for index in users if index in self.pending]:
+                self._obtain(_Group(shape, indices), [shape], users)
+                yield
+
+    def _obtain(self, group: _Group, shapes: Iterable[Shape], users: list[int]) -> None:
+        """Find or ask for a solve of each shape for the group. A new one serves the loads of all `users`."""
+        for shape in shapes:
+            if stored := self._stored_solve(shape, group.indices):
+                group.solves[shape] = stored
+                continue
+            if not self._may_solve:
+                return
+            loads = loads_to_solve(self._loads(users), self._solver.loads_are_free)
+            name = digest(self._solver.key(shape), loads)[:16]
+            if name not in self._waiting:
+                self.ready.append(partial(self._solve_task, SolveJob(shape, loads, self._solver), name))
+            self._waiting.setdefault(name, []).append(group)
+            group.awaited += 1
+        self._evaluate_when_solved(group)
+
+    def _loads(self, indices: list[int]) -> set[Load]:
+        return {self._cases.beams[index].loading.load for index in indices}
+
+    def _stored_solve(self, shape: Shape, indices: list[int]) -> StoredSolve | None:
+        for solve in self._cache.solves(self._solver.key(shape)):
+            if covers(solve.loads, self._loads(indices)):
+                return solve
+        return None
+
+    def _solve_task(self, job: SolveJob, name: str) -> Task:
+        solve = Solve(name, DECK, LOG, self._solver.program, self._solver.version)
+        return Task(job, partial(self._solved, job, name), partial(self._solve_failed, name), solve)
+
+    def _solve_failed(self, name: str, failure: Failure) -> None:
+        for group in self._waiting.pop(name):
+            self.fail(group.indices, failure)
+
+    def _solved(self, job: SolveJob, name: str, solved: SolvedShape) -> None:
+        stored = self._cache.add_solve(self._solver.key(job.shape), job.loads, solved.warnings, solved.field)
+        if solved.warnings:
+            self._warnings[job.shape] = solved.warnings
+        for group in self._waiting.pop(name):
+            group.solves[job.shape] = stored
+            group.awaited -= 1
+            self._evaluate_when_solved(group)
+
+    def _evaluate_when_solved(self, group: _Group) -> None:
+        if group.awaited:
+            return
+        for at in range(0, len(group.indices), BATCH):
+            batch = _Group(group.shape, group.indices[at : at + BATCH], group.solves)
+            self.ready.append(partial(self._evaluation_task, batch))
+
+    def _evaluation_task(self, group: _Group) -> Task:
+        fields = {shape: self._cache.content(solve) for shape, solve in group.solves.items()}
+        cases = []
+        for index in group.indices:
+            criteria = tuple(self._criteria[name] for name in self.lacking(index))
+            cases.append(ToEvaluate(self._cases.beams[index], criteria, self._cases.parameters.get(index)))
+        return Task(
+            EvaluateJob(fields, cases), partial(self._evaluated, group), partial(self.fail, group.indices)
+        )
+
+    def _evaluated(self, group: _Group, answers: list[Evaluated]) -> None:
+        rows = []
+        for index, answer in zip(group.indices, answers, strict=True):
+            case_keys = self._case_keys(index)
+            for name, outcome in answer.outcomes.items():
+                self.outcomes[name][index] = outcome
+                rows.append((_criterion_key(name), case_keys[name], outcome))
+            if answer.failure:
+                self.fail([index], Failure(answer.failure))
+            elif answer.needs:
+                self._obtain(_Group(group.shape, [index], dict(group.solves)), answer.needs, [index])
+            else:
+                self.pending.discard(index)
+        self._cache.add_outcomes(self._solver.key(group.shape), rows)
+
+    def columns(self) -> dict[str, np.ndarray]:
+        finished = {index: self._cases.beams[index] for index in self.finished()}
+        found: dict[str, np.ndarray] = {}
+        for method in self._setup.methods:
+            found |= results.capacity_columns(method.name, self.count, finished, self.outcomes[method.name])
+        for name, criterion in self._criteria.items():
+            found |= results.extra_columns(criterion, self.count, [*finished], self.outcomes[name])
+        for asked in self._setup.probabilities(self._given):
+            found[asked.name] = results.probability_column(
+                asked, found[asked.mean], self._inputs["weibull_m"]
+            )
+        return found
+
+    def notes(self, index: int) -> list[str]:
+        beam = self._cases.beams[index]
+        # Looking up a shape takes time, and most studies have no warning at all.
+        warnings = self._warnings.get(beam.shape, ()) if self._warnings else ()
+        return [beam.loading.note, *self.named_notes(index, self.outcomes), *warnings]
+
+    def extra_tables(self) -> dict[str, pd.DataFrame]:
+        if ROD_FORCES.name not in self.outcomes:
+            return {}
+        table = results.rod_forces_table(self.finished(), self.outcomes[ROD_FORCES.name])
+        return {results.ROD_FILE: table} if len(table) else {}
+
+    def remarks(self) -> list[str]:
+        if ROD_FORCES.name in self.outcomes and self.count > results.MOST_ROD_CASES:
+            return [f"{results.ROD_FILE} holds at most {results.MOST_ROD_CASES:,} cases."]
+        return []
+
+    def solved_beam(self, index: int) -> SolvedBeam:
+        beam, criteria = self._cases.beams[index], tuple(self._setup.criteria)
+        if self.status(index) != "ok":
+            return SolvedBeam(beam, criteria, {}, None)
+        outcomes = {each.name: self.outcomes[each.name][index] for each in (*criteria, *self._setup.rules)}
+        stored = self._stored_solve(beam.shape, [index]) if criteria else None
+        return SolvedBeam(beam, criteria, outcomes, self._field(stored) if stored else None)
+
+
+def _criterion_key(name: str) -> str:
+    return f"{name} {code_identity()[:12]}"

@@ -1,0 +1,149 @@
+"""The model of a study of glulam beams, notched beams or I-joists."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+import pandas as pd
+
+from orchestrator.base.errors import InputError
+from orchestrator.base.user_functions import read_function
+from orchestrator.beams.beam_types import BEAM_TYPES
+from orchestrator.beams.loading import FORCES, RATIOS, SPAN
+from orchestrator.ccx.deck.source import Source
+from orchestrator.ccx.run import CCX, INSTALL
+from orchestrator.criteria.method import Criterion, Method
+from orchestrator.criteria.user_function import user_criterion
+from orchestrator.fem.solver import BuiltinSolver, CalculixSolver
+from orchestrator.models.beam import checks, columns, names
+from orchestrator.models.beam.basis import kinds_of_load
+from orchestrator.models.beam.methods import analyses_of, methods_of
+from orchestrator.models.beam.plan import make_beam_plan
+from orchestrator.models.beam.results_file import refuse_unknown_parameters
+from orchestrator.models.beam.setup import BeamSetup
+from orchestrator.models.computation import SolverChoice
+from orchestrator.models.interface import Column, Given, Model, Plan, VersionFinder
+from orchestrator.models.keys import ModelKeys
+from orchestrator.models.own_template import calculix_version
+
+
+class BeamModel(Model):
+    reader = "the model"
+    preload = ("orchestrator.models.beam.jobs", "orchestrator.fem.solvers.calculix", "matplotlib.tri")
+
+    def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
+        checks.check_keys(keys)
+        self._name = keys.model
+        self.methods = _chosen_methods(keys, beside)
+        self.parameters = names.known_parameters(keys.model)
+        source = None if keys.template is None else Source(beside(keys.template), shipped=True)
+        self._setup = BeamSetup(
+            beam_type=BEAM_TYPES[keys.model],
+            parameters=self.parameters,
+            methods=self.methods,
+            analyses=analyses_of(keys.model),
+            probability=keys.probability,
+            source=source,
+        )
+        self.template_name = source.name if source else None
+        self.reads = {*self.parameters, "material"}
+        self.also_reads = {word for each in self._setup.user_criteria for word in each.function.words()}
+        self.reserved_columns = _possible_columns(keys.criteria)
+
+    def check(self, given: Given) -> None:
+        checks.check_given(self._name, self._setup, given)
+
+    def mistake(self, name: str, given: Given) -> str | None:
+        return names.mistake(name, self._name, given.names)
+
+    def columns(self, given: Given) -> dict[str, Column]:
+        found = {}
+        for quantity in columns.quantities(given.names):
+            for method in self.methods:
+                unit = columns.QUANTITIES[quantity].unit
+                name = columns.column(quantity, method.name)
+                found[name] = Column(unit, quantity in columns.LOADS, shear_capacity=quantity == "shear")
+        for each in self._setup.probabilities(given.names):
+            of_shear = found[each.mean].shear_capacity and each.fractile is not None
+            found[each.name] = Column(each.unit, shear_capacity=of_shear)
+        for criterion in self._setup.evaluated(given.names):
+            found |= {name: Column(unit) for name, unit in criterion.columns.items()}
+        return found
+
+    def table_units(self) -> dict[str, str]:
+        return {name: each.unit for name, each in self.parameters.items()} | {"material": ""}
+
+    def preset_values(self, given: Given) -> dict[str, dict[str, float | None]]:
+        presets = self._setup.beam_type.presets
+        used = {*given.levels.get("material", []), *given.table.get("material", [])}
+        wanted = [name for material, preset in presets.items() if material in used for name in preset]
+        return {
+            name: {material: preset.get(name) for material, preset in presets.items()}
+            for name in wanted
+            if name not in given.names
+        }
+
+    def defaults(self, given: Given) -> dict[str, float]:
+        beam_type = self._setup.beam_type
+        settled = {*given.names, *self.preset_values(given)}
+        if "span" in beam_type.parameters:
+            settled |= _other_ways_of_loading(given.names)
+        found = {}
+        for parameters in (beam_type.parameters, *(method.parameters for method in self.methods)):
+            for name, parameter in parameters.items():
+                if parameter.default is not None and name not in settled:
+                    found[name] = parameter.default
+        return found
+
+    def check_tests(self, results: pd.DataFrame, tests: pd.DataFrame, measured: str) -> None:
+        refuse_unknown_parameters(results, tests, measured)
+
+    def basis(self, columns: Collection[str]) -> str:
+        return kinds_of_load(columns)
+
+    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
+        return make_beam_plan(self._setup, cases, invalid, given)
+
+    def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
+        setup = self._setup
+        if setup.source:
+            version = calculix_version(setup.source.name, asked, version_of)
+            return SolverChoice(CalculixSolver.name, version, setup.templates()), ""
+        if not setup.criteria:
+            return SolverChoice("none"), ""
+        if asked == BuiltinSolver.name:
+            return SolverChoice(BuiltinSolver.name), ""
+        if found := version_of(CCX):
+            return SolverChoice(CalculixSolver.name, found, setup.templates()), ""
+        if asked == CalculixSolver.name:
+            raise InputError(f"The solver 'calculix' was asked for, but ccx was not found. {INSTALL}")
+        return SolverChoice(BuiltinSolver.name), "ccx was not found, so the built-in solver runs."
+
+    def solver_as_before(self, last: SolverChoice) -> SolverChoice:
+        """The templates are those of today, so that no solve of an edited one is taken."""
+        if self._setup.source or last.templates:
+            return SolverChoice(CalculixSolver.name, last.version, self._setup.templates())
+        return last
+
+
+def _chosen_methods(keys: ModelKeys, beside: Callable[[str], Path]) -> list[Method]:
+    known = dict(methods_of(keys.model))
+    for name, reference in keys.functions.items():
+        known[name] = user_criterion(name, keys.model, read_function(reference, beside))
+    return [known[name] for name in keys.criteria]
+
+
+def _possible_columns(criteria: list[str]) -> set[str]:
+    """Return the columns of these criteria however a beam is loaded, and the further ones of any method."""
+    found = {columns.column(quantity, name) for quantity in columns.QUANTITIES for name in criteria}
+    for beam_type in BEAM_TYPES:
+        for method in (*methods_of(beam_type).values(), *analyses_of(beam_type)):
+            if isinstance(method, Criterion):
+                found |= method.columns.keys()
+    return found
+
+
+def _other_ways_of_loading(given: Collection[str]) -> set[str]:
+    """Return the names of the ways to load a beam that the study does not use; all, if it mixes them."""
+    ways = (RATIOS, FORCES, SPAN)
+    used = [way for way in ways if any(name in given for name in way)] or [RATIOS]
+    return {name for way in ways if [way] != used for name in way}

@@ -1,0 +1,45 @@
+"""The plan of a study of beams."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.frd.write import Results
+from orchestrator.models.beam import export as exports
+from orchestrator.models.beam.cases import BeamCases, read_cases
+from orchestrator.models.beam.computation import BeamComputation
+from orchestrator.models.beam.doubts import unit_doubts
+from orchestrator.models.beam.setup import BeamSetup
+from orchestrator.models.computation import Cache, Computation, SolverChoice
+from orchestrator.models.interface import Export, Given, Plan
+from orchestrator.models.keys import RunOptions
+
+
+@dataclass
+class BeamPlan(Plan):
+    setup: BeamSetup
+    checked: BeamCases
+    given: list[str]
+
+    def dry_run(self) -> tuple[int, dict[int, str]]:
+        return len(self.checked.by_shape), {}
+
+    def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
+        return BeamComputation(self, self.setup, self.checked, self.given, solver, cache, may_solve)
+
+    def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
+        return self.setup.source is not None and solver.templates != self.setup.templates()
+
+    def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
+        return exports.beam_deck(self.setup, self.checked.beams[0], export, dialect)
+
+    def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
+        return exports.beam_fields(self.setup, self.checked.beams[0], self.checked.parameters.get(0), export)
+
+
+def make_beam_plan(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> BeamPlan:
+    known = [name for name in given.names if name in setup.parameters]
+    doubts = unit_doubts(cases, known, given.sampled, given.derived)
+    beams = read_cases(setup, cases, invalid, given)
+    return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)

@@ -1,0 +1,159 @@
+"""What a study asks of its model.
+
+A `Model` knows names and columns. It turns cases into a `Plan`, and a plan starts a `Computation`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from orchestrator.base.processes import Program
+from orchestrator.beams.inputs import Parameter
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.frd.write import Results
+from orchestrator.criteria.method import Method
+from orchestrator.models.computation import Cache, Computation, SolverChoice
+from orchestrator.models.keys import RunOptions
+
+LEADING = ("case", "status", "message", "solver")  # the first columns of every table of results
+
+# Returns the version of a program on the workers, or None if they lack it.
+VersionFinder = Callable[[Program], str | None]
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the user gives a model: the keys of [parameters], and the columns of the table of cases."""
+
+    parameters: list[str]
+    levels: Mapping[str, list[Any]]
+    sampled: Collection[str]
+    derived: Collection[str]
+    table: pd.DataFrame  # empty without a table
+    table_units: Mapping[str, str]
+    table_name: str
+    parameters_place: str  # what messages call [parameters]
+    feeding: set[str]  # the names that reach the model, directly or through an expression
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.table.columns, *self.parameters]
+
+    @property
+    def anywhere(self) -> str:
+        """Where the user may give a name."""
+        return f"{self.table_name} or {self.parameters_place}" if len(self.table) else self.parameters_place
+
+    def place(self, name: str) -> str:
+        return self.parameters_place if name in self.parameters else self.table_name
+
+
+class Column(NamedTuple):
+    """A column of results. One that is not `main`, such as where a crack starts, stays out of summaries."""
+
+    unit: str
+    main: bool = True
+    shear_capacity: bool = False  # a method's shear force at cracking, or a fractile of it
+
+
+class Export(NamedTuple):
+    """How to load one case that is written for another program. `row` is its line of results.csv."""
+
+    number: int
+    row: Mapping[str, str]
+    criterion: str | None = None
+    shear_kN: float | None = None
+
+
+@dataclass
+class Plan(ABC):
+    """Cases by their position in `cases`. One that cannot exist is in `invalid`, with the reason."""
+
+    cases: pd.DataFrame
+    invalid: dict[int, str]
+    doubts: dict[int, str] = field(default_factory=dict, kw_only=True)  # about the units of a case's values
+
+    @property
+    def valid(self) -> list[int]:
+        return [index for index in range(len(self.cases)) if index not in self.invalid]
+
+    @abstractmethod
+    def dry_run(self) -> tuple[int, dict[int, str]]:
+        """Return the number of distinct solves, and the cases that would fail, with the cause."""
+
+    @abstractmethod
+    def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
+        """Return a computation that already holds what the cache has."""
+
+    @abstractmethod
+    def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
+        """Tell whether the user's template differs from the one that computed the first case."""
+
+    @abstractmethod
+    def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
+        """Return a stand-alone deck of the first case, and what the user should know about it."""
+
+    @abstractmethod
+    def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
+        """Return the mesh and the results of the first case, and what the user should know about them."""
+
+
+class Model(ABC):
+    reader: str  # what messages call it, such as "the template"
+    preload: tuple[str, ...]  # modules that a worker imports first, so that they do not count as solve time
+    reads: set[str]  # the names that a solve may depend on
+    also_reads: set[str]  # names that only its outputs or the user's functions read
+    reserved_columns: set[str]  # a table's column of such a name is renamed
+    parameters: Mapping[str, Parameter]  # those of `reads` whose unit and kind it fixes
+    methods: list[Method]  # the study's criteria and rules
+    template_name: str | None  # the file of the user's from which decks are made
+
+    @abstractmethod
+    def check(self, given: Given) -> None:
+        """Raise InputError if the model cannot work with what is given."""
+
+    @abstractmethod
+    def mistake(self, name: str, given: Given) -> str | None:
+        """Return why a name that the model does not read looks as if it was meant to be read."""
+
+    @abstractmethod
+    def columns(self, given: Given) -> dict[str, Column]:
+        """Return the columns of results, in their order."""
+
+    @abstractmethod
+    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
+        """Check the cases that are not yet `invalid`, and group those that share a solve."""
+
+    @abstractmethod
+    def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
+        """Return the solver of a run, and a remark if that is not the one that the user may expect."""
+
+    def table_units(self) -> dict[str, str]:
+        """Return the unit in which it needs each column of a table of cases; "" stands for text."""
+        return {}
+
+    def expression_names(self) -> dict[str, set[str]]:
+        """Return the names that expressions among its own keys read, by the place of those keys."""
+        return {}
+
+    def solver_as_before(self, last: SolverChoice) -> SolverChoice:
+        """Return the solver under which to look for the solves of the last run."""
+        return last
+
+    def defaults(self, given: Given) -> dict[str, float]:
+        """Return the values of the inputs that the user leaves out."""
+        return {}
+
+    def preset_values(self, given: Given) -> dict[str, dict[str, float | None]]:
+        """Return, for each input that comes from the column `material`, its value by material."""
+        return {}
+
+    def check_tests(self, results: pd.DataFrame, tests: pd.DataFrame, measured: str) -> None:  # noqa: B027
+        """Raise InputError if the tests of a fit have a feature that no case of the study has."""
+
+    def basis(self, columns: Collection[str]) -> str:
+        """Say what kind of values these columns of results hold, such as means."""
+        return ""

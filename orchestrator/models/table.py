@@ -1,0 +1,23 @@
+"""The models, by the name that a study file gives them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from orchestrator.base.errors import InputError, suggestion
+from orchestrator.beams.beam_types import BEAM_TYPES
+from orchestrator.models.beam.model import BeamModel
+from orchestrator.models.interface import Model
+from orchestrator.models.keys import ModelKeys
+from orchestrator.models.template.model import TemplateModel
+
+MODELS: dict[str, Callable[[ModelKeys, Callable[[str], Path]], Model]] = {
+    **dict.fromkeys(BEAM_TYPES, BeamModel),
+    "template": TemplateModel,
+}
+
+
+def make_model(keys: ModelKeys, beside: Callable[[str], Path]) -> Model:
+    """`beside` gives the path of a file that the study names."""
+    if keys.model not in MODELS:
+        raise InputError(f"unknown model '{keys.model}'. {suggestion(keys.model, MODELS)}")
+    return MODELS[keys.model](keys, beside)

@@ -1,0 +1,179 @@
+"""Renders the decks of a template study, and asks for the solves and the outputs that it lacks."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from orchestrator.base.digests import code_identity, digest
+from orchestrator.base.errors import SolveError
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.deck.source import Source
+from orchestrator.ccx.run import CCX, DECK, LOG
+from orchestrator.criteria.base import Outcome
+from orchestrator.models.computation import Cache, Computation, Failure, Solve, SolverChoice, Task
+from orchestrator.models.interface import Plan
+from orchestrator.models.keys import RunOptions
+from orchestrator.models.template.cases import DeckCases
+from orchestrator.models.template.job import DeckJob, Extracted, Request
+from orchestrator.models.template.kept_results import KeptResults
+from orchestrator.models.template.outputs import Outputs
+from orchestrator.models.template.records import SOLVER_NOTES, load_record, save_record
+from orchestrator.tables.expressions import evaluate
+
+
+def deck_key(ccx_version: str, deck: Deck) -> str:
+    return digest(ccx_version, deck.digest())
+
+
+class DeckComputation(Computation):
+    """A solve is kept under the text of its deck. The cache remembers which deck a case's values gave."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        source: Source,
+        outputs: Outputs,
+        cases: DeckCases,
+        solver: SolverChoice,
+        cache: Cache,
+        options: RunOptions,
+        may_solve: bool,
+    ) -> None:
+        super().__init__(len(plan.cases), plan.invalid, [*outputs.specs, SOLVER_NOTES])
+        self._source, self._outputs, self._cases = source, outputs, cases
+        self._version, self._cache, self._options, self._may_solve = solver.version, cache, options, may_solve
+        self._kept = KeptResults(cache, options.store_mb)
+        self._waiting: dict[str, list[int]] = {}  # by the key of a deck that is being worked on
+        self._failed: dict[str, Failure] = {}
+        self._coordinates = {text: evaluate(each, plan.cases) for text, each in outputs.coordinates.items()}
+        for variables, indices in cases.by_variables.items():
+            key, files = cache.note(self._memo(variables)) or ("", {})
+            if key and all(source.digest(name) == known for name, known in files.items()):
+                self._recall(key, indices)
+            self.pending.update(index for index in indices if self.lacking(index))
+
+    def _memo(self, variables: str) -> str:
+        return "deck " + digest(code_identity(), self._version, self._source.name, variables)
+
+    def begin_groups(self) -> Iterator[None]:
+        for variables, indices in self._cases.by_variables.items():
+            if self.pending.isdisjoint(indices):
+                continue
+            try:
+                deck, files = self._source.render(self._cases.parameters[indices[0]])
+            except SolveError as error:
+                self.fail(indices, Failure(str(error)))
+            else:
+                key = deck_key(self._version, deck)
+                self._cache.set_note(self._memo(variables), [key, files])
+                self._obtain(key, deck, indices)
+            yield
+
+    def _request(self, name: str, index: int) -> Request:
+        if function := self._outputs.functions.get(name):
+            return function, self._cases.parameters[index]
+        output = self._outputs.specs[name]
+        if not output.corners:
+            return output, {}
+        corners = [
+            [float(self._coordinates[each][index]) if isinstance(each, str) else each for each in corner]
+            for corner in output.corners
+        ]
+        return output.model_copy(update={"at": corners[0]} if output.at else {"path": corners}), {}
+
+    def _request_key(self, name: str, index: int) -> str:
+        if name == SOLVER_NOTES:  # They also stand for the verdict that the deck passed today's checks.
+            return digest(code_identity(), self._options.accept_warnings)
+        return digest(self._request(name, index))
+
+    def _recall(self, key: str, indices: list[int]) -> None:
+        self._kept.in_use.add(key)
+        stored = self._cache.outcomes(key, _outputs_group()) | self._cache.outcomes(key, SOLVER_NOTES)
+        if not stored:
+            return
+        for index in indices:
+            for name in self.lacking(index):
+                if outcome := stored.get(self._request_key(name, index)):
+                    self.outcomes[name][index] = Outcome(*outcome)
+            if not self.lacking(index):
+                self.pending.discard(index)
+
+    def _obtain(self, key: str, deck: Deck, indices: list[int]) -> None:
+        self._recall(key, indices)
+        indices = [index for index in indices if index in self.pending]
+        if indices and key in self._kept and load_record(self._cache, key, deck) is None:
+            self._kept.drop(key)
+        if key in self._failed:
+            self.fail(indices, self._failed[key])
+        elif key in self._waiting:
+            self._waiting[key] += indices
+        elif indices and (self._may_solve or key in self._kept):
+            self._waiting[key] = []
+            self.ready.append(partial(self._task, key, deck, indices))
+
+    def _task(self, key: str, deck: Deck, indices: list[int]) -> Task:
+        requests = {
+            self._request_key(name, index): self._request(name, index)
+            for index in indices
+            for name in self.lacking(index)
+            if name != SOLVER_NOTES
+        }
+        stored, record, solve = None, None, None
+        if key in self._kept:
+            stored = self._kept.content(key)
+            if any(SOLVER_NOTES in self.lacking(index) for index in indices):
+                record = load_record(self._cache, key, deck)
+        else:
+            solve = Solve(key[:16], DECK, LOG, CCX, self._version)
+        accepted = tuple(self._options.accept_warnings)
+        job = DeckJob(deck, [*requests.values()], stored, self._kept.room(), accepted, record)
+        done = partial(self._done, key, deck, indices, [*requests])
+        return Task(job, done, partial(self._task_failed, key, indices), solve)
+
+    def _task_failed(self, key: str, indices: list[int], failure: Failure) -> None:
+        self._failed[key] = failure
+        self.fail([*indices, *self._waiting.pop(key)], failure)
+
+    def _done(self, key: str, deck: Deck, indices: list[int], asked: list[str], done: Extracted) -> None:
+        answers = dict(zip(asked, done.answers, strict=True))
+        rows = [
+            (_outputs_group(), request, Outcome(value, note=note))
+            for request, (value, note) in answers.items()
+            if value is not None
+        ]
+        if done.notes is not None:
+            verdict = self._request_key(SOLVER_NOTES, indices[0])
+            rows.append((SOLVER_NOTES, verdict, Outcome(None, note="; ".join(done.notes))))
+        self._cache.add_outcomes(key, rows)
+        if done.record is not None:
+            save_record(self._cache, key, done.record)
+            self._kept.keep(key, done.packed)
+        self._recall(key, indices)
+        for index in indices:
+            if lacking := self.lacking(index):
+                _, cause = answers[self._request_key(lacking[0], index)]
+                self.fail([index], Failure(f"the output '{lacking[0]}' has no value: {cause}"))
+        self._obtain(key, deck, self._waiting.pop(key))
+
+    def columns(self) -> dict[str, np.ndarray]:
+        found, finished = {}, self.finished()
+        for name in self._outputs.specs:
+            found[name] = np.full(self.count, np.nan)
+            found[name][finished] = [float(f"{self.outcomes[name][index].factor:.12g}") for index in finished]
+        return found
+
+    def notes(self, index: int) -> list[str]:
+        return [*self.named_notes(index, self._outputs.specs), self.outcomes[SOLVER_NOTES][index].note]
+
+    def remarks(self) -> list[str]:
+        if not self._kept.left_out:
+            return []
+        return [
+            f"The result files of {self._kept.left_out:,} solves did not fit in run.store_mb = "
+            f"{self._options.store_mb:g}, so a new output would solve those again."
+        ]
+
+
+def _outputs_group() -> str:
+    return "outputs " + code_identity()[:12]

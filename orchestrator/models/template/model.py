@@ -1,0 +1,65 @@
+"""The model of a study that runs a CalculiX deck of the user's."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from orchestrator.base.errors import InputError, closest
+from orchestrator.base.names import near_miss
+from orchestrator.ccx.deck.render import MATHS
+from orchestrator.ccx.deck.source import Source
+from orchestrator.models.computation import SolverChoice
+from orchestrator.models.interface import LEADING, Column, Given, Model, Plan, VersionFinder
+from orchestrator.models.keys import ModelKeys, check_column_names
+from orchestrator.models.own_template import calculix_version
+from orchestrator.models.template.cases import read_cases
+from orchestrator.models.template.outputs import read_outputs
+from orchestrator.models.template.plan import DeckPlan
+
+
+class TemplateModel(Model):
+    reader = "the template"
+    preload = ("orchestrator.models.template.job", "scipy.sparse.csgraph")
+
+    def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
+        keys.refuse("criteria", "functions", "probability", advice="Use [outputs].")
+        keys.require("template", "outputs")
+        check_column_names(keys.outputs)
+        assert keys.template
+        self._source = Source(beside(keys.template))
+        self._outputs = read_outputs(keys.outputs, beside)
+        self._accepted = keys.run.accept_warnings
+        self.template_name = self._source.name
+        self.parameters, self.methods = {}, []
+        self.reads = self._source.names
+        self.also_reads = self._outputs.quoted | self._outputs.placing
+        self.reserved_columns = set(keys.outputs)
+
+    def check(self, given: Given) -> None:
+        for name in sorted(self._source.required.difference(given.names)):
+            meant = closest(name, set(given.names) - self.reads)
+            hint = f"Did you mean '{meant}'?" if meant else ""
+            raise InputError(
+                f"{self._source.name} reads '{name}', which the study does not give. "
+                f"Add it to [parameters]. {hint}"
+            )
+        for name in self._outputs.specs:
+            if name in LEADING:
+                raise InputError(f"'{name}' is the name of a result column. Choose another.")
+
+    def expression_names(self) -> dict[str, set[str]]:
+        return {"[outputs]": self._outputs.placing}
+
+    def mistake(self, name: str, given: Given) -> str | None:
+        return near_miss(name, self.reads.difference(given.names, MATHS))
+
+    def columns(self, given: Given) -> dict[str, Column]:
+        return dict.fromkeys(self._outputs.specs, Column(unit=""))
+
+    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
+        decks = read_cases(self._source, self._outputs, cases, invalid)
+        return DeckPlan(cases, invalid, self._source, self._outputs, decks, self._accepted)
+
+    def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
+        return SolverChoice("calculix", calculix_version(self._source.name, asked, version_of)), ""

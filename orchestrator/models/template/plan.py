@@ -1,0 +1,78 @@
+"""The plan of a study that runs a deck of the user's."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from orchestrator.base.errors import InputError, SolveError
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.deck.source import Source
+from orchestrator.ccx.frd.write import Instant, Results
+from orchestrator.ccx.run import require_ccx
+from orchestrator.ccx.solved import Solved, check_before, solve
+from orchestrator.models.computation import Cache, Computation, SolverChoice
+from orchestrator.models.interface import Export, Plan
+from orchestrator.models.keys import RunOptions
+from orchestrator.models.template.cases import DeckCases
+from orchestrator.models.template.computation import DeckComputation, deck_key
+from orchestrator.models.template.outputs import Outputs
+from orchestrator.models.template.records import SOLVER_NOTES
+
+
+@dataclass
+class DeckPlan(Plan):
+    source: Source
+    outputs: Outputs
+    decks: DeckCases
+    accepted: list[str]  # words of the warnings that the user accepts
+
+    def dry_run(self) -> tuple[int, dict[int, str]]:
+        sound: set[str] = set()
+        faults: dict[int, str] = {}
+        for indices in self.decks.by_variables.values():
+            try:
+                deck = self._render(indices[0])
+                check_before(deck)
+                sound.add(deck.digest())
+            except SolveError as error:
+                faults |= dict.fromkeys(indices, str(error))
+        return len(sound), faults
+
+    def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
+        return DeckComputation(self, self.source, self.outputs, self.decks, solver, cache, options, may_solve)
+
+    def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
+        return not cache.outcomes(deck_key(solver.version, self._render(0)), SOLVER_NOTES)
+
+    def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
+        _refuse_a_load(export)
+        if dialect != "calculix":
+            raise InputError("A deck of your own is not translated. Leave out --dialect to get it as it ran.")
+        return self._render(0), []
+
+    def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
+        """Return all that the deck wrote: from the cache, or else from solving it again."""
+        _refuse_a_load(export)
+        deck = self._render(0)
+        stored = cache.solves(deck_key(solver.version, deck))
+        with tempfile.TemporaryDirectory(prefix="holebeam-") as folder:
+            if stored:
+                solved = Solved.unpack(deck, cache.content(stored[-1]), Path(folder))
+            else:
+                solved, _ = solve(deck, require_ccx(), Path(folder), self.accepted)
+            instants: dict[tuple[int, int, float], Instant] = {}
+            for block in solved.frd.blocks:
+                when = (block.step, block.increment, block.value)
+                instants.setdefault(when, Instant(block.value, {})).fields[block.name] = solved.read(block)
+            return Results(solved.nodes, solved.elements, list(instants.values())), []
+
+    def _render(self, index: int) -> Deck:
+        deck, _ = self.source.render(self.decks.parameters[index])
+        return deck
+
+
+def _refuse_a_load(export: Export) -> None:
+    if export.criterion is not None or export.shear_kN is not None:
+        raise InputError(
+            "--criterion and --shear are for the beam models. A deck of your own sets its loads."
+        )

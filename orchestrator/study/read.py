@@ -1,0 +1,96 @@
+"""Makes a checked study from a file, or from tables in memory. What is wrong is refused before any solve."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from orchestrator.base.errors import InputError
+from orchestrator.base.toml import about, as_toml_values, read_toml
+from orchestrator.base.units import conversion
+from orchestrator.models.interface import LEADING
+from orchestrator.models.table import make_model
+from orchestrator.study.checks import check_study
+from orchestrator.study.parameters import read_parameters
+from orchestrator.study.schema import study_file
+from orchestrator.study.study import Origin, Study
+from orchestrator.tables.expressions import expression, in_order
+from orchestrator.tables.files import Table, frame_table, read_table
+
+_OWN_UNITS = ("mm", "N", "MPa", "N mm", "N/mm", "mm3", "deg", "-")
+
+
+def read_study(path: str | PathLike[str]) -> Study:
+    """Read a study file, or the study.toml of a folder."""
+    path = Path(path)
+    if path.is_dir():
+        path = path / "study.toml"
+    tables, text = read_toml(path)
+    return _study(tables, Origin(str(path), path.parent, text, path), None)
+
+
+def build_study(
+    tables: Mapping[str, Any], label: str = "the study", parameters_place: str = "[parameters]"
+) -> Study:
+    """Return the study whose file would hold `tables`. Here `design.cases` may also be a DataFrame.
+
+    Files that it names are looked for in the current folder. Messages call it `label`, and say that the
+    user gives parameters in `parameters_place`.
+    """
+    design, frame = tables.get("design"), None
+    if isinstance(design, Mapping) and isinstance(design.get("cases"), pd.DataFrame):
+        frame = design["cases"]
+        tables = {**tables, "design": {**design, "cases": "the table"}}
+    plain = as_toml_values(tables)
+    text = json.dumps(plain, indent=2, ensure_ascii=False, default=repr)
+    return _study(plain, Origin(label, Path(), text, None, parameters_place), frame)
+
+
+def _study(tables: dict[str, Any], origin: Origin, frame: pd.DataFrame | None) -> Study:
+    with about(origin.label):
+        file = study_file(tables)
+        model = make_model(file, origin.beside)
+        parameters = read_parameters(file.parameters, model.parameters)
+        where = [expression(each, "design.where") for each in file.design.where]
+        derived = in_order({name: expression(each, f"derived.{name}") for name, each in file.derived.items()})
+        study = Study(origin, file, model, parameters, where, derived)
+        if file.design.cases is not None:
+            study = replace(study, table=_table_of_cases(study, file.design.cases, frame))
+        check_study(study)
+    return study
+
+
+def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Table:
+    model = study.model
+    fixed = model.table_units()
+    # A unit in the header of a column that the study computes with must not pass unnoticed.
+    read = _names_in_expressions(study) + sorted(model.reads - fixed.keys())
+    expected = dict.fromkeys(read, "") | study.file.units | fixed
+    table = read_table(study.origin.beside(name), expected) if frame is None else frame_table(frame, expected)
+    if table.frame.empty:
+        raise InputError(f"the table of cases {name} has no rows.")
+    for column in sorted(set(read).difference(fixed, study.file.units)):
+        _check_unit(column, table.units.get(column, "-"), name)
+    taken = {*LEADING, *study.derived, *model.reserved_columns}
+    renamed = {column: f"table_{column}" for column in table.frame if column in taken}
+    units = {renamed.get(column, column): unit for column, unit in table.units.items()}
+    return Table(table.frame.rename(columns=renamed), units, table.lines)
+
+
+def _names_in_expressions(study: Study) -> list[str]:
+    formulas = [*study.parameters.derived.values(), *study.where, *study.derived.values()]
+    groups = [*(formula.names for formula in formulas), *study.model.expression_names().values()]
+    return [name for names in groups for name in sorted(names)]
+
+
+def _check_unit(column: str, unit: str, table: str) -> None:
+    if unit not in _OWN_UNITS:
+        alike = next((each for each in _OWN_UNITS if conversion(unit, each)), unit)
+        raise InputError(
+            f"the column '{column}' of {table} is in {unit}, but a study computes in mm, N and MPa. "
+            f'Say under [units] which unit its expressions expect, as in {column} = "{alike}".'
+        )

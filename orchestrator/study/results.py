@@ -1,0 +1,55 @@
+"""Builds the table of results: a row for each case, with its status, inputs and results."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from orchestrator.models.computation import Computation
+from orchestrator.models.interface import Plan
+from orchestrator.study.study import Study
+from orchestrator.tables.expressions import evaluate
+
+
+class StudyResults(NamedTuple):
+    table: pd.DataFrame  # as in results.csv
+    doubts: list[str]  # the distinct doubts about units among the rows whose status is ok
+
+
+def study_results(study: Study, plan: Plan, computation: Computation, solver: str) -> StudyResults:
+    """Only a row whose status is ok has results."""
+    cases = plan.cases.reset_index(drop=True)
+    status = [computation.status(index) for index in cases.index]
+    leading = {
+        "case": cases.index + 1,
+        "status": status,
+        "message": [_message(plan, computation, index) for index in cases.index],
+        "solver": ["" if each == "invalid" else solver for each in status],
+    }
+    computed = computation.columns()
+    outputs = pd.DataFrame({name: computed[name] for name in study.outputs})
+    table = pd.concat([pd.DataFrame(leading), cases, outputs], axis=1)
+    _add_derived(study, table)
+    doubts = dict.fromkeys(doubt for index, doubt in sorted(plan.doubts.items()) if status[index] == "ok")
+    return StudyResults(table[[*leading, *cases, *study.outputs, *study.file.derived]], [*doubts])
+
+
+def _message(plan: Plan, computation: Computation, index: int) -> str:
+    status, doubt = computation.status(index), plan.doubts.get(index, "")
+    if status == "pending":
+        return "not computed yet; run the study again"
+    if status == "failed":
+        cause, evidence = computation.failures[index]
+        return f"{cause}; deck and log in {evidence}" if evidence else cause
+    notes = [plan.invalid[index], doubt] if status == "invalid" else [doubt, *computation.notes(index)]
+    return "; ".join(note for note in notes if note)
+
+
+def _add_derived(study: Study, table: pd.DataFrame) -> None:
+    """Add the columns of [derived]. An empty cell that nothing else explains gets a note."""
+    for name, formula in study.derived.items():
+        table[name] = evaluate(formula, table)
+        silent = table["message"] == ""
+        has_operands = (table["status"] == "ok") & table[list(formula.names)].notna().all(axis=1)
+        empty = table[name].isna()
+        table.loc[empty & has_operands & ~silent, "message"] += f"; {name} cannot be computed"
+        table.loc[empty & silent, "message"] = f"{name} cannot be computed"

@@ -23,12 +23,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ccx_results import Written, plain_deck, written_values
-from orchestrator.batch.deck_job import DeckJob
 
 from orchestrator.base.errors import HolebeamError
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.outputs.spec import Output
 from orchestrator.ccx.run import ccx_version, require_ccx
+from orchestrator.models.template.job import DeckJob
 
 EXAMPLES = Path("/usr/share/doc/calculix-ccx-test/examples/test")
 CPU_SECONDS = 2
@@ -114,7 +114,7 @@ def run_as_template(plain: Path, folder: Path, version: str) -> list[Finding]:
     values = written_values(plain)
     try:
         deck = Source(plain / "job.inp").render({})[0]
-        job = DeckJob(deck, [(Output(**each.keys), {}) for each in values], version)
+        job = DeckJob(deck, [(Output(**each.keys), {}) for each in values])
         answers = job(folder, lambda stage: None).answers
     except HolebeamError as error:
         return [Finding(DECK_REFUSED, str(error))]

@@ -5,7 +5,6 @@ machine while it is written. Nothing here imports a numerical library.
 """
 
 import json
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from orchestrator.base.causes import Cause
 from orchestrator.base.errors import InputError
+from surrogates.atomic import atomic_write
 
 FORMAT = 1
 FILE, LOCK = "status.json", "run.lock"
@@ -55,9 +55,8 @@ def duration(seconds: float) -> str:
 
 
 def write_snapshot(folder: Path, snapshot: Snapshot) -> None:
-    temporary = folder / f".{FILE}.tmp"
-    temporary.write_text(json.dumps(asdict(snapshot), indent=1), encoding="utf-8")
-    os.replace(temporary, folder / FILE)
+    with atomic_write(folder / FILE) as file:
+        file.write(json.dumps(asdict(snapshot), indent=1).encode())
 
 
 def read_snapshot(folder: Path) -> Snapshot:

@@ -19,6 +19,7 @@ from orchestrator.charts.data import ChartSeries, Plot
 from orchestrator.charts.words import Words
 from orchestrator.study.chart_spec import ChartSpec, TableSpec
 from orchestrator.tables.files import write_table
+from surrogates.workbook_guard import store_as_text
 
 SHEET_ROWS = 1_000_000
 SheetRow = tuple[str, Iterable[Any]]  # the look of a row of cells, and their values
@@ -119,10 +120,8 @@ def _add_sheet(book: Workbook, title: str, lines: Iterable[SheetRow]) -> None:
     def cell(value: Any, look: str) -> Any:
         if not isinstance(value, str):
             return None if pd.isna(value) else value
-        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-        made.data_type = "s"
-        if value.startswith(("=", "+", "-", "@")):
-            made.quotePrefix = True
+        made = WriteOnlyCell(sheet)
+        store_as_text(made, ILLEGAL_CHARACTERS_RE.sub(" ", value))
         if look != "plain":
             made.font = Font(bold=True)
         if look == "head":

@@ -1,6 +1,5 @@
 """Gathers from a finished batch what report.html shows, and writes the file."""
 
-import os
 from collections.abc import Sequence
 
 import pandas as pd
@@ -10,21 +9,21 @@ from orchestrator.batch.batch import Batch
 from orchestrator.pipeline.products import Products
 from orchestrator.pipeline.spot_check import SpotCheck
 from orchestrator.report.cases import ShownCase, representatives
+from surrogates.atomic import atomic_write
 
 FILE = "report.html"
 
 
 def make_report(batch: Batch, results: pd.DataFrame, products: Products, notes: Sequence[str]) -> None:
-    path, temporary = batch.out / FILE, batch.out / f".{FILE}.tmp"
+    path = batch.out / FILE
     try:
-        temporary.write_text(_page(batch, results, products, notes), encoding="utf-8", errors="replace")
-        os.replace(temporary, path)
+        page = _page(batch, results, products, notes)
+        with atomic_write(path) as file:
+            file.write(page.encode(errors="replace"))
     except Exception as error:
         # The results are written by now, and no fault in showing them may cost the run.
         known = isinstance(error, HolebeamError | OSError)
         products.problems.append(f"{FILE} was not written: {error if known else repr(error)}")
-        if temporary.is_file():
-            temporary.unlink()
     else:
         products.made(path)
 

@@ -1,7 +1,5 @@
 """Read tables as people save them, and write tables that are safe to open in a spreadsheet."""
 
-import os
-import uuid
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -21,6 +19,7 @@ from orchestrator.tables.names import Heading, Names
 from orchestrator.tables.numbers import Notation, are_labels, as_labels, parse_column, scaled
 from orchestrator.tables.workbook_rows import workbook_rows
 from orchestrator.tables.write import csv_pieces, write_workbook
+from surrogates.atomic import atomic_write
 
 MAX_TABLE_BYTES = 200_000_000
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -80,22 +79,11 @@ def write_table(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
     suffix = path.suffix.lower()
     if suffix not in (".csv", ".xlsx"):
         raise InputError(f"{path}: a table is written as .csv or .xlsx. End the name with one of them.")
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with open(temporary, "xb") as file:
-            if suffix == ".xlsx":
-                write_workbook(frame, file)
-            else:
-                file.writelines(piece.encode() for piece in csv_pieces(frame))
-        os.replace(temporary, path)
-    except OSError as error:
-        if error.filename == str(temporary):
-            error.filename = str(path)
-            del error.filename2
-        raise
-    finally:
-        if temporary.exists():
-            temporary.unlink()
+    with atomic_write(path) as file:
+        if suffix == ".xlsx":
+            write_workbook(frame, file)
+        else:
+            file.writelines(piece.encode() for piece in csv_pieces(frame))
 
 
 def table_text(frame: pd.DataFrame) -> str:

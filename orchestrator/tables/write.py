@@ -11,6 +11,7 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.tables.cells import LABEL, guard, is_number
+from surrogates.workbook_guard import looks_like_formula
 
 _FLOAT = "%.12g"
 _ROWS_AT_ONCE = 5000
@@ -135,5 +136,5 @@ def _csv_label(text: str) -> str:
 
 def _sheet_text(text: str) -> str:
     text = _printable(text)[:_CELL_CHARACTERS]
-    style = ' s="1"' if text.startswith(("=", "+", "-", "@")) or is_number(text) else ""
+    style = ' s="1"' if looks_like_formula(text) or is_number(text) else ""
     return f'<c t="inlineStr"{style}><is><t>{escape(text)}</t></is></c>'

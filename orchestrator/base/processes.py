@@ -2,8 +2,11 @@
 
 import contextlib
 import signal
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+
+_WINDOWS_ERRORS = 0xC0000000  # Codes from here on name a crash, or a DLL that is missing.
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,10 @@ class Program:
 
 def ending(status: int) -> str:
     """Say how a process with this exit status ended. A wrapping shell reports a signal as 128 + number."""
+    if sys.platform == "win32":
+        if status >= _WINDOWS_ERRORS:
+            return f"crashed with the Windows error 0x{status:X}"
+        return f"exited with status {status}"
     with contextlib.suppress(ValueError):
         number = signal.Signals(-status if status < 0 else status - 128)
         return f"crashed with signal {number.name} ({signal.strsignal(number)})"

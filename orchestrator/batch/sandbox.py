@@ -10,7 +10,6 @@ import importlib
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import tempfile
@@ -20,6 +19,7 @@ from typing import IO, Any
 
 from orchestrator.base.errors import Crash
 from orchestrator.base.processes import ending
+from orchestrator.batch.process_group import kill_group, lead_group, leader_options
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.
@@ -39,7 +39,7 @@ class Sandbox:
             | os.environ
             | _ONE_THREAD
             | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,
+            **leader_options(),
         )
         self._started = False
         self._killed = False
@@ -87,20 +87,12 @@ class Sandbox:
         """End the process and what it started. Any thread may call this."""
         if not self._killed:
             self._killed = True
-            _kill_group(self._process.pid)
+            kill_group(self._process.pid)
 
     def close(self) -> None:
         self.kill()
         with contextlib.suppress(OSError), self._stderr, self._process:
             pass
-
-
-def _kill_group(leader: int) -> None:
-    with contextlib.suppress(OSError):
-        if sys.platform == "win32":
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
-        else:
-            os.killpg(leader, signal.SIGKILL)
 
 
 def _send(pipe: IO[bytes], message: Any) -> None:
@@ -109,6 +101,12 @@ def _send(pipe: IO[bytes], message: Any) -> None:
 
 
 def _serve(preload: Sequence[str]) -> None:
+    lead_group()
+    # On Windows, a library that loads looks at standard input, and waits for any thread that is reading it.
+    # So the calls travel on a private copy.
+    requests = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     # Libraries may print, so the answers travel on a private copy of standard output.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -117,9 +115,9 @@ def _serve(preload: Sequence[str]) -> None:
     def listen() -> None:
         try:
             while True:
-                calls.put(pickle.load(sys.stdin.buffer))
+                calls.put(pickle.load(requests))
         finally:
-            _kill_group(os.getpid())
+            kill_group(os.getpid())
 
     for module in preload:
         importlib.import_module(module)

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+_STOPPING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # The last is Ctrl-Break on Windows.
+
 
 class Stopped(KeyboardInterrupt):
     def __init__(self, number: int) -> None:
@@ -14,7 +16,7 @@ class Stopped(KeyboardInterrupt):
 
 @contextmanager
 def _handling(action: Callable[[int], None]) -> Iterator[None]:
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [getattr(signal, name) for name in _STOPPING if hasattr(signal, name)]
     # nohup ignores SIGHUP, and that must stay so.
     numbers = [each for each in numbers if each.name != "SIGHUP" or signal.getsignal(each) != signal.SIG_IGN]
     if threading.current_thread() is not threading.main_thread():

@@ -4,13 +4,9 @@ import contextlib
 import errno
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.toml import validated
@@ -19,33 +15,13 @@ from orchestrator.batch.batch import Batch
 from orchestrator.batch.executor import Executor
 from orchestrator.batch.local import LocalExecutor
 from orchestrator.batch.progress import Display, display
-from orchestrator.batch.solver_files import AUTO_LIMIT
-from orchestrator.batch.status import Snapshot, locked, write_snapshot
+from orchestrator.batch.status import locked
 from orchestrator.batch.store import FILE, Store, open_store
-from orchestrator.models.computation import Computation, SolverChoice
-from orchestrator.models.interface import Plan
+from orchestrator.models.computation import SolverChoice
 from orchestrator.models.keys import RunOptions
-from orchestrator.pipeline.adaptive import AdaptiveSampler
-from orchestrator.pipeline.earlier import set_aside
-from orchestrator.pipeline.products import Products
+from orchestrator.pipeline.complete import Run, complete
 from orchestrator.study.cases import design_points, make_plan
-from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
-
-
-@dataclass
-class Run:
-    """A study that was run. `computation` can read the store only inside `open_run`."""
-
-    study: Study
-    out: Path
-    results: pd.DataFrame
-    doubts: list[str]  # about the units of finished cases
-    snapshot: Snapshot
-    products: Products
-    notes: list[str]
-    solver: SolverChoice
-    computation: Computation
 
 
 def run_study(study: Study, out: str | PathLike[str] | None = None, **options: Any) -> Run:
@@ -90,44 +66,9 @@ def open_run(
                 solver = _choose_solver(study, options, executor, store, shown)
             else:
                 solver = study.model.solver_as_before(store.last_solver() or SolverChoice("builtin"))
-            yield _complete(
+            yield complete(
                 Batch(study, folder, options, store, executor, solver, shown, may_solve), plan, points
             )
-
-
-def _complete(batch: Batch, plan: Plan, points: np.ndarray) -> Run:
-    study, products, notes = batch.study, Products(batch.out, batch.store), []
-    if moved := set_aside(products, study.origin.path):
-        notes.append(moved)
-    products.remove_earlier()
-    if study.file.adaptive:
-        sampler = AdaptiveSampler(batch, points)
-        results = sampler.compute(plan)
-        notes += sampler.notes
-        products.problems += sampler.problems
-    else:
-        results = batch.compute(plan)
-    if batch.files.full:
-        notes.append(f"Only the first {AUTO_LIMIT / 1e6:.0f} MB of decks are kept; --keep decks keeps all.")
-    notes += batch.computation.remarks()
-    _make_products(batch, results, products, notes)
-    snapshot = batch.snapshot("finished")
-    write_snapshot(batch.out, snapshot)
-    table, doubts = results
-    return Run(study, batch.out, table, doubts, snapshot, products, notes, batch.solver, batch.computation)
-
-
-def _make_products(batch: Batch, results: StudyResults, products: Products, notes: list[str]) -> None:
-    if batch.options.xlsx:
-        products.make_table("results.xlsx", results.table)
-    for name, table in batch.computation.extra_tables().items():
-        products.make_table(name, table)
-    products.make_fits(batch.study, results)
-    products.make_charts(batch.study, results)
-    if batch.options.report:
-        from orchestrator.pipeline.reporting import make_report
-
-        make_report(batch, results.table, products, notes)
 
 
 @contextlib.contextmanager

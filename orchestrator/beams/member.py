@@ -5,9 +5,13 @@ check all start from this one description.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from orchestrator.beams.statics import Load, Statics, Support
+from orchestrator.beams.statics import Load, SegmentLoad, Statics, Support
+
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +43,8 @@ class Rods:
     angle: float = 90.0  # to the grain, in degrees
     glued: bool = True  # or else screwed
     diagonal: str = "tension"  # the corners that the shear force puts in "tension" or in "compression"
+    axial_stiffness: float = 0.0  # E A of one rod, in N; only the finite elements need it
+    bond_stiffness: float = 0.0  # shear stress on a rod's surface per slip, in MPa/mm; likewise
 
     @property
     def inclined(self) -> bool:
@@ -52,11 +58,15 @@ class Panels:
     thickness: float  # of one panel
     length: float
     height: float
+    centre: Point | None = None  # if not the hole's: a panel can cover a row of holes, or the whole depth
 
 
 @dataclass(frozen=True, slots=True)
 class Hole:
-    """A rectangle with rounded corners. Its centre is at x = `position` and y = `offset`."""
+    """A rectangle with rounded corners. Its centre is at x = `position` and y = `offset`.
+
+    Its geometry holds in any one unit of length.
+    """
 
     position: float
     length: float
@@ -79,9 +89,50 @@ class Hole:
         """Only a circle counts as round; a slot with round ends is treated as a rectangle."""
         return all(math.isclose(side, 2 * self.radius, rel_tol=1e-6) for side in (self.length, self.height))
 
+    @property
+    def sharp(self) -> bool:
+        return self.radius == 0
+
+    @property
+    def half_flat_x(self) -> float:
+        """Half the straight part of the top and bottom edges."""
+        return _half_flat(self.length, self.radius)
+
+    @property
+    def half_flat_y(self) -> float:
+        """Half the straight part of the left and right edges."""
+        return _half_flat(self.height, self.radius)
+
+    def distance(self, x: float, y: float) -> float:
+        """Return the distance from a point in the material to the hole's edge."""
+        beside = abs(x - self.position) - self.half_flat_x
+        above = abs(y - self.offset) - self.half_flat_y
+        return math.hypot(max(beside, 0), max(above, 0)) - self.radius
+
     def gap(self, other: "Hole") -> float:
         """Return the clear distance along the grain to another hole."""
         return abs(self.position - other.position) - (self.length + other.length) / 2
+
+
+def _half_flat(side: float, radius: float) -> float:
+    half = side / 2 - radius
+    # A straight part that only rounding has made does not count.
+    return half if half > 1e-4 * side else 0.0
+
+
+def row_positions(count: int, pitch: float) -> list[float]:
+    """Return the centres of evenly spaced holes, from the middle of their row."""
+    return [(index - (count - 1) / 2) * pitch for index in range(count)]
+
+
+def are_alike(holes: Sequence[Hole]) -> bool:
+    """Tell whether holes differ only in their position along the beam."""
+    return len({(hole.length, hole.height, hole.radius, hole.offset) for hole in holes}) == 1
+
+
+def least_gap(holes: Sequence[Hole]) -> float:
+    """Return the least clear distance between holes that are listed from the left; infinite for one hole."""
+    return min((left.gap(right) for left, right in pairwise(holes)), default=math.inf)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +155,11 @@ class Member:
     holes: tuple[Hole, ...] = ()
     loads: tuple[Load, ...] = ()
     notch: EndNotch | None = None
+
+    @property
+    def is_whole_beam(self) -> bool:
+        """Whether supports carry all of the load, so that no end is cut."""
+        return bool(self.supports) and not any(isinstance(load, SegmentLoad) for load in self.loads)
 
     @property
     def statics(self) -> Statics:

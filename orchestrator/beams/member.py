@@ -144,6 +144,15 @@ class EndNotch:
     taper: float = 0.0
 
 
+@dataclass(frozen=True, slots=True)
+class SupportScrews:
+    """Upright screws from the lower face, centred on each support: `count` along the beam."""
+
+    length: float
+    count: int
+    spacing: float
+
+
 @dataclass(frozen=True)
 class Member:
     """A beam from x = `left` to `right`. One without supports is a segment, cut out of a longer beam."""
@@ -155,6 +164,7 @@ class Member:
     holes: tuple[Hole, ...] = ()
     loads: tuple[Load, ...] = ()
     notch: EndNotch | None = None
+    support_screws: SupportScrews | None = None
 
     @property
     def is_whole_beam(self) -> bool:

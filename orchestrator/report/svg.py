@@ -3,6 +3,7 @@
 import base64
 import math
 from collections.abc import Iterable
+from importlib import resources
 
 from markupsafe import Markup
 
@@ -13,8 +14,16 @@ def data_url(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
+def standalone(svg: str) -> str:
+    """Return a drawing as the text of an SVG file, with the styles that a page would give it."""
+    rules = resources.files("orchestrator.report").joinpath("svg.css").read_text(encoding="utf-8")
+    opening, content = str(svg).split(">", 1)
+    attributes = 'xmlns="http://www.w3.org/2000/svg" font-family="sans-serif"'
+    return f"{opening} {attributes}><style>{rules}</style>{content}"
+
+
 class Sheet:
-    """`at` turns depths into pixels, which all other methods take. Styles are the page's classes."""
+    """`at` turns the beam's x and y into pixels, which all other methods take. Styles are in svg.css."""
 
     def __init__(self, origin: Point, scale: float) -> None:
         self.origin, self.scale = origin, scale

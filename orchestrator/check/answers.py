@@ -1,23 +1,22 @@
 """The optional questions about a hole, each answered as a sentence and as data."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from orchestrator.check import reverse
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.fracture import MEANING, fracture
-from orchestrator.check.member import Hole, Member
 
 
 class Answer(NamedTuple):
     question: str
-    hole: Hole
+    hole: DesignHole
     text: str
     data: dict[str, Any]
     places: reverse.Places | None = None
 
 
-def largest_hole(member: Member, hole: Hole) -> Answer:
-    found = reverse.largest_hole(member, hole)
+def largest_hole(beam: DesignBeam, hole: DesignHole) -> Answer:
+    found = reverse.largest_hole(beam, hole)
     if found.keys is None:
         text = f"No size passes here. No size cures: {found.obstacle}."
     else:
@@ -27,28 +26,28 @@ def largest_hole(member: Member, hole: Hole) -> Answer:
     return Answer("largest_hole", hole, text, found._asdict())
 
 
-def where(member: Member, hole: Hole) -> Answer:
-    places = reverse.allowed_places(member, hole)
+def where(beam: DesignBeam, hole: DesignHole) -> Answer:
+    places = reverse.allowed_places(beam, hole)
     stretches = " or ".join(f"from {start} to {end} mm" for start, end in places.ranges)
     text = f"Its centre may lie {stretches}." if stretches else "It passes nowhere along the span."
     return Answer("where", hole, text, {"ranges": places.ranges}, places)
 
 
-def lightest_screws(member: Member, hole: Hole) -> Answer:
-    found = reverse.lightest_screws(member, hole)
+def lightest_screws(beam: DesignBeam, hole: DesignHole) -> Answer:
+    found = reverse.lightest_screws(beam, hole)
     text = f"The lightest screws have {_as_keys(found.keys)}." if found.keys else "No screws suffice."
     if found.unmet:
         text += f" They carry the tension, but the hole still does not pass: {'; '.join(found.unmet)}."
     return Answer("lightest_screws", hole, f"{text} Tried: {found.source}.", found._asdict())
 
 
-def pfm(member: Member, hole: Hole) -> Answer:
-    found = fracture(member, hole)
+def pfm(beam: DesignBeam, hole: DesignHole) -> Answer:
+    found = fracture(beam, hole)
 
     def load(factor: float | None) -> str:
         if factor is None:
             return "no value"
-        shear = factor * abs(hole.centre.V) / 1000
+        shear = factor * abs(hole.at_centre.V) / 1000
         return f"{factor:.2f} times the loads" + (f" (V = {shear:.1f} kN)" if shear >= 0.05 else "")
 
     text = f"Cracking by pfm: {load(found.load_factor_pfm)}. "
@@ -65,7 +64,4 @@ def _as_keys(keys: dict[str, Any]) -> str:
     )
 
 
-QUESTIONS: dict[str, Callable[[Member, Hole], Answer]] = {
-    each.__name__: each for each in (largest_hole, where, lightest_screws, pfm)
-}
 SCOPE = "Each answer looks only at the code's checks of its own hole. The verdict is on the beam as written."

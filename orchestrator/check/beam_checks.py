@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from orchestrator.beams.statics import Statics
 from orchestrator.check.clt_checks import shear_checks
-from orchestrator.check.member import Member
+from orchestrator.check.design_beam import DesignBeam
 from orchestrator.check.result import Check, not_checked, utilisation, within
 from orchestrator.check.schema import BearingScrews
-from orchestrator.check.statics import Statics
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bearing, bending, rods, shear
 from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_VD, design_value
@@ -15,36 +15,36 @@ from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_VD, design_v
 _BEARING = ("bearing", "Bearing at the supports")
 
 
-def beam_checks(member: Member, statics: Statics) -> Iterator[Check]:
-    file = member.file
+def beam_checks(beam: DesignBeam, statics: Statics) -> Iterator[Check]:
+    file = beam.file
     x = max(statics.stations, key=lambda x: abs(statics.at(x).M))
-    work = member.working().given(b=file.clt.along if file.clt else file.width)
+    work = beam.working().given(b=file.clt.along if file.clt else file.width)
     work.find(bending.GROSS, case=f"at x = {x:.0f} mm", M=statics.at(x).M)
     work.find(F_MD)
     yield utilisation("bending", "Bending of the full section", work, "sigma_m / f_md")
 
     x = max(statics.stations, key=lambda x: abs(statics.at(x).V))
     if file.clt:
-        yield from shear_checks(member, file.clt, statics.at(x).V, file.depth)
+        yield from shear_checks(beam, file.clt, statics.at(x).V, file.depth)
         yield not_checked(*_BEARING, "The source has no rule for cross-laminated timber.")
         return
-    work = member.working()
+    work = beam.working()
     work.find(shear.GROSS, case=f"at x = {x:.0f} mm", V=statics.at(x).V)
     work.find(F_VD)
     yield utilisation("shear", "Shear of the full section", work, "tau / f_vd")
-    yield from _supports(member, statics)
+    yield from _supports(beam, statics)
 
 
-def _supports(member: Member, statics: Statics) -> Iterator[Check]:
+def _supports(beam: DesignBeam, statics: Statics) -> Iterator[Check]:
     least, most = sorted(statics.reactions)
     if least < -1e-9 * abs(most):
         reason = f"A support lifts with {-least / 1000:.3g} kN. The source has no rule for holding it down."
         yield not_checked("uplift", "Anchorage of a support", reason)
-    if most <= 0 or not (member.ends and member.file.bearing_length):
+    if most <= 0 or not beam.file.bearing_length:
         return
-    work = member.working().given(R=most, l_s=member.file.bearing_length)
-    if screws := member.file.bearing_screws:
-        yield from _screwed(work, screws, -member.ends[0])
+    work = beam.working().given(R=most, l_s=beam.file.bearing_length)
+    if screws := beam.file.bearing_screws:
+        yield from _screwed(work, screws, -beam.member.left)
         return
     work.find(bearing.STRESS, case="larger reaction")
     work.find(F_C90D)

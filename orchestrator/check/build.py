@@ -1,40 +1,52 @@
-"""Turns the tables of a beam file into a member, or raises InvalidCase with the key and the reason."""
+"""Builds the beam that a beam file describes, or raises InvalidCase with the key and the reason."""
 
 import math
 from dataclasses import replace
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.member import Hole, Member, Panels, Rods, Section, SupportScrews
+from orchestrator.beams.statics import LineLoad, Load, PointLoad, SectionForces, SegmentLoad, Statics, Support
 from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check import fit
-from orchestrator.check.member import Hole, Member, Panels, Rods
-from orchestrator.check.schema import BeamFile, HoleTable
-from orchestrator.check.statics import LineLoad, PointLoad, Statics
+from orchestrator.check.design_beam import DesignBeam, DesignHole, design_statics
+from orchestrator.check.schema import BeamFile, HoleTable, LoadTable
 from orchestrator.codes.glulam import din_na, enbr, onorm, shear
 from orchestrator.codes.glulam.design_values import GAMMA_REINFORCEMENT, k_mod
-from orchestrator.codes.glulam.opening import Forces, Opening
+from orchestrator.codes.glulam.opening import chords
 
 CODES = {"din_na": din_na.CODE, "onorm": onorm.CODE, "enbr": enbr.CODE}
 
 
-def build_member(file: BeamFile) -> Member:
-    ends = _ends(file)
-    statics = _statics(file, ends)
-    if not statics and not file.hole:
+def design_beam(file: BeamFile) -> DesignBeam:
+    member = _member_without_holes(file)
+    if not member.loads and not file.hole:
         raise InvalidCase("there is nothing to check: add a [[load]], or a [[hole]] with its V and M")
-    holes = []
+    statics, holes = design_statics(member), []
     for number, table in enumerate(file.hole, 1):
         try:
-            holes.append(_hole(file, ends, statics, number, table))
+            holes.append(_design_hole(file, member, statics, number, table))
         except InvalidCase as error:
             raise InvalidCase(f"'hole.{number}': {error}") from None
-    if len(holes) > 1:
-        gaps = [min(hole.gap(other) for other in holes if other is not hole) for hole in holes]
-        holes = [replace(h, distances=h.distances | {"l_z": gap}) for h, gap in zip(holes, gaps, strict=True)]
     if file.clt and not math.isclose(file.clt.along + file.clt.across, file.width):
         raise InvalidCase(f"'clt': along and across must add up to the width, {file.width:g}")
-    member = Member(file, CODES[file.code], _constants(file), ends, statics, tuple(holes))
-    fit.refuse_misfits(member)
-    return member
+    member = _with_holes(member, tuple(hole.opening for hole in holes))
+    spaced = tuple(_with_spacing(hole, holes) for hole in holes)
+    beam = DesignBeam(file, member, CODES[file.code], _constants(file), spaced)
+    fit.refuse_misfits(beam)
+    return beam
+
+
+def _with_holes(member: Member, holes: tuple[Hole, ...]) -> Member:
+    """Without supports the member is a segment, which ends one depth beyond its holes."""
+    if member.supports:
+        return replace(member, holes=holes)
+    left, right = min(hole.left for hole in holes), max(hole.right for hole in holes)
+    return replace(member, holes=holes, left=left - member.section.depth, right=right + member.section.depth)
+
+
+def _with_spacing(hole: DesignHole, holes: list[DesignHole]) -> DesignHole:
+    gaps = [hole.opening.gap(other.opening) for other in holes if other is not hole]
+    return replace(hole, distances=hole.distances | {"l_z": min(gaps)}) if gaps else hole
 
 
 def _constants(file: BeamFile) -> dict[str, float]:
@@ -59,13 +71,14 @@ def _crack_factor(file: BeamFile, f_vk: float) -> float:
     return shear.CRACK_FACTOR(f_vk=f_vk)
 
 
-def _ends(file: BeamFile) -> tuple[float, float] | None:
+def _member_without_holes(file: BeamFile) -> Member:
+    section = Section(file.depth, file.width, cross_layers=file.clt.across if file.clt else 0.0)
     if file.span is None:
         if needy := file.given("bearing_length", "overhang"):
             raise InvalidCase(f"{needy[0]} is given, so add span")
         if file.load:
             raise InvalidCase("[[load]] is given, so add span")
-        return None
+        return Member(section, 0.0, 0.0)
     if file.span < 2 * file.depth:
         raise InvalidCase(f"span {file.span:g} is less than two depths; lengths are in mm")
     if file.bearing_length is None:
@@ -76,65 +89,102 @@ def _ends(file: BeamFile) -> tuple[float, float] | None:
     overhang = least if file.overhang is None else file.overhang
     if overhang < least:
         raise InvalidCase(f"overhang {overhang:g} is less than half the bearing_length, {least:g}")
-    return -overhang, file.span + overhang
+    supports = (Support(0.0, file.bearing_length), Support(file.span, file.bearing_length))
+    member = Member(section, -overhang, file.span + overhang, supports)
+    return replace(member, loads=_loads(file, member), support_screws=_support_screws(file))
 
 
-def _statics(file: BeamFile, ends: tuple[float, float] | None) -> Statics | None:
-    if not (file.load and file.span and ends):
+def _support_screws(file: BeamFile) -> SupportScrews | None:
+    screws = file.bearing_screws
+    if screws is None:
         return None
-    points, lines = [], []
-    for number, load in enumerate(file.load, 1):
-        for key in load.given("position", "start", "end"):
-            if not ends[0] <= getattr(load, key) <= ends[1]:
-                raise InvalidCase(
-                    f"'load.{number}': {key} {getattr(load, key):g} is off the beam, "
-                    f"which runs from {ends[0]:g} to {ends[1]:g} mm"
-                )
-        if load.uniform is None:
-            points.append(PointLoad(load.force or 0.0, load.position or 0.0))
-            continue
-        line = LineLoad(load.uniform, load.start or 0.0, file.span if load.end is None else load.end)
-        if line.start >= line.end:
-            raise InvalidCase(f"'load.{number}': start {line.start:g} is not left of end {line.end:g}")
-        lines.append(line)
-    if not any(load[0] for load in (*points, *lines)):
+    return SupportScrews(screws.length, screws.count_along, screws.spacing or 0.0)
+
+
+def _loads(file: BeamFile, member: Member) -> tuple[Load, ...]:
+    loads = []
+    for number, table in enumerate(file.load, 1):
+        try:
+            loads.append(_load(table, member))
+        except InvalidCase as error:
+            raise InvalidCase(f"'load.{number}': {error}") from None
+    if loads and not any(table.uniform or table.force for table in file.load):
         raise InvalidCase("every load is zero")
-    return Statics(file.span, tuple(points), tuple(lines))
+    return tuple(loads)
 
 
-def _hole(
-    file: BeamFile, ends: tuple[float, float] | None, statics: Statics | None, number: int, table: HoleTable
-) -> Hole:
-    opening = _opening(file, table)
-    if table.hole_position is None and (ends or len(file.hole) > 1):
+def _load(table: LoadTable, member: Member) -> Load:
+    for key in table.given("position", "start", "end"):
+        place = getattr(table, key)
+        if not member.left <= place <= member.right:
+            raise InvalidCase(
+                f"{key} {place:g} is off the beam, which runs from {member.left:g} to {member.right:g} mm"
+            )
+    if table.uniform is None:
+        return PointLoad(table.force or 0.0, table.position or 0.0)
+    start = table.start or 0.0
+    end = member.supports[-1].position if table.end is None else table.end
+    if start >= end:
+        raise InvalidCase(f"start {start:g} is not left of end {end:g}")
+    return LineLoad(table.uniform, start, end)
+
+
+def _design_hole(
+    file: BeamFile, member: Member, statics: Statics | None, number: int, table: HoleTable
+) -> DesignHole:
+    hole = _hole(member.section, table)
+    if table.hole_position is None and (member.supports or len(file.hole) > 1):
         raise InvalidCase("add hole_position, the distance from the left support to the hole's centre")
-    x, half = table.hole_position or 0.0, opening.length / 2
-    left, centre, right = (_forces(statics, table, x, step) for step in (-half, 0, half))
-    rods, panels = _rods(table), _panels(table)
-    if file.clt and (rods or panels):
+    left, centre, right = _forces(statics, table, hole)
+    if file.clt and (hole.rods or hole.panels):
         raise InvalidCase("the rules for rods and panels are for glulam, but [clt] is given")
-    distances = _distances(file, ends, table, half)
-    return Hole(number, table, opening, x, left, centre, right, table.N or 0.0, distances, rods, panels)
+    distances = _distances(member, table, hole) if member.supports else _given_distances(table, hole)
+    return DesignHole(number, table, member.section, hole, left, centre, right, distances)
 
 
-def _forces(statics: Statics | None, table: HoleTable, centre: float, step: float) -> Forces:
-    """Return the section forces at `step` to the right of the hole's centre."""
+def _forces(statics: Statics | None, table: HoleTable, hole: Hole) -> list[SectionForces]:
+    """Return the section forces at the hole's left edge, its centre and its right edge."""
     if statics:
         if table.V is not None:
             raise InvalidCase("V and M are given as well as [[load]]; give one or the other")
-        return statics.at(centre + step)
+        return [statics.at(x) for x in (hole.left, hole.position, hole.right)]
     if table.V is None or table.M is None:
         raise InvalidCase("the hole has no load: give its V and M, or add a [[load]]")
     if not (table.N or table.V or table.M):
         raise InvalidCase("N, V and M are all zero")
-    return Forces(table.V, table.M + table.V * step)
+    given = SegmentLoad(SectionForces(table.N or 0.0, table.V, table.M))
+    return [given.at(x) for x in (-hole.length / 2, 0.0, hole.length / 2)]
 
 
-def _rods(table: HoleTable) -> Rods | None:
+def _hole(section: Section, table: HoleTable) -> Hole:
+    if diameter := table.hole_diameter:
+        length, height, radius = diameter, diameter, diameter / 2
+    else:
+        length, height, radius = table.hole_length or 0, table.hole_height or 0, table.corner_radius or 0.0
+    if radius > min(length, height) / 2:
+        raise InvalidCase(f"corner_radius {radius:g} is more than half the hole's shorter side")
+    position = table.hole_position or 0.0
+    hole = Hole(position, length, height, radius, table.hole_offset, _rods(table), _panels(table))
+    if min(chords(section, hole)) < 1e-3 * section.depth:
+        raise InvalidCase(
+            f"the hole does not fit: it reaches {abs(hole.offset) + height / 2:g} mm from mid-depth, "
+            f"and the beam ends at {section.depth / 2:g} mm"
+        )
+    return hole
+
+
+def _rods(table: HoleTable) -> tuple[Rods, ...]:
     if not (table.rod_diameter and table.rod_count and table.rod_length):
-        return None
-    sizes = (table.rod_diameter, table.rod_count, table.rod_length, table.rod_distance or 0.0)
-    return Rods(table.rod_bond == "glued", *sizes, table.rod_angle or 90.0)
+        return ()
+    rods = Rods(
+        diameter=table.rod_diameter,
+        count=table.rod_count,
+        length=table.rod_length,
+        distance=table.rod_distance or 0.0,
+        angle=table.rod_angle or 90.0,
+        glued=table.rod_bond == "glued",
+    )
+    return (rods,)
 
 
 def _panels(table: HoleTable) -> Panels | None:
@@ -143,37 +193,23 @@ def _panels(table: HoleTable) -> Panels | None:
     return Panels(table.panel_thickness, table.panel_length, table.panel_height)
 
 
-def _opening(file: BeamFile, table: HoleTable) -> Opening:
-    if diameter := table.hole_diameter:
-        length, height, radius = diameter, diameter, diameter / 2
-    else:
-        length, height, radius = table.hole_length or 0, table.hole_height or 0, table.corner_radius or 0.0
-    if radius > min(length, height) / 2:
-        raise InvalidCase(f"corner_radius {radius:g} is more than half the hole's shorter side")
-    opening = Opening(file.depth, file.width, length, height, radius, table.hole_offset)
-    if min(opening.above, opening.below) < 1e-3 * file.depth:
-        raise InvalidCase(
-            f"the hole does not fit: it reaches {abs(table.hole_offset) + height / 2:g} mm from mid-depth, "
-            f"and the beam ends at {file.depth / 2:g} mm"
-        )
-    return opening
+def _given_distances(table: HoleTable, hole: Hole) -> dict[str, float]:
+    half = hole.length / 2
+    if table.end_distance and table.end_distance <= half:
+        raise InvalidCase("the hole reaches past the beam's end; end_distance is from the hole's centre")
+    given = {"l_A": table.support_distance, "l_v": table.end_distance}
+    return {symbol: value - half for symbol, value in given.items() if value is not None}
 
 
-def _distances(
-    file: BeamFile, ends: tuple[float, float] | None, table: HoleTable, half: float
-) -> dict[str, float]:
-    if not (ends and file.span and file.bearing_length):
-        if table.end_distance and table.end_distance <= half:
-            raise InvalidCase("the hole reaches past the beam's end; end_distance is from the hole's centre")
-        given = {"l_A": table.support_distance, "l_v": table.end_distance}
-        return {symbol: value - half for symbol, value in given.items() if value is not None}
+def _distances(member: Member, table: HoleTable, hole: Hole) -> dict[str, float]:
     if twice := table.given("support_distance", "end_distance"):
         raise InvalidCase(f"{twice[0]} and span are both given; the span already fixes that distance")
-    x = table.hole_position or 0.0
-    clear = min(x, file.span - x) - half
-    if clear <= 0:
+    first, last = member.supports[0].position, member.supports[-1].position
+    if hole.left <= first or hole.right >= last:
         raise InvalidCase(
-            f"the hole does not fit between the supports: it runs from {x - half:g} to {x + half:g} mm "
-            f"on a span of {file.span:g}"
+            f"the hole does not fit between the supports: it runs from {hole.left:g} to {hole.right:g} mm "
+            f"on a span of {last - first:g}"
         )
-    return {"l_A": clear - file.bearing_length / 2, "l_v": clear - ends[0]}
+    to_bearing = min(abs(hole.position - each.position) - each.bearing_length / 2 for each in member.supports)
+    to_end = min(hole.position - member.left, member.right - hole.position)
+    return {"l_A": to_bearing - hole.length / 2, "l_v": to_end - hole.length / 2}

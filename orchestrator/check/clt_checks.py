@@ -1,8 +1,8 @@
-"""A beam of cross-laminated timber. Part of its rules are lost, so it never ends in a pass."""
+"""A beam of cross-laminated timber. Some of its rules are not implemented, so it never ends in a pass."""
 
 from collections.abc import Iterator
 
-from orchestrator.check.member import Hole, Member
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import Check, not_checked, utilisation
 from orchestrator.check.schema import Layers
 from orchestrator.check.timber_checks import bending_at_hole
@@ -10,9 +10,9 @@ from orchestrator.codes.glulam import clt
 from orchestrator.codes.glulam.design_values import design_value
 
 
-def shear_checks(member: Member, layers: Layers, force: float, height: float) -> Iterator[Check]:
+def shear_checks(beam: DesignBeam, layers: Layers, force: float, height: float) -> Iterator[Check]:
     """Check the shear force on a section of which `height` is left."""
-    start = member.working().given(V=force, h_n=height, t_l=layers.along, t_q=layers.across)
+    start = beam.working().given(V=force, h_n=height, t_l=layers.along, t_q=layers.across)
     for key, equation, strength in (("gross", clt.GROSS, clt.F_VGROSSK), ("net", clt.NET, layers.f_vnetk)):
         names = (f"clt_{key}_shear", f"{key.capitalize()} shear of the layers")
         if strength is None:
@@ -22,14 +22,12 @@ def shear_checks(member: Member, layers: Layers, force: float, height: float) ->
         work.find(equation)
         work.find(design_value("f_v"))
         yield utilisation(*names, work, "tau / f_vd")
-    yield not_checked(
-        "clt_crossings", "Shear in the crossing areas", "Its equations are lost from our source."
-    )
+    yield not_checked("clt_crossings", "Shear in the crossing areas", "This check is not implemented.")
 
 
-def at_hole(member: Member, hole: Hole, layers: Layers) -> Iterator[Check]:
+def at_hole(beam: DesignBeam, hole: DesignHole, layers: Layers) -> Iterator[Check]:
     yield not_checked("clt_limits", "Geometric limits", "The source's limits are for glulam.")
-    yield from shear_checks(member, layers, hole.shear, hole.opening.depth - hole.opening.height)
-    reason = "Flaig's factors k1 to k5 are lost from our source. The shear stresses above lack them."
+    yield from shear_checks(beam, layers, hole.shear, hole.section.depth - hole.opening.height)
+    reason = "Flaig's factors k1 to k5 are not implemented. The shear stresses above lack them."
     yield not_checked("clt_concentration", "Stress peaks at the hole", reason)
-    yield bending_at_hole(member, hole)
+    yield bending_at_hole(beam, hole)

@@ -1,101 +1,86 @@
-"""Where the rods lie, and the refusal of anything that cannot be built."""
+"""The refusal of anything that cannot be built."""
 
 import math
 from itertools import combinations
 
-import numpy as np
-
 from orchestrator.base.errors import InvalidCase
-from orchestrator.check.member import Hole, Member, Panels, Rods
-
-Point = tuple[float, float]
-
-
-def rod_axes(hole: Hole, rods: Rods) -> list[tuple[Point, Point]]:
-    """Return (head, tip) of the row driven from the top and of that from the soffit; y is from mid-depth.
-
-    Under a positive shear force the cracks start at the upper right and the lower left of the hole.
-    """
-    opening, sign = hole.opening, math.copysign(1, hole.shear)
-    sin, cos = math.sin(math.radians(rods.angle)), math.cos(math.radians(rods.angle))
-    flat_x, flat_y = opening.length / 2 - opening.radius, opening.height / 2 - opening.radius
-    from_centre = flat_x * sin + flat_y * cos + opening.radius + rods.distance
-    axes = []
-    for side in (1, -1):
-        head = (from_centre - (opening.depth / 2 - side * opening.offset) * cos) / sin
-        x, y = hole.position + side * sign * head, side * opening.depth / 2
-        axes.append(((x, y), (x + side * sign * rods.length * cos, y - side * rods.length * sin)))
-    return axes
+from orchestrator.beams.member import Hole, Panels, Rods
+from orchestrator.beams.rod_geometry import Axis, clearance, rod_axes, through_length
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 
 
-def refuse_misfits(member: Member) -> None:
-    for first, second in combinations(member.holes, 2):
-        if first.gap(second) <= 0:
+def refuse_misfits(beam: DesignBeam) -> None:
+    for first, second in combinations(beam.holes, 2):
+        if first.opening.gap(second.opening) <= 0:
             raise InvalidCase(f"holes {first.number} and {second.number} overlap or touch along the beam")
-    for hole in member.holes:
-        reason = hole.rods and _rod_misfit(member, hole, hole.rods)
-        reason = reason or (hole.panels and _panel_misfit(member, hole, hole.panels))
-        if reason:
+    for hole in beam.holes:
+        if reason := _reinforcement_misfit(beam, hole):
             raise InvalidCase(f"'hole.{hole.number}': {reason}")
-    if reason := _bearing_misfit(member):
+    if reason := _bearing_misfit(beam):
         raise InvalidCase(f"'bearing_screws': {reason}")
 
 
-def _beyond_the_ends(hole: Hole, reach: float) -> bool:
+def _reinforcement_misfit(beam: DesignBeam, hole: DesignHole) -> str:
+    if hole.rods:
+        return _rod_misfit(beam, hole, hole.rods)
+    if hole.panels:
+        return _panel_misfit(beam, hole, hole.panels)
+    return ""
+
+
+def _beyond_the_ends(hole: DesignHole, reach: float) -> bool:
     """Say whether the beam ends within `reach` of the hole's centre."""
     return reach > hole.distances.get("l_v", math.inf) + hole.opening.length / 2
 
 
-def _rod_misfit(member: Member, hole: Hole, rods: Rods) -> str:
-    depth, width = member.file.depth, member.file.width
+def _rod_misfit(beam: DesignBeam, hole: DesignHole, rods: Rods) -> str:
+    depth, width = beam.file.depth, beam.file.width
     if rods.distance <= rods.diameter / 2:
         return (
             f"the rod runs through the hole: rod_distance {rods.distance:g}, from the hole's edge to the "
             f"rod's axis, must be more than the rod's radius, {rods.diameter / 2:g}"
         )
-    if rods.number * rods.diameter >= width:
-        return f"the rods lie outside the beam: {rods.number} of {rods.diameter:g} mm in a width of {width:g}"
-    longest = depth / math.sin(math.radians(rods.angle))
-    if rods.length > longest * (1 + 1e-9):
+    if rods.count * rods.diameter >= width:
+        return f"the rods lie outside the beam: {rods.count} of {rods.diameter:g} mm in a width of {width:g}"
+    longest = through_length(rods, depth)
+    if rods.length and rods.length > longest * (1 + 1e-9):
         return f"the rod ends outside the beam: rod_length {rods.length:g} is more than {longest:.0f} mm"
-    for head, tip in rod_axes(hole, rods):
-        if _beyond_the_ends(hole, max(abs(x - hole.position) for x, _ in (head, tip)) + rods.diameter / 2):
+    for axis in rod_axes(hole.opening, rods, depth, hole.sense):
+        if _beyond_the_ends(hole, max(abs(x - hole.position) for x, _ in axis) + rods.diameter / 2):
             return "the rod lies outside the beam: it reaches past the beam's end"
-        for other in member.holes:
-            if other is not hole and _clearance(head, tip, other) <= rods.diameter / 2:
+        for other in beam.holes:
+            if other is not hole and _runs_through(axis, rods.diameter / 2, other.opening):
                 return f"the rod runs through hole {other.number}"
     return ""
 
 
-def _clearance(head: Point, tip: Point, hole: Hole) -> float:
-    """Return the least distance from an axis to a hole, sampled at a thousandth of the rod's length."""
-    opening = hole.opening
-    points = np.abs(np.linspace(head, tip, 1001) - (hole.position, opening.offset))
-    outside = np.maximum(points - (opening.length / 2, opening.height / 2) + opening.radius, 0)
-    return float(np.hypot(*outside.T).min()) - opening.radius
+def _runs_through(axis: Axis, radius: float, hole: Hole) -> bool:
+    left, right = sorted(x for x, _ in axis)
+    is_near = left - radius <= hole.right and hole.left <= right + radius
+    return is_near and clearance(axis, hole) <= radius
 
 
-def _panel_misfit(member: Member, hole: Hole, panels: Panels) -> str:
+def _panel_misfit(beam: DesignBeam, hole: DesignHole, panels: Panels) -> str:
     opening = hole.opening
     if panels.length <= opening.length or panels.height <= opening.height:
         return "the panel is no larger than the hole; panel_length and panel_height are its outer sizes"
-    tallest = opening.depth - 2 * abs(opening.offset)
+    tallest = hole.section.depth - 2 * abs(opening.offset)
     if panels.height > tallest * (1 + 1e-9):
         return f"the panel, centred on the hole, ends outside the beam: panel_height is more than {tallest:g}"
     if _beyond_the_ends(hole, panels.length / 2):
         return "the panel reaches past the beam's end"
-    for other in member.holes:
+    for other in beam.holes:
         taken = other.panels.length if other.panels else other.opening.length
         if other is not hole and abs(other.position - hole.position) < (panels.length + taken) / 2:
             return f"the panel overlaps hole {other.number} or its panel"
     return ""
 
 
-def _bearing_misfit(member: Member) -> str:
-    file, screws = member.file, member.file.bearing_screws
+def _bearing_misfit(beam: DesignBeam) -> str:
+    file, screws = beam.file, beam.file.bearing_screws
     if screws is None:
         return ""
-    if not (member.statics and file.bearing_length):
+    if not (beam.statics and file.bearing_length):
         return "the reactions are unknown without span and [[load]]"
     if screws.core_diameter >= screws.diameter:
         return "core_diameter must be less than diameter"

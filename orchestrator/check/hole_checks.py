@@ -4,68 +4,71 @@ import math
 from collections.abc import Iterator
 
 from orchestrator.check import clt_checks, timber_checks
-from orchestrator.check.member import Hole, Member
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.panel_checks import panel_checks
 from orchestrator.check.result import Check, limit_names, not_checked, within
 from orchestrator.check.rod_checks import rod_checks
 from orchestrator.codes.glulam import sia
 from orchestrator.codes.glulam.limits import Limit
+from orchestrator.codes.glulam.opening import chords
 
 _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 
 
-def hole_checks(member: Member, hole: Hole) -> Iterator[Check]:
+def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
     """Yield the cheap geometric checks first, so that a search can stop at the first that fails."""
-    if member.file.clt:
-        yield from clt_checks.at_hole(member, hole, member.file.clt)
+    if beam.file.clt:
+        yield from clt_checks.at_hole(beam, hole, beam.file.clt)
         return
-    yield from _geometry(member, hole)
-    yield from _conditions(member, hole)
-    if is_exempt(member, hole):
-        yield timber_checks.net_shear(member, hole)
-        yield from timber_checks.bending_checks(member, hole)
+    yield from _geometry(beam, hole)
+    yield from _conditions(beam, hole)
+    if is_exempt(beam, hole):
+        yield timber_checks.net_shear(beam, hole)
+        yield from timber_checks.bending_checks(beam, hole)
         return
     if hole.rods:
-        yield from rod_checks(member, hole, hole.rods)
+        yield from rod_checks(beam, hole, hole.rods)
     elif hole.panels:
-        yield from panel_checks(member, hole, hole.panels)
+        yield from panel_checks(beam, hole, hole.panels)
     else:
-        yield timber_checks.tension_across(member, hole)
-        yield from timber_checks.bounded_tension(member, hole)
-    yield timber_checks.net_shear(member, hole)
-    yield timber_checks.peak_shear(member, hole)
-    yield from timber_checks.bending_checks(member, hole)
+        yield timber_checks.tension_across(beam, hole)
+        yield from timber_checks.bounded_tension(beam, hole)
+    yield timber_checks.net_shear(beam, hole)
+    yield timber_checks.peak_shear(beam, hole)
+    yield from timber_checks.bending_checks(beam, hole)
     if not (hole.rods or hole.panels):
-        yield timber_checks.interaction(member, hole)
+        yield timber_checks.interaction(beam, hole)
 
 
-def is_exempt(member: Member, hole: Hole) -> bool:
+def is_exempt(beam: DesignBeam, hole: DesignHole) -> bool:
     """Say whether this is an unreinforced small hole, which needs only the limits and the net section.
 
     A rectangle is measured over its diagonal.
     """
     opening = hole.opening
     size = opening.height if opening.is_round else math.hypot(opening.length, opening.height)
-    return not (hole.rods or hole.panels) and member.code.small(d=size, h=opening.depth) == 1
+    return not (hole.rods or hole.panels) and beam.code.small(d=size, h=hole.section.depth) == 1
 
 
-def limits_of(member: Member, hole: Hole) -> tuple[Limit, ...]:
-    code = member.code
-    return code.internal if hole.rods else code.external if hole.panels else code.plain
+def limits_of(beam: DesignBeam, hole: DesignHole) -> tuple[Limit, ...]:
+    code = beam.code
+    if hole.rods:
+        return code.internal
+    return code.external if hole.panels else code.plain
 
 
-def _geometry(member: Member, hole: Hole) -> Iterator[Check]:
+def _geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
     opening = hole.opening
-    work = opening.working().given(h_r=min(opening.above, opening.below), **hole.distances)
-    limits = [("", limit) for limit in limits_of(member, hole)]
-    if member.file.sia_limits:
+    work = hole.working().given(h_r=min(chords(hole.section, opening)), **hole.distances)
+    limits = [("", limit) for limit in limits_of(beam, hole)]
+    if beam.file.sia_limits:
         if hole.rods or hole.panels:
             limits += [("sia", limit) for limit in (sia.INTERNAL if hole.rods else sia.EXTERNAL)]
         else:
             reason = "The source has SIA's limits for reinforced holes only."
             yield not_checked("sia_limits", "Geometric limits (SIA 265)", reason)
     for prefix, limit in limits:
-        if (limit.symbol == "r" and opening.is_round) or (limit.symbol == "l_z" and len(member.holes) == 1):
+        if (limit.symbol == "r" and opening.is_round) or (limit.symbol == "l_z" and len(beam.holes) == 1):
             continue
         if limit.symbol in work.values:
             yield within(limit, work.given(), prefix)
@@ -73,11 +76,11 @@ def _geometry(member: Member, hole: Hole) -> Iterator[Check]:
             yield not_checked(*limit_names(limit, prefix), f"Give span, or {_DISTANCE_KEYS[limit.symbol]}.")
 
 
-def _conditions(member: Member, hole: Hole) -> Iterator[Check]:
-    if member.file.service_class == 3 and not (hole.rods or hole.panels or is_exempt(member, hole)):
+def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
+    if beam.file.service_class == 3 and not (hole.rods or hole.panels or is_exempt(beam, hole)):
         reason = "An unreinforced hole is allowed only in service classes 1 and 2 (Graz thesis, 2-1.1)."
         yield Check("service_class", "Service class", "fails", remark=reason)
-    loads = member.statics.points if member.statics else ()
-    if any(force and abs(position - hole.position) < hole.opening.length / 2 for force, position in loads):
+    loads = beam.statics.points if beam.statics else ()
+    if any(load.force and abs(load.position - hole.position) < hole.opening.length / 2 for load in loads):
         reason = "A point load stands over the hole. The source has no rule for the chord that carries it."
         yield not_checked("load_over_hole", "Chord under a point load", reason)

@@ -10,28 +10,33 @@ from orchestrator.check.assessment import Assessment
 from orchestrator.check.places_chart import draw_places
 from orchestrator.check.record import as_json
 from orchestrator.check.sheet import as_html
+from surrogates.atomic import atomic_write
 
 
-def write_outputs(assessment: Assessment, answers: list[Answer], source: Path, folder: Path) -> list[Path]:
+def write_outputs(
+    assessment: Assessment, answers: list[Answer], source: Path | None, folder: Path
+) -> list[Path]:
     """Return the files written. They are named after the beam file, so several beams can share a folder."""
+    stem = source.stem if source else "beam"
     texts = {
-        folder / f"{source.stem}.html": as_html(assessment, answers, source.name),
-        folder / f"{source.stem}.json": as_json(assessment, answers),
+        folder / f"{stem}.html": as_html(assessment, answers, source.name if source else None),
+        folder / f"{stem}.json": as_json(assessment, answers),
     }
-    if source.resolve() in map(Path.resolve, texts):
+    if source and source.resolve() in map(Path.resolve, texts):
         raise InputError(f"{source} would be overwritten. Name another folder with --out.")
     written = list(texts)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # A chart from an earlier run may show a beam that has since changed.
         for path in folder.iterdir():
-            if re.fullmatch(rf"{re.escape(source.stem)}-where-\d+\.png", path.name):
+            if re.fullmatch(rf"{re.escape(stem)}-where-\d+\.png", path.name):
                 path.unlink()
         for path, text in texts.items():
-            path.write_text(text, encoding="utf-8", errors="replace")
+            with atomic_write(path) as file:
+                file.write(text.encode(errors="replace"))
         for answer in answers:
             if answer.places:
-                written.append(folder / f"{source.stem}-where-{answer.hole.number}.png")
+                written.append(folder / f"{stem}-where-{answer.hole.number}.png")
                 style.save(draw_places(answer.places, answer.hole), written[-1])
     except OSError as error:
         raise InputError(

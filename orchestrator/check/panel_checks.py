@@ -2,23 +2,24 @@
 
 from collections.abc import Iterator
 
-from orchestrator.check.member import Hole, Member, Panels
+from orchestrator.beams.member import Panels
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import Check, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
 from orchestrator.codes.glulam import panels as rule
 from orchestrator.codes.glulam.design_values import design_value
 
 
-def panel_checks(member: Member, hole: Hole, panels: Panels) -> Iterator[Check]:
+def panel_checks(beam: DesignBeam, hole: DesignHole, panels: Panels) -> Iterator[Check]:
     sizes = {"l_p": panels.length, "h_p": panels.height, "t_r": panels.thickness}
     for limit in rule.LIMITS:
-        work = member.working(hole).given(**sizes)
+        work = beam.working(hole).given(**sizes)
         for equation in (rule.BESIDE, rule.BEYOND):
             if equation.symbol == limit.symbol:
                 work.find(equation)
         yield within(limit, work, "panel")
 
-    work = force_across(member, hole)
+    work = force_across(beam, hole)
     work.values |= sizes | {"f_k2k": rule.F_K2K}
     work.find(rule.BESIDE)
     work.find(rule.BEYOND)

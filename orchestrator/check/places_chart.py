@@ -5,12 +5,12 @@ import math
 from matplotlib.figure import Figure
 
 from orchestrator.charts import style
-from orchestrator.check.drawing import WIDTH
-from orchestrator.check.member import Hole
+from orchestrator.check.design_beam import DesignHole
+from orchestrator.check.diagrams import WIDTH
 from orchestrator.check.reverse import Places
 
 
-def draw_places(places: Places, hole: Hole) -> Figure:
+def draw_places(places: Places, hole: DesignHole) -> Figure:
     """Draw the utilisations as curves, and below them a bar wherever another check forbids the hole."""
     xs = list(places.samples)
     curves, barred = _curves_and_bars(places)

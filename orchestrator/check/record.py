@@ -6,7 +6,7 @@ from typing import Any
 
 from orchestrator.check.answers import Answer
 from orchestrator.check.assessment import CAUTION, Assessment
-from orchestrator.check.member import Hole
+from orchestrator.check.design_beam import DesignHole
 from orchestrator.check.result import Check
 from orchestrator.codes.equation import Step
 
@@ -14,7 +14,7 @@ FORMAT = 1
 
 
 def as_json(assessment: Assessment, answers: list[Answer]) -> str:
-    member = assessment.member
+    beam = assessment.beam
     record = {
         "format": FORMAT,
         "holebeam": version("holebeam"),
@@ -23,11 +23,11 @@ def as_json(assessment: Assessment, answers: list[Answer]) -> str:
         "verdict": assessment.verdict,
         "caution": CAUTION,
         "notes": assessment.notes,
-        "code": member.code.title,
-        "input": member.file.model_dump(exclude_unset=True),
-        "constants": member.constants,
-        "reactions": member.statics.reactions if member.statics else None,
-        "forces": [_forces(hole) for hole in member.holes],
+        "code": beam.code.title,
+        "input": beam.file.model_dump(exclude_unset=True),
+        "constants": beam.constants,
+        "reactions": beam.statics.reactions if beam.statics else None,
+        "forces": [_forces(hole) for hole in beam.holes],
         "checks": [_check(part, check) for part, checks in assessment.checks.items() for check in checks],
         "answers": [
             {"question": answer.question, "part": answer.hole.name, "text": answer.text, **answer.data}
@@ -37,8 +37,9 @@ def as_json(assessment: Assessment, answers: list[Answer]) -> str:
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
 
 
-def _forces(hole: Hole) -> dict[str, Any]:
-    places = {place: getattr(hole, place)._asdict() for place in ("left", "centre", "right")}
+def _forces(hole: DesignHole) -> dict[str, Any]:
+    sections = {"left": hole.at_left, "centre": hole.at_centre, "right": hole.at_right}
+    places = {place: {"V": forces.V, "M": forces.M} for place, forces in sections.items()}
     return {"part": hole.name, "N": hole.N, **places}
 
 

@@ -70,4 +70,6 @@ def binding(checks: Iterable[Check]) -> Iterator[Check]:
 def overall(checks: Iterable[Check]) -> Status:
     """A failure outweighs a check that was not made, and that outweighs any number that hold."""
     found = {check.status for check in binding(checks)}
-    return "fails" if "fails" in found else "not checked" if found != {"holds"} else "holds"
+    if "fails" in found:
+        return "fails"
+    return "holds" if found == {"holds"} else "not checked"

@@ -7,9 +7,9 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.check.build import build_member
+from orchestrator.check.build import design_beam
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.hole_checks import hole_checks, limits_of
-from orchestrator.check.member import Hole, Member
 from orchestrator.check.result import Check, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes.glulam import rods
@@ -20,12 +20,12 @@ _MOST_PLACES = 1000
 _MISFIT, _NO_ROOM = "misfit", "Room for the hole and its reinforcement"
 
 
-def trial(member: Member, hole: Hole, **changes: Any) -> Iterator[Check]:
+def trial(beam: DesignBeam, hole: DesignHole, **changes: Any) -> Iterator[Check]:
     """Yield the checks of the hole with some of its keys changed, and what its neighbours ask of it."""
-    tables = list(member.file.hole)
+    tables = list(beam.file.hole)
     tables[hole.number - 1] = hole.table.model_copy(update=changes)
     try:
-        changed = build_member(member.file.model_copy(update={"hole": tables}))
+        changed = design_beam(beam.file.model_copy(update={"hole": tables}))
     except InvalidCase as error:
         yield Check(_MISFIT, _NO_ROOM, "fails", remark=str(error))
         return
@@ -34,7 +34,7 @@ def trial(member: Member, hole: Hole, **changes: Any) -> Iterator[Check]:
     for other in changed.holes:
         for limit in limits_of(changed, other):
             if other is not hole and limit.symbol == "l_z":
-                yield within(limit, other.opening.working().given(l_z=hole.gap(other)))
+                yield within(limit, other.working().given(l_z=hole.opening.gap(other.opening)))
 
 
 def _obstacle(checks: Iterator[Check]) -> Check | None:
@@ -51,22 +51,22 @@ class Largest(NamedTuple):
     obstacle: str
 
 
-def largest_hole(member: Member, hole: Hole) -> Largest:
+def largest_hole(beam: DesignBeam, hole: DesignHole) -> Largest:
     """Scale the hole in whole millimetres of height. Its centre, corner radius and reinforcement stay.
 
     A smaller hole can fail where a larger one holds (it needs longer rods), so every height is tried.
     """
-    sizes = [_scaled(hole, height) for height in range(math.floor(hole.opening.depth / 2), 0, -1)]
+    sizes = [_scaled(hole, height) for height in range(math.floor(hole.section.depth / 2), 0, -1)]
     obstacle = ""
     for keys in sizes:
-        found = _obstacle(trial(member, hole, **keys))
+        found = _obstacle(trial(beam, hole, **keys))
         if found is None:
             return Largest(keys, obstacle)
         obstacle = _obstacle_name(found)
-    return Largest(None, _lasting_obstacles(member, hole, sizes))
+    return Largest(None, _lasting_obstacles(beam, hole, sizes))
 
 
-def _scaled(hole: Hole, height: int) -> dict[str, float]:
+def _scaled(hole: DesignHole, height: int) -> dict[str, float]:
     """Return the keys of the hole at another height."""
     if hole.table.hole_diameter:
         return {"hole_diameter": height}
@@ -76,11 +76,11 @@ def _scaled(hole: Hole, height: int) -> dict[str, float]:
     return {"hole_length": length, "hole_height": height, "corner_radius": radius}
 
 
-def _lasting_obstacles(member: Member, hole: Hole, sizes: list[dict[str, float]]) -> str:
+def _lasting_obstacles(beam: DesignBeam, hole: DesignHole, sizes: list[dict[str, float]]) -> str:
     """Name the checks that no size meets. If each is met by some size, name those of the best size."""
     unmet_by_size = []
     for keys in sizes:
-        unmet = [check for check in trial(member, hole, **keys) if not check.holds]
+        unmet = [check for check in trial(beam, hole, **keys) if not check.holds]
         if unmet[0].key != _MISFIT:
             unmet_by_size.append(list(dict.fromkeys(map(_obstacle_name, unmet))))
     if not unmet_by_size:
@@ -104,23 +104,24 @@ class Places:
     samples: dict[int, list[Check]]
 
 
-def allowed_places(member: Member, hole: Hole) -> Places:
+def allowed_places(beam: DesignBeam, hole: DesignHole) -> Places:
     """Move the hole along the span, with the other holes where they are."""
-    if member.statics is None:
+    span = beam.file.span
+    if beam.statics is None or span is None:
         raise InvalidCase("where a hole may go depends on the loads: give span and [[load]], not V and M")
-    span, half = member.statics.span, hole.opening.length / 2
-    step = math.ceil(max(hole.opening.depth / 15, span / _MOST_PLACES))
+    half = hole.opening.length / 2
+    step = math.ceil(max(hole.section.depth / 15, span / _MOST_PLACES))
     # Checks jump where an edge passes a load, and have their extremes where V or M has.
-    special = [x + side * half for x in member.statics.stations for side in (-1, 0, 1)]
-    special += [each.position for each in member.holes]
+    special = [x + side * half for x in beam.statics.stations for side in (-1, 0, 1)]
+    special += [each.position for each in beam.holes]
     places = {*range(0, math.ceil(span), step), math.ceil(span)}
     places |= {math.floor(x) + near for x in special for near in (-1, 0, 1) if 0 < x < span}
-    samples = {x: list(trial(member, hole, hole_position=x)) for x in sorted(places)}
+    samples = {x: list(trial(beam, hole, hole_position=x)) for x in sorted(places)}
 
     def last_allowed(inside: int, outside: int) -> int:
         while abs(outside - inside) > 1:
             middle = (inside + outside) // 2
-            blocked = _obstacle(trial(member, hole, hole_position=middle))
+            blocked = _obstacle(trial(beam, hole, hole_position=middle))
             inside, outside = (inside, middle) if blocked else (middle, outside)
         return inside
 
@@ -142,35 +143,35 @@ class Lightest(NamedTuple):
     source: str
 
 
-def lightest_screws(member: Member, hole: Hole) -> Lightest:
+def lightest_screws(beam: DesignBeam, hole: DesignHole) -> Lightest:
     """Find the vertical screws of least volume, n d^2 l, that pass every check on rods."""
-    if member.file.clt:
+    if beam.file.clt:
         raise InvalidCase("the rules for screws are for glulam, but [clt] is given")
-    products, source = _products(member, hole)
+    products, source = _products(beam, hole)
     bare = dict.fromkeys((*ROD_KEYS, *PANEL_KEYS))
     candidates = sorted(
-        (keys for product in products for keys in _layouts(member, hole, product)),
+        (keys for product in products for keys in _layouts(beam, hole, product)),
         key=lambda keys: keys["rod_count"] * keys["rod_diameter"] ** 2 * keys["rod_length"],
     )
     for keys in candidates:
-        unmet = [check for check in trial(member, hole, **(bare | keys)) if not check.holds]
+        unmet = [check for check in trial(beam, hole, **(bare | keys)) if not check.holds]
         if not any(check.key.startswith(("rod_", _MISFIT)) for check in unmet):
             return Lightest(keys, list(dict.fromkeys(map(_obstacle_name, unmet))), source)
     return Lightest(None, [], source)
 
 
-def _products(member: Member, hole: Hole) -> tuple[list[Screw], str]:
+def _products(beam: DesignBeam, hole: DesignHole) -> tuple[list[Screw], str]:
     table = hole.table
-    if member.file.screw:
-        return member.file.screw, "the beam file's [[screw]] tables"
+    if beam.file.screw:
+        return beam.file.screw, "the beam file's [[screw]] tables"
     if table.rod_diameter and table.f_axk and table.f_tensk:
         own = Screw(rod_diameter=table.rod_diameter, f_axk=table.f_axk, f_tensk=table.f_tensk)
         return [own], "the hole's own screw; list others as [[screw]]"
     return [THESIS_SCREW], "the 12 mm screw of the Graz thesis; list your own as [[screw]]"
 
 
-def _layouts(member: Member, hole: Hole, product: Screw) -> Iterator[dict[str, Any]]:
-    work = member.working(hole).given(d_r=product.rod_diameter, a_2=rods.SCREWS_APART * product.rod_diameter)
+def _layouts(beam: DesignBeam, hole: DesignHole, product: Screw) -> Iterator[dict[str, Any]]:
+    work = beam.working(hole).given(d_r=product.rod_diameter, a_2=rods.SCREWS_APART * product.rod_diameter)
     rods.lengths_to_cracks(work, hole.opening.is_round, inclined=False)
     to_hole, width = rods.SCREW_SPACINGS[0], rods.SCREW_WIDTH
     # Without a list of lengths: the least that is allowed, in steps of 10 mm. Longer ones carry no more.

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from orchestrator.check.member import Hole, Member, Rods
+from orchestrator.beams.member import Rods
+from orchestrator.beams.rod_geometry import through_length
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import Check, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
 from orchestrator.codes.equation import Equation, Working, graz
@@ -12,37 +14,38 @@ from orchestrator.codes.glulam import rods as rule
 from orchestrator.codes.glulam.design_values import F_MD, design_value
 
 RECONSTRUCTED = (
-    "The codes allow rods only at 90 degrees. The force in inclined rods is our reconstruction of illegible "
-    "equations in the Graz thesis, and no rule of any standard."
+    "The codes allow rods only at 90 degrees. The force in inclined rods is our reconstruction from "
+    "eq. 2.18 and 2.19 of the Graz thesis, and no rule of any standard."
 )
 _ANCHORAGE = ("rod_anchorage", "Anchorage of the rods")
 _ROW_FORCE = Equation("F_r", "F_t90", "N", "Force in one row of rods", graz("eq. 3.61"))
 _MOMENT_AT_RODS = Equation("M_r", "abs(M) + abs(V) * a_1c", "N mm", "Moment at the rods, at most", "statics")
 
 
-def rod_checks(member: Member, hole: Hole, rods: Rods) -> Iterator[Check]:
-    sizes = {"d_r": rods.diameter, "n": rods.number, "l_r": rods.length}
+def rod_checks(beam: DesignBeam, hole: DesignHole, rods: Rods) -> Iterator[Check]:
+    length = rods.length or through_length(rods, hole.section.depth)
+    sizes = {"d_r": rods.diameter, "n": rods.count, "l_r": length}
     sizes |= {"a_1c": rods.distance, "alpha": rods.angle}
-    yield from _limits(member.working(hole).given(**sizes), hole, rods)
+    yield from _limits(beam.working(hole).given(**sizes), hole, rods)
     if reason := _beyond_the_rule(hole, rods):
         yield not_checked("rod_force", "Force in the rods", reason)
         return
-    work = force_across(member, hole)
-    work.values |= sizes | {"V": hole.centre.V, "M": hole.centre.M}
+    work = force_across(beam, hole)
+    work.values |= sizes | {"V": hole.at_centre.V, "M": hole.at_centre.M}
     if rods.inclined:
         inclined_rods.rod_force(work)
     work.find(inclined_rods.GOVERNING if rods.inclined else _ROW_FORCE)
-    anchorage = _anchorage(member, hole, rods, work)
+    anchorage = _anchorage(beam, hole, rods, work)
     if rods.inclined:
         remark = f"{anchorage.remark} {RECONSTRUCTED}".strip()
         anchorage = replace(anchorage, remark=remark, unchecked="the least length of an inclined rod")
     yield anchorage
     # A check that was not made shows no steps, so the next one shows those that led to the force.
     yield _steel(hole, work.given() if anchorage.steps else work)
-    yield _bending(member.working(hole).given(**sizes), hole, rods)
+    yield _bending(beam.working(hole).given(**sizes), hole, rods)
 
 
-def _limits(work: Working, hole: Hole, rods: Rods) -> Iterator[Check]:
+def _limits(work: Working, hole: DesignHole, rods: Rods) -> Iterator[Check]:
     if rods.glued:
         to_hole, width = rule.GLUED_SPACINGS
     else:
@@ -57,7 +60,7 @@ def _limits(work: Working, hole: Hole, rods: Rods) -> Iterator[Check]:
         yield within(rule.LENGTH, work, "rod")
 
 
-def _beyond_the_rule(hole: Hole, rods: Rods) -> str:
+def _beyond_the_rule(hole: DesignHole, rods: Rods) -> str:
     if rods.distance > rule.FARTHEST * rods.diameter * (1 + 1e-9):
         return f"The source has no rods farther than {rule.FARTHEST:g} diameters from the hole."
     low, high = inclined_rods.ANGLES
@@ -70,17 +73,17 @@ def _beyond_the_rule(hole: Hole, rods: Rods) -> str:
     return ""
 
 
-def _anchorage(member: Member, hole: Hole, rods: Rods, work: Working) -> Check:
+def _anchorage(beam: DesignBeam, hole: DesignHole, rods: Rods, work: Working) -> Check:
     rule.lengths_to_cracks(work, hole.opening.is_round, rods.inclined)
     if work.find(rule.ANCHORAGE_AT_EITHER_CRACK if hole.shear_vanishes else rule.ANCHORAGE) <= 0:
         return Check(*_ANCHORAGE, "fails", steps=tuple(work.steps), remark="The rods end before the crack.")
-    return _glue_line(member, hole, work) if rods.glued else _withdrawal(hole, rods, work)
+    return _glue_line(beam, hole, work) if rods.glued else _withdrawal(hole, rods, work)
 
 
-def _glue_line(member: Member, hole: Hole, work: Working) -> Check:
+def _glue_line(beam: DesignBeam, hole: DesignHole, work: Working) -> Check:
     if hole.table.f_k1k is not None:
         work.values["f_k1k"] = hole.table.f_k1k
-    elif member.file.service_class < 3 and (row := glued_rods.bond_strength(work["l_ef"])):
+    elif beam.file.service_class < 3 and (row := glued_rods.bond_strength(work["l_ef"])):
         work.find(row)
     else:
         return not_checked(*_ANCHORAGE, "Give f_k1k: table 2.3 ends at service class 2 and at 1000 mm.")
@@ -89,7 +92,7 @@ def _glue_line(member: Member, hole: Hole, work: Working) -> Check:
     return utilisation(*_ANCHORAGE, work, "tau_ef / f_k1d")
 
 
-def _withdrawal(hole: Hole, rods: Rods, work: Working) -> Check:
+def _withdrawal(hole: DesignHole, rods: Rods, work: Working) -> Check:
     table = hole.table
     if table.f_axk is None and rods.inclined:
         return _estimated_withdrawal(work)
@@ -115,7 +118,7 @@ def _estimated_withdrawal(work: Working) -> Check:
     return replace(check, status="not checked") if check.holds else check
 
 
-def _steel(hole: Hole, work: Working) -> Check:
+def _steel(hole: DesignHole, work: Working) -> Check:
     names = ("rod_steel", "Steel of the rods")
     if hole.table.f_tensk is None:
         return not_checked(*names, "Give f_tensk, the characteristic tensile capacity of one rod in N.")
@@ -123,18 +126,18 @@ def _steel(hole: Hole, work: Working) -> Check:
     return utilisation(*names, work, "F_r / (n * F_td)")
 
 
-def _bending(work: Working, hole: Hole, rods: Rods) -> Check:
+def _bending(work: Working, hole: DesignHole, rods: Rods) -> Check:
     names = ("rod_bending", "Bending through the rods' bores")
     strength = "f_t0" if hole.N > 0 else "f_c0"
     if hole.N and f"{strength}k" not in work.values:
         return not_checked(*names, f"With an axial force, give {strength}k in [strengths].")
-    work.find(_MOMENT_AT_RODS, M=max(hole.left.M, hole.right.M, key=abs), V=hole.shear)
+    work.find(_MOMENT_AT_RODS, M=max(hole.at_left.M, hole.at_right.M, key=abs), V=hole.shear)
     if rods.inclined:
         bending.net_modulus(work)
     work.find(rule.net_bending(rods.inclined))
     work.find(F_MD)
     if not hole.N:
         return utilisation(*names, work, "sigma_m / f_md")
-    work.find(bending.AXIAL, N=hole.N, b=work["b"] - rods.number * rods.diameter)
+    work.find(bending.AXIAL, N=hole.N, b=work["b"] - rods.count * rods.diameter)
     work.find(design_value(strength))
     return utilisation(*names, work, f"sigma_m / f_md + sigma_0 / {strength}d")

@@ -1,8 +1,8 @@
-"""The calculation sheet: one HTML file that needs no network and prints on A4."""
+"""The calculation sheet: one HTML file that needs no network and prints on A4. And its short form."""
 
-import base64
 import io
 from importlib.metadata import version
+from typing import Any
 
 import jinja2
 import matplotlib
@@ -11,12 +11,33 @@ from matplotlib.figure import Figure
 from orchestrator.check import mathml, words
 from orchestrator.check.answers import SCOPE, Answer
 from orchestrator.check.assessment import CAUTION, Assessment
-from orchestrator.check.drawing import draw_beam, draw_hole
+from orchestrator.check.design_beam import DesignBeam
+from orchestrator.check.diagrams import draw_diagrams
 from orchestrator.check.places_chart import draw_places
+from orchestrator.report.drawing.views import draw_beam, draw_hole
+from orchestrator.report.svg import data_url, standalone
 
 
-def as_html(assessment: Assessment, answers: list[Answer], file_name: str) -> str:
-    member = assessment.member
+def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None) -> str:
+    beam = assessment.beam
+    return _render(
+        "sheet.html.j2",
+        assessment,
+        answers,
+        file_name=file_name,
+        holes={hole.name: hole for hole in beam.holes},
+        diagrams=_picture(draw_diagrams(beam.member, beam.statics)) if beam.statics else None,
+        version=version("holebeam"),
+        ml=mathml,
+    )
+
+
+def as_fragment(assessment: Assessment, answers: list[Answer]) -> str:
+    """Return the verdict, the drawing and the table of checks, as HTML for a notebook."""
+    return _render("fragment.html.j2", assessment, answers)
+
+
+def _render(template: str, assessment: Assessment, answers: list[Answer], **more: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("orchestrator.check", ""),
         autoescape=True,
@@ -24,25 +45,41 @@ def as_html(assessment: Assessment, answers: list[Answer], file_name: str) -> st
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    span, ends = member.file.span, member.ends
-    return environment.get_template("sheet.html.j2").render(
+    return environment.get_template(template).render(
         assessment=assessment,
-        member=member,
-        file_name=file_name,
-        holes={hole.name: hole for hole in member.holes},
-        overview=_picture(draw_beam(member, span, ends)) if span and ends else None,
-        details={hole.name: _picture(draw_hole(member, hole)) for hole in member.holes},
+        beam=assessment.beam,
+        overview=_overview(assessment.beam),
+        details=_details(assessment.beam),
         answers=[(each, each.places and _picture(draw_places(each.places, each.hole))) for each in answers],
         caution=CAUTION,
         scope=SCOPE,
-        version=version("holebeam"),
         words=words,
-        ml=mathml,
+        **more,
     )
+
+
+def _overview(beam: DesignBeam) -> str | None:
+    """Without a span, only the holes are known."""
+    if not beam.member.supports:
+        return None
+    senses, names = [hole.sense for hole in beam.holes], [hole.name for hole in beam.holes]
+    return _svg_url(draw_beam(beam.member, words.beam_text(beam), senses=senses, hole_names=names))
+
+
+def _details(beam: DesignBeam) -> dict[str, str]:
+    senses = [hole.sense for hole in beam.holes]
+    return {
+        hole.name: _svg_url(draw_hole(beam.member, hole.opening, words.hole_text(hole), senses))
+        for hole in beam.holes
+    }
+
+
+def _svg_url(drawing: str) -> str:
+    return data_url(standalone(drawing).encode(), "svg+xml")
 
 
 def _picture(figure: Figure) -> str:
     buffer = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "sheet", "savefig.bbox": "standard"}):
         figure.savefig(buffer, format="svg", metadata={"Date": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    return data_url(buffer.getvalue(), "svg+xml")

@@ -11,10 +11,10 @@ _ROW = "  {:<40} {:<24} {:>11}  {}"
 
 
 def as_text(assessment: Assessment, answers: list[Answer]) -> str:
-    member = assessment.member
-    title = "".join(each if each.isprintable() else " " for each in member.file.title or "")
-    lines = [*_wrapped(title), *_wrapped(words.beam_text(member))]
-    headings = {hole.name: f"{hole.name}: {words.hole_text(hole)}" for hole in member.holes}
+    beam = assessment.beam
+    title = "".join(each if each.isprintable() else " " for each in beam.file.title or "")
+    lines = [*_wrapped(title), *_wrapped(words.beam_text(beam))]
+    headings = {hole.name: f"{hole.name}: {words.hole_text(hole)}" for hole in beam.holes}
     lines += ["", _ROW.format("Check", "Size and limit", "Utilisation", "Result")]
     for part, checks in assessment.checks.items():
         lines += _wrapped(headings.get(part, part))

@@ -3,43 +3,43 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from orchestrator.check.member import Hole, Member
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import Check, not_checked, utilisation
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bending, shear, sia, tension
 from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_T90D, F_VD, design_value
 
 
-def force_across(member: Member, hole: Hole) -> Working:
+def force_across(beam: DesignBeam, hole: DesignHole) -> Working:
     """Return a calculation that has arrived at F_t90."""
-    work = member.working(hole)
-    tension.tensile_force(work, hole.opening.is_round, hole.left, hole.right)
+    work = beam.working(hole)
+    tension.tensile_force(work, hole.opening.is_round, hole.at_left, hole.at_right)
     return work
 
 
-def stress_across(member: Member, hole: Hole) -> Working:
+def stress_across(beam: DesignBeam, hole: DesignHole) -> Working:
     """Return a calculation that has arrived at sigma_t90 and f_t90d."""
-    work = force_across(member, hole)
+    work = force_across(beam, hole)
     # Only the ÖNORM has a k_cr across the grain. Its value is 1.0, whatever is assumed in shear.
-    work.values["k_cr"] = member.file.k_cr or 1.0
-    tension.tensile_stress(work, hole.opening.is_round, member.code.stress)
+    work.values["k_cr"] = beam.file.k_cr or 1.0
+    tension.tensile_stress(work, hole.opening.is_round, beam.code.stress)
     work.find(F_T90D)
     return work
 
 
-def tension_across(member: Member, hole: Hole) -> Check:
+def tension_across(beam: DesignBeam, hole: DesignHole) -> Check:
     remark = "The rule has no term for the axial force." if hole.N else ""
-    work = stress_across(member, hole)
+    work = stress_across(beam, hole)
     return utilisation("tension", "Tension across the grain", work, "sigma_t90 / f_t90d", remark)
 
 
-def bounded_tension(member: Member, hole: Hole) -> Iterator[Check]:
+def bounded_tension(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
     """Yield the tension with l_t90 <= 1.5 h_d as advice, where that bound matters and may be the code's."""
-    work = stress_across(member, hole).given()
+    work = stress_across(beam, hole).given()
     unbounded = work["l_t90"]
-    if member.file.code == "din_na" or work.find(tension.SHORT_LENGTH) == unbounded:
+    if beam.file.code == "din_na" or work.find(tension.SHORT_LENGTH) == unbounded:
         return
-    work.find(member.code.stress)
+    work.find(beam.code.stress)
     remark = "The source lists this bound without saying for which code. Look it up in yours."
     check = utilisation(
         "bounded_tension", "Tension with l_t90 <= 1.5 h_d", work, "sigma_t90 / f_t90d", remark
@@ -47,15 +47,15 @@ def bounded_tension(member: Member, hole: Hole) -> Iterator[Check]:
     yield replace(check, advice=True)
 
 
-def net_shear(member: Member, hole: Hole) -> Check:
-    work = member.working(hole)
+def net_shear(beam: DesignBeam, hole: DesignHole) -> Check:
+    work = beam.working(hole)
     work.find(shear.NET, V=hole.shear)
     work.find(F_VD)
     return utilisation("net_shear", "Shear on the net section", work, "tau / f_vd")
 
 
-def _peak(member: Member, hole: Hole) -> Working:
-    work = member.working(hole)
+def _peak(beam: DesignBeam, hole: DesignHole) -> Working:
+    work = beam.working(hole)
     work.find(shear.NET, V=hole.shear)
     work.find(F_VD)
     work = work.given()
@@ -64,8 +64,8 @@ def _peak(member: Member, hole: Hole) -> Working:
     return work
 
 
-def peak_shear(member: Member, hole: Hole) -> Check:
-    code = member.file.code
+def peak_shear(beam: DesignBeam, hole: DesignHole) -> Check:
+    code = beam.file.code
     if code == "onorm":
         advice, remark = False, ""
     elif code == "din_na" and hole.rods and not hole.opening.is_round:
@@ -78,12 +78,12 @@ def peak_shear(member: Member, hole: Hole) -> Check:
         advice, remark = True, "A rule of the ÖNORM."
     if hole.opening.is_round or (hole.rods and hole.rods.inclined):
         remark += " The source calls it conservative for round holes and for inclined rods."
-    check = utilisation("peak_shear", "Peak shear", _peak(member, hole), "tau_max / f_vd", remark.strip())
+    check = utilisation("peak_shear", "Peak shear", _peak(beam, hole), "tau_max / f_vd", remark.strip())
     return replace(check, advice=advice)
 
 
-def interaction(member: Member, hole: Hole) -> Check:
-    work = stress_across(member, hole).given(**_peak(member, hole).values)
+def interaction(beam: DesignBeam, hole: DesignHole) -> Check:
+    work = stress_across(beam, hole).given(**_peak(beam, hole).values)
     work.find(F_C90D)
     remark = (
         "A rule of SIA 265, with the peaks of both stresses. Its value does not fall to zero with the load."
@@ -92,50 +92,50 @@ def interaction(member: Member, hole: Hole) -> Check:
     return replace(check, advice=True)
 
 
-def bending_checks(member: Member, hole: Hole) -> Iterator[Check]:
+def bending_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
     """Only the ÖNORM asks for the secondary moment, and only at a rectangular hole (Graz thesis, 2-1.2.1)."""
-    with_secondary = bending_at_hole(member, hole)
-    if (member.file.code == "onorm" and not hole.opening.is_round) or with_secondary.utilisation is None:
+    with_secondary = bending_at_hole(beam, hole)
+    if (beam.file.code == "onorm" and not hole.opening.is_round) or with_secondary.utilisation is None:
         yield with_secondary
         return
-    yield _net_bending(member, hole)
+    yield _net_bending(beam, hole)
     remark = f"A rule of the ÖNORM for rectangular holes. {with_secondary.remark}".strip()
     yield replace(with_secondary, advice=True, remark=remark)
 
 
-def _net_bending(member: Member, hole: Hole) -> Check:
-    work = member.working(hole).given(N=hole.N)
+def _net_bending(beam: DesignBeam, hole: DesignHole) -> Check:
+    work = beam.working(hole).given(N=hole.N)
     bending.net_modulus(work)
     stress = bending.NET_STRESS_WITH_N if hole.N else bending.NET_STRESS
-    for side, forces in (("left", hole.left), ("right", hole.right)):
+    for side, forces in (("left", hole.at_left), ("right", hole.at_right)):
         work.find(stress, f"sigma_{side}", f"{side} edge", M=forces.M)
     return _bending_utilisation("net_bending", "Bending on the net section", work, hole)
 
 
-def bending_at_hole(member: Member, hole: Hole) -> Check:
+def bending_at_hole(beam: DesignBeam, hole: DesignHole) -> Check:
     title = "Bending with the secondary moment"
     strength = _axial_strength(hole)
-    if hole.N and f"{strength}k" not in member.constants:
+    if hole.N and f"{strength}k" not in beam.constants:
         reason = f"With an axial force, give {strength}k in [strengths]."
         return not_checked("bending", "Bending at the hole", reason)
-    work = member.working(hole).given(N=hole.N)
-    if member.file.clt:
-        work = work.given(b=member.file.clt.along)
+    work = beam.working(hole).given(N=hole.N)
+    if beam.file.clt:
+        work = work.given(b=beam.file.clt.along)
     is_round = hole.opening.is_round
     bending.net_modulus(work)
     bending.chord_modulus(work, is_round)
-    for side, forces in (("left", hole.left), ("right", hole.right)):
+    for side, forces in (("left", hole.at_left), ("right", hole.at_right)):
         work.find(bending.SECONDARY_ROUND if is_round else bending.SECONDARY, case=f"{side} edge", V=forces.V)
         stress = bending.STRESS_WITH_N if hole.N else bending.STRESS
         work.find(stress, f"sigma_{side}", f"{side} edge", M=forces.M)
     return _bending_utilisation("bending", title, work, hole)
 
 
-def _axial_strength(hole: Hole) -> str:
+def _axial_strength(hole: DesignHole) -> str:
     return "f_t0" if hole.N > 0 else "f_c0"
 
 
-def _bending_utilisation(key: str, title: str, work: Working, hole: Hole) -> Check:
+def _bending_utilisation(key: str, title: str, work: Working, hole: DesignHole) -> Check:
     """End a calculation that knows the bending stress at both edges of the hole."""
     work.find(bending.WORSE_EDGE)
     work.find(F_MD)

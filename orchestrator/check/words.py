@@ -1,6 +1,6 @@
 """Wording that the terminal and the calculation sheet share."""
 
-from orchestrator.check.member import Hole, Member
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import Check
 
 ADVICE = "Rows marked as advice are not known to belong to the chosen code, and have no part in the verdict."
@@ -29,17 +29,17 @@ def limit_text(check: Check) -> str:
     return f"{check.value:.6g} mm, {'min' if check.limit.is_minimum else 'max'} {check.bound:.6g}"
 
 
-def beam_text(member: Member) -> str:
-    file = member.file
+def beam_text(beam: DesignBeam) -> str:
+    file = beam.file
     timber = f"cross-laminated, with the strengths of {file.material}" if file.clt else file.material
     span = f", span {file.span:g} mm" if file.span else ""
     return (
-        f"{member.code.title}; {file.width:g} x {file.depth:g} mm {timber}{span}; "
+        f"{beam.code.title}; {file.width:g} x {file.depth:g} mm {timber}{span}; "
         f"service class {file.service_class}, {file.load_duration} load duration"
     )
 
 
-def hole_text(hole: Hole) -> str:
+def hole_text(hole: DesignHole) -> str:
     opening, rods, panels = hole.opening, hole.rods, hole.panels
     text = f"{opening.length:g} x {opening.height:g} mm, corner radius {opening.radius:g}"
     text = f"diameter {opening.height:g} mm" if opening.is_round else text
@@ -48,9 +48,9 @@ def hole_text(hole: Hole) -> str:
     if opening.offset:
         text += f", {abs(opening.offset):g} mm {'above' if opening.offset > 0 else 'below'} mid-depth"
     if rods:
-        kind = f"{'glued' if rods.glued else 'screwed'} {'rods' if rods.number > 1 else 'rod'}"
+        kind = f"{'glued' if rods.glued else 'screwed'} {'rods' if rods.count > 1 else 'rod'}"
         size = f"{rods.diameter:g} x {rods.length:g} mm at {rods.angle:g} degrees"
-        return f"{text}; on each side {rods.number} {kind} {size}, {rods.distance:g} mm from the edge"
+        return f"{text}; on each side {rods.count} {kind} {size}, {rods.distance:g} mm from the edge"
     if panels:
         return f"{text}; on each face a panel {panels.length:g} x {panels.height:g} x {panels.thickness:g} mm"
     return f"{text}; unreinforced"

@@ -2,12 +2,9 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-if TYPE_CHECKING:
-    from orchestrator.check.member import Hole, Member
 
 
 def check(
@@ -34,36 +31,17 @@ def check(
     ] = None,
 ) -> None:
     """Check one beam with holes by a design code. Exit 0 only if its checks are all made and hold."""
-    from orchestrator.base.errors import InputError, InvalidCase
-    from orchestrator.check.answers import QUESTIONS
-    from orchestrator.check.assessment import assess_file
+    from orchestrator.check.api import beam_path, check_beam
 
-    path = beam / "beam.toml" if beam.is_dir() else beam
-    assessment = assess_file(path)
-    wanted = {"largest_hole": largest_hole, "where": where, "lightest_screws": lightest_screws, "pfm": pfm}
-    questions = [QUESTIONS[name] for name, asked in wanted.items() if asked]
-    holes = _chosen_holes(assessment.member, hole, path) if questions or hole is not None else []
-    try:
-        answers = [question(assessment.member, each) for each in holes for question in questions]
-    except InvalidCase as error:
-        raise InputError(f"{path}: {error}.") from None
-
-    from orchestrator.check.outputs import write_outputs
-    from orchestrator.check.record import as_json
-    from orchestrator.check.terminal import as_text
-
-    written = write_outputs(assessment, answers, path, out or path.parent / "out")
-    print((as_json if json else as_text)(assessment, answers).rstrip("\n"), flush=True)
-    print(f"Wrote {', '.join(map(str, written))}", file=sys.stderr)
-    raise typer.Exit(0 if assessment.status == "holds" else 1)
-
-
-def _chosen_holes(member: "Member", number: int | None, path: Path) -> list["Hole"]:
-    """Return the hole with this number, or without one all holes."""
-    from orchestrator.base.errors import InputError
-
-    holes = [hole for hole in member.holes if number in (None, hole.number)]
-    if not holes:
-        missing = 1 if number is None else number
-        raise InputError(f"{path}: there is no hole {missing}; the file has {len(member.holes)}.")
-    return holes
+    result = check_beam(
+        beam,
+        out or beam_path(beam).parent / "out",
+        largest_hole=largest_hole,
+        where=where,
+        lightest_screws=lightest_screws,
+        pfm=pfm,
+        hole=hole,
+    )
+    print((result.json if json else result.text).rstrip("\n"), flush=True)
+    print(f"Wrote {', '.join(map(str, result.files))}", file=sys.stderr)
+    raise typer.Exit(0 if result.passed else 1)

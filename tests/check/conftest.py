@@ -2,7 +2,7 @@ import pytest
 
 from orchestrator.base.toml import validated
 from orchestrator.check.assessment import assess
-from orchestrator.check.build import build_member
+from orchestrator.check.build import design_beam
 from orchestrator.check.schema import BeamFile
 
 BEAM = {
@@ -28,6 +28,6 @@ def checked():
 
     def assessed(*holes, **changes):
         tables = _given(BEAM | changes) | {"hole": [_given({"hole_position": 1500} | hole) for hole in holes]}
-        return assess(build_member(validated(BeamFile, tables)))
+        return assess(design_beam(validated(BeamFile, tables)))
 
     return assessed

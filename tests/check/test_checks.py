@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from orchestrator.base.errors import InputError, InvalidCase
+from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support
 from orchestrator.check.result import binding
-from orchestrator.check.statics import LineLoad, PointLoad, Statics
 
 DESIGN = 0.8 / 1.3
 PLAIN = {"hole_diameter": 90}
@@ -247,7 +247,9 @@ def test_forces_written_in_kilonewtons_never_pass(checked):
 
 
 def test_statics_agree_with_numerical_integration():
-    statics = Statics(5000, (PointLoad(8000, 1200), PointLoad(3000, 5800)), (LineLoad(6, -500, 4000),))
+    statics = Statics(
+        (Support(0), Support(5000)), (PointLoad(8000, 1200), PointLoad(3000, 5800), LineLoad(6, -500, 4000))
+    )
     x = np.arange(-999.5, 6000)
     shear = -6 * np.clip(x + 500, 0, 4500) - 8000 * (x > 1200) - 3000 * (x > 5800)
     shear += statics.reactions[0] * (x > 0) + statics.reactions[1] * (x > 5000)

@@ -13,7 +13,7 @@ PLAIN = {"hole_diameter": 90}
 
 
 def ask(question, assessment):
-    return question(assessment.member, assessment.member.holes[0])
+    return question(assessment.beam, assessment.beam.holes[0])
 
 
 def hole_holds(assessment):

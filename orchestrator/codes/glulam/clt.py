@@ -1,7 +1,7 @@
 """Shear in a beam of cross-laminated timber (Graz thesis, 2-1.5.2.1).
 
-Eq. 2.20 and 2.21 are lost from our copy but their symbols are not; these are beam theory on the sections
-that the text names. The crossing areas and Flaig's factors k1 to k5 for holes are lost, and left out.
+For eq. 2.20 and 2.21 we use beam theory on the sections that the text names. The shear in the crossing
+areas and Flaig's factors k1 to k5 for holes are not implemented.
 """
 
 from orchestrator.codes.equation import Equation, graz

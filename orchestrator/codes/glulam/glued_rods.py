@@ -2,7 +2,7 @@
 
 from orchestrator.codes.equation import Equation, graz
 
-# The printed formula is lost; this is the force spread evenly over the rods' surface.
+# Our own form of the equation: the force spread evenly over the rods' surface.
 BOND_STRESS = Equation(
     "tau_ef", "F_r / (n * pi * d_r * l_ef)", "MPa", "Shear in the glue line", graz("eq. 2.14, restored")
 )

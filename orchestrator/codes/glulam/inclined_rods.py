@@ -1,7 +1,7 @@
 """The force in inclined rods at a central round hole: a reconstruction, not a rule of any code.
 
-The thesis's own equations (3.68, 3.83, 3.94) are illegible. This is the sum of its eq. 2.18 and 2.19: the
-moment and the shear flow that the hole interrupts. V and M are those at the hole's centre.
+The thesis's own equations (3.68, 3.83, 3.94) are not implemented. This is the sum of its eq. 2.18 and 2.19:
+the moment and the shear flow that the hole interrupts. V and M are those at the hole's centre.
 """
 
 from orchestrator.codes.equation import Equation, Working, graz

@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from orchestrator.beams.doubts import Doubt, doubts_in_words
 from orchestrator.models.beam.names import PARAMETER_UNITS
 
 # Wider than any timber product, and narrower than a slip by 1000 from an ordinary value. Our own choice.
@@ -27,7 +28,6 @@ _USUAL: dict[tuple[str, ...], tuple[float, float]] = {
 _SLIGHT = {"N": 0.005, "V": 0.005, "M": 0.05}
 _LARGEST_IN_KN = 10_000
 _ROUND_OFF = 1e-3
-_MARK = "CHECK THE UNITS"
 
 
 def unit_doubts(
@@ -37,18 +37,26 @@ def unit_doubts(
 
     `given` are the parameters of the beam that the user gives.
     """
+    found = find_doubts(cases, given, sampled, derived)
+    return {index: doubts_in_words(doubts) for index, doubts in found.items()}
+
+
+def find_doubts(
+    cases: pd.DataFrame, given: Collection[str], sampled: Collection[str], derived: Collection[str]
+) -> dict[int, list[Doubt]]:
+    """Return the doubts of each case that has any, by position."""
     # Near 0, a force or an offset is suspect only where it was typed: a sample passes through 0.
     typed = set(given).difference(sampled)
     odd = _unusual_sizes(cases, given) | _slight_forces(cases, typed)
     if "hole_offset" in typed.difference(derived):
         offsets = _sizes(cases, "hole_offset")
         odd["hole_offset"] = (offsets > _ROUND_OFF) & (offsets < 0.5)
-    found: dict[int, list[str]] = {}
+    found: dict[int, list[Doubt]] = {}
     for name, rows in odd.items():
         for index in np.flatnonzero(rows).tolist():
             value = float(cases[name].iat[index])
-            found.setdefault(index, []).append(f"{name} is read as {value:g} {PARAMETER_UNITS[name]}")
-    return {index: f"{_MARK}: {', '.join(each)}" for index, each in found.items()}
+            found.setdefault(index, []).append(Doubt(name, value, PARAMETER_UNITS[name]))
+    return found
 
 
 def doubts_of_table(results: pd.DataFrame) -> list[str]:

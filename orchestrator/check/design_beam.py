@@ -1,0 +1,96 @@
+"""What the design check adds to a member: the code, the constants, and each hole's forces and distances."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from orchestrator.beams.member import Hole, Member, Panels, Rods, Section
+from orchestrator.beams.statics import SectionForces, Statics
+from orchestrator.check.schema import BeamFile, HoleTable
+from orchestrator.codes.equation import Working
+from orchestrator.codes.glulam.code import Code
+from orchestrator.codes.glulam.opening import hole_working
+
+
+@dataclass(frozen=True)
+class DesignHole:
+    """The member's hole `opening`, with the design forces at its edges and its centre.
+
+    `distances` holds those of l_A, l_v and l_z that are known.
+    """
+
+    number: int
+    table: HoleTable
+    section: Section
+    opening: Hole
+    at_left: SectionForces
+    at_centre: SectionForces
+    at_right: SectionForces
+    distances: dict[str, float]
+
+    @property
+    def name(self) -> str:
+        return f"Hole {self.number}"
+
+    @property
+    def position(self) -> float:
+        return self.opening.position
+
+    @property
+    def rods(self) -> Rods | None:
+        """A beam file gives rods on one diagonal only."""
+        return self.opening.rods[0] if self.opening.rods else None
+
+    @property
+    def panels(self) -> Panels | None:
+        return self.opening.panels
+
+    @property
+    def N(self) -> float:
+        return self.at_centre.N
+
+    @property
+    def shear(self) -> float:
+        """The larger shear force of the two edges."""
+        return max(self.at_left.V, self.at_right.V, key=abs)
+
+    @property
+    def sense(self) -> int:
+        """The sign of the shear force, which decides at which corners the rods lie."""
+        return int(math.copysign(1, self.shear))
+
+    @property
+    def shear_vanishes(self) -> bool:
+        """Whether V is zero somewhere along the hole, so that the cracks need not lie on a diagonal."""
+        changes_sign = self.at_left.V * self.at_right.V <= 0
+        return changes_sign or abs(self.shear) * self.section.depth < 1e-9 * abs(self.at_centre.M)
+
+    def working(self) -> Working:
+        """Start a calculation that knows the sizes of the section and the hole."""
+        return hole_working(self.section, self.opening)
+
+
+@dataclass(frozen=True)
+class DesignBeam:
+    """The beam of a beam file, with every default filled in. `constants` are the strengths and factors."""
+
+    file: BeamFile
+    member: Member
+    code: Code
+    constants: dict[str, float]
+    holes: tuple[DesignHole, ...]
+
+    @cached_property
+    def statics(self) -> Statics | None:
+        return design_statics(self.member)
+
+    def working(self, hole: DesignHole | None = None) -> Working:
+        """Start a calculation that knows the section, the material and the hole."""
+        section = self.member.section
+        sizes = hole.working() if hole else Working({"h": section.depth, "b": section.width})
+        return sizes.given(**self.constants)
+
+
+def design_statics(member: Member) -> Statics | None:
+    """The check takes forces as acting in points. Without loads, the file gives each hole's forces."""
+    return member.statics.concentrated() if member.loads else None

@@ -16,6 +16,9 @@ class Fit(FitRecord):
         """Return the fit as short plain text."""
         return summary(self)
 
+    def __repr__(self) -> str:
+        return self.summary()
+
     def latex(self) -> str | None:
         """Return `target = formula` with the numbers in and no dollar signs; None for a Gaussian process."""
         return equation(self.target, self.model) if isinstance(self.model, Formula) else None

@@ -20,12 +20,12 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
-def test_the_tutorial_and_the_python_example(tmp_path):
+def test_the_tutorial(tmp_path):
     environment = os.environ | {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     }
     printed = []
-    for kind, text in [*blocks("tutorial.md"), *blocks("commands.md")]:
+    for kind, text in blocks("tutorial.md"):
         if kind in ("toml", "csv"):
             (tmp_path / {"toml": "study.toml", "csv": "beams.csv"}[kind]).write_text(text)
         else:
@@ -35,13 +35,26 @@ def test_the_tutorial_and_the_python_example(tmp_path):
             )
             assert done.returncode == 0, done.stdout + done.stderr
             printed.append(done.stdout)
-    run, predict, _, exported, _ = printed
+    run, predict, _, exported = printed
     assert "15 cases, 3 distinct solves" in run
     inside, outside = (line.split(",") for line in predict.splitlines()[1:])
     assert (inside[-1].lower(), outside[-1].lower()) == ("true", "false")
     assert float(exported) == pytest.approx(float(inside[2]))
     assert f"about {float(exported):.0f} kN" in (ROOT / "docs/tutorial.md").read_text()
-    assert {"capacity.xlsx", "power-law.md"} <= set(os.listdir(tmp_path))
+    assert (tmp_path / "capacity.xlsx").is_file()
+
+
+def test_the_python_page_leaves_no_file(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (_, one_beam), (_, many_beams) = blocks("python.md")
+    assert len([line for line in one_beam.splitlines() if line]) <= 10
+    names = {}
+    exec(one_beam, names)
+    assert names["check"].passed
+    assert names["figure"].axes
+    exec(many_beams, {})
+    assert "width = 115 mm" in capsys.readouterr().out
+    assert os.listdir(tmp_path) == []
 
 
 def test_the_reference_study(tmp_path):

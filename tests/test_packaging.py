@@ -23,7 +23,8 @@ def test_the_wheel_holds_every_file_and_runs_an_example(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
         packed = set(wheel.namelist())
-    assert {name for name in files if not {name, f"orchestrator/{name}"} & packed} == set()
+    for name in files:
+        assert {name, f"orchestrator/{name}", name.removeprefix("orchestrator/")} & packed
 
     # With -S the editable install is not on the path, and its dependencies are put there by hand.
     libraries = [path for path in sys.path if path.endswith(("site-packages", "dist-packages"))]
@@ -31,4 +32,6 @@ def test_the_wheel_holds_every_file_and_runs_an_example(tmp_path):
     for arguments in (["init", "hermelin"], ["run", "hermelin", "--no-report"]):
         command = [sys.executable, "-S", "-m", "orchestrator.cli", *arguments]
         subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, check=True)
+    command = [sys.executable, "-S", "-c", "import holebeam; holebeam.read_table('hermelin/beams.csv')"]
+    subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, check=True)
     assert list(results(tmp_path / "hermelin")["status"]) == ["ok"] * 49

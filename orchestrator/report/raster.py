@@ -11,7 +11,7 @@ from orchestrator.base.arrays import Floats, Integers
 from orchestrator.fem.mesh import shape_functions
 
 _OUTLINE = [0, 3, 1, 4, 2, 5]
-_QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 _LOCAL = np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0.5, 0.5], [0, 0.5]])
 
 
@@ -46,7 +46,7 @@ def mesh_image(nodes: Floats, elements: Integers, window: Window, width: int) ->
 def sample(nodes: Floats, elements: Integers, values: Floats, window: Window, width: int) -> Floats:
     """Interpolate nodal values (nodes, n) at every pixel, as (rows, columns, n); NaN where no element is."""
     elements = window.elements(nodes, elements)
-    corners = window.pixels(nodes, width)[elements[:, _QUARTERS]].reshape(-1, 3, 2)
+    corners = window.pixels(nodes, width)[elements[:, QUARTERS]].reshape(-1, 3, 2)
     # Painting each quarter of an element with its number finds the quarter of every pixel.
     image = Image.new("I", window.size(width), -1)
     draw = ImageDraw.Draw(image)
@@ -58,7 +58,7 @@ def sample(nodes: Floats, elements: Integers, values: Floats, window: Window, wi
     inverse = np.linalg.inv(np.concatenate([corners, np.ones((len(corners), 3, 1))], axis=2))[quarter]
     weights = (columns[:, None] * inverse[:, 0] + rows[:, None] * inverse[:, 1] + inverse[:, 2]).clip(0)
     weights /= weights.sum(axis=1, keepdims=True)
-    local = np.einsum("pc,pcd->pd", weights, _LOCAL[_QUARTERS][quarter % 4])
+    local = np.einsum("pc,pcd->pd", weights, _LOCAL[QUARTERS][quarter % 4])
     sampled = np.full((*painted.shape, values.shape[1]), np.nan)
     sampled[rows, columns] = np.einsum("pn,pnv->pv", shape_functions(local), values[elements][quarter // 4])
     return sampled

@@ -1,0 +1,143 @@
+"""Solves one beam from Python, and shows its stresses."""
+
+import base64
+import warnings
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from orchestrator.api.studies import FileOrDict, Folder, as_study, running
+from orchestrator.base.arrays import Floats
+from orchestrator.base.errors import HolebeamError, InputError, suggestion
+from orchestrator.criteria.base import Stressed
+from orchestrator.criteria.hole_edge import first_principal
+from orchestrator.criteria.method import Criterion
+from orchestrator.models.beam.columns import LOADS, QUANTITIES, column
+from orchestrator.models.solved_beam import SolvedBeam
+from orchestrator.study.cases import build_cases, design_points
+from orchestrator.study.study import Study
+
+if TYPE_CHECKING:
+    from orchestrator.report.stress_figure import StressFigure
+
+_LABELS = {
+    "sigma_x": "Stress along the grain [MPa]",
+    "sigma_y": "Stress across the grain [MPa]",
+    "tau": "Shear stress [MPa]",
+    "sigma_1": "First principal stress [MPa]",
+    "utilisation": "Utilisation",
+}
+_SYMBOLS = {"load_factor": "load factor", "shear": "V", "point_load": "P"}
+
+
+@dataclass(frozen=True, repr=False)
+class BeamResult:
+    """One solved case. `results` is its row of results.csv: inputs, capacities and `message`."""
+
+    results: pd.Series
+    _study: Study
+    _solved: SolvedBeam | None
+
+    def plot(self, quantity: str = "sigma_y", criterion: str | None = None) -> "StressFigure":
+        """Return a matplotlib Figure of sigma_x, sigma_y, tau, sigma_1 or utilisation near the holes.
+
+        The beam carries the forces that the study gives. Without any, it is loaded to its capacity by
+        `criterion`, by default the first that has one. A ring marks where that criterion's crack starts.
+        """
+        from orchestrator.report.stress_figure import stress_figure
+
+        solved = self._solved
+        if solved is None or solved.field is None:
+            raise InputError("There are no stresses to plot. They need a criterion such as pfm.")
+        if quantity not in _LABELS:
+            raise InputError(f"There is no quantity '{quantity}'. {suggestion(quantity, _LABELS)}")
+        chosen = _criterion(solved, criterion)
+        outcome = solved.outcomes[chosen.name]
+        if column("load_factor", chosen.name) in self.results.dropna():
+            factor, title = 1.0, "Under the given forces"
+        else:
+            factor, title = outcome.factor or 0.0, f"At the capacity by {chosen.name}: {self._loads(chosen)}"
+        state = Stressed(solved.beam, solved.field, None, self.results.to_dict())
+        values = _nodal_values(quantity, state, chosen, factor, outcome.factor or 0.0)
+        return stress_figure(state, values, outcome, _LABELS[quantity], title)
+
+    def _loads(self, criterion: Criterion) -> str:
+        texts = []
+        for quantity in LOADS:
+            value, unit = self.results.get(column(quantity, criterion.name)), QUANTITIES[quantity].unit
+            if pd.notna(value):
+                texts.append(f"{_SYMBOLS[quantity]} = {value:.4g} {unit}".removesuffix(" -"))
+        return ", ".join(texts)
+
+    def _lines(self) -> list[str]:
+        names = [name for name, each in self._study.outputs.items() if each.main]
+        lines = [f"{name} = {self.results[name]:.4g}" for name in [*names, *self._study.derived]]
+        if basis := self._study.model.basis(names):
+            lines.append(basis)
+        if self.results["message"]:
+            lines.append(f"Note: {self.results['message']}")
+        return lines
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        text = f"<p>{'<br>'.join(map(escape, self._lines()))}</p>"
+        try:
+            is_joist = "web_thickness" in self.results
+            figure = self.plot("sigma_1" if is_joist else "sigma_y")
+        except InputError:
+            return text
+        picture = base64.b64encode(figure._repr_png_()).decode()
+        return f'{text}<img alt="The stresses" src="data:image/png;base64,{picture}">'
+
+
+def solve(
+    study: FileOrDict, out: Folder = None, *, solver: str | None = None, timeout: float | None = None
+) -> BeamResult:
+    """Compute a study of one case, given as a file or a dict. A dict without `out` leaves no file behind.
+
+    A beam that cannot exist raises InputError, and a solve that fails HolebeamError. A note on the result
+    gives a warning.
+    """
+    checked = as_study(study)
+    if (count := len(build_cases(checked, design_points(checked)))) > 1:
+        raise InputError(f"{checked.origin.label} has {count:,} cases, but solve takes one. Use run.")
+    with running(checked, out, solver=solver, timeout=timeout, jobs=1) as finished:
+        row = finished.results.iloc[0]
+        if row["status"] != "ok":
+            error = InputError if row["status"] == "invalid" else HolebeamError
+            raise error(f"{checked.origin.label}: {row['message']}.")
+        solved = finished.computation.solved_beam(0)
+    if row["message"]:
+        warnings.warn(row["message"], stacklevel=2)
+    return BeamResult(row, checked, solved)
+
+
+def _criterion(solved: SolvedBeam, name: str | None) -> Criterion:
+    """Return the criterion of this name, or else the first, of those that give a capacity."""
+    usable = {each.name: each for each in solved.criteria if solved.outcomes[each.name].factor}
+    if not usable:
+        raise InputError("No criterion gives this beam a capacity to load it to. Read results['message'].")
+    if name is None:
+        return next(iter(usable.values()))
+    if name not in usable:
+        raise InputError(f"'{name}' is no criterion with a capacity here. {suggestion(name, usable)}")
+    return usable[name]
+
+
+def _nodal_values(
+    quantity: str, state: Stressed, criterion: Criterion, factor: float, capacity: float
+) -> Floats:
+    if quantity == "utilisation":
+        values = criterion.utilisation(state, factor, capacity)
+        if values is None:
+            raise InputError(f"{criterion.name} has no utilisation at single points.")
+        return values
+    stress = factor * state.nodal_stress
+    if quantity == "sigma_1":
+        return np.asarray(first_principal(stress))
+    return stress[:, ("sigma_x", "sigma_y", "tau").index(quantity)]

@@ -1,0 +1,67 @@
+"""A field of one beam as a matplotlib figure, for a script or a notebook."""
+
+import io
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from orchestrator.base.arrays import Floats
+from orchestrator.charts import style
+from orchestrator.criteria.base import Outcome, Stressed
+from orchestrator.fem.mesh import SIDES
+from orchestrator.report.raster import QUARTERS
+
+_WIDTH = 7.0  # inches
+_BANDS = 16
+
+
+class StressFigure(Figure):
+    """A Figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
+def stress_figure(state: Stressed, values: Floats, outcome: Outcome, label: str, title: str) -> StressFigure:
+    """Draw nodal values where the criteria look, with a ring where the outcome's crack starts."""
+    field, depth = state.field, state.beam.depth
+    near = np.abs(field.nodes[:, 0]) <= state.beam.shape.reach
+    elements = field.elements[near[field.elements].any(axis=1)]
+    x, y = field.nodes.T * depth
+    triangles = Triangulation(x, y, elements[:, QUARTERS].reshape(-1, 3))
+
+    aspect = np.ptp(y[near]) / np.ptp(x[near])
+    figure = StressFigure(
+        figsize=(_WIDTH, 1.5 + min(0.9 * _WIDTH * aspect, 4)), dpi=110, layout="constrained"
+    )
+    FigureCanvasAgg(figure)
+    axes = figure.add_subplot(aspect="equal", xlim=(x[near].min(), x[near].max()))
+    # Red is tension and blue compression, with white at zero.
+    peak = np.abs(values[near]).max() or 1.0
+    levels = MaxNLocator(_BANDS).tick_values(min(values[near].min(), 0), max(values[near].max(), 0))
+    bands = axes.tricontourf(triangles, values, levels=levels, cmap="RdBu_r", vmin=-peak, vmax=peak)
+    axes.plot(*_edges(elements, x, y), color=style.INK, linewidth=0.7)
+    if outcome.x is not None and outcome.y is not None:
+        axes.plot(outcome.x * depth, outcome.y * depth, "o", mfc="none", mec=style.INK, ms=9)
+    style.dress(axes, grid=False)
+    axes.set_xlabel("x [mm]", **style.text())
+    axes.set_ylabel("y [mm]", **style.text())
+    axes.set_title(title, **style.text())
+    bar = figure.colorbar(bands, ax=axes, location="bottom", shrink=0.7, aspect=35)
+    bar.set_label(label, **style.text())
+    bar.ax.tick_params(labelsize=style.FONT_SIZE - 1)
+    return figure
+
+
+def _edges(elements: np.ndarray, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Return the sides that belong to one element only, as one line with gaps."""
+    sides = elements[:, SIDES].reshape(-1, 3)
+    _, first, counts = np.unique(sides[:, 1], return_index=True, return_counts=True)
+    outer = sides[first[counts == 1]]
+    gaps = np.full((len(outer), 1), np.nan)
+    return np.hstack([x[outer], gaps]).ravel(), np.hstack([y[outer], gaps]).ravel()

@@ -7,18 +7,27 @@ from orchestrator.beams.member import Hole, Member
 from orchestrator.report.drawing.parts import breadth
 from orchestrator.report.svg import Sheet
 
-_ROW = 20  # pixels
+_ROW, _FIGURE = 20, 36  # pixels: the height of a row of dimensions, and the room for one number
 
 
 def mm(length: float) -> str:
     return f"{length:.1f}".removesuffix(".0")
 
 
+def dimensioned_holes(sheet: Sheet, member: Member) -> list[Hole]:
+    """Leave out a hole whose numbers would run into those of the one before it."""
+    chosen: list[Hole] = []
+    for hole in sorted(member.holes, key=lambda hole: hole.position):
+        if not chosen or sheet.scale * (hole.position - chosen[-1].position) >= _FIGURE:
+            chosen.append(hole)
+    return chosen
+
+
 def chains_below(sheet: Sheet, member: Member) -> float:
     """Draw where things lie along the beam, and return the lowest pixel."""
     bottom = sheet.at(0, -member.section.depth / 2)[1]
     y = bottom + 14
-    for chain in _chains(member):
+    for chain in _chains(member, dimensioned_holes(sheet, member)):
         y += _ROW
         for start, end in pairwise(chain):
             sheet.dimension((sheet.at(start, 0)[0], y), (sheet.at(end, 0)[0], y), mm(end - start))
@@ -28,10 +37,10 @@ def chains_below(sheet: Sheet, member: Member) -> float:
     return y
 
 
-def _chains(member: Member) -> list[list[float]]:
+def _chains(member: Member, holes: Sequence[Hole]) -> list[list[float]]:
     """Return the places that each row of dimensions joins."""
     supports = [support.position for support in member.supports]
-    cuts = [hole.position for hole in member.holes]
+    cuts = [hole.position for hole in holes]
     if notch := member.notch:
         cuts += [notch.position, notch.position + notch.taper]
     if member.is_whole_beam:
@@ -73,7 +82,7 @@ def heights_of_all(sheet: Sheet, member: Member) -> None:
     if len({edges_of(hole) for hole in member.holes}) == 1 and not member.notch:
         heights(sheet, member, edges_of(member.holes[0]), at_end)
         return
-    for hole in member.holes:
+    for hole in dimensioned_holes(sheet, member):
         heights(sheet, member, edges_of(hole), sheet.at(hole.right, 0)[0] + 36)
 
 

@@ -57,7 +57,7 @@ def draw_beam(
     draw_loads(sheet, member, load_symbol)
     dimensions.section_sizes(sheet, member, _SECTION)
     lowest = dimensions.chains_below(sheet, member)
-    for hole in member.holes:
+    for hole in dimensions.dimensioned_holes(sheet, member):
         dimensions.hole_length(sheet, member, hole)
     for hole, name in zip(member.holes, hole_names, strict=False):
         x, y = sheet.at(hole.position, -depth / 2)

@@ -17,7 +17,7 @@ from orchestrator.check.build import design_beam
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.outputs import write_outputs
 from orchestrator.check.record import as_json
-from orchestrator.check.result import Check, binding
+from orchestrator.check.result import DesignCheck, binding
 from orchestrator.check.schema import beam_file, read_beam_file
 from orchestrator.check.sheet import as_fragment, as_html
 from orchestrator.check.terminal import as_text
@@ -62,7 +62,7 @@ class CheckResult:
         return f"{part}: {check.title}"
 
     @cached_property
-    def _governing(self) -> tuple[str, Check] | None:
+    def _governing(self) -> tuple[str, DesignCheck] | None:
         strength_checks = [
             (part, check)
             for part, checks in self.assessment.checks.items()

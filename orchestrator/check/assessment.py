@@ -7,7 +7,7 @@ from orchestrator.check.beam_checks import beam_checks
 from orchestrator.check.design_beam import DesignBeam
 from orchestrator.check.hole_checks import hole_checks
 from orchestrator.check.notes import all_notes, unit_doubts
-from orchestrator.check.result import Check, Status, binding, overall
+from orchestrator.check.result import DesignCheck, Status, binding, overall
 
 BEAM = "Beam"
 CAUTION = (
@@ -21,11 +21,11 @@ class Assessment:
     """`checks` are by part: each hole's name, and BEAM for the full section and the supports."""
 
     beam: DesignBeam
-    checks: dict[str, list[Check]]
+    checks: dict[str, list[DesignCheck]]
     notes: list[str]
 
     @property
-    def all_checks(self) -> list[Check]:
+    def all_checks(self) -> list[DesignCheck]:
         return [check for checks in self.checks.values() for check in checks]
 
     @property

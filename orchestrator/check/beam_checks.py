@@ -6,7 +6,7 @@ from dataclasses import replace
 from orchestrator.beams.statics import Statics
 from orchestrator.check.clt_checks import shear_checks
 from orchestrator.check.design_beam import DesignBeam
-from orchestrator.check.result import Check, not_checked, utilisation, within
+from orchestrator.check.result import DesignCheck, not_checked, utilisation, within
 from orchestrator.check.schema import BearingScrews
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bearing, bending, rods, shear
@@ -15,7 +15,7 @@ from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_VD, design_v
 _BEARING = ("bearing", "Bearing at the supports")
 
 
-def beam_checks(beam: DesignBeam, statics: Statics) -> Iterator[Check]:
+def beam_checks(beam: DesignBeam, statics: Statics) -> Iterator[DesignCheck]:
     file = beam.file
     x = max(statics.stations, key=lambda x: abs(statics.at(x).M))
     work = beam.working().given(b=file.clt.along if file.clt else file.width)
@@ -35,7 +35,7 @@ def beam_checks(beam: DesignBeam, statics: Statics) -> Iterator[Check]:
     yield from _supports(beam, statics)
 
 
-def _supports(beam: DesignBeam, statics: Statics) -> Iterator[Check]:
+def _supports(beam: DesignBeam, statics: Statics) -> Iterator[DesignCheck]:
     least, most = sorted(statics.reactions)
     if least < -1e-9 * abs(most):
         reason = f"A support lifts with {-least / 1000:.3g} kN. The source has no rule for holding it down."
@@ -51,7 +51,7 @@ def _supports(beam: DesignBeam, statics: Statics) -> Iterator[Check]:
     yield utilisation(*_BEARING, work, "sigma_c90 / (k_c90 * f_c90d)")
 
 
-def _screwed(work: Working, screws: BearingScrews, overhang: float) -> Iterator[Check]:
+def _screwed(work: Working, screws: BearingScrews, overhang: float) -> Iterator[DesignCheck]:
     _, width = rods.SCREW_SPACINGS
     across = within(width, work.given(d_r=screws.diameter, n=screws.count_across), "bearing")
     yield replace(across, title="Width for the bearing screws")

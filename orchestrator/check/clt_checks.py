@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.result import Check, not_checked, utilisation
+from orchestrator.check.result import DesignCheck, not_checked, utilisation
 from orchestrator.check.schema import Layers
 from orchestrator.check.timber_checks import bending_at_hole
 from orchestrator.codes.glulam import clt
 from orchestrator.codes.glulam.design_values import design_value
 
 
-def shear_checks(beam: DesignBeam, layers: Layers, force: float, height: float) -> Iterator[Check]:
+def shear_checks(beam: DesignBeam, layers: Layers, force: float, height: float) -> Iterator[DesignCheck]:
     """Check the shear force on a section of which `height` is left."""
     start = beam.working().given(V=force, h_n=height, t_l=layers.along, t_q=layers.across)
     for key, equation, strength in (("gross", clt.GROSS, clt.F_VGROSSK), ("net", clt.NET, layers.f_vnetk)):
@@ -25,7 +25,7 @@ def shear_checks(beam: DesignBeam, layers: Layers, force: float, height: float) 
     yield not_checked("clt_crossings", "Shear in the crossing areas", "This check is not implemented.")
 
 
-def at_hole(beam: DesignBeam, hole: DesignHole, layers: Layers) -> Iterator[Check]:
+def at_hole(beam: DesignBeam, hole: DesignHole, layers: Layers) -> Iterator[DesignCheck]:
     yield not_checked("clt_limits", "Geometric limits", "The source's limits are for glulam.")
     yield from shear_checks(beam, layers, hole.shear, hole.section.depth - hole.opening.height)
     reason = "Flaig's factors k1 to k5 are not implemented. The shear stresses above lack them."

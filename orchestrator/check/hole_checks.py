@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from orchestrator.check import clt_checks, timber_checks
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.panel_checks import panel_checks
-from orchestrator.check.result import Check, limit_names, not_checked, within
+from orchestrator.check.result import DesignCheck, limit_names, not_checked, within
 from orchestrator.check.rod_checks import rod_checks
 from orchestrator.codes.glulam import sia
 from orchestrator.codes.glulam.limits import Limit
@@ -15,7 +15,7 @@ from orchestrator.codes.glulam.opening import chords
 _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 
 
-def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
+def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Yield the cheap geometric checks first, so that a search can stop at the first that fails."""
     if beam.file.clt:
         yield from clt_checks.at_hole(beam, hole, beam.file.clt)
@@ -57,7 +57,7 @@ def limits_of(beam: DesignBeam, hole: DesignHole) -> tuple[Limit, ...]:
     return code.external if hole.panels else code.plain
 
 
-def _geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
+def _geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     opening = hole.opening
     work = hole.working().given(h_r=min(chords(hole.section, opening)), **hole.distances)
     limits = [("", limit) for limit in limits_of(beam, hole)]
@@ -76,10 +76,10 @@ def _geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
             yield not_checked(*limit_names(limit, prefix), f"Give span, or {_DISTANCE_KEYS[limit.symbol]}.")
 
 
-def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
+def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     if beam.file.service_class == 3 and not (hole.rods or hole.panels or is_exempt(beam, hole)):
         reason = "An unreinforced hole is allowed only in service classes 1 and 2 (Graz thesis, 2-1.1)."
-        yield Check("service_class", "Service class", "fails", remark=reason)
+        yield DesignCheck("service_class", "Service class", "fails", remark=reason)
     loads = beam.statics.points if beam.statics else ()
     if any(load.force and abs(load.position - hole.position) < hole.opening.length / 2 for load in loads):
         reason = "A point load stands over the hole. The source has no rule for the chord that carries it."

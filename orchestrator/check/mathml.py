@@ -47,9 +47,11 @@ def in_numbers(step: Step) -> str:
 def _number(value: float) -> tuple[str, _Binds]:
     """Five digits, and large numbers in millions or thousands of millions."""
     size = abs(value) if abs(value) > 1e-4 else 0.0
-    power = 9 if size >= 1e9 else 6 if size >= 1e6 else 0
-    digits = f"{size / 10**power:.0f}" if size / 10**power >= 1e4 else f"{size / 10**power:.5g}"
-    text = f"<mn>{digits}</mn>" + (f"{_TIMES}<msup><mn>10</mn><mn>{power}</mn></msup>" if power else "")
+    power = max((each for each in (6, 9) if size >= 10**each), default=0)
+    scaled = size / 10**power
+    text = f"<mn>{scaled:.0f}</mn>" if scaled >= 1e4 else f"<mn>{scaled:.5g}</mn>"
+    if power:
+        text += f"{_TIMES}<msup><mn>10</mn><mn>{power}</mn></msup>"
     if value < 0 and size:
         return f"<mrow>{_MINUS}{text}</mrow>", _Binds.SUM
     return f"<mrow>{text}</mrow>", _Binds.PRODUCT if power else _Binds.ATOM
@@ -87,7 +89,8 @@ def _print(node: ast.expr, values: Mapping[str, float]) -> tuple[str, _Binds]:
         case ast.Call(func=ast.Name(id="abs"), args=[inside]):
             return _fenced(part(inside), "|", "|"), _Binds.ATOM
         case ast.Call(func=ast.Name(id="radians"), args=[inside]):
-            return part(inside) + "<mtext>\N{DEGREE SIGN}</mtext>" * bool(values), _Binds.ATOM
+            degrees = "<mtext>\N{DEGREE SIGN}</mtext>" if values else ""
+            return part(inside) + degrees, _Binds.ATOM
         case ast.Call(func=ast.Name(id=name), args=arguments):
             return f"<mi>{name}</mi>" + _fenced("<mo>,</mo>".join(map(part, arguments))), _Binds.POWER
     raise AssertionError(f"no MathML for {ast.dump(node)}")

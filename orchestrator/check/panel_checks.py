@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from orchestrator.beams.member import Panels
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.result import Check, not_checked, utilisation, within
+from orchestrator.check.result import DesignCheck, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
 from orchestrator.codes.glulam import panels as rule
 from orchestrator.codes.glulam.design_values import design_value
 
 
-def panel_checks(beam: DesignBeam, hole: DesignHole, panels: Panels) -> Iterator[Check]:
+def panel_checks(beam: DesignBeam, hole: DesignHole, panels: Panels) -> Iterator[DesignCheck]:
     sizes = {"l_p": panels.length, "h_p": panels.height, "t_r": panels.thickness}
     for limit in rule.LIMITS:
         work = beam.working(hole).given(**sizes)

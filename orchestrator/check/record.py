@@ -7,7 +7,7 @@ from typing import Any
 from orchestrator.check.answers import Answer
 from orchestrator.check.assessment import CAUTION, Assessment
 from orchestrator.check.design_beam import DesignHole
-from orchestrator.check.result import Check
+from orchestrator.check.result import DesignCheck
 from orchestrator.codes.equation import Step
 
 FORMAT = 1
@@ -43,7 +43,7 @@ def _forces(hole: DesignHole) -> dict[str, Any]:
     return {"part": hole.name, "N": hole.N, **places}
 
 
-def _check(part: str, check: Check) -> dict[str, Any]:
+def _check(part: str, check: DesignCheck) -> dict[str, Any]:
     names = ("key", "title", "status", "utilisation", "value", "bound", "remark", "advice", "unchecked")
     return {
         "part": part,

@@ -11,7 +11,7 @@ Status = Literal["holds", "fails", "not checked"]
 
 
 @dataclass(frozen=True)
-class Check:
+class DesignCheck:
     """`key` names the check for programs. A geometric one has `limit`, `value` and `bound`, in mm.
 
     `advice` marks a check that the chosen code does not ask for: it is shown, but has no part in the verdict.
@@ -35,21 +35,23 @@ class Check:
         return self.status == "holds"
 
 
-def utilisation(key: str, title: str, work: Working, ratio: str | Equation, remark: str = "") -> Check:
+def utilisation(key: str, title: str, work: Working, ratio: str | Equation, remark: str = "") -> DesignCheck:
     """End a calculation with the ratio of effect to resistance."""
     if isinstance(ratio, str):
         ratio = Equation("eta", ratio, "", "Utilisation", "")
     value = work.find(ratio)
-    return Check(key, title, "holds" if value <= 1 + ROUNDING else "fails", value, tuple(work.steps), remark)
+    return DesignCheck(
+        key, title, "holds" if value <= 1 + ROUNDING else "fails", value, tuple(work.steps), remark
+    )
 
 
-def within(limit: Limit, work: Working, prefix: str = "") -> Check:
+def within(limit: Limit, work: Working, prefix: str = "") -> DesignCheck:
     """Compare the value that `work` has for the limit's symbol with its bound."""
     value, bound = work[limit.symbol], work.find(limit.bound)
     above, below = (bound, value) if limit.is_minimum else (value, bound)
     status: Status = "holds" if limit.holds(value, bound) else "fails"
     ratio = above / below if below > 1e-9 else None
-    return Check(*limit_names(limit, prefix), status, ratio, tuple(work.steps), "", limit, value, bound)
+    return DesignCheck(*limit_names(limit, prefix), status, ratio, tuple(work.steps), "", limit, value, bound)
 
 
 def limit_names(limit: Limit, prefix: str = "") -> tuple[str, str]:
@@ -58,16 +60,16 @@ def limit_names(limit: Limit, prefix: str = "") -> tuple[str, str]:
     return key, f"{title} (SIA 265)" if prefix == "sia" else title
 
 
-def not_checked(key: str, title: str, reason: str) -> Check:
-    return Check(key, title, "not checked", remark=reason)
+def not_checked(key: str, title: str, reason: str) -> DesignCheck:
+    return DesignCheck(key, title, "not checked", remark=reason)
 
 
-def binding(checks: Iterable[Check]) -> Iterator[Check]:
+def binding(checks: Iterable[DesignCheck]) -> Iterator[DesignCheck]:
     """Yield the checks that decide the verdict."""
     return (check for check in checks if not check.advice)
 
 
-def overall(checks: Iterable[Check]) -> Status:
+def overall(checks: Iterable[DesignCheck]) -> Status:
     """A failure outweighs a check that was not made, and that outweighs any number that hold."""
     found = {check.status for check in binding(checks)}
     if "fails" in found:

@@ -10,7 +10,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.check.build import design_beam
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.hole_checks import hole_checks, limits_of
-from orchestrator.check.result import Check, binding, within
+from orchestrator.check.result import DesignCheck, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes.glulam import rods
 
@@ -20,14 +20,14 @@ _MOST_PLACES = 1000
 _MISFIT, _NO_ROOM = "misfit", "Room for the hole and its reinforcement"
 
 
-def trial(beam: DesignBeam, hole: DesignHole, **changes: Any) -> Iterator[Check]:
+def trial(beam: DesignBeam, hole: DesignHole, **changes: Any) -> Iterator[DesignCheck]:
     """Yield the checks of the hole with some of its keys changed, and what its neighbours ask of it."""
     tables = list(beam.file.hole)
     tables[hole.number - 1] = hole.table.model_copy(update=changes)
     try:
         changed = design_beam(beam.file.model_copy(update={"hole": tables}))
     except InvalidCase as error:
-        yield Check(_MISFIT, _NO_ROOM, "fails", remark=str(error))
+        yield DesignCheck(_MISFIT, _NO_ROOM, "fails", remark=str(error))
         return
     hole = changed.holes[hole.number - 1]
     yield from binding(hole_checks(changed, hole))
@@ -37,7 +37,7 @@ def trial(beam: DesignBeam, hole: DesignHole, **changes: Any) -> Iterator[Check]
                 yield within(limit, other.working().given(l_z=hole.opening.gap(other.opening)))
 
 
-def _obstacle(checks: Iterator[Check]) -> Check | None:
+def _obstacle(checks: Iterator[DesignCheck]) -> DesignCheck | None:
     return next((check for check in checks if not check.holds), None)
 
 
@@ -92,7 +92,7 @@ def _lasting_obstacles(beam: DesignBeam, hole: DesignHole, sizes: list[dict[str,
     return f"{'; '.join(fewest)} (a size that meets this breaks another check)"
 
 
-def _obstacle_name(check: Check) -> str:
+def _obstacle_name(check: DesignCheck) -> str:
     return f"{check.title} (not checked)" if check.status == "not checked" else check.title
 
 
@@ -101,7 +101,7 @@ class Places:
     """`ranges` are the allowed centres in whole mm. `samples` hold every check along the span."""
 
     ranges: list[tuple[int, int]]
-    samples: dict[int, list[Check]]
+    samples: dict[int, list[DesignCheck]]
 
 
 def allowed_places(beam: DesignBeam, hole: DesignHole) -> Places:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from orchestrator.beams.member import Rods
 from orchestrator.beams.rod_geometry import through_length
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.result import Check, not_checked, utilisation, within
+from orchestrator.check.result import DesignCheck, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
 from orchestrator.codes.equation import Equation, Working, graz
 from orchestrator.codes.glulam import bending, glued_rods, inclined_rods, screws
@@ -22,7 +22,7 @@ _ROW_FORCE = Equation("F_r", "F_t90", "N", "Force in one row of rods", graz("eq.
 _MOMENT_AT_RODS = Equation("M_r", "abs(M) + abs(V) * a_1c", "N mm", "Moment at the rods, at most", "statics")
 
 
-def rod_checks(beam: DesignBeam, hole: DesignHole, rods: Rods) -> Iterator[Check]:
+def rod_checks(beam: DesignBeam, hole: DesignHole, rods: Rods) -> Iterator[DesignCheck]:
     length = rods.length or through_length(rods, hole.section.depth)
     sizes = {"d_r": rods.diameter, "n": rods.count, "l_r": length}
     sizes |= {"a_1c": rods.distance, "alpha": rods.angle}
@@ -45,7 +45,7 @@ def rod_checks(beam: DesignBeam, hole: DesignHole, rods: Rods) -> Iterator[Check
     yield _bending(beam.working(hole).given(**sizes), hole, rods)
 
 
-def _limits(work: Working, hole: DesignHole, rods: Rods) -> Iterator[Check]:
+def _limits(work: Working, hole: DesignHole, rods: Rods) -> Iterator[DesignCheck]:
     if rods.glued:
         to_hole, width = rule.GLUED_SPACINGS
     else:
@@ -73,14 +73,16 @@ def _beyond_the_rule(hole: DesignHole, rods: Rods) -> str:
     return ""
 
 
-def _anchorage(beam: DesignBeam, hole: DesignHole, rods: Rods, work: Working) -> Check:
+def _anchorage(beam: DesignBeam, hole: DesignHole, rods: Rods, work: Working) -> DesignCheck:
     rule.lengths_to_cracks(work, hole.opening.is_round, rods.inclined)
     if work.find(rule.ANCHORAGE_AT_EITHER_CRACK if hole.shear_vanishes else rule.ANCHORAGE) <= 0:
-        return Check(*_ANCHORAGE, "fails", steps=tuple(work.steps), remark="The rods end before the crack.")
+        return DesignCheck(
+            *_ANCHORAGE, "fails", steps=tuple(work.steps), remark="The rods end before the crack."
+        )
     return _glue_line(beam, hole, work) if rods.glued else _withdrawal(hole, rods, work)
 
 
-def _glue_line(beam: DesignBeam, hole: DesignHole, work: Working) -> Check:
+def _glue_line(beam: DesignBeam, hole: DesignHole, work: Working) -> DesignCheck:
     if hole.table.f_k1k is not None:
         work.values["f_k1k"] = hole.table.f_k1k
     elif beam.file.service_class < 3 and (row := glued_rods.bond_strength(work["l_ef"])):
@@ -92,7 +94,7 @@ def _glue_line(beam: DesignBeam, hole: DesignHole, work: Working) -> Check:
     return utilisation(*_ANCHORAGE, work, "tau_ef / f_k1d")
 
 
-def _withdrawal(hole: DesignHole, rods: Rods, work: Working) -> Check:
+def _withdrawal(hole: DesignHole, rods: Rods, work: Working) -> DesignCheck:
     table = hole.table
     if table.f_axk is None and rods.inclined:
         return _estimated_withdrawal(work)
@@ -105,7 +107,7 @@ def _withdrawal(hole: DesignHole, rods: Rods, work: Working) -> Check:
     return utilisation(*_ANCHORAGE, work, "F_r / (n * R_axd)")
 
 
-def _estimated_withdrawal(work: Working) -> Check:
+def _estimated_withdrawal(work: Working) -> DesignCheck:
     """The strength of another product gives a number, but never a pass."""
     work.find(screws.THREAD_STRENGTH)
     work.find(screws.THREAD_WITHDRAWAL)
@@ -118,7 +120,7 @@ def _estimated_withdrawal(work: Working) -> Check:
     return replace(check, status="not checked") if check.holds else check
 
 
-def _steel(hole: DesignHole, work: Working) -> Check:
+def _steel(hole: DesignHole, work: Working) -> DesignCheck:
     names = ("rod_steel", "Steel of the rods")
     if hole.table.f_tensk is None:
         return not_checked(*names, "Give f_tensk, the characteristic tensile capacity of one rod in N.")
@@ -126,7 +128,7 @@ def _steel(hole: DesignHole, work: Working) -> Check:
     return utilisation(*names, work, "F_r / (n * F_td)")
 
 
-def _bending(work: Working, hole: DesignHole, rods: Rods) -> Check:
+def _bending(work: Working, hole: DesignHole, rods: Rods) -> DesignCheck:
     names = ("rod_bending", "Bending through the rods' bores")
     strength = "f_t0" if hole.N > 0 else "f_c0"
     if hole.N and f"{strength}k" not in work.values:

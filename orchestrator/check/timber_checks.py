@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.result import Check, not_checked, utilisation
+from orchestrator.check.result import DesignCheck, not_checked, utilisation
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bending, shear, sia, tension
 from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_T90D, F_VD, design_value
@@ -27,13 +27,13 @@ def stress_across(beam: DesignBeam, hole: DesignHole) -> Working:
     return work
 
 
-def tension_across(beam: DesignBeam, hole: DesignHole) -> Check:
+def tension_across(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     remark = "The rule has no term for the axial force." if hole.N else ""
     work = stress_across(beam, hole)
     return utilisation("tension", "Tension across the grain", work, "sigma_t90 / f_t90d", remark)
 
 
-def bounded_tension(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
+def bounded_tension(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Yield the tension with l_t90 <= 1.5 h_d as advice, where that bound matters and may be the code's."""
     work = stress_across(beam, hole).given()
     unbounded = work["l_t90"]
@@ -47,7 +47,7 @@ def bounded_tension(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
     yield replace(check, advice=True)
 
 
-def net_shear(beam: DesignBeam, hole: DesignHole) -> Check:
+def net_shear(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     work = beam.working(hole)
     work.find(shear.NET, V=hole.shear)
     work.find(F_VD)
@@ -64,7 +64,7 @@ def _peak(beam: DesignBeam, hole: DesignHole) -> Working:
     return work
 
 
-def peak_shear(beam: DesignBeam, hole: DesignHole) -> Check:
+def peak_shear(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     code = beam.file.code
     if code == "onorm":
         advice, remark = False, ""
@@ -82,7 +82,7 @@ def peak_shear(beam: DesignBeam, hole: DesignHole) -> Check:
     return replace(check, advice=advice)
 
 
-def interaction(beam: DesignBeam, hole: DesignHole) -> Check:
+def interaction(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     work = stress_across(beam, hole).given(**_peak(beam, hole).values)
     work.find(F_C90D)
     remark = (
@@ -92,7 +92,7 @@ def interaction(beam: DesignBeam, hole: DesignHole) -> Check:
     return replace(check, advice=True)
 
 
-def bending_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
+def bending_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Only the ÖNORM asks for the secondary moment, and only at a rectangular hole (Graz thesis, 2-1.2.1)."""
     with_secondary = bending_at_hole(beam, hole)
     if (beam.file.code == "onorm" and not hole.opening.is_round) or with_secondary.utilisation is None:
@@ -103,7 +103,7 @@ def bending_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[Check]:
     yield replace(with_secondary, advice=True, remark=remark)
 
 
-def _net_bending(beam: DesignBeam, hole: DesignHole) -> Check:
+def _net_bending(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     work = beam.working(hole).given(N=hole.N)
     bending.net_modulus(work)
     stress = bending.NET_STRESS_WITH_N if hole.N else bending.NET_STRESS
@@ -112,7 +112,7 @@ def _net_bending(beam: DesignBeam, hole: DesignHole) -> Check:
     return _bending_utilisation("net_bending", "Bending on the net section", work, hole)
 
 
-def bending_at_hole(beam: DesignBeam, hole: DesignHole) -> Check:
+def bending_at_hole(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     title = "Bending with the secondary moment"
     strength = _axial_strength(hole)
     if hole.N and f"{strength}k" not in beam.constants:
@@ -135,7 +135,7 @@ def _axial_strength(hole: DesignHole) -> str:
     return "f_t0" if hole.N > 0 else "f_c0"
 
 
-def _bending_utilisation(key: str, title: str, work: Working, hole: DesignHole) -> Check:
+def _bending_utilisation(key: str, title: str, work: Working, hole: DesignHole) -> DesignCheck:
     """End a calculation that knows the bending stress at both edges of the hole."""
     work.find(bending.WORSE_EDGE)
     work.find(F_MD)

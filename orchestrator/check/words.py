@@ -1,29 +1,29 @@
 """Wording that the terminal and the calculation sheet share."""
 
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.result import Check
+from orchestrator.check.result import DesignCheck
 
 ADVICE = "Rows marked as advice are not known to belong to the chosen code, and have no part in the verdict."
 
 
-def ratio_text(check: Check) -> str:
+def ratio_text(check: DesignCheck) -> str:
     """A utilisation that fails is never rounded down to 1."""
     if check.utilisation is None:
         return ""
     return f"{max(check.utilisation, 1.001) if check.status == 'fails' else check.utilisation:.3f}"
 
 
-def status_text(check: Check) -> str:
+def status_text(check: DesignCheck) -> str:
     if check.advice:
         return "advice: met" if check.holds else "advice: not met"
     return check.status if check.holds else check.status.upper()
 
 
-def unchecked_text(check: Check) -> str:
+def unchecked_text(check: DesignCheck) -> str:
     return f"Not checked: {check.unchecked}." if check.unchecked else ""
 
 
-def limit_text(check: Check) -> str:
+def limit_text(check: DesignCheck) -> str:
     if check.limit is None:
         return ""
     return f"{check.value:.6g} mm, {'min' if check.limit.is_minimum else 'max'} {check.bound:.6g}"

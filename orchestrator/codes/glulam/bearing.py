@@ -13,7 +13,9 @@ STRESS = Equation("sigma_c90", "R / (b * l_s)", "MPa", "Bearing stress", graz("e
 PLASTIC = Equation("N_plk", "pi * d_1**2 / 4 * f_yk", "N", "Yield load of the core", graz("eq. 3.23"))
 INERTIA = Equation("I_s", "pi * d_1**4 / 64", "mm4", "Second moment of the core", graz("eq. 3.25"))
 BUCKLING = Equation("N_kik", "sqrt(c_h * E_s * I_s)", "N", "Buckling load in the timber", graz("eq. 3.24"))
-SLENDERNESS = Equation("lambda_k", "sqrt(N_plk / N_kik)", "", "Slenderness", graz("eq. 3.22, restored"))
+SLENDERNESS = Equation(
+    "lambda_k", "sqrt(N_plk / N_kik)", "", "Slenderness", graz("eq. 3.22, in our own form")
+)
 CURVE = Equation(
     "k", "0.5 * (1 + 0.49 * (lambda_k - 0.2) + lambda_k**2)", "", "Buckling curve", graz("eq. 3.21")
 )

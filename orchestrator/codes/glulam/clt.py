@@ -8,7 +8,7 @@ from orchestrator.codes.equation import Equation, graz
 
 F_VGROSSK = 3.5  # MPa, after Blass and Flaig
 
-_GROSS, _NET = graz("eq. 2.20, restored"), graz("eq. 2.21, restored")
+_GROSS, _NET = graz("eq. 2.20, in our own form"), graz("eq. 2.21, in our own form")
 
 GROSS = Equation("tau", "1.5 * abs(V) / (h_n * (t_l + t_q))", "MPa", "Shear on all layers", _GROSS)
 NET = Equation("tau", "1.5 * abs(V) / (h_n * min(t_l, t_q))", "MPa", "Shear on the thinner direction", _NET)

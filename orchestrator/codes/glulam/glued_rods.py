@@ -4,7 +4,11 @@ from orchestrator.codes.equation import Equation, graz
 
 # Our own form of the equation: the force spread evenly over the rods' surface.
 BOND_STRESS = Equation(
-    "tau_ef", "F_r / (n * pi * d_r * l_ef)", "MPa", "Shear in the glue line", graz("eq. 2.14, restored")
+    "tau_ef",
+    "F_r / (n * pi * d_r * l_ef)",
+    "MPa",
+    "Shear in the glue line",
+    graz("eq. 2.14, in our own form"),
 )
 
 _TABLE = tuple(

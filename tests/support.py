@@ -16,6 +16,7 @@ from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.ccx.deck.render import shipped_templates
 from orchestrator.criteria.base import NeedsSolves, Stressed
 from orchestrator.criteria.method import Criterion
+from orchestrator.fem.beam import read_beam
 from orchestrator.fem.solve import solve_shape
 from orchestrator.fem.solver import BuiltinSolver, CalculixSolver
 from orchestrator.models.beam.methods import analyses_of, methods_of
@@ -91,7 +92,7 @@ def processes_in(folder):
 
 def make_beam(model="glulam", **values):
     preset = next(iter(BEAM_TYPES[model].presets.values()))
-    return BEAM_TYPES[model].beam({**preset, **values})
+    return read_beam(BEAM_TYPES[model], {**preset, **values})
 
 
 def solver_named(name, model):

@@ -1,9 +1,10 @@
 """A glued laminated beam: one orthotropic rectangle."""
 
 from orchestrator.beams import reinforcement
-from orchestrator.beams.beam import COMMON_PARAMETERS, BeamType, Section, read_orthotropic
+from orchestrator.beams.description import COMMON_PARAMETERS, BeamType, Moduli
 from orchestrator.beams.inputs import Inputs, Parameter
-from orchestrator.beams.shape import Layer
+from orchestrator.beams.member import Section
+from orchestrator.beams.stiffness import read_orthotropic
 from orchestrator.beams.strength_classes import EN_14080
 
 TIMBER_PARAMETERS = {
@@ -50,9 +51,9 @@ PRESETS = {
 }
 
 
-def _section(inputs: Inputs, depth: float) -> Section:
+def _section(inputs: Inputs, depth: float) -> tuple[Section, Moduli]:
     timber = read_orthotropic(inputs, "E_x", "E_y", "G_xy", "nu_xy")
-    return Section((Layer("TIMBER", -0.5, 0.5, 1.0, timber.over(timber.E_x)),), inputs.positive("width"))
+    return Section(depth, inputs.positive("width")), Moduli(timber)
 
 
 GLULAM = BeamType(

@@ -1,8 +1,10 @@
 """Reads the holes of a case and checks that they fit."""
 
+from typing import NamedTuple
+
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.shape import Holes, Layer, ratio
+from orchestrator.beams.member import Hole, Section, row_positions
 
 PARAMETERS = {
     "hole_diameter": Parameter("mm"),
@@ -15,14 +17,36 @@ PARAMETERS = {
 }
 
 MOST_HOLES = 50
-# In depths: the least hole, corner radius and wall of timber that is meshed.
+# In depths: the least hole, corner radius and wall of timber that is accepted.
 SMALLEST = 1e-3
-# In depths: the web left between a flange and a hole that touches it. A cusp cannot be meshed.
-FILM = 2e-4
 
 
-def read_holes(inputs: Inputs, depth: float, web: Layer) -> Holes:
-    """Return the row of holes in depths. They may touch the edge of `web` where a flange lies beyond it."""
+class HoleRow(NamedTuple):
+    """Equal holes, with the clear distance `spacing` between them."""
+
+    length: float
+    height: float
+    radius: float
+    offset: float
+    number: int
+    spacing: float
+
+    def centred(self) -> tuple[Hole, ...]:
+        """Return the holes, with the middle of the row at x = 0."""
+        positions = row_positions(self.number, self.length + self.spacing)
+        return tuple(self._hole(x) for x in positions)
+
+    def starting_at(self, first: float) -> tuple[Hole, ...]:
+        """Return the holes, with the centre of the first at this x."""
+        return tuple(self._hole(first + index * (self.length + self.spacing)) for index in range(self.number))
+
+    def _hole(self, position: float) -> Hole:
+        return Hole(position, self.length, self.height, self.radius, self.offset)
+
+
+def read_row(inputs: Inputs, section: Section) -> HoleRow:
+    """Return the row of holes. They may touch a flange, but not a face of the beam."""
+    depth = section.depth
     length, height, radius = _outline(inputs)
     if min(length, height) < SMALLEST * depth:
         raise InvalidCase(
@@ -35,23 +59,15 @@ def read_holes(inputs: Inputs, depth: float, web: Layer) -> Holes:
     count, spacing = _row(inputs, depth)
     offset = inputs.number("hole_offset")
 
-    flanged = web.top < 0.5
-    room = web.top * depth
+    flanged = section.flanges is not None
+    room = depth / 2 - (section.flanges.depth if section.flanges else 0.0)
     wall = room - abs(offset) - height / 2
     if wall < (-1e-7 if flanged else SMALLEST) * depth:
         raise InvalidCase(
             f"the hole does not fit: it reaches {abs(offset) + height / 2:g} mm from mid-depth, "
             f"and the {'web' if flanged else 'beam'} ends at {room:g} mm"
         )
-    if wall < FILM * depth:
-        top = min(offset + height / 2, room - FILM * depth)
-        bottom = max(offset - height / 2, FILM * depth - room)
-        if length == height == 2 * radius:
-            length = top - bottom
-        height, offset = top - bottom, (top + bottom) / 2
-        radius = min(radius, height / 2)
-    length, height, radius, offset = (ratio(each, depth) for each in (length, height, radius, offset))
-    return Holes(length, height, radius, offset, count, ratio(spacing, depth))
+    return HoleRow(length, height, radius, offset, count, spacing)
 
 
 def _outline(inputs: Inputs) -> tuple[float, float, float]:

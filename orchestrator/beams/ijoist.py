@@ -1,11 +1,10 @@
 """An I-joist: an isotropic web between two equal orthotropic flanges."""
 
-from dataclasses import replace
-
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.beam import COMMON_PARAMETERS, Beam, BeamType, Section, read_orthotropic
+from orchestrator.beams.description import COMMON_PARAMETERS, BeamType, Description, Moduli
 from orchestrator.beams.inputs import Inputs, Parameter
-from orchestrator.beams.shape import Layer, Stiffness, ratio
+from orchestrator.beams.member import Flanges, Section
+from orchestrator.beams.stiffness import Stiffness, read_orthotropic
 
 _CONSTANTS = {
     "flange_depth": Parameter("mm"),
@@ -38,7 +37,7 @@ _HERMELIN = {
 }
 
 
-def _section(inputs: Inputs, depth: float) -> Section:
+def _section(inputs: Inputs, depth: float) -> tuple[Section, Moduli]:
     modulus, poisson = inputs.positive("E_web"), inputs.number("nu_web")
     if not -1 < poisson < 0.5:
         raise InvalidCase(f"impossible material: nu_web must lie between -1 and 0.5, not {poisson:g}")
@@ -46,19 +45,13 @@ def _section(inputs: Inputs, depth: float) -> Section:
     flange_depth, thickness = inputs.positive("flange_depth"), inputs.positive("web_thickness")
     if not depth / 200 <= flange_depth < depth / 2:
         raise InvalidCase(f"flange_depth {flange_depth:g} must lie between depth / 200 and depth / 2")
-    joint = ratio(depth / 2 - flange_depth, depth)
-    width = ratio(inputs.positive("flange_width"), thickness)
-    web = Stiffness(1.0, 1.0, 1 / (2 * (1 + poisson)), poisson)
-    layers = (
-        Layer("WEB", -joint, joint, 1.0, web.over(1.0)),
-        Layer("LOWER", -0.5, -joint, width, flange.over(modulus)),
-        Layer("UPPER", joint, 0.5, width, flange.over(modulus)),
-    )
-    return Section(layers, thickness)
+    flanges = Flanges(flange_depth, inputs.positive("flange_width"))
+    web = Stiffness(modulus, modulus, modulus / (2 * (1 + poisson)), poisson)
+    return Section(depth, thickness, flanges), Moduli(web, flange)
 
 
-def _finish(inputs: Inputs, beam: Beam) -> Beam:
-    return replace(beam, options=(("short_path", inputs.choice("short_path")),))
+def _finish(inputs: Inputs, beam: Description) -> Description:
+    return beam._replace(options=(("short_path", inputs.choice("short_path")),))
 
 
 IJOIST = BeamType(

@@ -1,10 +1,14 @@
 """Reads how a case is loaded: a segment under section forces, or a simply supported beam."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.holes import HoleRow
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.shape import Holes, Span, ratio
+from orchestrator.beams.member import Member, Section
+from orchestrator.beams.statics import PointLoad, SectionForces, SegmentLoad, Support
 
 RATIOS = ("moment_ratio", "normal_ratio")
 FORCES = ("N", "V", "M")
@@ -26,26 +30,38 @@ PARAMETERS = {
 LONGEST_SPAN = 200  # depths
 
 # A segment's load is (N, V, M / depth) and a whole beam's is (P,), all in N.
-Load = tuple[float, ...]
+LoadVector = tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Loading:
-    """The reference load of a case, which the criteria scale, and the stretch of beam that carries it."""
+    """The reference load of a case, which the criteria scale. It is the load of the case's member."""
 
-    load: Load
-    shear: float  # magnitude of the shear force under `load`, N; the least if the holes differ
-    outright: bool  # `load` is the user's own, so its factor is a result
-    left: float
-    right: float
-    reach: float
-    span: Span | None = None
+    load: LoadVector
+    shears: tuple[float, ...]  # the signed shear force at each hole or notch, N
+    forces_given: bool = False  # the user gave N, V and M, so the factor on them is a result
     note: str = ""
-    sense: int = 1  # -1 where the shear force is negative, as to the right of a point load
-    shears: tuple[float, ...] = ()  # in a whole beam, the signed shear force at each hole
+
+    @property
+    def shear(self) -> float:
+        """The size of the shear force; the least, if the holes differ."""
+        return min(map(abs, self.shears))
+
+    @property
+    def sense(self) -> int:
+        """The sign of that shear force: -1 to the right of a point load."""
+        return -1 if min(self.shears, key=abs) < 0 else 1
 
 
-def read_loading(inputs: Inputs, depth: float, holes: Holes) -> Loading:
+class Arrangement(NamedTuple):
+    """A member with what is cut out of it, and how it is loaded."""
+
+    member: Member
+    loading: Loading
+    hole_spacing: float = 0.0
+
+
+def read_arrangement(inputs: Inputs, section: Section, row: HoleRow) -> Arrangement:
     ratios, forces, span = (inputs.given(*group) for group in (RATIOS, FORCES, SPAN))
     kinds = [group[0] for group in (ratios, forces, span) if group]
     if len(kinds) > 1:
@@ -53,26 +69,31 @@ def read_loading(inputs: Inputs, depth: float, holes: Holes) -> Loading:
             f"{kinds[0]} and {kinds[1]} are both given; load a case by moment_ratio and normal_ratio, "
             "or by N, V and M, or by span, load_position and hole_position"
         )
-    # Danielsson and Gustafsson 2011, sections 4.1 and 4.2, extended to long and several holes.
-    reach = ratio(max(0.75, holes.half_extent + 0.5))
     if span:
-        return _simply_supported(inputs, depth, holes, reach)
-    if forces:
-        load = (inputs.number("N"), inputs.number("V"), inputs.number("M") / depth)
+        return _simply_supported(inputs, section, row)
+    if not forces and not ratios and (blank := inputs.blank(*FORCES, *SPAN)):
+        raise InvalidCase(f"{blank[0]} has no value")
+    return _segment(inputs, section, row, forces_given=bool(forces))
+
+
+def _segment(inputs: Inputs, section: Section, row: HoleRow, forces_given: bool) -> Arrangement:
+    """The forces act at the middle of the row, x = 0. The case does not say where the beam ends."""
+    if forces_given:
+        N, V, M = inputs.number("N"), inputs.number("V"), inputs.number("M")
+        load = (N, V, M / section.depth)
         if not any(load):
             raise InvalidCase("N, V and M are all zero")
-    elif not ratios and (blank := inputs.blank(*FORCES, *SPAN)):
-        raise InvalidCase(f"{blank[0]} has no value")
     else:
         load = (inputs.number("normal_ratio"), 1.0, inputs.number("moment_ratio"))
-    end = ratio(reach + 0.75)
-    note = "" if load[1] else "V is 0, so the result is the load factor alone"
-    return Loading(
-        load, abs(load[1]), bool(forces), -end, end, reach, note=note, sense=-1 if load[1] < 0 else 1
-    )
+        N, V, M = load[0], load[1], load[2] * section.depth
+    member = Member(section, -math.inf, math.inf, (), row.centred(), (SegmentLoad(SectionForces(N, V, M)),))
+    note = "" if V else "V is 0, so the result is the load factor alone"
+    return Arrangement(member, Loading(load, (V,) * row.number, forces_given, note), row.spacing)
 
 
-def _simply_supported(inputs: Inputs, depth: float, holes: Holes, reach: float) -> Loading:
+def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrangement:
+    """The left support is at x = 0, and the point load is 1 N."""
+    depth = section.depth
     span, position = inputs.positive("span"), inputs.number("load_position")
     first = inputs.number("hole_position")
     bearing = inputs.positive("bearing_length")
@@ -87,29 +108,22 @@ def _simply_supported(inputs: Inputs, depth: float, holes: Holes, reach: float) 
         raise InvalidCase(f"overhang {overhang:g} is less than half the bearing_length, {bearing / 2:g}")
     if span + 2 * overhang > LONGEST_SPAN * depth:
         raise InvalidCase(f"the beam is more than {LONGEST_SPAN} depths long")
-    middle = first - holes.centres[0] * depth
-    start, stop = (middle + side * holes.half_extent * depth for side in (-1, 1))
+    holes = row.starting_at(first)
+    start, stop = holes[0].left, holes[-1].right
     if start <= 0 or stop >= span:
         raise InvalidCase(
             f"the hole does not fit between the supports: it runs from {start:g} to {stop:g} mm "
             f"on a span of {span:g}"
         )
-
-    def place(x: float) -> float:
-        return round((x - middle) / depth, 9) + 0.0
-
-    def shear_at(x: float) -> float:
-        left, load, right = (min(max((x - at) / bearing + 0.5, 0.0), 1.0) for at in (0.0, position, span))
-        return round(left * (1 - position / span) - load + right * position / span, 12)
-
-    shears = tuple(shear_at(middle + centre * depth) for centre in holes.centres)
-    shear = min(shears, key=abs)
+    supports = (Support(0.0, bearing), Support(span, bearing))
+    member = Member(
+        section, -overhang, span + overhang, supports, holes, (PointLoad(1.0, position, bearing),)
+    )
+    statics = member.statics
+    shears = tuple(round(statics.at(hole.position).V, 12) for hole in holes)
     note = ""
     if start < position + bearing / 2 and position - bearing / 2 < stop:
         note = "the load stands over the holes, so V is the shear force at the centre of the one that cracks"
-        note += "" if shear else ", and has no value where that is 0"
-    supports = Span(place(0), place(span), place(position), ratio(bearing, depth))
-    left, right = place(-overhang), place(span + overhang)
-    return Loading(
-        (1.0,), abs(shear), False, left, right, reach, supports, note, -1 if shear < 0 else 1, shears
-    )
+        if 0 in shears:
+            note += ", and has no value where that is 0"
+    return Arrangement(member, Loading((1.0,), shears, note=note), row.spacing)

@@ -172,5 +172,10 @@ class Member:
         return bool(self.supports) and not any(isinstance(load, SegmentLoad) for load in self.loads)
 
     @property
+    def normal_force(self) -> float:
+        """Only the section forces of a segment have one, and it is the same all along."""
+        return sum(load.forces.N for load in self.loads if isinstance(load, SegmentLoad))
+
+    @property
     def statics(self) -> Statics:
         return Statics(self.supports, self.loads)

@@ -1,13 +1,14 @@
 """A glulam beam with a notch at its end, on the side of the support."""
 
+import math
 from dataclasses import replace
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.beam import Layout
 from orchestrator.beams.glulam import GLULAM, TIMBER_PARAMETERS
 from orchestrator.beams.inputs import Inputs, Parameter
-from orchestrator.beams.loading import Loading
-from orchestrator.beams.shape import Holes, Layer, Notch, ratio
+from orchestrator.beams.loading import Arrangement, Loading
+from orchestrator.beams.member import EndNotch, Member, Section
+from orchestrator.beams.statics import SectionForces, SegmentLoad, Support
 
 _PARAMETERS = {
     "depth": Parameter("mm"),
@@ -18,11 +19,11 @@ _PARAMETERS = {
     "overhang": Parameter("mm"),
     "mesh_refinement": Parameter("-", 1.0),
 }
-# In depths: the full section that is modelled beyond the notch, and the reach of the criteria.
-_BEYOND, _REACH = 2.5, 0.75
 
 
-def _layout(inputs: Inputs, depth: float, timber: Layer) -> Layout:
+def _notched_end(inputs: Inputs, section: Section) -> Arrangement:
+    """The notch's corner is at x = 0, and the reaction is 1 N. The case does not say where the beam ends."""
+    depth = section.depth
     cut, distance = inputs.positive("notch_depth"), inputs.positive("notch_distance")
     slope, bearing = inputs.not_negative("notch_slope"), inputs.positive("bearing_length")
     overhang = inputs.number("overhang", bearing / 2)
@@ -35,10 +36,15 @@ def _layout(inputs: Inputs, depth: float, timber: Layer) -> Layout:
         )
     if distance + overhang + slope * cut > 50 * depth:
         raise InvalidCase("the notch is more than 50 depths long")
-    level, taper = ratio(cut - depth / 2, depth), ratio(slope * cut, depth)
-    notch = Notch(level, taper, ratio(-distance, depth), ratio(bearing, depth))
-    loading = Loading((1.0,), 1.0, False, ratio(-distance - overhang, depth), ratio(taper + _BEYOND), _REACH)
-    return Layout(Holes(0.0, 0.0, 0.0, level, count=0), loading, notch)
+    member = Member(
+        section,
+        left=-distance - overhang,
+        right=math.inf,
+        supports=(Support(-distance, bearing),),
+        loads=(SegmentLoad(SectionForces(0.0, 1.0, 0.0), position=-distance),),
+        notch=EndNotch(0.0, cut, slope * cut),
+    )
+    return Arrangement(member, Loading((1.0,), shears=(1.0,)))
 
 
-NOTCH = replace(GLULAM, parameters=_PARAMETERS | TIMBER_PARAMETERS, layout=_layout, finish=None)
+NOTCH = replace(GLULAM, parameters=_PARAMETERS | TIMBER_PARAMETERS, arrangement=_notched_end, finish=None)

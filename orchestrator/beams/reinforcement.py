@@ -1,13 +1,13 @@
 """Reads what reinforces the holes of a glulam beam: rods, glued-on panels, or the cross layers of CLT."""
 
-import math
 from dataclasses import replace
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import rods
-from orchestrator.beams.beam import Beam, read_orthotropic
+from orchestrator.beams.description import Description
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.shape import Layer, Overlay, Shape, Stiffness, ratio
+from orchestrator.beams.member import Panels
+from orchestrator.beams.stiffness import Stiffness, read_orthotropic
 
 _PANEL = {
     "panel_thickness": Parameter("mm"),
@@ -22,24 +22,19 @@ PARAMETERS = rods.PARAMETERS | _PANEL | {"cross_layers": Parameter("mm")}
 
 # Our assumption for softwood plywood with equal veneers in both directions, where the study gives none.
 _PLYWOOD = Stiffness(5000.0, 5000.0, 500.0, 0.04)
-_MARGIN = 0.01  # depths: the least strip beside a panel's edge that is meshed
-_END_ROOM = 0.25  # depths between reinforcement and the loaded end of a segment
 
 
-def reinforce(inputs: Inputs, beam: Beam) -> Beam:
+def reinforce(inputs: Inputs, beam: Description) -> Description:
     """Return the beam with its reinforcement. A size of 0 means none, so that a sweep can start there."""
     size = _chosen_size(inputs)
     if size == "cross_layers":
         return _cross_laminated(inputs, beam)
     if size == "rod_diameter":
-        shape = replace(beam.shape, rods=rods.read_rods(inputs, beam))
-        places = [x for rod in shape.rods for x, _ in (rod.start, rod.end)]
-        options = rods.read_options(inputs, beam.depth)
-        return replace(beam, shape=_with_room_for("a rod", places, shape), options=options)
+        rows = rods.read_rods(inputs, beam)
+        holes = tuple(replace(hole, rods=rows) for hole in beam.member.holes)
+        return beam._replace(member=replace(beam.member, holes=holes), options=rods.read_options(inputs))
     if size == "panel_thickness":
-        panel = _panel(inputs, beam)
-        places = [-panel.half_length - _MARGIN, panel.half_length + _MARGIN]
-        return replace(beam, shape=_with_room_for("the panel", places, replace(beam.shape, overlay=panel)))
+        return _with_panels(inputs, beam)
     return beam
 
 
@@ -64,48 +59,26 @@ def _chosen_size(inputs: Inputs) -> str | None:
     return None
 
 
-def _with_room_for(what: str, places: list[float], shape: Shape) -> Shape:
-    """Lengthen a segment to hold these values of x. A whole beam must hold them as it is."""
-    if not places:
-        return shape
-    if not shape.span:
-        end = ratio(max(shape.right, max(map(abs, places)) + _END_ROOM))
-        return replace(shape, left=-end, right=end)
-    if min(places) <= shape.left or max(places) >= shape.right:
-        raise InvalidCase(f"{what} lies outside the beam: it runs past the beam's end")
-    return shape
-
-
-def _panel(inputs: Inputs, beam: Beam) -> Overlay:
-    holes, depth = beam.shape.holes, beam.depth
-    half_length = ratio(inputs.positive("panel_length") / 2, depth)
-    bottom, top = -0.5, 0.5
+def _with_panels(inputs: Inputs, beam: Description) -> Description:
+    """One pair of panels covers the whole row of holes. It is listed with the first."""
+    member, depth = beam.member, beam.member.section.depth
+    first, last = member.holes[0], member.holes[-1]
+    length, height, level = inputs.positive("panel_length"), depth, 0.0
     if inputs.stated("panel_height"):
-        half = inputs.positive("panel_height") / depth / 2
-        if abs(holes.offset) + half > 0.5 + 1e-9:
+        height, level = inputs.positive("panel_height"), first.offset
+        if abs(level) + height / 2 > (0.5 + 1e-9) * depth:
             raise InvalidCase("the panel lies outside the beam: centred on the hole, it is too high")
-        # A sliver between the panel and the beam's face could not be meshed.
-        bottom, top = (
-            side / 2 if 0.5 - side * holes.offset - half < _MARGIN / 10 else ratio(holes.offset + side * half)
-            for side in (-1, 1)
-        )
-    rim = min(top - holes.offset, holes.offset - bottom) - holes.height / 2
-    if min(rim, half_length - holes.half_extent) < _MARGIN:
-        raise InvalidCase("the panel does not cover the holes: panel_length and panel_height are outer sizes")
     material = read_orthotropic(inputs, "panel_E_x", "panel_E_y", "panel_G_xy", "panel_nu_xy", _PLYWOOD)
-    both_faces = ratio(2 * inputs.positive("panel_thickness"), beam.width)
-    return Overlay(Layer("PANEL", bottom, top, both_faces, material.over(beam.material["E_x"])), half_length)
+    centre = ((first.position + last.position) / 2, level)
+    panels = Panels(inputs.positive("panel_thickness"), length, height, centre)
+    holes = (replace(first, panels=panels), *member.holes[1:])
+    return beam._replace(member=replace(member, holes=holes), moduli=beam.moduli._replace(panels=material))
 
 
-def _cross_laminated(inputs: Inputs, beam: Beam) -> Beam:
-    """The layers along the beam stay the timber that the criteria judge; the others are overlaid."""
-    across = inputs.positive("cross_layers")
-    along = beam.width - across
-    if along <= 0:
+def _cross_laminated(inputs: Inputs, beam: Description) -> Description:
+    section, across = beam.member.section, inputs.positive("cross_layers")
+    if across >= section.width:
         raise InvalidCase(
-            f"cross_layers, {across:g} mm together, must be less than the width, {beam.width:g}"
+            f"cross_layers, {across:g} mm together, must be less than the width, {section.width:g}"
         )
-    timber = beam.shape.web.stiffness
-    turned = Stiffness(timber.E_y, timber.E_x, timber.G_xy, ratio(timber.nu_xy * timber.E_y, timber.E_x))
-    overlay = Overlay(Layer("CROSS", -0.5, 0.5, ratio(across, along), turned), math.inf)
-    return replace(beam, shape=replace(beam.shape, overlay=overlay), width=along)
+    return beam._replace(member=replace(beam.member, section=replace(section, cross_layers=across)))

@@ -1,13 +1,13 @@
 """Reads the rods beside the holes of a glulam beam, and checks that they lie in the timber."""
 
-import itertools
 import math
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import bond_stiffness
-from orchestrator.beams.beam import Beam
+from orchestrator.beams.description import Description
 from orchestrator.beams.inputs import Inputs, Parameter
-from orchestrator.beams.shape import Holes, Point, Rod, ratio
+from orchestrator.beams.member import Rods
+from orchestrator.beams.rod_geometry import through_length
 
 PARAMETERS = {
     "rod_diameter": Parameter("mm"),
@@ -32,8 +32,8 @@ STEEL = 210000.0  # MPa
 FLATTEST = 20.0  # degrees
 
 
-def read_rods(inputs: Inputs, beam: Beam) -> tuple[Rod, ...]:
-    """Return one row of rods at two opposite corners of each hole, for each diagonal that has rods."""
+def read_rods(inputs: Inputs, beam: Description) -> tuple[Rods, ...]:
+    """Return the rods that every hole has: one row for each diagonal that has rods."""
     angle, diagonals = inputs.number("rod_angle", 90.0), inputs.choice("rod_diagonals")
     if not FLATTEST <= angle <= 90:
         raise InvalidCase(
@@ -47,34 +47,33 @@ def read_rods(inputs: Inputs, beam: Beam) -> tuple[Rod, ...]:
         )
     rods = []
     for diagonal in ("tension", "compression") if diagonals == "both" else (diagonals,):
-        rods += _rods_on(diagonal, inputs, beam, math.radians(angle))
+        if row := _rods_on(diagonal, inputs, beam, angle):
+            rods.append(row)
     return tuple(rods)
 
 
-def read_options(inputs: Inputs, depth: float) -> tuple[tuple[str, float], ...]:
-    """Return lengths in depths. By default the crack of the cracked state ends at the far side of the rod."""
+def read_options(inputs: Inputs) -> tuple[tuple[str, float], ...]:
+    """Return lengths in mm. By default the crack of the cracked state ends at the far side of the rod."""
     diameter = inputs.positive("rod_diameter")
     beyond = inputs.positive("rod_crack_beyond", diameter / 2)
-    return ("rod_diameter", diameter / depth), ("rod_crack_beyond", beyond / depth)
+    return ("rod_diameter", diameter), ("rod_crack_beyond", beyond)
 
 
-def _rods_on(diagonal: str, inputs: Inputs, beam: Beam, angle: float) -> list[Rod]:
+def _rods_on(diagonal: str, inputs: Inputs, beam: Description, angle: float) -> Rods | None:
     def key(name: str) -> str:
         own = f"compression_{name}"
         return own if diagonal == "compression" and inputs.stated(own) else name
 
-    depth, holes, bond = beam.depth, beam.shape.holes, inputs.choice("rod_bond")
+    section, bond = beam.member.section, inputs.choice("rod_bond")
     diameter, count = inputs.not_negative(key("rod_diameter")), inputs.not_negative(key("rod_count"), 1.0)
     if not (diameter and count):
-        return []
+        return None
     if count != int(count):
         raise InvalidCase(f"{key('rod_count')} must be a whole number, not {count:g}")
-    if count * diameter >= beam.width:
+    if count * diameter >= section.width:
         raise InvalidCase(f"the rods lie outside the beam: {count:g} of {diameter:g} mm do not fit across it")
-    timber = beam.material["E_x"] * beam.width
-    axial = ratio(count * _axial_stiffness(inputs, bond, diameter), timber * depth)
-    per_length = _bond_stiffness(inputs, beam, angle, diameter, count) * math.pi * diameter
-    bond_ratio = ratio(count * per_length * depth, timber)
+    axial = _axial_stiffness(inputs, bond, diameter)
+    of_bond = _bond_stiffness(inputs, beam, angle, diameter, count)
     distance = inputs.number("rod_distance", 2.5 * inputs.positive("rod_diameter"))
     if distance <= diameter / 2:
         raise InvalidCase(
@@ -82,17 +81,22 @@ def _rods_on(diagonal: str, inputs: Inputs, beam: Beam, angle: float) -> list[Ro
             f"and its radius is {diameter / 2:g} mm"
         )
     named = key("rod_length")
-    length = inputs.positive(named) / depth if inputs.stated(named) else None
-
-    # Under a positive shear force the timber cracks at the upper right and the lower left of a hole.
-    lean = beam.loading.sense * (1 if diagonal == "tension" else -1)
-    rods = []
-    for index in range(holes.count):
-        for up in (1, -1):
-            start, end = _axis(holes, index, lean * up, up, angle, distance / depth, length, depth)
-            rods.append(Rod(start, end, axial, bond_ratio, int(count), diagonal, index))
-    _refuse_collisions(rods, holes, diameter / depth, angle, lean)
+    length = inputs.positive(named) if inputs.stated(named) else None
+    rods = Rods(diameter, int(count), length, distance, angle, bond == "glued", diagonal, axial, of_bond)
+    _check_length(rods, section.depth)
     return rods
+
+
+def _check_length(rods: Rods, depth: float) -> None:
+    if rods.length is None:
+        return
+    through = through_length(rods, depth)
+    if rods.length > through * (1 + 1e-9):
+        raise InvalidCase(
+            f"the rod lies outside the beam: it is {rods.length:g} mm long; {through:.0f} mm fit"
+        )
+    if rods.length / depth < 0.01:
+        raise InvalidCase(f"a rod of {rods.length:g} mm is under 1/100 of the depth; lengths are in mm")
 
 
 def _axial_stiffness(inputs: Inputs, bond: str, diameter: float) -> float:
@@ -104,60 +108,11 @@ def _axial_stiffness(inputs: Inputs, bond: str, diameter: float) -> float:
     return inputs.positive("rod_E", STEEL) * math.pi * (core_share * diameter) ** 2 / 4
 
 
-def _bond_stiffness(inputs: Inputs, beam: Beam, angle: float, diameter: float, count: float) -> float:
+def _bond_stiffness(inputs: Inputs, beam: Description, angle: float, diameter: float, count: float) -> float:
     """Return MPa/mm. A value that the user gives is the whole stiffness: nothing is put in series with it."""
     if inputs.stated("rod_bond_stiffness"):
         return inputs.positive("rod_bond_stiffness")
     if inputs.choice("rod_bond") == "screwed":
         return bond_stiffness.SCREW
-    G_xy = beam.shape.web.stiffness.G_xy * beam.material["E_x"]
-    return bond_stiffness.glued_rod(G_xy, angle, diameter, beam.width / count)
-
-
-def _refuse_collisions(rods: list[Rod], holes: Holes, diameter: float, angle: float, lean: int) -> None:
-    """The rods are those of one diagonal, and `diameter` is in depths."""
-    if any(_clearance(holes, rod.start, rod.end) <= diameter / 2 for rod in rods):
-        raise InvalidCase("the rod runs through a neighbouring hole; widen hole_spacing or steepen it")
-    # All are parallel, and neighbouring holes each bring one into the timber between them.
-    across = sorted(rod.start[0] * math.sin(angle) + lean * rod.start[1] * math.cos(angle) for rod in rods)
-    if min(b - a for a, b in itertools.pairwise(across)) < diameter:
-        raise InvalidCase("the rods of neighbouring holes collide; change hole_spacing or rod_distance")
-
-
-def _axis(
-    holes: Holes,
-    index: int,
-    right: int,
-    up: int,
-    angle: float,
-    distance: float,
-    length: float | None,
-    depth: float,
-) -> tuple[Point, Point]:
-    """Return the ends of the rod that passes one corner, starting from the face nearer to that corner."""
-    sin, cos = math.sin(angle), math.cos(angle)
-    away = holes.radius + distance
-    x = holes.centre(index) + right * (holes.half_flat_x + away * sin)
-    y = holes.offset + up * (holes.half_flat_y + away * cos)
-    x -= right * (0.5 - up * y) * cos / sin
-    through = 1 / sin
-    if length is not None and length > through * (1 + 1e-9):
-        raise InvalidCase(
-            f"the rod lies outside the beam: it is {length * depth:g} mm long; {through * depth:.0f} mm fit"
-        )
-    length = through if length is None else min(length, through)
-    if length < 0.01:
-        raise InvalidCase(f"a rod of {length * depth:g} mm is under 1/100 of the depth; lengths are in mm")
-    end = (round(x + right * length * cos, 9) + 0.0, round(up * (0.5 - length * sin), 9) + 0.0)
-    return (round(x, 9) + 0.0, up / 2), end
-
-
-def _clearance(holes: Holes, start: Point, end: Point) -> float:
-    """Return the least distance between a rod's axis and any hole."""
-    if holes.count == 1:
-        return math.inf
-    places = (
-        (start[0] + t / 400 * (end[0] - start[0]), start[1] + t / 400 * (end[1] - start[1]))
-        for t in range(401)
-    )
-    return min(holes.distance(x, y) for x, y in places)
+    width_per_rod = beam.member.section.width / count
+    return bond_stiffness.glued_rod(beam.moduli.web.G_xy, math.radians(angle), diameter, width_per_rod)

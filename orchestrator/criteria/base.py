@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.beam import Beam
-from orchestrator.beams.shape import Shape
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.field import StressField
+from orchestrator.fem.shape import Shape
 
 
 @dataclass(frozen=True, eq=False)

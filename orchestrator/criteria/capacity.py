@@ -2,8 +2,8 @@
 
 import math
 
-from orchestrator.beams.beam import Beam
 from orchestrator.criteria.base import Outcome
+from orchestrator.fem.beam import Beam
 
 
 def shear_capacity_kN(beam: Beam, outcome: Outcome) -> float:

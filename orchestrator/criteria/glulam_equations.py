@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.shape import Stiffness
+from orchestrator.beams.stiffness import Stiffness
 from orchestrator.fem.crack_moduli import mode_one_modulus
 
 

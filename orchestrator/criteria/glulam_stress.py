@@ -6,11 +6,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.beam import Beam
-from orchestrator.beams.shape import Shape, Stiffness
+from orchestrator.beams.stiffness import Stiffness
 from orchestrator.criteria import glulam_equations as equations
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.grain_lines import GrainLines, grain_lines
+from orchestrator.fem.beam import Beam
+from orchestrator.fem.shape import Shape
 
 GLULAM_AND_NOTCH = ("glulam", "notch")
 STRENGTHS = ("f_t90", "f_v")
@@ -42,7 +43,8 @@ class EffectiveStress:
         shape, lines = self.beam.shape, self.lines
         alpha = self.alpha
         for x, y in (end for rod in shape.rods for end in (rod.start, rod.end)):
-            radius = min(_ROD_END * dict(self.beam.options)["rod_diameter"], shape.holes.distance(x, y) / 2)
+            diameter = dict(self.beam.options)["rod_diameter"] / self.beam.depth
+            radius = min(_ROD_END * diameter, shape.distance(x, y) / 2)
             alpha = np.where(np.hypot(lines.x - x, lines.y - y) < radius, 0, alpha)
         return int(alpha.argmax())
 
@@ -76,7 +78,7 @@ def _coarse_averaging(beam: Beam) -> list[str]:
     """Flag sizes near those for which section 8 of the paper finds pfm 30 % too high (180 deep, hole 60)."""
     material, holes = beam.material, beam.shape.holes
     a_ms = equations.tension_length(timber_of(beam), material["f_t90"], material["G_Ic"])
-    small_hole = holes.count and a_ms > min(holes.length, holes.height) * beam.depth / 4
+    small_hole = any(a_ms > min(hole.length, hole.height) * beam.depth / 4 for hole in holes)
     if small_hole or a_ms > beam.depth / 12:
         against = "the hole" if small_hole else "the depth"
         return [f"the averaging length of {a_ms:.0f} mm is large against {against}, so this may be too high"]
@@ -85,7 +87,7 @@ def _coarse_averaging(beam: Beam) -> list[str]:
 
 def scope_notes(shape: Shape, x: float, y: float) -> list[str]:
     notes = []
-    if shape.holes.distance(x, y) > 0.1:
+    if shape.distance(x, y) > 0.1:
         notes.append(f"the most stressed point is not at {'the notch' if shape.notch else 'a hole'}")
     if shape.overlay:
         notes.append("the timber is held by the other layers, so this is its first crack and not a capacity")

@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.shape import Shape
+from orchestrator.base.errors import SolveError
+from orchestrator.beams.member import Hole
 from orchestrator.fem.field import StressField
+from orchestrator.fem.shape import Shape, clear_distance
 from orchestrator.fem.sizing import sizes
 
 ARC_STEP = math.radians(3)
@@ -121,20 +123,22 @@ def _shares(length: float, first: float, last: float, fineness: float) -> tuple[
 
 def _strips(shape: Shape) -> Iterator[tuple[float, float]]:
     """Yield the level and height of each strip. Strips end where the holes and their arcs do."""
-    holes, fineness = shape.holes, shape.refinement
-    finest = sizes(shape).corner / 4
-    flat, half = holes.half_flat_y, holes.half_flat_y + holes.radius
+    hole, fineness = shape.stress_raisers[0], shape.refinement
+    if len({(each.height, each.radius, each.offset) for each in shape.stress_raisers}) > 1:
+        raise SolveError("the holes differ in height, corner radius or offset")
+    finest = min(sizes(shape, each).corner for each in shape.stress_raisers) / 4
+    flat, half = hole.half_flat_y, hole.half_flat_y + hole.radius
     for side in (-1, 1):
         cuts = graded(0, flat, LARGEST, 2 * finest, fineness) if flat else [0.0]
-        if holes.radius:
+        if hole.radius:
             angles = np.linspace(0, math.pi / 2, round(math.pi / 2 / ARC_STEP * fineness) + 1)
-            cuts += (flat + holes.radius * np.sin(angles[1:])).tolist()
-        face = 0.5 - side * holes.offset
+            cuts += (flat + hole.radius * np.sin(angles[1:])).tolist()
+        face = 0.5 - side * hole.offset
         wall = face - half
         at_face = [size for _, y, size in _hot_spots(shape) if y == side / 2]
         stops = [
             half,
-            *(level for y in _panel_levels(shape) if half < (level := side * (y - holes.offset))),
+            *(level for y in _panel_levels(shape) if half < (level := side * (y - hole.offset))),
             face,
         ]
         for start, end in itertools.pairwise(stops):
@@ -142,7 +146,7 @@ def _strips(shape: Shape) -> Iterator[tuple[float, float]]:
             last = min([LARGEST, wall / 6, *at_face]) if end == face else LARGEST / 8
             cuts += graded(start, end, first, last, fineness)[1:]
         for low, high in itertools.pairwise(cuts):
-            yield holes.offset + side * (low + high) / 2, high - low
+            yield hole.offset + side * (low + high) / 2, high - low
 
 
 def _hot_spots(shape: Shape) -> list[tuple[float, float, float]]:
@@ -157,39 +161,79 @@ def _panel_levels(shape: Shape) -> list[float]:
     return [y for y in (layer.bottom, layer.top) if abs(y) < 0.5]
 
 
+class _Crossing(NamedTuple):
+    """Where a line of grain passes a hole: through it, or else over or under its straight part."""
+
+    hole: Hole
+    cut: bool
+    half_length: float
+    spacing: float  # of the points at its ends
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.hole.position - self.half_length, self.hole.position + self.half_length
+
+
+def _crossing(shape: Shape, hole: Hole, y: float) -> _Crossing:
+    corner = sizes(shape, hole).corner
+    beyond = round(abs(y - hole.offset), 13) - hole.half_flat_y
+    cut = beyond < hole.radius
+    if cut:
+        half = hole.half_flat_x + math.sqrt(hole.radius**2 - max(beyond, 0) ** 2)
+        spacing = corner / 2 + GROWTH * max(-beyond, 0)
+    else:
+        half, spacing = hole.half_flat_x, corner + GROWTH * (beyond - hole.radius)
+    return _Crossing(hole, cut, half, min(spacing, LARGEST))
+
+
+def _beam_marks(shape: Shape, left: float, right: float, y: float) -> dict[float, float]:
+    """Return the spacing of the points, by x, at the ends of a line, at the reach and near hot spots."""
+    marks = {end: LARGEST if end in shape.free_ends else 3 * LARGEST for end in (left, right)}
+    for x in (-shape.reach, shape.reach):
+        if left + 1e-6 < x < right - 1e-6:
+            marks[x] = LARGEST
+    for x, level, least in _hot_spots(shape):
+        spacing = least + GROWTH * abs(y - level)
+        if spacing < LARGEST and left + 1e-6 < x < right - 1e-6:
+            marks[x] = spacing
+    return marks
+
+
+def _hole_marks(crossings: list[_Crossing]) -> dict[float, float]:
+    """Return the spacing of the points, by x, where a line passes the holes."""
+    marks = {x: each.spacing for each in crossings for x in each.ends}
+    # The timber between two holes bends, so even a narrow piece needs many points.
+    for left, right in itertools.pairwise(each for each in crossings if each.cut):
+        pitch = (left.hole.length + right.hole.length) / 2 + clear_distance(left.hole, right.hole)
+        between = pitch - (left.half_length + right.half_length)
+        for x in (left.ends[1], right.ends[0]):
+            marks[x] = min(marks[x], between / 40)
+    return marks
+
+
+def _points(start: float, end: float, marks: dict[float, float], fineness: float) -> list[float]:
+    points = [start]
+    for a, b in itertools.pairwise(sorted(mark for mark in marks if start <= mark <= end)):
+        points += graded(a, b, marks[a], marks[b], fineness)[1:]
+    return points
+
+
 def _lines(shape: Shape) -> Iterator[Line]:
-    holes, corner = shape.holes, sizes(shape).corner
     # Averages reach beyond the points that count, as far as the ends of a segment.
     left, right = max(shape.left, -shape.reach - 0.75), min(shape.right, shape.reach + 0.75)
-    beam_ends = (left, right) if shape.span else (left,) if shape.notch else ()
-    real_ends = {end for end in beam_ends if end in (shape.left, shape.right)}
-    spots = _hot_spots(shape)
+    cut_ends = {left, right} - set(shape.free_ends)
     for y, height in _strips(shape):
-        beyond = round(abs(y - holes.offset), 13) - holes.half_flat_y
-        cut = beyond < holes.radius
-        if cut:
-            half = holes.half_flat_x + math.sqrt(holes.radius**2 - max(beyond, 0) ** 2)
-            size = corner / 2 + GROWTH * max(-beyond, 0)
-        else:
-            half, size = holes.half_flat_x, corner + GROWTH * (beyond - holes.radius)
-        marks = {left: 3 * LARGEST, right: 3 * LARGEST} | dict.fromkeys(real_ends, LARGEST)
-        marks |= {x: LARGEST for x in (-shape.reach, shape.reach) if left + 1e-6 < x < right - 1e-6}
-        for at, level, spacing in spots:
-            if (spacing := spacing + GROWTH * abs(y - level)) < LARGEST and left + 1e-6 < at < right - 1e-6:
-                marks[at] = spacing
-        marks |= {centre + side * half: min(size, LARGEST) for centre in holes.centres for side in (-1, 1)}
-        edges = [centre + side * half for centre in holes.centres for side in (-1, 1)] if cut else []
-        # The timber between two holes bends, so even a narrow piece needs many points.
-        marks |= {x: min(marks[x], (holes.length + holes.spacing - 2 * half) / 40) for x in edges[1:-1]}
+        crossings = [_crossing(shape, hole, y) for hole in shape.holes]
+        marks = _beam_marks(shape, left, right, y) | _hole_marks(crossings)
+        edges = [x for each in crossings if each.cut for x in each.ends]
         ends = [left, *edges, right]
         if notch := shape.notch:
             face = notch.taper * max(notch.level - y, 0) / (notch.level + 0.5)
-            marks[face] = min(size, LARGEST)
-            ends[0] = left if y > notch.level else face
             if face >= shape.reach:
                 continue
+            marks[face] = _crossing(shape, shape.stress_raisers[0], y).spacing
+            if y <= notch.level:
+                ends[0] = face
         for start, end in zip(ends[::2], ends[1::2], strict=True):
-            x = [start]
-            for a, b in itertools.pairwise(sorted(mark for mark in marks if start <= mark <= end)):
-                x += graded(a, b, marks[a], marks[b], shape.refinement)[1:]
-            yield Line(x, y, height, start != left or left in real_ends, end != right or right in real_ends)
+            points = _points(start, end, marks, shape.refinement)
+            yield Line(points, y, height, start not in cut_ends, end not in cut_ends)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.shape import Crack, Holes
+from orchestrator.beams.member import Hole
 from orchestrator.criteria import glulam_equations as equations
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.glulam_stress import (
@@ -25,6 +25,7 @@ from orchestrator.criteria.hole_edge import NO_TENSION, candidates, material_len
 from orchestrator.criteria.method import Criterion
 from orchestrator.criteria.nodal_measures import averaged_alpha, mean_ahead
 from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
+from orchestrator.fem.shape import Crack
 
 TIP_ELEMENTS = 600
 # A crack stops this far along the room that it has, because its tip must not reach a flange or an edge.
@@ -95,10 +96,10 @@ def glulam(state: Stressed) -> Outcome:
     for crack, (K_I, K_II) in zip(cracks, intensities(state, cracks), strict=True):
         factor = equations.wu_factor(K_I, K_II, *toughness)
         released = (factor * max(K_I, 0)) ** 2 / E_I, (factor * K_II) ** 2 / E_II
-        notes = scope_notes(beam.shape, *crack.mouth) + ["the crack is pressed shut and only slides"] * (
-            K_I < 0
-        )
-        if _grazes(beam.shape.holes, crack):
+        notes = scope_notes(beam.shape, *crack.mouth)
+        if K_I < 0:
+            notes.append("the crack is pressed shut and only slides")
+        if _grazes(beam.shape.stress_raisers[beam.shape.nearest(crack.mouth[0])], crack):
             notes.append(
                 "the crack leaves the hole at a grazing angle, so the value is uncertain by about 5 %"
             )
@@ -107,40 +108,37 @@ def glulam(state: Stressed) -> Outcome:
     return min(outcomes, key=lambda outcome: outcome.factor or math.inf)
 
 
-def _grazes(holes: Holes, crack: Crack) -> bool:
+def _grazes(hole: Hole, crack: Crack) -> bool:
     """There the capacity changes fast with the place of the crack, while the mean stress hardly does."""
-    rise = abs(crack.mouth[1] - holes.offset) - holes.half_flat_y
-    return not holes.sharp and rise > holes.radius * math.cos(math.radians(20))
+    rise = abs(crack.mouth[1] - hole.offset) - hole.half_flat_y
+    return not hole.sharp and rise > hole.radius * math.cos(math.radians(20))
 
 
 def _cracks_along_grain(state: Stressed) -> list[Crack] | None:
     """Return a crack from where the mean stress peaks on each half of each hole, or from a notch's corner."""
     stress, shape = averaged_stress(state), state.beam.shape
-    lines, holes, cracks = stress.lines, shape.holes, []
+    lines, cracks = stress.lines, []
     assert stress.a_ms is not None
     at_edge = lines.to_edge == 0
     if shape.notch:
         corner = int(np.where(at_edge & (lines.x >= 0), lines.y, -1).argmax())
-        return [Crack.along((0.0, holes.offset), (1, 0), float(stress.a_ms[corner]) / 2, TIP_ELEMENTS)]
-    for centre, up in itertools.product(holes.centres, (1, -1)):
+        return [Crack.along((0.0, shape.notch.level), (1, 0), float(stress.a_ms[corner]) / 2, TIP_ELEMENTS)]
+    for hole, up in itertools.product(shape.holes, (1, -1)):
+        centre = hole.position
         half = (
-            at_edge
-            & (np.abs(lines.x - centre) < holes.length / 2 + 1e-9)
-            & (up * (lines.y - holes.offset) > 0)
+            at_edge & (np.abs(lines.x - centre) < hole.length / 2 + 1e-9) & (up * (lines.y - hole.offset) > 0)
         )
         worst = int(np.where(half, stress.alpha, -1).argmax())
         right = math.copysign(1, lines.x[worst] - centre)
         # The lines of a half come in order from the hole's middle outwards.
         edge = np.flatnonzero(half & (right * (lines.x - centre) > 0))
-        rise = up * (lines.y[edge] - holes.offset)
-        height = holes.height / 2 if holes.sharp else _peak(rise, stress.alpha[edge])
+        rise = up * (lines.y[edge] - hole.offset)
+        height = hole.height / 2 if hole.sharp else _peak(rise, stress.alpha[edge])
         length = float(np.interp(height, rise, stress.a_ms[edge])) / 2
         if length > _MOST_OF_ROOM * lines.length[worst]:
             return None
-        beside = holes.half_flat_x + math.sqrt(
-            max(holes.radius**2 - max(height - holes.half_flat_y, 0) ** 2, 0)
-        )
-        mouth = (centre + right * beside, holes.offset + up * height)
+        beside = hole.half_flat_x + math.sqrt(max(hole.radius**2 - max(height - hole.half_flat_y, 0) ** 2, 0))
+        mouth = (centre + right * beside, hole.offset + up * height)
         cracks.append(Crack.along(mouth, (right, 0), length, TIP_ELEMENTS))
     return cracks
 

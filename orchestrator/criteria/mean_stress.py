@@ -57,7 +57,7 @@ def ijoist(state: Stressed) -> Outcome:
     first = int(means.argmax())
     if not short[first]:
         return Outcome(beam.material["f_t"] / float(means[first]), *starts[first].point)
-    if beam.shape.holes.sharp and lengths[first] < 2e-3:
+    if beam.shape.holes[starts[first].hole].sharp and lengths[first] < 2e-3:
         return Outcome(None, note="no value, because a sharp corner touches the flange; give a corner_radius")
     note = f"x0 = {x0 * beam.depth:.3g} mm does not fit in the web, so "
     note += _TREATMENTS[treatment].format(lengths[first] * beam.depth)

@@ -11,9 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.criteria.base import Outcome, Stressed
+from orchestrator.fem.beam import Beam
 
 Level = Literal["mean", "characteristic"]
 SECONDARY_SOURCE = "as reported in a secondary source; check it against the standard in force"

@@ -7,7 +7,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.glulam_equations import effective_stress
 from orchestrator.criteria.glulam_stress import averaged_stress
-from orchestrator.criteria.hole_edge import Candidate, first_principal, material_length, room_ahead
+from orchestrator.criteria.hole_edge import EdgePoint, first_principal, material_length, room_ahead
 
 _ALONG = (np.arange(16) + 0.5) / 16
 
@@ -34,16 +34,17 @@ def principal_tension(state: Stressed) -> Floats:
 def mean_ahead(state: Stressed) -> Floats:
     """Return, within x0 of a hole in a web, the mean first principal stress along the edge's normal there."""
     shape, nodes, x0 = state.beam.shape, state.field.nodes, material_length(state.beam)
-    holes = shape.holes
-    centres = np.array([(holes.centre(holes.nearest(x)), holes.offset) for x in nodes[:, 0]])
-    flat = (holes.half_flat_x, holes.half_flat_y)
-    inner = centres + np.clip(nodes - centres, np.negative(flat), flat)
-    distance = np.hypot(*(nodes - inner).T)
+    nearest = np.array([shape.nearest(x) for x in nodes[:, 0]])
     measure = np.zeros(len(nodes))
-    for at in np.flatnonzero((distance > 1e-9) & (distance <= holes.radius + x0)):
-        normal = (nodes[at] - inner[at]) / distance[at]
-        start = inner[at] + holes.radius * normal
-        length = room_ahead(shape, Candidate(tuple(start), tuple(normal), 0.0), x0)
-        stress = np.tensordot(state.shares, state.field.at(start + np.outer(length * _ALONG, normal)), axes=1)
-        measure[at] = max(first_principal(stress).mean(), 0)
+    for index, hole in enumerate(shape.holes):
+        centre, flat = np.array([hole.position, hole.offset]), np.array([hole.half_flat_x, hole.half_flat_y])
+        inner = centre + np.clip(nodes - centre, -flat, flat)
+        distance = np.hypot(*(nodes - inner).T)
+        for at in np.flatnonzero((nearest == index) & (distance > 1e-9) & (distance <= hole.radius + x0)):
+            normal = (nodes[at] - inner[at]) / distance[at]
+            start = inner[at] + hole.radius * normal
+            length = room_ahead(shape, EdgePoint(tuple(start), tuple(normal), 0.0, index), x0)
+            path = start + np.outer(length * _ALONG, normal)
+            stress = np.tensordot(state.shares, state.field.at(path), axes=1)
+            measure[at] = max(first_principal(stress).mean(), 0)
     return measure

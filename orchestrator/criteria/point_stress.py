@@ -11,22 +11,22 @@ from orchestrator.criteria.nodal_measures import local_alpha, principal_tension
 
 
 def glulam(state: Stressed, *, shear: bool = True) -> Outcome:
-    if state.beam.shape.holes.sharp:
+    if state.beam.shape.has_sharp_corner:
         return NO_VALUE_AT_SHARP_CORNER
     return local_stress(state, shear=shear).peak()
 
 
 def ijoist(state: Stressed) -> Outcome:
     """The first principal stress on the edge of a hole reaches f_t (Hermelin 2006, eq. 2.8)."""
-    if state.beam.shape.holes.sharp:
+    if state.beam.shape.has_sharp_corner:
         return NO_VALUE_AT_SHARP_CORNER
     worst = max(candidates(state), key=lambda candidate: candidate.stress)
     if worst.stress <= 0:
         return NO_TENSION
-    holes, angles = state.beam.shape.holes, {}
+    hole, angles = state.beam.shape.holes[worst.hole], {}
     for each in candidates(state):
-        if holes.nearest(each.point[0]) == holes.nearest(worst.point[0]) and each.stress > 0:
-            half = "upper" if each.point[1] > holes.offset else "lower"
+        if each.hole == worst.hole and each.stress > 0:
+            half = "upper" if each.point[1] > hole.offset else "lower"
             angles[f"crack_direction_{half}"] = round(math.degrees(math.atan2(*each.normal[::-1])) % 360, 1)
     return Outcome(state.beam.material["f_t"] / worst.stress, *worst.point, extras=angles)
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from orchestrator.beams.beam import Beam
-from orchestrator.beams.shape import Crack
+from orchestrator.beams.member import Point
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.method import Analysis
+from orchestrator.fem.beam import Beam
+from orchestrator.fem.shape import Crack, Shape, clear_distance
 
 # The largest tension and compression in one rod, over the shear force at the hole.
 COLUMNS = dict.fromkeys(
@@ -48,29 +49,38 @@ def rod_forces(state: Stressed) -> Outcome:
 
 def _cracks_to_rods(beam: Beam) -> tuple[Crack, ...] | str:
     """Return cracks along the grain from the 45 degree points of the corners in tension, or why not."""
-    shape, holes = beam.shape, beam.shape.holes
-    beyond, inset = dict(beam.options)["rod_crack_beyond"], holes.radius * math.sqrt(0.5)
+    shape, beyond = beam.shape, dict(beam.options)["rod_crack_beyond"] / beam.depth
     cracks = []
-    for index in range(holes.count):
+    for index, hole in enumerate(shape.holes):
+        inset = hole.radius * math.sqrt(0.5)
         for up in (1, -1):
             right = up * beam.loading.sense
-            x = holes.centre(index) + right * (holes.half_flat_x + inset)
-            y = holes.offset + up * (holes.half_flat_y + inset)
-            ahead = []
-            for rod in shape.rods:
-                (x0, y0), (x1, y1) = rod.start, rod.end
-                if rod.hole == index and min(y0, y1) < y < max(y0, y1):
-                    crossing = right * (x0 + (x1 - x0) * (y - y0) / (y1 - y0) - x)
-                    ahead += [crossing] if crossing > 0 else []
-            if not ahead:
+            x = hole.position + right * (hole.half_flat_x + inset)
+            y = hole.offset + up * (hole.half_flat_y + inset)
+            to_rod = _distance_to_rod(shape, index, (x, y), right)
+            if to_rod is None:
                 return "no rod reaches across the crack"
-            crack = Crack.along((x, y), (right, 0), min(ahead) + beyond, _TIP_ELEMENTS)
-            in_row = 0 <= index + right < holes.count
-            room = holes.spacing if in_row else shape.right - x if right > 0 else x - shape.left
+            crack = Crack.along((x, y), (right, 0), to_rod + beyond, _TIP_ELEMENTS)
+            if 0 <= index + right < len(shape.holes):
+                room = clear_distance(hole, shape.holes[index + right])
+            else:
+                room = shape.right - x if right > 0 else x - shape.left
             if crack.length > 0.9 * room:
                 return "the crack would reach the next hole or the end of the model"
             cracks.append(crack)
     return tuple(cracks)
+
+
+def _distance_to_rod(shape: Shape, hole: int, start: Point, right: int) -> float | None:
+    """Return how far it is along the grain, to the right (1) or left (-1), to a rod of this hole."""
+    (x, y), ahead = start, []
+    for rod in shape.rods:
+        (x0, y0), (x1, y1) = rod.start, rod.end
+        if rod.hole == hole and min(y0, y1) < y < max(y0, y1):
+            crossing = right * (x0 + (x1 - x0) * (y - y0) / (y1 - y0) - x)
+            if crossing > 0:
+                ahead.append(crossing)
+    return min(ahead, default=None)
 
 
 ROD_FORCES = Analysis(

@@ -74,7 +74,7 @@ def _evaluate(function: Function, state: Stressed) -> Outcome:
     if factor is None:
         return Outcome(None, note="no value, because the function stays below 1 at any load")
     values, shape = _call(function, state, factor), state.beam.shape
-    note = "the stress at a sharp corner depends on the mesh" if shape.holes.sharp or shape.notch else ""
+    note = "the stress at a sharp corner depends on the mesh" if shape.has_sharp_corner else ""
     x, y = state.field.nodes[nodes[values.argmax()]].tolist() if values.ndim else (None, None)
     return Outcome(factor, x, y, note)
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from orchestrator.base.arrays import Floats, Integers
-from orchestrator.beams.shape import Rod, Shape
 from orchestrator.fem.locate import Locator
 from orchestrator.fem.mesh import Mesh
+from orchestrator.fem.shape import RodLine, Shape
 
 SPACING = 0.005  # depths
 
@@ -38,7 +38,7 @@ class BondedRod:
         np.add.at(forces, self.nodes, (passed[:, None] * self.weights)[..., None] * self.direction)
 
 
-def link_count(shape: Shape, rod: Rod) -> int:
+def link_count(shape: Shape, rod: RodLine) -> int:
     """Return into how many equal lengths a rod is cut. The links' forces act where two of them meet."""
     return max(math.ceil(math.dist(rod.start, rod.end) / SPACING * shape.refinement - 1e-6), 4)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from orchestrator.beams.shape import Stiffness
+from orchestrator.beams.stiffness import Stiffness
 
 
 def mode_one_modulus(timber: Stiffness) -> float:

@@ -10,14 +10,14 @@ import numpy as np
 from orchestrator.base.errors import SolveError
 from orchestrator.fem.mesh import GAUSS_POINTS, jacobians, shape_functions
 from orchestrator.fem.solution import Solution
-from orchestrator.fem.tractions import Problem
+from orchestrator.fem.tractions import MeshedProblem
 
 # Smoothed nodal stresses meet both identities only to the accuracy of the mesh.
 FORCE_TOLERANCE = 0.01
 ENERGY_TOLERANCE = 0.03
 
 
-def check_solution(problem: Problem, solution: Solution) -> None:
+def check_solution(problem: MeshedProblem, solution: Solution) -> None:
     """Raise SolveError unless the supports hold, the stresses balance the loads and the energy adds up."""
     if not (np.isfinite(solution.stress).all() and np.isfinite(solution.displacement).all()):
         raise SolveError("the results hold NaN or infinite values")
@@ -40,7 +40,7 @@ def check_solution(problem: Problem, solution: Solution) -> None:
         )
 
 
-def imbalance(problem: Problem, solution: Solution) -> tuple[float, float]:
+def imbalance(problem: MeshedProblem, solution: Solution) -> tuple[float, float]:
     """Return the largest relative misses of virtual work and of Clapeyron's theorem over the loads.
 
     The virtual displacements (x, 0), (0, x), (x y, 0) and (0, y) pick out the normal force, the shear

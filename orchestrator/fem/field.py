@@ -8,7 +8,7 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
-from orchestrator.beams.loading import Load
+from orchestrator.beams.loading import LoadVector
 from orchestrator.fem.locate import Locator
 
 
@@ -44,7 +44,7 @@ class StressField:
             extras = {name: stored[name] for name in stored.keys() - {"nodes", "elements", "loads", "stress"}}
             return cls(stored["nodes"], elements, stored["loads"], stress, extras)
 
-    def shares(self, load: Load) -> Floats:
+    def shares(self, load: LoadVector) -> Floats:
         """Return how much of each solved load adds up to `load`."""
         shares = np.array(load) @ self._inverse_loads
         if np.abs(shares @ self.loads - load).max() > 1e-8 * np.abs(load).max():

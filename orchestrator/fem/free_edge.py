@@ -8,26 +8,31 @@ edge's own displacements. The stress is replaced by the uniaxial one that gives 
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.shape import Shape
+from orchestrator.beams.member import Hole
+from orchestrator.beams.stiffness import Stiffness
+from orchestrator.fem.shape import Shape
 
 
 def free_hole_edges(shape: Shape, nodes: Floats, stress: Floats) -> Floats:
     """Return the stresses (loads, nodes, 3) of the first layer with no traction on the holes' edges."""
-    holes = shape.holes
     # Under an overlay only the two materials together are free.
-    if holes.sharp or shape.overlay:
+    if shape.overlay:
         return stress
-    centres = np.array(holes.centres)
-    nearest = centres[np.abs(nodes[:, :1] - centres).argmin(axis=1)]
-    from_centre = np.column_stack([nodes[:, 0] - nearest, nodes[:, 1] - holes.offset])
-    outward = np.sign(from_centre) * np.maximum(
-        np.abs(from_centre) - (holes.half_flat_x, holes.half_flat_y), 0
-    )
-    on_edge = np.abs(np.hypot(*outward.T) - holes.radius) < 1e-8
-    nx, ny = outward[on_edge].T / holes.radius
-    uniaxial = np.column_stack([ny * ny, nx * nx, -nx * ny])
-    strain_per_stress = uniaxial @ np.linalg.inv(shape.web.stiffness.matrix())
-    along = (stress[:, on_edge] * strain_per_stress).sum(axis=2) / (uniaxial * strain_per_stress).sum(axis=1)
     freed = stress.copy()
-    freed[:, on_edge] = along[..., None] * uniaxial
+    for hole in shape.holes:
+        if not hole.sharp:
+            _free_edge(hole, shape.web.stiffness, nodes, freed)
     return freed
+
+
+def _free_edge(hole: Hole, material: Stiffness, nodes: Floats, stress: Floats) -> None:
+    """Change `stress` at the nodes on the edge of one hole."""
+    from_centre = nodes - (hole.position, hole.offset)
+    beyond_flats = np.maximum(np.abs(from_centre) - (hole.half_flat_x, hole.half_flat_y), 0)
+    outward = np.sign(from_centre) * beyond_flats
+    on_edge = np.abs(np.hypot(*outward.T) - hole.radius) < 1e-8
+    nx, ny = outward[on_edge].T / hole.radius
+    uniaxial = np.column_stack([ny * ny, nx * nx, -nx * ny])
+    strain_per_stress = uniaxial @ np.linalg.inv(material.matrix())
+    along = (stress[:, on_edge] * strain_per_stress).sum(axis=2) / (uniaxial * strain_per_stress).sum(axis=1)
+    stress[:, on_edge] = along[..., None] * uniaxial

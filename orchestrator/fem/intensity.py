@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.shape import Shape
 from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
 from orchestrator.fem.mesh import Mesh
+from orchestrator.fem.shape import Shape
 
 # The faces are read from this many tip elements behind the tip, up to this share of the crack's length.
 _NEAREST, _FARTHEST = 4, 0.12

@@ -25,10 +25,10 @@ class Locator:
         found = self._finder(points[:, 0], points[:, 1])
         # Rounding can put a point of the boundary just outside.
         for nudge in 1e-9 * np.array([[1, 1], [-1, -1], [1, -1], [-1, 1]]):
-            lost = np.flatnonzero(found < 0)
-            if not len(lost):
+            missed = np.flatnonzero(found < 0)
+            if not len(missed):
                 break
-            found[lost] = self._finder(*(points[lost] + nudge).T)
+            found[missed] = self._finder(*(points[missed] + nudge).T)
         if found.min() < 0:
             raise SolveError(f"the point {points[found.argmin()]} (in depths) lies outside the mesh")
         nodes = self._elements[found]

@@ -7,8 +7,8 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
-from orchestrator.beams.shape import Overlay, Shape
 from orchestrator.fem.mesh import Mesh, jacobians
+from orchestrator.fem.shape import BondedLayer, Shape
 from orchestrator.fem.sizing import size_formulas
 from orchestrator.fem.sketch import draw
 
@@ -107,7 +107,7 @@ def _opened(
     return np.concatenate([places, places[right]]), elements, np.column_stack([right, left])
 
 
-def _overlaid(mesh: Mesh, overlay: Overlay) -> Mesh:
+def _overlaid(mesh: Mesh, overlay: BondedLayer) -> Mesh:
     """Add a copy of the elements under the overlay, as a last layer whose every node is tied."""
     x, y = mesh.nodes[mesh.elements[:, :3]].mean(axis=1).T
     under = (np.abs(x) < overlay.half_length) & (overlay.layer.bottom < y) & (y < overlay.layer.top)

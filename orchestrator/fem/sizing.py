@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
-from orchestrator.beams.shape import Point, Shape
+from orchestrator.beams.member import Hole, Point
+from orchestrator.beams.rounding import ratio
+from orchestrator.fem.shape import Shape, clear_distance
 
 MOST_NODES = 300_000
 
@@ -31,53 +34,66 @@ class Sizes:
     growth: float  # away from the arcs
 
 
-def sizes(shape: Shape) -> Sizes:
-    holes = shape.holes
-    edge = min(holes.height / 8, holes.length / 8, 0.04) if holes.count else 0.04
-    corner = min(holes.radius * ARC_STEP, edge) if holes.radius else SHARP_CORNER
+def sizes(shape: Shape, hole: Hole) -> Sizes:
+    edge = min(hole.height / 8, hole.length / 8, 0.04) if hole.height else 0.04
+    corner = min(hole.radius * ARC_STEP, edge) if hole.radius else SHARP_CORNER
     if len(shape.layers) > 1:
         # A thin piece of web only follows its flange, while a thin wall of glulam carries the beam.
         return Sizes(min(corner, LARGEST_ON_WEB_ARC), edge, 4.0, GROWTH)
     # Beside a small hole, the shear that is averaged lies in a thin band along the grain.
-    banded = holes.height < SMALL_HOLE and not holes.half_flat_x
+    banded = hole.height < SMALL_HOLE and not hole.half_flat_x
     return Sizes(corner, edge, 0.3, SLOW_GROWTH if banded else GROWTH)
 
 
 def size_formulas(shape: Shape) -> list[str]:
     """Return formulas in x and y for gmsh; the least of them is the element size."""
-    formulas = [*_other_formulas(shape), *(_hole_formulas(shape) if shape.holes.count else ())]
+    formulas = [*_beam_formulas(shape), *_reinforcement_formulas(shape)]
+    for crack in shape.cracks:
+        formulas.append(_near_point(crack.tip, crack.tip_size, SLOW_GROWTH))
+        formulas.append(_near_line(crack.mouth, crack.tip, crack.length / 8))
+    for hole in shape.holes:
+        formulas += _hole_formulas(shape, hole)
+    for left, right in pairwise(shape.holes):
+        formulas += _post_formulas(shape, left, right)
     return [f"({formula}) / {shape.refinement:.9f}" for formula in formulas]
 
 
-def _hole_formulas(shape: Shape) -> list[str]:
-    holes, size, formulas = shape.holes, sizes(shape), []
-    qy = f"(Abs(y - ({holes.offset:.12f})) - {holes.half_flat_y:.12f})"
-    wall = min(shape.ligament(1), shape.ligament(-1))
-    for centre in holes.centres:
-        qx = f"(Abs(x - ({centre:.12f})) - {holes.half_flat_x:.12f})"
-        to_corner = f"Abs(Sqrt({qx}^2 + {qy}^2) - {holes.radius:.12f})"
-        to_hole = f"Abs(Sqrt(Max({qx}, 0)^2 + Max({qy}, 0)^2) - {holes.radius:.12f})"
-        # Across the grain of timber the stresses change fastest where an arc turns along the grain.
-        steepness = f"{qx}^2 / ({qx}^2 + {qy}^2 + 0.000000000001)"
-        taper = f"({CROWN} + {SIDE - CROWN} * {steepness})" if len(shape.layers) == 1 else "1"
-        formulas.append(f"{size.corner:.12f} * {taper} + {size.growth} * {to_corner}")
-        if holes.half_flat_x or holes.half_flat_y:
-            formulas.append(f"{size.edge:.12f} + {GROWTH} * {to_hole}")
-        if size.per_wall * wall < size.edge:
-            to_edge = f"Abs({shape.web.top:.12f} - Abs(y))"
-            if len(shape.layers) == 1:
-                formulas.append(f"{size.per_wall} * ({to_hole} + {to_edge})")
-            elif not holes.sharp:
-                across = f"Abs({to_corner} + {shape.web.top:.12f} - Abs(y))"
-                formulas.append(f"{size.per_wall} * Max({across}, {wall:.12f}) + {GROWTH} * {to_edge}")
-    if 0 < 0.3 * holes.spacing < size.edge:
-        for centre in holes.centres[1:]:
-            middle = centre - (holes.length + holes.spacing) / 2
-            dx = f"Abs(x - ({middle:.12f}))"
-            rise = f"Max({qy}, 0)"
-            widening = f"{rise}^2 / ({holes.radius + 1e-9:.12f} + {rise})"
-            formulas.append(f"0.3 * ({holes.spacing:.12f} + {dx} + {widening})")
+def _above_flat(hole: Hole) -> str:
+    return f"(Abs(y - ({hole.offset:.12f})) - {hole.half_flat_y:.12f})"
+
+
+def _hole_formulas(shape: Shape, hole: Hole) -> list[str]:
+    size, qy, formulas = sizes(shape, hole), _above_flat(hole), []
+    wall = min(shape.ligament(hole, 1), shape.ligament(hole, -1))
+    qx = f"(Abs(x - ({hole.position:.12f})) - {hole.half_flat_x:.12f})"
+    to_corner = f"Abs(Sqrt({qx}^2 + {qy}^2) - {hole.radius:.12f})"
+    to_hole = f"Abs(Sqrt(Max({qx}, 0)^2 + Max({qy}, 0)^2) - {hole.radius:.12f})"
+    # Across the grain of timber the stresses change fastest where an arc turns along the grain.
+    steepness = f"{qx}^2 / ({qx}^2 + {qy}^2 + 0.000000000001)"
+    taper = f"({CROWN} + {SIDE - CROWN} * {steepness})" if len(shape.layers) == 1 else "1"
+    formulas.append(f"{size.corner:.12f} * {taper} + {size.growth} * {to_corner}")
+    if hole.half_flat_x or hole.half_flat_y:
+        formulas.append(f"{size.edge:.12f} + {GROWTH} * {to_hole}")
+    if size.per_wall * wall < size.edge:
+        to_edge = f"Abs({shape.web.top:.12f} - Abs(y))"
+        if len(shape.layers) == 1:
+            formulas.append(f"{size.per_wall} * ({to_hole} + {to_edge})")
+        elif not hole.sharp:
+            across = f"Abs({to_corner} + {shape.web.top:.12f} - Abs(y))"
+            formulas.append(f"{size.per_wall} * Max({across}, {wall:.12f}) + {GROWTH} * {to_edge}")
     return formulas
+
+
+def _post_formulas(shape: Shape, left: Hole, right: Hole) -> list[str]:
+    """Refine the material between two neighbouring holes, where it is thin."""
+    gap, formulas = clear_distance(left, right), []
+    middle = right.position - (right.length + gap) / 2
+    for hole in (left, right):
+        if 0.3 * gap < sizes(shape, hole).edge:
+            rise = f"Max({_above_flat(hole)}, 0)"
+            widening = f"{rise}^2 / ({hole.radius + 1e-9:.12f} + {rise})"
+            formulas.append(f"0.3 * ({gap:.12f} + Abs(x - ({middle:.12f})) + {widening})")
+    return list(dict.fromkeys(formulas))
 
 
 def _near_point(point: Point, size: float, growth: float = GROWTH) -> str:
@@ -92,7 +108,7 @@ def _near_line(start: Point, end: Point, size: float) -> str:
     return f"{size:.12f} + {GROWTH} * Sqrt({beyond}^2 + (({c:.12f}) * {dy} - ({s:.12f}) * {dx})^2)"
 
 
-def _other_formulas(shape: Shape) -> Iterator[str]:
+def _beam_formulas(shape: Shape) -> Iterator[str]:
     yield f"Min({LARGEST_FAR}, {LARGEST} + {GROWTH} * Max(0, Abs(x) - {shape.reach + 0.75:.9f}))"
     if len(shape.layers) > 1:
         flange = shape.layers[1].top - shape.layers[1].bottom
@@ -104,6 +120,9 @@ def _other_formulas(shape: Shape) -> Iterator[str]:
     if notch := shape.notch:
         yield _near_point((0, notch.level), SHARP_CORNER, SLOW_GROWTH)
         yield _near_line((shape.left, notch.level), (0, notch.level), (0.5 - notch.level) / 5)
+
+
+def _reinforcement_formulas(shape: Shape) -> Iterator[str]:
     for rod in shape.rods:
         yield _near_line(rod.start, rod.end, ALONG_REINFORCEMENT)
         yield from (_near_point(end, ALONG_REINFORCEMENT / 4) for end in (rod.start, rod.end))
@@ -115,27 +134,30 @@ def _other_formulas(shape: Shape) -> Iterator[str]:
         yield from (
             _near_line((-x, y), (x, y), ALONG_REINFORCEMENT / 2) for y in (bottom, top) if abs(y) < 0.5
         )
-    for crack in shape.cracks:
-        yield _near_point(crack.tip, crack.tip_size, SLOW_GROWTH)
-        yield _near_line(crack.mouth, crack.tip, crack.length / 8)
+
+
+def _cells_at_hole(shape: Shape, hole: Hole) -> float:
+    """Return about how many squares of the element size the refinement at one hole adds."""
+    size, is_round = sizes(shape, hole), not (hole.half_flat_x or hole.half_flat_y)
+    along_edge = 2 * math.pi * hole.radius / size.corner
+    along_edge += 4 * (hole.half_flat_x + hole.half_flat_y) / size.edge
+    if len(shape.layers) == 1:
+        for wall in (shape.ligament(hole, 1), shape.ligament(hole, -1)):
+            along_edge += (2 * hole.half_flat_x + math.sqrt(2 * hole.radius * wall)) / (size.per_wall * wall)
+    if len(shape.holes) > 1:
+        gap = ratio(min(hole.gap(other) for other in shape.holes if other is not hole))
+        along_edge += hole.height / (0.3 * gap) * (0.1 if is_round else 1)
+    fans = 0 if is_round else 6 * math.pi * math.log(size.edge / size.corner)
+    fans += math.pi * math.log(LARGEST / size.edge)
+    return along_edge / size.growth + fans / size.growth**2
 
 
 def estimated_nodes(shape: Shape) -> int:
     """Return the node count to within a factor of about two, without meshing."""
-    holes, size = shape.holes, sizes(shape)
-    round_hole = not (holes.half_flat_x or holes.half_flat_y)
-    along_edge = 2 * math.pi * holes.radius / size.corner
-    along_edge += 4 * (holes.half_flat_x + holes.half_flat_y) / size.edge
-    for wall in (shape.ligament(1), shape.ligament(-1)) if len(shape.layers) == 1 else ():
-        along_edge += (2 * holes.half_flat_x + math.sqrt(2 * holes.radius * wall)) / (size.per_wall * wall)
-    if holes.spacing:
-        along_edge += holes.height / (0.3 * holes.spacing) * (0.1 if round_hole else 1)
-    fans = 0 if round_hole else 6 * math.pi * math.log(size.edge / size.corner)
-    fans += math.pi * math.log(LARGEST / size.edge)
     length = shape.right - shape.left
     near = min(length, 2 * shape.reach + 1.5)
     cells = near / LARGEST**2 + (length - near) / LARGEST_FAR**2
-    cells += holes.count * (along_edge / size.growth + fans / size.growth**2)
+    cells += sum(_cells_at_hole(shape, hole) for hole in shape.holes)
     cells += sum(math.dist(rod.start, rod.end) for rod in shape.rods) / (GROWTH * ALONG_REINFORCEMENT)
     if shape.notch:
         cells += 1.5 * math.pi * math.log(LARGEST / SHARP_CORNER) / SLOW_GROWTH**2

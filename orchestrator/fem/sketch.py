@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from orchestrator.beams.shape import Holes, Point, Shape
+from orchestrator.beams.member import Hole, Point
+from orchestrator.fem.shape import Shape
 
 Piece = tuple[Point, Point, Point | None]  # start, end, and the centre if it is an arc
 
@@ -25,7 +26,7 @@ def draw(model: Any, shape: Shape) -> tuple[list[int], list[int]]:
         corners = shape.outline(layer)
         loops = [sketch.loop([(a, b, None) for a, b in itertools.pairwise([*corners, corners[0]])])]
         if layer is shape.web:
-            loops += [sketch.loop(list(_hole(shape.holes, centre))) for centre in shape.holes.centres]
+            loops += [sketch.loop(list(_hole(hole))) for hole in shape.holes]
         surfaces.append(model.geo.addPlaneSurface(loops))
     cracks = [sketch.inner_line(crack.mouth, crack.tip) for crack in shape.cracks]
     inner = [*cracks, *(sketch.inner_line(*edge) for edge in panel_edges)]
@@ -43,11 +44,13 @@ def _panel_edges(shape: Shape) -> list[tuple[Point, Point]]:
     return [((-x, bottom), (-x, top)), ((x, bottom), (x, top)), *across]
 
 
-def _hole(holes: Holes, centre: float) -> Iterator[Piece]:
+def _hole(hole: Hole) -> Iterator[Piece]:
     arcs = []
     for sx, sy in ((1, 1), (-1, 1), (-1, -1), (1, -1)):
-        x, y = centre + sx * holes.half_flat_x, holes.offset + sy * holes.half_flat_y
-        start, end = [(x + sx * holes.radius, y), (x, y + sy * holes.radius)][:: sx * sy]
+        x, y = hole.position + sx * hole.half_flat_x, hole.offset + sy * hole.half_flat_y
+        start, end = (x + sx * hole.radius, y), (x, y + sy * hole.radius)
+        if sx != sy:  # Every arc runs anticlockwise.
+            start, end = end, start
         arcs.append((start, end, (x, y)))
     for arc, following in itertools.pairwise([*arcs, arcs[0]]):
         yield from (piece for piece in (arc, (arc[1], following[0], None)) if piece[0] != piece[1])

@@ -5,20 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from orchestrator.beams.loading import Load
-from orchestrator.beams.shape import Shape
+from orchestrator.beams.loading import LoadVector
 from orchestrator.fem.equilibrium import check_solution
 from orchestrator.fem.field import StressField
 from orchestrator.fem.free_edge import free_hole_edges
 from orchestrator.fem.intensity import stress_intensity
 from orchestrator.fem.meshing import mesh_shape
+from orchestrator.fem.shape import Shape
 from orchestrator.fem.solution import Solution
 from orchestrator.fem.solver import Solver
-from orchestrator.fem.tractions import Problem, load_mesh
+from orchestrator.fem.tractions import MeshedProblem, load_mesh
 
 
 def solve_shape(
-    shape: Shape, loads: Sequence[Load], solver: Solver, folder: Path, stage: Callable[[str], None]
+    shape: Shape, loads: Sequence[LoadVector], solver: Solver, folder: Path, stage: Callable[[str], None]
 ) -> tuple[StressField, tuple[str, ...]]:
     """Return the stresses and the solver's warnings. `stage` is told what is about to run."""
     stage("gmsh")
@@ -38,7 +38,9 @@ def solve_shape(
     return StressField(nodes, web, np.array(loads), stress, extras), solution.warnings
 
 
-def solve_problem(problem: Problem, solver: Solver, folder: Path, stage: Callable[[str], None]) -> Solution:
+def solve_problem(
+    problem: MeshedProblem, solver: Solver, folder: Path, stage: Callable[[str], None]
+) -> Solution:
     solution = solver.solve(problem, folder, stage)
     check_solution(problem, solution)
     return solution

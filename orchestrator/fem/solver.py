@@ -9,11 +9,12 @@ from typing import ClassVar
 
 from orchestrator.base.digests import digest
 from orchestrator.base.processes import Program
-from orchestrator.beams.shape import Shape
 from orchestrator.ccx.deck.render import Templates
 from orchestrator.ccx.run import CCX, require_ccx
+from orchestrator.fem.shape import Shape
+from orchestrator.fem.shape_key import shape_key
 from orchestrator.fem.solution import Solution
-from orchestrator.fem.tractions import Problem
+from orchestrator.fem.tractions import MeshedProblem
 
 # Raise this when a change to the mesh, the tractions or a solver changes the stresses. Stored solves are
 # then done again.
@@ -30,7 +31,7 @@ class Solver(ABC):
     templates: Templates = ()
 
     @abstractmethod
-    def solve(self, problem: Problem, folder: Path, stage: Callable[[str], None]) -> Solution:
+    def solve(self, problem: MeshedProblem, folder: Path, stage: Callable[[str], None]) -> Solution:
         """`stage` is told what is about to run."""
 
     @cached_property
@@ -39,7 +40,7 @@ class Solver(ABC):
 
     def key(self, shape: Shape) -> str:
         """Return the key under which this solver's solves of a shape are stored."""
-        return digest(self.identity, shape)
+        return shape_key(self.identity, shape)
 
 
 class BuiltinSolver(Solver):
@@ -47,7 +48,7 @@ class BuiltinSolver(Solver):
     program = None
     loads_are_free = True
 
-    def solve(self, problem: Problem, folder: Path, stage: Callable[[str], None]) -> Solution:
+    def solve(self, problem: MeshedProblem, folder: Path, stage: Callable[[str], None]) -> Solution:
         from orchestrator.fem.solvers import builtin  # Only the workers need its slow imports.
 
         stage("the built-in solver")
@@ -59,7 +60,7 @@ class CalculixSolver(Solver):
     program = CCX
     loads_are_free = False  # CalculiX factorises again in every step.
 
-    def solve(self, problem: Problem, folder: Path, stage: Callable[[str], None]) -> Solution:
+    def solve(self, problem: MeshedProblem, folder: Path, stage: Callable[[str], None]) -> Solution:
         from orchestrator.fem.solvers import calculix
 
         path = require_ccx()

@@ -1,10 +1,10 @@
 """The deck of one beam at its true size, moduli and load, for use outside holebeam."""
 
-from orchestrator.beams.beam import Beam
 from orchestrator.ccx.deck.render import Templates, render
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.meshing import mesh_shape
 from orchestrator.fem.solvers.beam_deck import Scale, beam_variables
-from orchestrator.fem.tractions import Problem, load_mesh
+from orchestrator.fem.tractions import MeshedProblem, load_mesh
 
 DIALECTS = ("calculix", "abaqus")
 
@@ -14,7 +14,7 @@ def reference_modulus(beam: Beam) -> float:
     return beam.material["E_web" if "E_web" in beam.material else "E_x"]
 
 
-def loaded_problem(beam: Beam) -> Problem:
+def loaded_problem(beam: Beam) -> MeshedProblem:
     return load_mesh(beam.shape, mesh_shape(beam.shape), [beam.loading.load])
 
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from orchestrator.beams.loading import Load
-from orchestrator.beams.shape import ratio
+from orchestrator.beams.loading import LoadVector
+from orchestrator.beams.rounding import ratio
+from orchestrator.fem.shape import Segment, Shape
 
-UNIT_LOADS: tuple[Load, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+UNIT_LOADS: tuple[LoadVector, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
-def loads_to_solve(loads: set[Load], loads_are_free: bool) -> tuple[Load, ...]:
+def loads_to_solve(shape: Shape, loads: set[LoadVector], loads_are_free: bool) -> tuple[LoadVector, ...]:
     """Return the loads of the one solve that serves all of `loads`.
 
     Unless `loads_are_free`, a shape with one mix of forces is solved for that mix alone.
@@ -17,12 +18,12 @@ def loads_to_solve(loads: set[Load], loads_are_free: bool) -> tuple[Load, ...]:
     for load in loads:
         largest = max(load, key=abs)
         directions.add(tuple(ratio(force, largest) for force in load))
-        if len(load) == len(UNIT_LOADS) and (loads_are_free or len(directions) > 1):
+        if isinstance(shape, Segment) and (loads_are_free or len(directions) > 1):
             return UNIT_LOADS
     return tuple(directions)
 
 
-def covers(solved: tuple[Load, ...], loads: set[Load]) -> bool:
+def covers(solved: tuple[LoadVector, ...], loads: set[LoadVector]) -> bool:
     """Tell whether every one of `loads` is a sum of multiples of the solved ones."""
     if solved == UNIT_LOADS:
         return True

@@ -9,44 +9,50 @@ from dataclasses import dataclass
 import numpy as np
 
 from orchestrator.base.arrays import Floats, Integers
-from orchestrator.beams.loading import Load
-from orchestrator.beams.shape import Layer, Shape
+from orchestrator.beams.loading import LoadVector
+from orchestrator.beams.statics import SectionForces, SegmentLoad
 from orchestrator.fem.bond import BondedRod, bond_rods
 from orchestrator.fem.mesh import Mesh
+from orchestrator.fem.shape import Layer, NotchedEnd, Shape, WholeBeam
 
 _ALONG, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _SIDE_FUNCTIONS = np.array([_ALONG * (_ALONG - 1) / 2, 1 - _ALONG**2, _ALONG * (_ALONG + 1) / 2])
 
 
 @dataclass(frozen=True)
-class Problem:
+class MeshedProblem:
     """Everything that a solver needs."""
 
     mesh: Mesh
     layers: tuple[Layer, ...]
     held: tuple[tuple[int, int], ...]  # (node, direction)
-    loads: tuple[Load, ...]
+    loads: tuple[LoadVector, ...]
     forces: Floats  # (loads, nodes, 2)
     rods: tuple[BondedRod, ...] = ()
+    load_names: tuple[str, ...] = ("P",)  # of the numbers in each load
 
 
-def load_mesh(shape: Shape, mesh: Mesh, loads: Sequence[Load]) -> Problem:
-    if shape.notch:
-        units = [_end_forces(shape, mesh, 0, 1, -shape.notch.support) + _bearing_forces(shape, mesh, [1.0])]
-    elif span := shape.span:
-        on_right = (span.load - span.left) / (span.right - span.left)
-        units = [_bearing_forces(shape, mesh, [1 - on_right, on_right, -1.0])]
-    else:
-        units = [_end_forces(shape, mesh, *unit) for unit in np.eye(3)]
+def load_mesh(shape: Shape, mesh: Mesh, loads: Sequence[LoadVector]) -> MeshedProblem:
     # Held at a crack's tip, the displacements there are small and keep their six digits in a .frd file.
     anchors = (shape.cracks[0].tip if shape.cracks else (shape.left, 0), (shape.right, 0))
     web = np.unique(mesh.elements[mesh.layer == 0, :3])
     pin, roller = (int(web[np.hypot(*(mesh.nodes[web] - anchor).T).argmin()]) for anchor in anchors)
-    forces = np.tensordot(np.array(loads), np.array(units), axes=1)
+    forces = np.tensordot(np.array(loads), np.array(_unit_forces(shape, mesh)), axes=1)
     layers = (*shape.layers, shape.overlay.layer) if shape.overlay else shape.layers
-    return Problem(
-        mesh, layers, ((pin, 0), (pin, 1), (roller, 1)), tuple(loads), forces, bond_rods(shape, mesh)
-    )
+    held = ((pin, 0), (pin, 1), (roller, 1))
+    return MeshedProblem(mesh, layers, held, tuple(loads), forces, bond_rods(shape, mesh), shape.load_names)
+
+
+def _unit_forces(shape: Shape, mesh: Mesh) -> list[Floats]:
+    """Return the nodal forces for a value of 1 of each of the shape's `load_names`."""
+    if isinstance(shape, WholeBeam):
+        statics = shape.statics
+        upward = [*statics.reactions, *(-load.force for load in statics.points)]
+        return [_bearing_forces(shape, mesh, upward)]
+    if isinstance(shape, NotchedEnd):
+        from_reaction = SegmentLoad(SectionForces(0.0, 1.0, 0.0), shape.bearings[0].x)
+        return [_end_forces(shape, mesh, from_reaction) + _bearing_forces(shape, mesh, [1.0])]
+    return [_end_forces(shape, mesh, SegmentLoad(SectionForces(*unit))) for unit in np.eye(3)]
 
 
 def add_line_load(
@@ -76,16 +82,18 @@ def section_flow(layers: Sequence[Layer], layer: Layer, y: Floats, N: float, V: 
     return np.stack([rigidity(layer) * (N / axial - M * y / bending), -V * above / bending], axis=-1)
 
 
-def _end_forces(shape: Shape, mesh: Mesh, N: float, V: float, M: float) -> Floats:
+def _end_forces(shape: Shape, mesh: Mesh, load: SegmentLoad) -> Floats:
     forces = np.zeros_like(mesh.nodes)
 
     def load_end(x: float, outward: int, sides: Integers, layer: Layer) -> None:
         def flow(points: Floats) -> Floats:
-            return outward * section_flow(shape.layers, layer, points[..., 1], N, V, M + V * x)
+            return outward * section_flow(shape.layers, layer, points[..., 1], *load.at(x))
 
         add_line_load(forces, mesh, sides, flow)
 
-    for x, outward in ((shape.right, 1),) if shape.notch else ((shape.left, -1), (shape.right, 1)):
+    for x, outward in ((shape.left, -1), (shape.right, 1)):
+        if x in shape.free_ends:
+            continue
         sides, layer_of = mesh.sides_on(0, x)
         for index, layer in enumerate(shape.layers):
             load_end(x, outward, sides[layer_of == index], layer)

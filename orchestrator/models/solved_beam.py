@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from orchestrator.beams.beam import Beam
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Criterion
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.field import StressField
 
 

@@ -5,9 +5,8 @@ from itertools import pairwise
 
 from markupsafe import Markup
 
-from orchestrator.beams.beam import Beam
-from orchestrator.beams.holes import FILM
-from orchestrator.beams.shape import Shape
+from orchestrator.fem.beam import Beam
+from orchestrator.fem.shape import FILM, Shape
 from orchestrator.report.svg import Sheet
 
 _WIDTH, _LEFT, _ELEVATION, _SECTION = 760, 95, 470, 690  # pixels
@@ -56,7 +55,7 @@ def describe(beam: Beam) -> str:
         return f"{', '.join(words)}. Forces are spread over {_mm(beam, shape.bearings[0][2])} mm."
     N, V, M = loading.load
     forces = f"M = {M:.4g} V \N{MIDDLE DOT} depth" + f" and N = {N:.4g} V" * bool(N)
-    if loading.outright:
+    if loading.forces_given:
         forces = f"N = {N / 1e3:.5g} kN, V = {V / 1e3:.5g} kN and M = {M * beam.depth / 1e6:.5g} kNm"
     middle = "the hole's centre" if holes.count == 1 else "the middle of the row"
     forces = forces.replace("-", "\N{MINUS SIGN}")

@@ -28,12 +28,14 @@ class ShownCase:
             return "no value"
         # Where the holes differ in their shear force, only the point load says it all.
         shear = loading.shear if len(set(loading.shears)) < 2 else 0
-        loads = {
-            f"V = {figure(factor * shear / 1000)} kN": shear,
-            f"P = {figure(factor / 1000)} kN": loading.span,
-            f"load factor {figure(factor)}": loading.outright,
-        }
-        return ", ".join(text for text, applies in loads.items() if applies)
+        loads = []
+        if shear:
+            loads.append(f"V = {figure(factor * shear / 1000)} kN")
+        if self.solved.beam.member.is_whole_beam:
+            loads.append(f"P = {figure(factor / 1000)} kN")
+        if loading.forces_given:
+            loads.append(f"load factor {figure(factor)}")
+        return ", ".join(loads)
 
 
 class MeshComparison(NamedTuple):

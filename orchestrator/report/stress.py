@@ -7,10 +7,11 @@ import numpy as np
 from markupsafe import Markup
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.shape import Point, Shape
+from orchestrator.beams.member import Point
 from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.hole_edge import first_principal
 from orchestrator.fem.field import StressField
+from orchestrator.fem.shape import Shape
 from orchestrator.models.beam.results import crack_start
 from orchestrator.report.beam import draw_reinforcement
 from orchestrator.report.cases import ShownCase
@@ -42,7 +43,7 @@ def draw_stresses(case: ShownCase, field: StressField) -> StressPlots:
     factor = case.solved.outcomes[name].factor if name else None
     load = f"the capacity by {name}"
     if not factor:
-        factor, load = (1.0 if case.solved.beam.loading.outright else 1000.0), "a reference load"
+        factor, load = (1.0 if case.solved.beam.loading.forces_given else 1000.0), "a reference load"
     nodal = factor * Stressed(case.solved.beam, field).nodal_stress
     stress = sample(field.nodes, field.elements, nodal, window, _STRESS_PIXELS)
     isotropic = shape.web.stiffness.E_x == shape.web.stiffness.E_y
@@ -62,7 +63,7 @@ def draw_stresses(case: ShownCase, field: StressField) -> StressPlots:
         f"A detail of {' by '.join(extent)} mm. The {part} has {len(field.elements):,} six-node triangles "
         f"and {len(field.nodes):,} nodes. Loaded to {load}: {case.load(factor)}."
     )
-    if shape.holes.sharp:
+    if shape.has_sharp_corner:
         caption += " At a sharp corner the stress is infinite."
     return StressPlots(panels, marks, caption)
 
@@ -74,14 +75,14 @@ def crack_place(case: ShownCase, name: str) -> str:
     if start is None:
         return ""
     place = f"x = {start.x:z.1f}, y = {start.y:z.1f} mm".replace("-", "\N{MINUS SIGN}")
-    return f"{place} at hole {start.hole}" if beam.shape.holes.count > 1 else place
+    return f"{place} at hole {start.hole}" if len(beam.shape.holes) > 1 else place
 
 
 def _crack_starts(case: ShownCase) -> tuple[list[Point], dict[str, int]]:
     """Criteria whose cracks start too close to be drawn apart share a ring."""
     places: list[Point] = []
     marks = {}
-    near = 0.06 * (case.solved.beam.shape.holes.height or 0.3)
+    near = 0.06 * min((hole.height for hole in case.solved.beam.shape.holes), default=0.3)
     for name, outcome in case.solved.outcomes.items():
         if outcome.x is not None and outcome.y is not None:
             place = (outcome.x, outcome.y)
@@ -92,11 +93,10 @@ def _crack_starts(case: ShownCase) -> tuple[list[Point], dict[str, int]]:
 
 
 def _window(shape: Shape, places: list[Point]) -> Window:
-    holes = shape.holes
-    centre = holes.centre(holes.nearest(places[0][0] if places else 0.0))
-    margin = max(0.6 * holes.height, 0.15 * holes.length) if holes.count else 0.2
-    xs = [centre + side * holes.length / 2 for side in (-1, 1)] + [x for x, _ in places]
-    ys = [holes.offset + side * holes.height / 2 for side in (-1, 1)] + [y for _, y in places]
+    hole = shape.stress_raisers[shape.nearest(places[0][0] if places else 0.0)]
+    margin = max(0.6 * hole.height, 0.15 * hole.length) if shape.holes else 0.2
+    xs = [hole.left, hole.right] + [x for x, _ in places]
+    ys = [hole.offset + side * hole.height / 2 for side in (-1, 1)] + [y for _, y in places]
     bottom, top = max(min(ys) - margin, shape.web.bottom), min(max(ys) + margin, shape.web.top)
     beside = max(margin, (top - bottom - max(xs) + min(xs)) / 2)
     return Window(min(xs) - beside, max(xs) + beside, bottom, top)
@@ -147,7 +147,7 @@ def _legend(sheet: Sheet, top: float, levels: Floats, colours: list[str]) -> Non
     xs = np.linspace(_MARGIN + 8, _MARGIN + _WIDTH - 8, len(levels))
     for left, right, colour in zip(xs[:-1], xs[1:], colours, strict=True):
         sheet.add("rect", "", x=left, y=top, width=right - left, height=8, fill=colour)
-    every, zero = 1 + (len(levels) > 7), int(np.abs(levels).argmin())
+    every, zero = 2 if len(levels) > 7 else 1, int(np.abs(levels).argmin())
     for x, level in zip(xs[zero % every :: every], levels[zero % every :: every], strict=True):
         sheet.line("thin", (x, top), (x, top + 11))
         sheet.text("middle", (x, top + 22), f"{level:.4g}".replace("-", "\N{MINUS SIGN}"))

@@ -7,7 +7,8 @@ from importlib import resources
 
 from markupsafe import Markup
 
-from orchestrator.beams.shape import Holes, Point
+from orchestrator.beams.member import Point
+from orchestrator.fem.shape import Holes
 
 
 def data_url(content: bytes, kind: str) -> str:

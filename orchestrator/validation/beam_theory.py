@@ -8,8 +8,10 @@ import math
 
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
-from orchestrator.codes.beam_theory.crack_closure import SectionForces, Timber, closure_work, crack_forces
+from orchestrator.beams.statics import SectionForces
+from orchestrator.codes.beam_theory.crack_closure import Timber, closure_work, crack_forces
 from orchestrator.codes.beam_theory.rule import RULE
+from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.validation.published import Comparison, read_rows
 
 PAPER = Timber(E_x=12000.0, G_xy=600.0, G_Ic=0.3, G_IIc=0.9)  # table 1
@@ -30,7 +32,7 @@ def energy_identities() -> list[Comparison]:
 
 def _capacity(row: dict[str, str]) -> Comparison:
     values = {name: float(row[name]) for name in row if name in GLULAM.parameters} | PAPER._asdict()
-    beam = GLULAM.unsolved_beam(values)
+    beam = read_unsolved_beam(GLULAM, values)
     factor = RULE.evaluate(beam, Inputs(values, GLULAM.parameters)).factor or math.nan
     what = (
         "depth {depth}, hole {hole_length} x {hole_height}, radius {corner_radius}, "

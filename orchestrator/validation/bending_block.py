@@ -10,17 +10,18 @@ from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.glulam_equations import effective_stress
 from orchestrator.criteria.glulam_stress import EffectiveStress, average_along
 from orchestrator.criteria.grain_lines import GrainLines, Line, graded
+from orchestrator.fem.beam import read_beam
 from orchestrator.fem.crack_moduli import mode_one_modulus
 from orchestrator.fem.field import StressField
 from orchestrator.fem.mesh import Mesh
 from orchestrator.fem.solve import solve_problem
 from orchestrator.fem.solver import Solver
-from orchestrator.fem.tractions import Problem, add_line_load
+from orchestrator.fem.tractions import MeshedProblem, add_line_load
 
 LENGTH, HEIGHT, WIDTH = 200.0, 100.0, 100.0  # mm; the grain runs along the height
 _MATERIAL = GLULAM.presets["glulam-danielsson"]
 # It lends the criteria its size and material. Its hole is not in the block's mesh.
-_BEAM = GLULAM.beam({**_MATERIAL, "depth": HEIGHT, "width": WIDTH, "hole_diameter": 10})
+_BEAM = read_beam(GLULAM, {**_MATERIAL, "depth": HEIGHT, "width": WIDTH, "hole_diameter": 10})
 
 
 def closed_form() -> dict[str, float]:
@@ -56,7 +57,7 @@ def computed(solver: Solver, folder: Path) -> dict[str, float]:
     return {name: outcome.factor or 0.0 for name, outcome in zip(closed_form(), outcomes, strict=True)}
 
 
-def _problem() -> Problem:
+def _problem() -> MeshedProblem:
     side, half = 9, LENGTH / HEIGHT / 2
     x, y = np.meshgrid(np.linspace(-0.5, 0.5, side), np.linspace(-half, half, side))
     first = np.arange(side**2).reshape(side, side)[:-1:2, :-1:2].reshape(-1, 1)
@@ -72,4 +73,4 @@ def _problem() -> Problem:
     forces = np.zeros_like(nodes)
     for end in (-half, half):
         add_line_load(forces, mesh, mesh.sides_on(1, end)[0], bending)
-    return Problem(mesh, _BEAM.shape.layers, ((0, 0), (0, 1), (side - 1, 1)), ((1.0,),), forces[None])
+    return MeshedProblem(mesh, _BEAM.shape.layers, ((0, 0), (0, 1), (side - 1, 1)), ((1.0,),), forces[None])

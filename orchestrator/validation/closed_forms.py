@@ -1,5 +1,9 @@
 """The sources that need no solve."""
 
+from orchestrator.beams.glulam import GLULAM
+from orchestrator.codes.glulam import din_na
+from orchestrator.codes.glulam.code_rule import broken_limits
+from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.validation import beam_theory, colling, graz_worked
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Findings
@@ -47,7 +51,8 @@ def _din_na(bench: Bench) -> Check:
     beam = read_frame("graz_series.csv").query("series == 'B'")
     cases = beam[["depth", "width", "hole_diameter"]].assign(moment_ratio=beam.eval("hole_position / depth"))
     result = bench.run("graz-din-na", "glulam", ["din_na"], cases, {"f_t90k": printed[_GRAZ_F_T90]}).iloc[0]
-    where = "outside" if "outside the limits" in result["message"] else "inside"
+    member = read_unsolved_beam(GLULAM, cases.to_dict("records")[0]).member
+    where = "outside" if broken_limits(din_na.CODE, member) else "inside"
     what = f"V, kN; flagged as {where} the limits"
     row = within(0.01, what, result["V_din_na_kN"], printed[_GRAZ_LOAD] / 2)
     return Check("Graz thesis, series B by din_na", [row])

@@ -62,7 +62,7 @@ def _beams(bench: Bench) -> list[Check]:
     computed = {}
     for position, state in bench.states().items():
         for start in candidates(state):
-            hole, number = state.beam.shape.holes.nearest(start.point[0]) + 1, 1 if start.point[1] > 0 else 2
+            hole, number = start.hole + 1, 1 if start.point[1] > 0 else 2
             direction = math.degrees(math.atan2(start.normal[1], start.normal[0]))
             computed[beams["beam"][position], hole, number] = (direction - 180 * (number - 1)) % 360
     is_round = set(beams["beam"][beams["hole_length"] == 2 * beams["corner_radius"]])

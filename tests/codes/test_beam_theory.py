@@ -6,14 +6,15 @@ import pytest
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
+from orchestrator.beams.statics import SectionForces
 from orchestrator.codes.beam_theory.chords import upper_chord_forces
 from orchestrator.codes.beam_theory.crack_closure import (
     ClosureWork,
-    SectionForces,
     closure_work,
     crack_forces,
     release_rates,
 )
+from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of
 from orchestrator.validation.beam_theory import PAPER, comparisons
 
@@ -23,7 +24,7 @@ BEAM = {"depth": 600, "width": 115, "hole_diameter": 180, **PAPER._asdict()}
 def outcome(**changes):
     values = {name: value for name, value in (BEAM | changes).items() if value is not None}
     inputs = Inputs(values, GLULAM.parameters)
-    return methods_of("glulam")["beam_theory"].evaluate(GLULAM.unsolved_beam(values), inputs)
+    return methods_of("glulam")["beam_theory"].evaluate(read_unsolved_beam(GLULAM, values), inputs)
 
 
 @pytest.mark.parametrize("row", comparisons(), ids=lambda row: row.what)

@@ -9,6 +9,7 @@ from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.codes.glulam import din_na, enbr, onorm
+from orchestrator.fem.beam import read_unsolved_beam
 
 BEAM = {"depth": 600, "width": 160, "f_t90k": 0.5}
 SERIES_B = BEAM | {"hole_diameter": 300, "f_t90k": 0.745}
@@ -16,7 +17,7 @@ K_T90 = math.sqrt(450 / 600)
 
 
 def evaluate(code, values):
-    beam = GLULAM.unsolved_beam(values)
+    beam = read_unsolved_beam(GLULAM, values)
     outcome = code.METHODS[0].evaluate(beam, Inputs(values, code.RULE.parameters))
     return outcome, outcome.factor and outcome.factor * beam.loading.shear / 1000
 

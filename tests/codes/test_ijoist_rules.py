@@ -5,6 +5,7 @@ import pytest
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.ijoist import IJOIST
 from orchestrator.beams.inputs import Inputs
+from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of
 from orchestrator.validation.published import read_rows
 
@@ -18,7 +19,7 @@ def outcome(name, **changes):
     values = {**IJOIST.presets["ijoist-hermelin"], "depth": 220, **changes}
     rule = methods_of("ijoist")[name]
     return rule.evaluate(
-        IJOIST.unsolved_beam(values), Inputs(values, {**IJOIST.parameters, **rule.parameters})
+        read_unsolved_beam(IJOIST, values), Inputs(values, {**IJOIST.parameters, **rule.parameters})
     )
 
 

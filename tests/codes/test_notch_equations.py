@@ -6,10 +6,10 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.codes.beam_theory.crack_closure import Timber
 from orchestrator.codes.notch.beam_theory import beam_theory_capacity
 from orchestrator.codes.notch.eurocode import eurocode_capacity, notch_factor
-from orchestrator.codes.notch.geometry import Notch
+from orchestrator.codes.notch.geometry import NotchedSection
 from orchestrator.codes.notch.gustafsson import gustafsson_capacity
 
-HALF = Notch(depth=400, width=100, remaining=200, distance=200)
+HALF = NotchedSection(depth=400, width=100, remaining=200, distance=200)
 ONE_ENERGY = Timber(12000, 600, 0.3, 0.3)
 
 
@@ -21,7 +21,7 @@ def test_gustafsson_worked_from_eq_26():
 
 @pytest.mark.parametrize("remaining", [150, 250, 450])
 def test_a_long_notch_tends_to_the_energy_balance_of_pure_bending(remaining):
-    notch = Notch(500, 100, remaining, 1e8)
+    notch = NotchedSection(500, 100, remaining, 1e8)
     moment = (0.3 * 2 * 12000 * 100 / (12 / 100 * (remaining**-3 - 500**-3))) ** 0.5
     assert gustafsson_capacity(notch, 12000, 600, 0.3) * 1e8 == pytest.approx(moment, rel=1e-4)
     if remaining == 250:  # C13 is 0, so neither part of the work is negative and left out
@@ -42,11 +42,11 @@ def test_the_eurocode_rule_worked_from_its_equation():
     assert notch_factor(HALF) == pytest.approx(k_v)
     assert notch_factor(HALF, slope=4) == pytest.approx(1.44 * k_v)
     assert eurocode_capacity(HALF, 3.5, 0.67) == pytest.approx(k_v * 3.5 * 0.67 * 20000 / 1.5)
-    assert notch_factor(Notch(100, 50, 95, 10)) == 1
+    assert notch_factor(NotchedSection(100, 50, 95, 10)) == 1
 
 
 def test_the_eurocode_rule_is_gustafssons_with_a_fixed_ratio_of_moduli():
-    notches = [Notch(600, 90, 450, 100), Notch(300, 140, 150, 400), HALF]
+    notches = [NotchedSection(600, 90, 450, 100), NotchedSection(300, 140, 150, 400), HALF]
     ratios = [
         eurocode_capacity(each, 3.5, 1) / gustafsson_capacity(each, 15625, 1000, 0.3) for each in notches
     ]
@@ -56,8 +56,8 @@ def test_the_eurocode_rule_is_gustafssons_with_a_fixed_ratio_of_moduli():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: Notch(400, 100, 400, 50), "depth left"),
-        (lambda: Notch(400, 100, 200, -1), "corner"),
+        (lambda: NotchedSection(400, 100, 400, 50), "depth left"),
+        (lambda: NotchedSection(400, 100, 200, -1), "corner"),
         (lambda: gustafsson_capacity(HALF, 12000, 0, 0.3), "G_xy"),
         (lambda: notch_factor(HALF, slope=-1), "slope"),
         (lambda: eurocode_capacity(HALF, 3.5, 67), "k_cr"),

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import orchestrator
-from orchestrator.beams.shape import Crack, Holes
 from orchestrator.criteria.initial_crack import TIP_ELEMENTS
 from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
 from orchestrator.fem.intensity import stress_intensity
 from orchestrator.fem.meshing import mesh_shape
+from orchestrator.fem.shape import Crack, Holes
 from orchestrator.fem.solve import solve_problem
 from orchestrator.fem.tractions import add_line_load, load_mesh
 from tests.support import capacities, make_beam, outcome, solver_named, write_study

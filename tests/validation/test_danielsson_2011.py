@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.baseline import pfm_kN
-from orchestrator.beams.shape import Stiffness
+from orchestrator.beams.stiffness import Stiffness
 from orchestrator.criteria import glulam_equations
 from orchestrator.fem.crack_moduli import mode_one_modulus
 from orchestrator.validation import bending_block, danielsson

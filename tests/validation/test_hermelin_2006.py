@@ -97,7 +97,7 @@ def start_at(state, degrees):
     holes = state.beam.shape.holes
     normal = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
     point = holes.radius * normal + np.sign(normal) * (holes.half_flat_x, holes.half_flat_y)
-    return hole_edge.Candidate(tuple(point), tuple(normal), 1.0)
+    return hole_edge.EdgePoint(tuple(point), tuple(normal), 1.0)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,8 @@
 Units are mm, N and MPa. Tension and sagging are positive, and V = dM/dx.
 """
 
-from orchestrator.codes.beam_theory.crack_closure import SectionForces, Timber
+from orchestrator.beams.statics import SectionForces
+from orchestrator.codes.beam_theory.crack_closure import Timber
 
 SHEAR_FACTOR = 5 / 6
 

@@ -1,19 +1,14 @@
 """Crack closure in a thin slice of a beam (Danielsson and Gustafsson 2015, eq. 3 to 25).
 
 The slice lies just to the right of an opening, and a crack along the grain parts its upper h1 from the rest.
-Units are mm, N and MPa. Tension and sagging are positive, and V = dM/dx.
+Units are mm, N and MPa. Tension and sagging are positive, and V = dM/dx. M is about the centroid of the
+section that carries it.
 """
 
 import math
 from typing import NamedTuple
 
-
-class SectionForces(NamedTuple):
-    """N and V in N, and M in N mm about the centroid of the section that carries them."""
-
-    N: float
-    V: float
-    M: float
+from orchestrator.beams.statics import SectionForces
 
 
 class Timber(NamedTuple):

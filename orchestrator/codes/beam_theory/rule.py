@@ -2,21 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
+from orchestrator.beams.member import Member, least_gap
+from orchestrator.beams.statics import PointLoad, SectionForces, Support
 from orchestrator.codes.beam_theory.chords import chord_height, chord_length, upper_chord_forces
-from orchestrator.codes.beam_theory.crack_closure import (
-    SectionForces,
-    Timber,
-    closure_work,
-    crack_forces,
-    load_factor,
-)
-from orchestrator.codes.glulam.code_rule import section_forces
+from orchestrator.codes.beam_theory.crack_closure import Timber, closure_work, crack_forces, load_factor
+from orchestrator.codes.glulam.opening import chords
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
+from orchestrator.fem.beam import Beam
 
 # In depths. The paper has one hole; this is the least spacing that DIN allows for unreinforced ones.
 LEAST_SPACING = 1.5
@@ -26,90 +23,92 @@ _ROUNDING = 1e-8
 
 
 class Corner(NamedTuple):
-    """The load factor of one corner, and its 45 degree point in the shape's coordinates.
+    """The load factor of one corner, and its 45 degree point in mm from the centre of its hole.
 
     `closing` tells that eq. 23 has counted as opening a force that presses the crack shut.
     """
 
     factor: float
+    hole: int
     x: float
     y: float
     closing: bool
 
 
-def corner(beam: Beam, timber: Timber, centre: float, right: int, up: int) -> Corner:
-    """Evaluate the right (1) or left (-1), upper (1) or lower (-1) corner of the hole at `centre`.
+def corner(member: Member, timber: Timber, index: int, right: int, up: int) -> Corner:
+    """Evaluate the right (1) or left (-1), upper (1) or lower (-1) corner of the hole with this index.
 
     The paper treats the upper right one. Mirroring in x turns V, and mirroring in y turns V and M.
     """
-    shape, holes, h = beam.shape, beam.shape.holes, beam.depth
-    shear, moment = section_forces(beam, centre + right * holes.length / 2)
-    whole = SectionForces(_normal_force(beam), right * up * shear, up * moment)
-    h1, h2 = (chord_height(shape.ligament(side) * h, holes.radius * h) for side in (up, -up))
-    chord = upper_chord_forces(whole, h, h1, h2, chord_length(holes.length * h, h1), timber)
+    hole, h = member.holes[index], member.section.depth
+    N, V, M = member.statics.at(hole.right if right > 0 else hole.left)
+    whole = SectionForces(N, right * up * V, up * M)
+    above, below = (chord_height(each, hole.radius) for each in chords(member.section, hole))
+    h1, h2 = (above, below) if up > 0 else (below, above)
+    chord = upper_chord_forces(whole, h, h1, h2, chord_length(hole.length, h1), timber)
     forces = crack_forces(chord, whole, h, h1)
-    work = closure_work(forces, beam.width, h, h1, timber)
-    inset = (1 - math.sqrt(0.5)) * holes.radius
+    work = closure_work(forces, member.section.width, h, h1, timber)
+    inset = (1 - math.sqrt(0.5)) * hole.radius
     return Corner(
         load_factor(work, timber),
-        centre + right * (holes.length / 2 - inset),
-        holes.offset + up * (holes.height / 2 - inset),
+        index,
+        right * (hole.length / 2 - inset),
+        up * (hole.height / 2 - inset),
         closing=forces.N_s < 0 or (forces.M_s < 0 < work.rotation),
     )
 
 
-def cracking_corners(beam: Beam, timber: Timber) -> list[Corner]:
+def cracking_corners(member: Member, timber: Timber) -> list[Corner]:
     """Return the two corners of each hole that the shear force pulls across the grain, the upper first."""
     corners = []
-    for centre in beam.shape.holes.centres:
-        shear, _ = section_forces(beam, centre)
-        corners += [corner(beam, timber, centre, up if shear >= 0 else -up, up) for up in (1, -1)]
+    for index, hole in enumerate(member.holes):
+        sense = 1 if member.statics.at(hole.position).V >= 0 else -1
+        corners += [corner(member, timber, index, sense * up, up) for up in (1, -1)]
     return corners
 
 
-def _normal_force(beam: Beam) -> float:
-    return 0.0 if beam.shape.span else beam.loading.load[0]
-
-
-def _obstacle(beam: Beam) -> str:
-    holes, span = beam.shape.holes, beam.shape.span
-    if holes.count > 1 and holes.spacing < LEAST_SPACING * (1 - _ROUNDING):
+def _obstacle(member: Member) -> str:
+    depth = member.section.depth
+    if least_gap(member.holes) < LEAST_SPACING * depth * (1 - _ROUNDING):
         return f"the theory is for one hole, and these are less than {LEAST_SPACING:g} depths apart"
-    if span:
-        reach = (holes.length + span.bearing) / 2 - _ROUNDING
-        if any(abs(at - x) < reach for at in (span.left, span.load, span.right) for x in holes.centres):
+    forces: list[Support | PointLoad] = [*member.supports, *member.statics.points]
+    for hole, force in product(member.holes, forces):
+        clear = abs(force.position - hole.position) - (hole.length + force.bearing_length) / 2
+        if clear < -_ROUNDING * depth:
             return "the theory has no load on the chords, and the load or a support bears on one"
     return ""
 
 
-def _doubts(beam: Beam, weakest: Corner) -> Iterator[str]:
-    holes = beam.shape.holes
-    if holes.height < LEAST_HEIGHT * (1 - _ROUNDING):
+def _doubts(member: Member, weakest: Corner) -> Iterator[str]:
+    holes, depth, statics = member.holes, member.section.depth, member.statics
+    if min(hole.height for hole in holes) < LEAST_HEIGHT * depth * (1 - _ROUNDING):
         yield f"the hole is under {LEAST_HEIGHT:g} depths high, where this theory can be far too high"
-    forces = [section_forces(beam, x) for x in holes.centres]
-    if any(abs(M) > MOST_MOMENT_RATIO * (1 + _ROUNDING) * abs(V) * beam.depth for V, M in forces):
+    forces = [statics.at(hole.position) for hole in holes]
+    if any(abs(each.M) > MOST_MOMENT_RATIO * (1 + _ROUNDING) * abs(each.V) * depth for each in forces):
         yield f"M/(V depth) is over {MOST_MOMENT_RATIO:g}, where this theory can be far too high"
-    if _normal_force(beam) or not any(V for V, _ in forces):
+    if member.normal_force or not any(each.V for each in forces):
         yield "the crack is assumed at the 45 degree point, which tests support only for shear without N"
     if weakest.closing:
         yield "a force that closes the crack is counted as opening it, as in the paper's eq. 23"
-    if holes.count > 1:
+    if len(holes) > 1:
         yield "each hole is taken alone"
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     timber = Timber(*(inputs.positive(name) for name in Timber._fields))
-    if obstacle := _obstacle(beam):
+    if obstacle := _obstacle(beam.member):
         return Outcome(None, note=f"no value, because {obstacle}")
-    corners = cracking_corners(beam, timber)
+    corners = cracking_corners(beam.member, timber)
     least = min(each.factor for each in corners)
     if math.isinf(least):
         return Outcome(None, note="no value, because the load releases no energy at the corners")
     # Pure bending of a central hole gives both corners the same work, but opens only one.
     tied = [each for each in corners if each.factor <= least * (1 + _ROUNDING)]
     weakest = min(tied, key=lambda each: each.closing)
-    notes = list(_doubts(beam, weakest))
-    return Outcome(least, weakest.x, weakest.y, "; ".join(notes))
+    notes = list(_doubts(beam.member, weakest))
+    hole = beam.shape.holes[weakest.hole]
+    x, y = hole.position + weakest.x / beam.depth, hole.offset + weakest.y / beam.depth
+    return Outcome(least, x, y, "; ".join(notes))
 
 
 RULE = Rule(

@@ -1,16 +1,16 @@
 """FinnForest's rule for a further hole in a Finnjoist (Hermelin 2006, section 2.2.1). Lengths are in mm."""
 
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.joists.joist import (
     below,
+    joist_of,
     limits_note,
     maker_outcome,
     maker_rule,
     off_centre,
-    read_joist,
 )
 from orchestrator.criteria.base import Outcome
+from orchestrator.fem.beam import Beam
 
 KNOCK_OUT = 38.0  # the diameter of the holes that the joist is made with, at centres of 300
 LARGEST_BETWEEN_KNOCK_OUTS = (300 - KNOCK_OUT) / 5  # the hole, and twice its size clear on each side
@@ -40,7 +40,7 @@ def reduction_factor(k_hole: float) -> float:
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist = read_joist(beam, inputs)
+    joist = joist_of(beam.member)
     if effective_web_depth(joist.web_depth, joist.flange_depth, joist.web_thickness) <= KNOCK_OUT:
         return Outcome(None, note="no value, because the effective web is no deeper than a 38 mm knock-out")
     size, is_round, broken = joist.hole_size, joist.is_round, list(off_centre(joist))

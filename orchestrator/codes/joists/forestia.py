@@ -1,13 +1,12 @@
 """Forestia's rule (Hermelin 2006, section 2.2.3): Swelite's, with other limits for rectangular holes."""
 
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.joists.joist import (
     below,
+    joist_of,
     limits_note,
     maker_outcome,
     maker_rule,
-    read_joist,
 )
 from orchestrator.codes.joists.swelite import (
     VERDICT,
@@ -16,13 +15,14 @@ from orchestrator.codes.joists.swelite import (
     unchecked_limits,
 )
 from orchestrator.criteria.base import Outcome
+from orchestrator.fem.beam import Beam
 
 LONGEST_RECTANGLE = 150.0  # mm
 MOST_AT_RECTANGLE = 4000.0  # N
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist = read_joist(beam, inputs)
+    joist = joist_of(beam.member)
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(broken_general_limits(joist))
     if joist.is_round:

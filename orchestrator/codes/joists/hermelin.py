@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
-from orchestrator.codes.glulam.code_rule import section_forces
-from orchestrator.codes.joists.joist import Joist, limits_note, read_joist, shear_outcome
+from orchestrator.codes.joists.joist import Joist, joist_of, limits_note, shear_outcome
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
+from orchestrator.fem.beam import Beam
 
 A1, A2, A3, A4, A5 = 1.0125, -1.7008, 0.7837, 0.3823, -0.2976  # eq. 5.8
 VERDICT = "the author does not recommend this equation for design"
@@ -38,8 +37,8 @@ def _broken_limits(beam: Beam, joist: Joist, ratios: tuple[float, ...], d: float
         yield "the hole is not central"
     if joist.holes > 1:
         yield "there is more than one hole"
-    forces = [section_forces(beam, x) for x in beam.shape.holes.centres]
-    shear, moment = max(forces, key=lambda each: abs(each[0]))
+    forces = [beam.member.statics.at(hole.position) for hole in beam.member.holes]
+    _, shear, moment = max(forces, key=lambda each: abs(each.V))
     values = (*ratios, abs(moment / (shear * beam.depth)) if shear else float("inf"))
     for (name, (least, most)), value in zip(FITTED.items(), values, strict=True):
         if not least <= round(value, 9) <= most:
@@ -47,7 +46,7 @@ def _broken_limits(beam: Beam, joist: Joist, ratios: tuple[float, ...], d: float
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist, f_t = read_joist(beam, inputs), inputs.positive("f_t")
+    joist, f_t = joist_of(beam.member), inputs.positive("f_t")
     h_w, b_w = joist.web_depth, joist.web_thickness
     # Beyond the web's depth the parabola rises again, and a longer hole would come out stronger.
     d = min(joist.hole_size, h_w)

@@ -3,18 +3,22 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from orchestrator.beams.beam import Beam
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import Inputs, Parameter
-from orchestrator.codes.glulam.code_rule import section_forces
+from orchestrator.beams.member import Member, are_alike, least_gap
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
+from orchestrator.fem.beam import Beam
 
 SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
 
 
 @dataclass(frozen=True, slots=True)
 class Joist:
-    """Lengths in mm. `to_support` runs from a hole's edge to the nearer reaction; a segment has none."""
+    """A member as the makers' rules see it, in mm. `spacing` is the least clear distance between its holes.
+
+    `to_support` is the least distance from a hole's edge to a reaction; a segment has none.
+    """
 
     depth: float
     flange_depth: float
@@ -41,21 +45,23 @@ class Joist:
         return max(self.hole_length, self.hole_height)
 
 
-def read_joist(beam: Beam, inputs: Inputs) -> Joist:
-    # The shape's hole is trimmed where it touches a flange, so the sizes come from the inputs.
-    if inputs.given("hole_diameter"):
-        length = height = inputs.positive("hole_diameter")
-        radius = height / 2
-    else:
-        length, height = inputs.positive("hole_length"), inputs.positive("hole_height")
-        radius = inputs.not_negative("corner_radius", 0.0)
-    holes, span = beam.shape.holes, beam.shape.span
-    to_support = None
-    if span:
-        to_support = (min(-span.left, span.right) - holes.centres[-1]) * beam.depth - length / 2
-    section = (beam.depth, inputs.positive("flange_depth"), beam.width)
-    row = (holes.count, holes.spacing * beam.depth, to_support)
-    return Joist(*section, length, height, radius, inputs.number("hole_offset"), *row)
+def joist_of(member: Member) -> Joist:
+    section, holes, hole = member.section, member.holes, member.holes[0]
+    if section.flanges is None or not are_alike(holes):
+        raise InvalidCase("the rules for I-joists need flanges, and holes of one size and offset")
+    to_centres = [abs(each.position - support.position) for each in holes for support in member.supports]
+    return Joist(
+        depth=section.depth,
+        flange_depth=section.flanges.depth,
+        web_thickness=section.width,
+        hole_length=hole.length,
+        hole_height=hole.height,
+        corner_radius=hole.radius,
+        hole_offset=hole.offset,
+        holes=len(holes),
+        spacing=least_gap(holes),
+        to_support=min(to_centres) - hole.length / 2 if to_centres else None,
+    )
 
 
 def below(value: float, bound: float) -> bool:
@@ -75,13 +81,13 @@ def limits_note(broken: Iterable[str]) -> list[str]:
 
 def shear_outcome(beam: Beam, capacity: float, notes: list[str]) -> Outcome:
     """Return the factor at which the largest shear force at any hole reaches `capacity`, in N."""
-    holes = beam.shape.holes
-    edges = [x + side * holes.length / 2 for x in holes.centres for side in (-1, 1)]
-    governing = max(edges, key=lambda x: abs(section_forces(beam, x).V))
-    shear = abs(section_forces(beam, governing).V)
+    member, statics = beam.member, beam.member.statics
+    shears = [max(abs(statics.at(x).V) for x in (hole.left, hole.right)) for hole in member.holes]
+    shear = max(shears)
+    governing = beam.shape.holes[shears.index(shear)].position
     if not shear:
         return Outcome(None, note="; ".join(["no value, because the rule knows only V, which is 0", *notes]))
-    ignored = ["N is ignored"] if not beam.shape.span and beam.loading.load[0] else []
+    ignored = ["N is ignored"] if member.normal_force else []
     return Outcome(capacity / shear, governing, note="; ".join([*notes, *ignored]))
 
 

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.glulam.code_rule import no_span_note
 from orchestrator.codes.joists.joist import (
     SMALL_HOLE,
     Joist,
     below,
+    joist_of,
     limits_note,
     maker_outcome,
     maker_rule,
     off_centre,
-    read_joist,
 )
 from orchestrator.criteria.base import Outcome
+from orchestrator.fem.beam import Beam
 
 VERDICT = "Hermelin found this rule too high for a tested joist within its limits"
 
@@ -66,7 +66,7 @@ def _broken_limits(joist: Joist) -> Iterator[str]:
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist = read_joist(beam, inputs)
+    joist = joist_of(beam.member)
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
     notes = [*limits_note(_broken_limits(joist)), *unchecked_limits(joist), VERDICT]
     return maker_outcome(beam, inputs, reduction, notes)

@@ -3,12 +3,12 @@
 import math
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.codes.notch.geometry import Notch, require_positive
+from orchestrator.codes.notch.geometry import NotchedSection, require_positive
 
 K_N_GLULAM = 6.5  # sqrt(mm)
 
 
-def notch_factor(notch: Notch, slope: float = 0.0, k_n: float = K_N_GLULAM) -> float:
+def notch_factor(notch: NotchedSection, slope: float = 0.0, k_n: float = K_N_GLULAM) -> float:
     """Return k_v. `slope` is i, the length of the taper over the height of the notch; 0 is square."""
     require_positive(k_n=k_n)
     if not 0 <= slope < math.inf:
@@ -19,7 +19,7 @@ def notch_factor(notch: Notch, slope: float = 0.0, k_n: float = K_N_GLULAM) -> f
 
 
 def eurocode_capacity(
-    notch: Notch, f_vk: float, k_cr: float, slope: float = 0.0, k_n: float = K_N_GLULAM
+    notch: NotchedSection, f_vk: float, k_cr: float, slope: float = 0.0, k_n: float = K_N_GLULAM
 ) -> float:
     """Return the characteristic shear force in N at which 1.5 V / (k_cr b h_ef) = k_v f_vk, with f_vk in MPa.
 

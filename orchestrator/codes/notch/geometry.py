@@ -7,7 +7,7 @@ from orchestrator.base.errors import InvalidCase
 
 
 @dataclass(frozen=True, slots=True)
-class Notch:
+class NotchedSection:
     """`remaining` is the depth left at the support, and `distance` runs from the reaction to the corner."""
 
     depth: float

@@ -2,10 +2,10 @@
 
 import math
 
-from orchestrator.codes.notch.geometry import Notch, require_positive
+from orchestrator.codes.notch.geometry import NotchedSection, require_positive
 
 
-def gustafsson_capacity(notch: Notch, E_x: float, G_xy: float, G_c: float) -> float:
+def gustafsson_capacity(notch: NotchedSection, E_x: float, G_xy: float, G_c: float) -> float:
     """Eq. 26 of Danielsson and Gustafsson 2015: the mean shear force in N at cracking.
 
     The moduli are in MPa, and G_c is the fracture energy of mode I in N/mm.

@@ -1,14 +1,15 @@
 """The three closed forms for an end notch, as criteria of the model `notch`."""
 
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import Inputs, Parameter
+from orchestrator.beams.member import Member
 from orchestrator.codes.beam_theory.crack_closure import Timber
 from orchestrator.codes.notch.beam_theory import beam_theory_capacity
 from orchestrator.codes.notch.eurocode import eurocode_capacity
-from orchestrator.codes.notch.geometry import Notch
+from orchestrator.codes.notch.geometry import NotchedSection
 from orchestrator.codes.notch.gustafsson import gustafsson_capacity
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
+from orchestrator.fem.beam import Beam
 
 # Beyond this share of the depth left, the beam theory gives far more than Gustafsson's equation.
 _DEEPEST_CHORD = 0.6
@@ -16,28 +17,36 @@ _DEEPEST_CHORD = 0.6
 _NEAREST_SUPPORT = 0.5
 
 
-def _notch(beam: Beam, inputs: Inputs) -> Notch:
-    return Notch(
-        beam.depth, beam.width, beam.depth - inputs.number("notch_depth"), inputs.number("notch_distance")
-    )
+def _notch(member: Member) -> NotchedSection:
+    section, notch, (support,) = member.section, member.notch, member.supports
+    assert notch is not None
+    remaining, distance = section.depth - notch.depth, notch.position - support.position
+    return NotchedSection(section.depth, section.width, remaining, distance)
 
 
-def _for_square_notch(capacity: float, beam: Beam, inputs: Inputs, *notes: str) -> Outcome:
-    notes += ("the taper is ignored",) if inputs.number("notch_slope", 0.0) else ()
-    if inputs.number("notch_distance") < _NEAREST_SUPPORT * beam.depth:
-        notes += ("this close to the support, the finite elements give much less",)
-    return Outcome(capacity, 0.0, beam.shape.holes.offset, ", and ".join(notes))
+def _at_corner(capacity: float, beam: Beam, note: str) -> Outcome:
+    (corner,) = beam.shape.stress_raisers
+    return Outcome(capacity, corner.position, corner.offset, note)
+
+
+def _for_square_notch(capacity: float, beam: Beam, *doubts: str) -> Outcome:
+    notes, member = list(doubts), beam.member
+    if member.notch and member.notch.taper:
+        notes.append("the taper is ignored")
+    if _notch(member).distance < _NEAREST_SUPPORT * beam.depth:
+        notes.append("this close to the support, the finite elements give much less")
+    return _at_corner(capacity, beam, ", and ".join(notes))
 
 
 def _gustafsson(beam: Beam, inputs: Inputs) -> Outcome:
     constants = (inputs.positive(name) for name in ("E_x", "G_xy", "G_Ic"))
-    return _for_square_notch(gustafsson_capacity(_notch(beam, inputs), *constants), beam, inputs)
+    return _for_square_notch(gustafsson_capacity(_notch(beam.member), *constants), beam)
 
 
 def _beam_theory(beam: Beam, inputs: Inputs) -> Outcome:
-    notch, timber = _notch(beam, inputs), Timber(*(inputs.positive(name) for name in Timber._fields))
+    notch, timber = _notch(beam.member), Timber(*(inputs.positive(name) for name in Timber._fields))
     doubts = ["too high for so shallow a notch"] if notch.alpha > _DEEPEST_CHORD else []
-    return _for_square_notch(beam_theory_capacity(notch, timber), beam, inputs, *doubts)
+    return _for_square_notch(beam_theory_capacity(notch, timber), beam, *doubts)
 
 
 def _eurocode(beam: Beam, inputs: Inputs) -> Outcome:
@@ -47,9 +56,7 @@ def _eurocode(beam: Beam, inputs: Inputs) -> Outcome:
         inputs.number("notch_slope", 0.0),
     )
     note = "a characteristic value by a rule from a secondary source; check it against the standard in force"
-    return Outcome(
-        eurocode_capacity(_notch(beam, inputs), strength, k_cr, slope), 0.0, beam.shape.holes.offset, note
-    )
+    return _at_corner(eurocode_capacity(_notch(beam.member), strength, k_cr, slope), beam, note)
 
 
 METHODS = [

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orchestrator.fem.tractions import Problem
+from orchestrator.fem.tractions import MeshedProblem
 
 # CalculiX expands plane elements to solids. At this thickness, in depths, they stay in plane stress and
 # well shaped. The forces are scaled with it, so the stresses are those of unit width.
@@ -23,7 +23,7 @@ class Scale(NamedTuple):
 UNIT = Scale()
 
 
-def beam_variables(problem: Problem, scale: Scale = UNIT) -> dict[str, Any]:
+def beam_variables(problem: MeshedProblem, scale: Scale = UNIT) -> dict[str, Any]:
     """Return what the beam templates see. Nodes, elements and directions count from 1."""
     mesh = problem.mesh
     numbered = np.column_stack([np.arange(len(mesh.elements)), mesh.elements]) + 1
@@ -37,7 +37,9 @@ def beam_variables(problem: Problem, scale: Scale = UNIT) -> dict[str, Any]:
     }
     steps = [
         {
-            "title": ", ".join(f"{name} = {value:g}" for name, value in _named(load)),
+            "title": ", ".join(
+                f"{name} = {value:g}" for name, value in zip(problem.load_names, load, strict=True)
+            ),
             "forces": [
                 (int(node) + 1, int(direction) + 1, forces[node, direction] * scale.force)
                 for node, direction in np.argwhere(forces)
@@ -59,7 +61,7 @@ def beam_variables(problem: Problem, scale: Scale = UNIT) -> dict[str, Any]:
     }
 
 
-def _rods(problem: Problem, scale: Scale) -> list[dict[str, Any]]:
+def _rods(problem: MeshedProblem, scale: Scale) -> list[dict[str, Any]]:
     """Number the rods' nodes after the mesh's, and after them the anchors that follow the timber."""
     total = sum(len(rod.points) for rod in problem.rods)
     node, element, rods = len(problem.mesh.nodes) + 1, len(problem.mesh.elements) + 1, []
@@ -83,7 +85,3 @@ def _rods(problem: Problem, scale: Scale) -> list[dict[str, Any]]:
         rods.append({"points": points, "first_element": element, **stiffness})
         node, element = node + count, element + 2 * count
     return rods
-
-
-def _named(load: tuple[float, ...]) -> list[tuple[str, float]]:
-    return list(zip(("N", "V", "M") if len(load) == 3 else ("P",), load, strict=True))

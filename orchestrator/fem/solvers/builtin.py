@@ -13,13 +13,13 @@ from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import SolveError
 from orchestrator.fem.mesh import GAUSS_POINTS, Mesh
 from orchestrator.fem.solution import Solution
-from orchestrator.fem.tractions import Problem
+from orchestrator.fem.tractions import MeshedProblem
 
 _NODES = np.array([[0, 0], [2, 0], [0, 2], [1, 0], [1, 1], [0, 1]]) / 2
 _TO_NODES = np.c_[np.ones(6), _NODES] @ np.linalg.inv(np.c_[np.ones(3), GAUSS_POINTS])
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: MeshedProblem) -> Solution:
     """Solve every load of the problem with one factorisation."""
     mesh = problem.mesh
     basis = Basis(
@@ -51,7 +51,9 @@ def solve(problem: Problem) -> Solution:
     return Solution(displacement, stress, tuple(rod.T for rod in rods))
 
 
-def _with_rods(problem: Problem, timber: sparse.csr_array, to_nodes: sparse.csr_array) -> sparse.csr_array:
+def _with_rods(
+    problem: MeshedProblem, timber: sparse.csr_array, to_nodes: sparse.csr_array
+) -> sparse.csr_array:
     """Return the stiffness with the rods' displacements as further unknowns."""
     links, along, bond = [], [], []
     for rod in problem.rods:
@@ -84,7 +86,7 @@ def _stiffness(mesh: Mesh, strain: Floats, weighted_stress: Floats) -> sparse.cs
     return sparse.coo_array((blocks.ravel(), places)).tocsr()
 
 
-def _from_free(problem: Problem) -> sparse.csr_array:
+def _from_free(problem: MeshedProblem) -> sparse.csr_array:
     """Return the map from the displacements that are neither held nor tied to those of all nodes."""
     leader = np.arange(problem.mesh.nodes.size).reshape(-1, 2)
     follows, leads = problem.mesh.ties.T

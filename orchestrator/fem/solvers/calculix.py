@@ -14,10 +14,10 @@ from orchestrator.ccx.run import DECK, LOG, RESULTS, finished_before, read_log, 
 from orchestrator.ccx.warnings.judge import judge_warnings
 from orchestrator.fem.solution import Solution
 from orchestrator.fem.solvers.beam_deck import beam_variables
-from orchestrator.fem.tractions import Problem
+from orchestrator.fem.tractions import MeshedProblem
 
 
-def solve(problem: Problem, templates: Templates, program: str, folder: Path) -> Solution:
+def solve(problem: MeshedProblem, templates: Templates, program: str, folder: Path) -> Solution:
     text = render(templates, beam_variables(problem)).encode()
     if finished_before(folder, text):
         with contextlib.suppress(SolveError):
@@ -29,7 +29,7 @@ def solve(problem: Problem, templates: Templates, program: str, folder: Path) ->
     return _read(problem, folder, text)
 
 
-def _read(problem: Problem, folder: Path, text: bytes) -> Solution:
+def _read(problem: MeshedProblem, folder: Path, text: bytes) -> Solution:
     warnings = judge_warnings(read_log(folder), Deck(text.decode()), accepted=None)
     path = folder / RESULTS
     if not path.is_file():
@@ -45,7 +45,7 @@ def _read(problem: Problem, folder: Path, text: bytes) -> Solution:
     return Solution(timber, stress, tuple(rod[..., 0] for rod in rods), tuple(warnings))
 
 
-def _all_steps(results: FrdFile, problem: Problem, block: str, components: tuple[str, ...]) -> Floats:
+def _all_steps(results: FrdFile, problem: MeshedProblem, block: str, components: tuple[str, ...]) -> Floats:
     """Return the components by our own node numbers. The file's six-digit coordinates are not used."""
     count = len(problem.mesh.nodes)
     count += sum(len(rod.points) for rod in problem.rods) if block == "DISP" else 0

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError, InvalidCase, suggestion
-from orchestrator.beams.beam import Beam
 from orchestrator.beams.inputs import IncompleteCase, Inputs
-from orchestrator.beams.shape import Shape
 from orchestrator.criteria.base import Outcome
+from orchestrator.fem.beam import Beam, read_beam, read_unsolved_beam
+from orchestrator.fem.shape import Shape
 from orchestrator.fem.sizing import MOST_NODES, estimated_nodes
 from orchestrator.models.beam.constants import missing_constants
 from orchestrator.models.beam.setup import BeamSetup
@@ -77,8 +77,8 @@ def _beam(setup: BeamSetup, values: dict[str, Any]) -> Beam:
         name = str(values["material"])
         raise InvalidCase(f"there is no material '{name}'. {suggestion(name, presets)}")
     if not setup.criteria:
-        return setup.beam_type.unsolved_beam(values)
-    beam, inputs = setup.beam_type.beam(values), Inputs(values, setup.parameters)
+        return read_unsolved_beam(setup.beam_type, values)
+    beam, inputs = read_beam(setup.beam_type, values), Inputs(values, setup.parameters)
     own = {name: inputs.positive(name) for criterion in setup.criteria for name in criterion.parameters}
     return replace(beam, material={**beam.material, **own}) if own else beam
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.base.digests import code_identity, digest
-from orchestrator.beams.loading import Load
-from orchestrator.beams.shape import Shape
+from orchestrator.beams.loading import LoadVector
 from orchestrator.ccx.run import DECK, LOG
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.rod_forces import ROD_FORCES
 from orchestrator.fem.field import StressField
+from orchestrator.fem.shape import Shape
 from orchestrator.fem.solver import BuiltinSolver, CalculixSolver, Solver
 from orchestrator.fem.superposition import covers, loads_to_solve
 from orchestrator.models.beam import results
@@ -110,7 +110,7 @@ class BeamComputation(Computation):
                 continue
             if not self._may_solve:
                 return
-            loads = loads_to_solve(self._loads(users), self._solver.loads_are_free)
+            loads = loads_to_solve(shape, self._loads(users), self._solver.loads_are_free)
             name = digest(self._solver.key(shape), loads)[:16]
             if name not in self._waiting:
                 self.ready.append(partial(self._solve_task, SolveJob(shape, loads, self._solver), name))
@@ -118,7 +118,7 @@ class BeamComputation(Computation):
             group.awaited += 1
         self._evaluate_when_solved(group)
 
-    def _loads(self, indices: list[int]) -> set[Load]:
+    def _loads(self, indices: list[int]) -> set[LoadVector]:
         return {self._cases.beams[index].loading.load for index in indices}
 
     def _stored_solve(self, shape: Shape, indices: list[int]) -> StoredSolve | None:

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.beams.beam import Beam
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.file import Elements, NodalResult
 from orchestrator.ccx.frd.write import Instant, Results
 from orchestrator.ccx.run import find_ccx
 from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.method import Criterion, Method
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.field import StressField
 from orchestrator.fem.free_edge import free_hole_edges
+from orchestrator.fem.shape import Segment
 from orchestrator.fem.solve import solve_problem
 from orchestrator.fem.solver import BuiltinSolver, CalculixSolver, Solver
 from orchestrator.fem.standalone import loaded_problem, reference_modulus, standalone_deck
@@ -44,9 +45,9 @@ class ChosenLoad:
     def description(self) -> str:
         loading, factor = self.beam.loading, self.factor
         forces = [f"V = {factor * self.beam.shear_at(self.crack_x) / 1000:.6g} kN"]
-        if loading.span:
+        if self.beam.member.is_whole_beam:
             forces.append(f"P = {factor / 1000:.6g} kN")
-        elif len(loading.load) == 3:
+        elif isinstance(self.beam.shape, Segment):
             normal, shear, moment = (factor * each / 1000 for each in loading.load)
             forces = [f"N = {normal:.6g} kN", f"V = {shear:.6g} kN"]
             forces.append(f"M = {moment * self.beam.depth / 1000:.6g} kN m")
@@ -64,7 +65,7 @@ def choose_load(setup: BeamSetup, beam: Beam, export: Export) -> ChosenLoad:
         if not 0 < export.shear_kN < 1e12 or not shear:
             raise InputError("--shear needs a positive force in kN, and a case with shear at the hole.")
         return replace(load, factor=1000 * export.shear_kN / shear, why="as asked for with --shear")
-    if beam.loading.outright:
+    if beam.loading.forces_given:
         return load
     if method is None or not (factor := _capacity(beam, export, method)):
         raise InputError(
@@ -99,7 +100,7 @@ def _crack_x(beam: Beam, export: Export, method: Method | None) -> float | None:
     if method is None:
         return None
     hole = export.row.get(columns.column("crack_hole", method.name))
-    return beam.shape.holes.centre(int(float(hole)) - 1) if hole else None
+    return beam.shape.stress_raisers[int(float(hole)) - 1].position if hole else None
 
 
 def beam_deck(setup: BeamSetup, beam: Beam, export: Export, dialect: str) -> tuple[Deck, list[str]]:

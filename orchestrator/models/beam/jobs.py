@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from orchestrator.base.errors import SolveError
-from orchestrator.beams.beam import Beam
-from orchestrator.beams.loading import Load
-from orchestrator.beams.shape import Shape
+from orchestrator.beams.loading import LoadVector
 from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
 from orchestrator.criteria.method import Criterion
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.field import StressField
+from orchestrator.fem.shape import Shape
 from orchestrator.fem.solve import solve_shape
 from orchestrator.fem.solver import Solver
 
@@ -26,7 +26,7 @@ class SolvedShape(NamedTuple):
 @dataclass(frozen=True)
 class SolveJob:
     shape: Shape
-    loads: tuple[Load, ...]
+    loads: tuple[LoadVector, ...]
     solver: Solver
 
     def __call__(self, folder: Path, stage: Callable[[str], None]) -> SolvedShape:

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from orchestrator.base.digests import code_identity, digest
-from orchestrator.beams.beam import Beam
-from orchestrator.beams.shape import ratio
+from orchestrator.beams.rounding import ratio
 from orchestrator.criteria.base import NeedsSolves, Stressed
 from orchestrator.criteria.method import Criterion
 from orchestrator.criteria.user_function import UserCriterion
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.sizing import estimated_nodes
 from orchestrator.fem.solve import solve_shape
 from orchestrator.fem.solver import BuiltinSolver

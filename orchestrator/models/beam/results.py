@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from orchestrator.beams.beam import Beam
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.capacity import shear_capacity_kN
 from orchestrator.criteria.method import Criterion
+from orchestrator.fem.beam import Beam
 from orchestrator.models.beam import columns
 
 # More digits than the solver's six would only make equal results look different.
@@ -30,10 +30,10 @@ class CrackStart(NamedTuple):
 def crack_start(beam: Beam, outcome: Outcome) -> CrackStart | None:
     if outcome.x is None or outcome.y is None:
         return None
-    holes = beam.shape.holes
-    hole = holes.nearest(outcome.x)
-    x, y = (outcome.x - holes.centre(hole)) * beam.depth, (outcome.y - holes.offset) * beam.depth
-    return CrackStart(x, y, hole + 1)
+    index = beam.shape.nearest(outcome.x)
+    hole = beam.shape.stress_raisers[index]
+    x, y = (outcome.x - hole.position) * beam.depth, (outcome.y - hole.offset) * beam.depth
+    return CrackStart(x, y, index + 1)
 
 
 def capacity_columns(
@@ -52,8 +52,8 @@ def _loads(beam: Beam, outcome: Outcome) -> list[float]:
     loading, factor = beam.loading, outcome.factor or math.nan
     loads = (
         shear_capacity_kN(beam, outcome),
-        factor if loading.outright else math.nan,
-        factor / 1000 if loading.span else math.nan,
+        factor if loading.forces_given else math.nan,
+        factor / 1000 if beam.member.is_whole_beam else math.nan,
     )
     return [float(f"{load:.{_DIGITS}g}") for load in loads]
 

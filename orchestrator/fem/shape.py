@@ -1,0 +1,203 @@
+"""What a solve depends on: the geometry in beam depths and the stiffnesses as ratios.
+
+x runs along the grain from the middle of the row of holes, y up from mid-depth. Two beams with equal
+shapes share one solve, whatever their size, width, strengths and mix of section forces.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from orchestrator.beams.member import Hole, Point
+from orchestrator.beams.rounding import ratio
+from orchestrator.beams.statics import PointLoad, Statics, Support
+from orchestrator.beams.stiffness import Stiffness
+
+# The web left between a flange and a hole that touches it. A cusp cannot be meshed.
+FILM = 2e-4
+
+
+@dataclass(frozen=True, slots=True)
+class Layer:
+    """A horizontal strip of one material. Thickness is in units of that of the layer with the holes."""
+
+    name: str
+    bottom: float
+    top: float
+    thickness: float
+    stiffness: Stiffness
+
+
+class Bearing(NamedTuple):
+    """A place on the outline where a force is spread evenly over `length`."""
+
+    x: float
+    y: float
+    length: float
+
+
+@dataclass(frozen=True, slots=True)
+class NotchCut:
+    """Cuts away what lies below `level` and left of x = 0; its edge then falls over the length `taper`."""
+
+    level: float
+    taper: float
+
+
+@dataclass(frozen=True, slots=True)
+class BondedLayer:
+    """A second material over |x| <= `half_length`, perfectly bonded to the timber, with the same holes."""
+
+    layer: Layer
+    half_length: float
+
+
+@dataclass(frozen=True, slots=True)
+class RodLine:
+    """A row of `count` rods across the width.
+
+    `axial` is their E A over E_x width depth, and `bond` their force per length and slip times
+    depth / (E_x width).
+    """
+
+    start: Point
+    end: Point
+    axial: float
+    bond: float
+    count: int
+    diagonal: str
+    hole: int
+
+
+@dataclass(frozen=True, slots=True)
+class Crack:
+    """A straight crack from a free edge; the elements at its tip have the size `tip_size`."""
+
+    mouth: Point
+    tip: Point
+    tip_size: float
+
+    @property
+    def length(self) -> float:
+        return math.dist(self.mouth, self.tip)
+
+    @classmethod
+    def along(cls, mouth: Point, direction: Point, length: float, tip_elements: int) -> "Crack":
+        """Return the crack, rounded as all shapes are, with `tip_elements` tip elements to its length."""
+        x, y = (round(float(each), 9) + 0.0 for each in mouth)
+        tip = (round(x + length * direction[0], 9) + 0.0, round(y + length * direction[1], 9) + 0.0)
+        return cls((x, y), (float(tip[0]), float(tip[1])), float(f"{length / tip_elements:.3g}"))
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """A beam of unit depth from x = `left` to `right`: a `Segment`, a `WholeBeam` or a `NotchedEnd`.
+
+    The first layer holds the holes, which are listed from the left. Criteria look at |x| <= `reach`. A field
+    that is added here must also enter the key, in shape_key.py.
+    """
+
+    load_names: ClassVar[tuple[str, ...]]  # of the numbers in one of its loads
+
+    layers: tuple[Layer, ...]
+    holes: tuple[Hole, ...]
+    left: float
+    right: float
+    reach: float
+    refinement: float
+    bearings: tuple[Bearing, ...] = ()
+    notch: NotchCut | None = None
+    overlay: BondedLayer | None = None
+    rods: tuple[RodLine, ...] = ()
+    cracks: tuple[Crack, ...] = ()
+
+    @property
+    def web(self) -> Layer:
+        return self.layers[0]
+
+    @property
+    def reinforced(self) -> bool:
+        return bool(self.rods or self.overlay)
+
+    @property
+    def free_ends(self) -> tuple[float, ...]:
+        """The x of each end that is an end of the real beam, and not a cut through it."""
+        return ()
+
+    @property
+    def stress_raisers(self) -> tuple[Hole, ...]:
+        """Where cracks start: the holes, or the corner of the notch as a sharp hole of no size."""
+        if self.notch:
+            return (Hole(0.0, 0.0, 0.0, 0.0, self.notch.level),)
+        return self.holes
+
+    @property
+    def has_sharp_corner(self) -> bool:
+        return any(each.sharp for each in self.stress_raisers)
+
+    def nearest(self, x: float) -> int:
+        """Return the index of the stress raiser whose centre is nearest to x."""
+        if len(self.holes) < 2:
+            return 0
+        centres = [hole.position for hole in self.holes]
+        return round(float(np.interp(x, centres, range(len(centres)))))
+
+    def distance(self, x: float, y: float) -> float:
+        """Return the distance from a point in the material to the nearest stress raiser."""
+        return min(each.distance(x, y) for each in self.stress_raisers)
+
+    def outline(self, layer: Layer | None = None) -> list[Point]:
+        """Return the corners of one layer, or of the whole beam, anticlockwise from the lower left."""
+        bottom, top = (layer.bottom, layer.top) if layer else (-0.5, 0.5)
+        lower = [(self.left, bottom)]
+        if self.notch:
+            lower = [(self.left, self.notch.level), (0.0, self.notch.level), (self.notch.taper, bottom)]
+        return [*lower, (self.right, bottom), (self.right, top), (self.left, top)]
+
+    def ligament(self, hole: Hole, side: int) -> float:
+        """Return the material left between a hole and the top (side 1) or bottom (-1) of its layer."""
+        edge = self.web.top if side > 0 else self.web.bottom
+        return side * (edge - hole.offset) - hole.height / 2
+
+
+class Segment(Shape):
+    """A piece cut out of a longer beam, with section forces on both ends."""
+
+    __slots__ = ()
+    load_names = ("N", "V", "M")
+
+
+class WholeBeam(Shape):
+    """A beam on its supports, which are the bearings of its lower face, under a point load."""
+
+    __slots__ = ()
+    load_names = ("P",)
+
+    @property
+    def free_ends(self) -> tuple[float, ...]:
+        return self.left, self.right
+
+    @property
+    def statics(self) -> Statics:
+        """Under a unit load, with lengths in depths."""
+        supports = tuple(Support(x, length) for x, y, length in self.bearings if y < 0)
+        loads = tuple(PointLoad(1.0, x, length) for x, y, length in self.bearings if y > 0)
+        return Statics(supports, loads)
+
+
+class NotchedEnd(Shape):
+    """The left end of a beam, with the reaction on its one bearing and section forces on the right end."""
+
+    __slots__ = ()
+    load_names = ("P",)
+
+    @property
+    def free_ends(self) -> tuple[float, ...]:
+        return (self.left,)
+
+
+def clear_distance(hole: Hole, other: Hole) -> float:
+    """Return the gap between two holes of a shape, rounded as its other lengths are."""
+    return ratio(hole.gap(other))

@@ -1,10 +1,12 @@
 """Reads the holes of a case and checks that they fit."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Section, row_positions
+from orchestrator.beams.rounding import ratio
 
 PARAMETERS = {
     "hole_diameter": Parameter("mm"),
@@ -19,29 +21,35 @@ PARAMETERS = {
 MOST_HOLES = 50
 # In depths: the least hole, corner radius and wall of timber that is accepted.
 SMALLEST = 1e-3
+# In depths: the web left between a flange and a hole that touches it, so that the web has no cusp.
+FILM = 2e-4
 
 
 class HoleRow(NamedTuple):
     """Equal holes, with the clear distance `spacing` between them."""
 
-    length: float
-    height: float
-    radius: float
-    offset: float
+    hole: Hole
     number: int
     spacing: float
 
     def centred(self) -> tuple[Hole, ...]:
         """Return the holes, with the middle of the row at x = 0."""
-        positions = row_positions(self.number, self.length + self.spacing)
+        positions = row_positions(self.number, self.hole.length + self.spacing)
         return tuple(self._hole(x) for x in positions)
 
     def starting_at(self, first: float) -> tuple[Hole, ...]:
         """Return the holes, with the centre of the first at this x."""
-        return tuple(self._hole(first + index * (self.length + self.spacing)) for index in range(self.number))
+        return tuple(
+            self._hole(first + index * (self.hole.length + self.spacing)) for index in range(self.number)
+        )
 
     def _hole(self, position: float) -> Hole:
-        return Hole(position, self.length, self.height, self.radius, self.offset)
+        return self.hole if position == self.hole.position else replace(self.hole, position=position)
+
+
+def web_top(section: Section) -> float:
+    """Return the upper edge of the part with the holes, in depths above mid-depth."""
+    return ratio(section.depth / 2 - section.flanges.depth, section.depth) if section.flanges else 0.5
 
 
 def read_row(inputs: Inputs, section: Section) -> HoleRow:
@@ -60,14 +68,28 @@ def read_row(inputs: Inputs, section: Section) -> HoleRow:
     offset = inputs.number("hole_offset")
 
     flanged = section.flanges is not None
-    room = depth / 2 - (section.flanges.depth if section.flanges else 0.0)
+    room = web_top(section) * depth
     wall = room - abs(offset) - height / 2
     if wall < (-1e-7 if flanged else SMALLEST) * depth:
         raise InvalidCase(
             f"the hole does not fit: it reaches {abs(offset) + height / 2:g} mm from mid-depth, "
             f"and the {'web' if flanged else 'beam'} ends at {room:g} mm"
         )
-    return HoleRow(length, height, radius, offset, count, spacing)
+    hole = Hole(0.0, length, height, radius, offset)
+    if wall < FILM * depth:
+        hole = _trimmed(hole, room - FILM * depth)
+    return HoleRow(hole, count, spacing)
+
+
+def _trimmed(hole: Hole, limit: float) -> Hole:
+    """Return the hole cut back to `limit` above and below mid-depth. A circle stays a circle."""
+    top = min(hole.offset + hole.height / 2, limit)
+    bottom = max(hole.offset - hole.height / 2, -limit)
+    height = top - bottom
+    length = height if hole.length == hole.height == 2 * hole.radius else hole.length
+    return Hole(
+        hole.position, length, height, min(hole.radius, height / 2), (top + bottom) / 2, untrimmed=hole
+    )
 
 
 def _outline(inputs: Inputs) -> tuple[float, float, float]:

@@ -75,6 +75,7 @@ class Hole:
     offset: float = 0.0
     rods: tuple[Rods, ...] = ()
     panels: Panels | None = None
+    untrimmed: "Hole | None" = None  # its size as given, if it touches a flange and was made smaller
 
     @property
     def left(self) -> float:

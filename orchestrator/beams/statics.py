@@ -32,9 +32,9 @@ class PointLoad:
         """Return the resultant of the part that lies left of x."""
         if not self.bearing_length:
             return self if self.position < x else PointLoad(0.0, x)
-        start = self.position - self.bearing_length / 2
-        covered = min(max(x - start, 0.0), self.bearing_length)
-        return PointLoad(self.force * covered / self.bearing_length, start + covered / 2)
+        # Written so that the share is exactly 1/2 under the load, where V can then be exactly 0.
+        share = min(max((x - self.position) / self.bearing_length + 0.5, 0.0), 1.0)
+        return PointLoad(self.force * share, self.position - (1 - share) * self.bearing_length / 2)
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from orchestrator.base.arrays import Floats
+from orchestrator.beams.holes import FILM
 from orchestrator.beams.member import Hole
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.field import StressField
-from orchestrator.fem.shape import FILM, Shape, clear_distance
+from orchestrator.fem.shape import Shape, clear_distance
 
 NO_TENSION = Outcome(None, note="no value, because this load gives no tension at the hole")
 

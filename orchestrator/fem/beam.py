@@ -1,7 +1,7 @@
 """One case of a study: its member, the shape that is solved for it, and what enters only after the solve."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from orchestrator.base.digests import digest
@@ -14,7 +14,7 @@ from orchestrator.fem.shaping import shape_of
 
 @dataclass(frozen=True, slots=True)
 class Beam:
-    """`member` is as long as it is modelled, and carries the reference load. `material` is in mm, N and MPa."""
+    """`member` is as long as it is modelled, under the reference load. `material` is in mm, N and MPa."""
 
     member: Member
     shape: Shape
@@ -48,10 +48,7 @@ def read_beam(beam_type: BeamType, values: Mapping[str, Any]) -> Beam:
     member, shape = described.member, shape_of(described)
     if not member.is_whole_beam:
         depth = member.section.depth
-        left, right = shape.left * depth, shape.right * depth
-        member = Member(
-            member.section, left, right, member.supports, member.holes, member.loads, member.notch
-        )
+        member = replace(member, left=shape.left * depth, right=shape.right * depth)
     return Beam(member, shape, described.loading, described.material, described.options)
 
 

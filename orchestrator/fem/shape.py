@@ -15,9 +15,6 @@ from orchestrator.beams.rounding import ratio
 from orchestrator.beams.statics import PointLoad, Statics, Support
 from orchestrator.beams.stiffness import Stiffness
 
-# The web left between a flange and a hole that touches it. A cusp cannot be meshed.
-FILM = 2e-4
-
 
 @dataclass(frozen=True, slots=True)
 class Layer:

@@ -5,10 +5,12 @@ Stored solves are found by the shape, so the rounding of every number here must 
 
 from functools import lru_cache
 
+from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.description import Description, Moduli
+from orchestrator.beams.holes import web_top
 from orchestrator.beams.member import EndNotch, Hole, Member, Section, are_alike, row_positions
 from orchestrator.beams.rounding import ratio
-from orchestrator.fem.shape import FILM, Bearing, Layer, NotchCut, NotchedEnd, Segment, Shape, WholeBeam
+from orchestrator.fem.shape import Bearing, Layer, NotchCut, NotchedEnd, Segment, Shape, WholeBeam
 from orchestrator.fem.shaping_reinforcement import reinforced
 
 # In depths, after Danielsson and Gustafsson 2011, sections 4.1 and 4.2, extended to long and several holes.
@@ -19,15 +21,18 @@ _BEYOND_NOTCH = 2.5  # the full section that is modelled
 
 
 def shape_of(beam: Description) -> Shape:
+    """The holes must be one row: alike, and `hole_spacing` apart."""
     member, refinement = beam.member, ratio(beam.refinement)
     layers = _layers(member.section, beam.moduli)
     if member.notch:
         return _notched_end(member, member.notch, layers, refinement)
     depth = member.section.depth
     if not are_alike(member.holes):
-        raise NotImplementedError("holes of different sizes or offsets cannot be meshed")
+        raise InvalidCase("the finite elements need holes of one size and offset")
     count, spacing = len(member.holes), ratio(beam.hole_spacing, depth)
-    length, height, radius, offset = _meshed_outline(member.holes[0], layers[0], depth)
+    first = member.holes[0]
+    length, height = ratio(first.length, depth), ratio(first.height, depth)
+    radius, offset = ratio(first.radius, depth), ratio(first.offset, depth)
     holes = tuple(Hole(x, length, height, radius, offset) for x in row_positions(count, length + spacing))
     half_extent = (count * length + (count - 1) * spacing) / 2
     reach = ratio(max(_LEAST_REACH, half_extent + _REACH_BEYOND_EDGE))
@@ -43,27 +48,13 @@ def _layers(section: Section, moduli: Moduli) -> tuple[Layer, ...]:
     web = moduli.web.over(modulus)
     if section.flanges is None or moduli.flanges is None:
         return (Layer("TIMBER", -0.5, 0.5, 1.0, web),)
-    joint = ratio(section.depth / 2 - section.flanges.depth, section.depth)
+    joint = web_top(section)
     width, flange = ratio(section.flanges.width, section.width), moduli.flanges.over(modulus)
     return (
         Layer("WEB", -joint, joint, 1.0, web),
         Layer("LOWER", -0.5, -joint, width, flange),
         Layer("UPPER", joint, 0.5, width, flange),
     )
-
-
-def _meshed_outline(hole: Hole, web: Layer, depth: float) -> tuple[float, float, float, float]:
-    """Return length, height, radius and offset in depths. A hole that touches a flange is trimmed."""
-    length, height, radius, offset = hole.length, hole.height, hole.radius, hole.offset
-    room, film = web.top * depth, FILM * depth
-    if room - abs(offset) - height / 2 < film:
-        top = min(offset + height / 2, room - film)
-        bottom = max(offset - height / 2, film - room)
-        if length == height == 2 * radius:
-            length = top - bottom
-        height, offset = top - bottom, (top + bottom) / 2
-        radius = min(radius, height / 2)
-    return ratio(length, depth), ratio(height, depth), ratio(radius, depth), ratio(offset, depth)
 
 
 def _whole_beam(

@@ -5,8 +5,10 @@ from itertools import pairwise
 
 from markupsafe import Markup
 
+from orchestrator.beams.holes import FILM
+from orchestrator.beams.member import least_gap
 from orchestrator.fem.beam import Beam
-from orchestrator.fem.shape import FILM, Shape
+from orchestrator.fem.shape import Shape
 from orchestrator.report.svg import Sheet
 
 _WIDTH, _LEFT, _ELEVATION, _SECTION = 760, 95, 470, 690  # pixels
@@ -16,9 +18,9 @@ _TALLEST, _WIDEST_SECTION, _TOP, _ROW = 130, 80, 46, 20
 def draw_beam(beam: Beam) -> Markup:
     shape = beam.shape
     length, breadth = shape.right - shape.left, _breadth(beam)
-    room = _ELEVATION + (70 if shape.span else 0)
+    room = _ELEVATION + (70 if beam.member.is_whole_beam else 0)
     scale = min(room / length, _TALLEST, _WIDEST_SECTION / breadth)
-    left = _LEFT - (50 if shape.span else 0) + (room - scale * length) / 2
+    left = _LEFT - (50 if beam.member.is_whole_beam else 0) + (room - scale * length) / 2
     sheet = Sheet((left - scale * shape.left, _TOP + scale / 2), scale)
     _elevation(sheet, shape)
     _section(sheet, beam)
@@ -28,7 +30,7 @@ def draw_beam(beam: Beam) -> Markup:
 
 def describe(beam: Beam) -> str:
     """Return the opening, the reinforcement and the load in words."""
-    shape, holes, loading = beam.shape, beam.shape.holes, beam.loading
+    shape, holes, loading = beam.shape, beam.shape.stress_raisers[0], beam.loading
     if notch := shape.notch:
         words = [f"End notch {_mm(beam, notch.level + 0.5)} mm deep"]
     else:
@@ -36,11 +38,11 @@ def describe(beam: Beam) -> str:
         size += f" with corner radius {_mm(beam, holes.radius)} mm" if holes.radius else " with sharp corners"
         if not (holes.half_flat_x or holes.half_flat_y):
             size = f"diameter {_mm(beam, holes.height)} mm"
-        words = [f"Hole of {size}" if holes.count == 1 else f"{holes.count} holes of {size}"]
-        words += [f"{_mm(beam, holes.spacing)} mm clear between them"] * (holes.count > 1)
+        words = [f"Hole of {size}" if len(shape.holes) == 1 else f"{len(shape.holes)} holes of {size}"]
+        words += [f"{_mm(beam, least_gap(shape.holes))} mm clear between them"] * (len(shape.holes) > 1)
         side = "above" if holes.offset > 0 else "below"
         words += [f"centre {_mm(beam, abs(holes.offset))} mm {side} mid-depth"] * bool(holes.offset)
-        if min(shape.ligament(1), shape.ligament(-1)) < 1.01 * FILM:
+        if min(shape.ligament(holes, 1), shape.ligament(holes, -1)) < 1.01 * FILM:
             words.append("as meshed, with a film of web left where it touches a flange")
     if shape.rods:
         words.append(f"rods as drawn, {shape.rods[0].count} across the width")
@@ -51,13 +53,13 @@ def describe(beam: Beam) -> str:
             if overlay.half_length < math.inf
             else f"cross layers of {thickness:.4g} mm together"
         )
-    if shape.span or shape.notch:
+    if beam.member.is_whole_beam or shape.notch:
         return f"{', '.join(words)}. Forces are spread over {_mm(beam, shape.bearings[0][2])} mm."
     N, V, M = loading.load
     forces = f"M = {M:.4g} V \N{MIDDLE DOT} depth" + f" and N = {N:.4g} V" * bool(N)
     if loading.forces_given:
         forces = f"N = {N / 1e3:.5g} kN, V = {V / 1e3:.5g} kN and M = {M * beam.depth / 1e6:.5g} kNm"
-    middle = "the hole's centre" if holes.count == 1 else "the middle of the row"
+    middle = "the hole's centre" if len(shape.holes) == 1 else "the middle of the row"
     forces = forces.replace("-", "\N{MINUS SIGN}")
     return f"{', '.join(words)}. A segment of a beam, with {forces} at {middle}."
 
@@ -114,18 +116,19 @@ def _section(sheet: Sheet, beam: Beam) -> None:
 
 def _loads(sheet: Sheet, beam: Beam) -> None:
     shape = beam.shape
-    if span := shape.span:
-        for support in (span.left, span.right):
+    if beam.member.is_whole_beam:
+        *supports, load = shape.bearings
+        for support, _, _ in supports:
             x, y = sheet.at(support, -0.5)
             sheet.polygon("hole", (x, y), (x - 6, y + 10), (x + 6, y + 10))
-        x, y = sheet.at(span.load, 0.5)
+        x, y = sheet.at(load.x, 0.5)
         sheet.arrow((x, y - 32), (x, y))
         sheet.text("force", (x + 5, y - 22), "P")
     elif notch := shape.notch:
-        x, y = sheet.at(notch.support, notch.level)
+        x, y = sheet.at(shape.bearings[0].x, notch.level)
         sheet.arrow((x, y + 26), (x, y))
         sheet.text("force end", (x - 7, y + 24), "V")
-        _end_forces(sheet, shape.right, 1, (0.0, 1.0, shape.right - notch.support))
+        _end_forces(sheet, shape.right, 1, (0.0, 1.0, shape.right - shape.bearings[0].x))
     else:
         N, V, M = beam.loading.load
         for x, outward in ((shape.left, -1), (shape.right, 1)):
@@ -152,13 +155,14 @@ def _end_forces(sheet: Sheet, end: float, outward: int, forces: tuple[float, flo
 
 def _dimensions(sheet: Sheet, beam: Beam) -> float:
     """Draw the dimension lines, and return how far down they reach."""
-    shape, holes = beam.shape, beam.shape.holes
+    shape, holes = beam.shape, beam.shape.stress_raisers[0]
     y = sheet.at(0, -0.5)[1] + 12
     chains: list[tuple[float, ...]]
-    if span := shape.span:
-        chains = [(span.left, holes.centres[0]), (span.left, span.load), (span.left, span.right)]
+    if beam.member.is_whole_beam:
+        left, right, load = (each.x for each in shape.bearings)
+        chains = [(left, holes.position), (left, load), (left, right)]
     elif notch := shape.notch:
-        chains = [(notch.support, 0.0, *[notch.taper] * bool(notch.taper)), (shape.left, shape.right)]
+        chains = [(shape.bearings[0].x, 0.0, *[notch.taper] * bool(notch.taper)), (shape.left, shape.right)]
     else:
         chains = [(shape.left, 0.0, shape.right)]
     for chain in chains:
@@ -167,16 +171,16 @@ def _dimensions(sheet: Sheet, beam: Beam) -> float:
             sheet.dimension((sheet.at(start, 0)[0], y), (sheet.at(end, 0)[0], y), _mm(beam, end - start))
         for x in chain:
             sheet.line("axis", sheet.at(x, -0.5), (sheet.at(x, 0)[0], y + 3))
-    if holes.count:
+    if shape.holes:
         top = sheet.at(0, 0.5)[1] - 10
-        ends = [sheet.at(holes.centres[0] + side * holes.length / 2, holes.offset) for side in (-1, 1)]
+        ends = [sheet.at(holes.position + side * holes.length / 2, holes.offset) for side in (-1, 1)]
         sheet.dimension((ends[0][0], top), (ends[1][0], top), _mm(beam, holes.length))
         for end_point in ends:
             sheet.line("axis", end_point, (end_point[0], top - 3))
     if sheet.scale > 90:
         x = sheet.at(shape.right, 0)[0] - 14
         edges = (
-            [holes.offset + side * holes.height / 2 for side in (-1, 1)] if holes.count else [holes.offset]
+            [holes.offset + side * holes.height / 2 for side in (-1, 1)] if shape.holes else [holes.offset]
         )
         for step, (low, high) in enumerate(pairwise([-0.5, *edges, 0.5])):
             at = x - 16 * (step % 2)

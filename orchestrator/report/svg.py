@@ -7,8 +7,7 @@ from importlib import resources
 
 from markupsafe import Markup
 
-from orchestrator.beams.member import Point
-from orchestrator.fem.shape import Holes
+from orchestrator.beams.member import Hole, Point
 
 
 def data_url(content: bytes, kind: str) -> str:
@@ -52,13 +51,13 @@ class Sheet:
         (left, right), (top, bottom) = (sorted(pair) for pair in zip(corner, opposite, strict=True))
         self.add("rect", style, x=left, y=top, width=right - left, height=bottom - top, rx=radius)
 
-    def holes(self, style: str, holes: Holes) -> None:
-        for x in holes.centres:
+    def holes(self, style: str, holes: Iterable[Hole]) -> None:
+        for hole in holes:
             corners = (
-                self.at(x + side * holes.length / 2, holes.offset + side * holes.height / 2)
+                self.at(hole.position + side * hole.length / 2, hole.offset + side * hole.height / 2)
                 for side in (-1, 1)
             )
-            self.box(style, next(corners), next(corners), holes.radius * self.scale)
+            self.box(style, next(corners), next(corners), hole.radius * self.scale)
 
     def text(self, style: str, place: Point, text: str, upright: bool = False) -> None:
         turn = " rotate(-90)" if upright else ""

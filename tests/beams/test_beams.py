@@ -83,15 +83,15 @@ def test_the_mesh_has_the_exact_area_and_its_loads_balance(model, values):
     beam = make_beam(model, **values)
     shape, holes = beam.shape, beam.shape.holes
     mesh = mesh_shape(shape)
-    cut_out = holes.count * (holes.length * holes.height - (4 - math.pi) * holes.radius**2)
+    cut_out = sum(hole.length * hole.height - (4 - math.pi) * hole.radius**2 for hole in holes)
     assert jacobians(mesh, GAUSS_POINTS).sum() / 6 == pytest.approx(
         shape.right - shape.left - cut_out, rel=1e-6
     )
     assert 0.35 < len(mesh.nodes) / estimated_nodes(shape) < 3
-    forces = load_mesh(shape, mesh, [(1.0,) if shape.span else (2.0, 1.0, -3.0)]).forces[0]
+    forces = load_mesh(shape, mesh, [(1.0,) if beam.member.is_whole_beam else (2.0, 1.0, -3.0)]).forces[0]
     x, y = mesh.nodes.T
     np.testing.assert_allclose([*forces.sum(axis=0), forces[:, 1] @ x - forces[:, 0] @ y], 0, atol=1e-7)
-    if not shape.span:
+    if not beam.member.is_whole_beam:
         end = x > 0
         resultants = [forces[end, 0].sum(), -forces[end, 1].sum(), -forces[end, 0] @ y[end]]
         np.testing.assert_allclose(resultants, [2, 1, -3 + shape.right], rtol=1e-8)

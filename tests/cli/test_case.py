@@ -100,7 +100,10 @@ def test_the_deck_reaches_its_criterion_and_the_vtu_shows_the_same_beam(folder, 
     moved = frd.read("DISP").values[: len(points)]
     np.testing.assert_allclose(arrays["U"], moved, atol=3e-3 * np.abs(moved).max())
     assert arrays["utilisation"].max() == pytest.approx(1)
-    crack = row[f"crack_x_{criterion}"], row[f"crack_y_{criterion}"] + beam.shape.holes.offset * beam.depth
+    crack = (
+        row[f"crack_x_{criterion}"],
+        row[f"crack_y_{criterion}"] + beam.shape.stress_raisers[0].offset * beam.depth,
+    )
     assert np.hypot(*(points[arrays["utilisation"].argmax(), :2] - crack)) < 20  # about one averaging length
 
     command("deck", folder, 1, "--dialect", "abaqus")

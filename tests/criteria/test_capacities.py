@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import orchestrator
+from orchestrator.beams.member import Hole
 from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.hole_edge import EdgePoint, room_ahead
-from orchestrator.fem.shape import Holes
 from orchestrator.models.beam.methods import methods_of
 from tests.support import (
     capacities,
@@ -134,7 +134,7 @@ def test_a_long_beam_agrees_with_a_segment_under_its_forces(model, section, hole
 
 def test_a_path_stops_at_the_next_hole():
     shape = make_beam("ijoist", depth=400, hole_diameter=100, holes=2, hole_spacing=8).shape
-    assert shape.holes == Holes(0.25, 0.25, 0.125, 0, 2, 0.02)
+    assert shape.holes == (Hole(-0.135, 0.25, 0.25, 0.125), Hole(0.135, 0.25, 0.25, 0.125))
     assert room_ahead(shape, EdgePoint((-0.01, 0), (1, 0), 1), 0.05) == pytest.approx(0.02)
     assert room_ahead(shape, EdgePoint((-0.26, 0), (-1, 0), 1), 0.05) == 0.05
 

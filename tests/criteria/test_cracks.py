@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import orchestrator
+from orchestrator.beams.member import Hole
 from orchestrator.criteria.initial_crack import TIP_ELEMENTS
 from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
 from orchestrator.fem.intensity import stress_intensity
 from orchestrator.fem.meshing import mesh_shape
-from orchestrator.fem.shape import Crack, Holes
+from orchestrator.fem.shape import Crack
 from orchestrator.fem.solve import solve_problem
 from orchestrator.fem.tractions import add_line_load, load_mesh
 from tests.support import capacities, make_beam, outcome, solver_named, write_study
@@ -27,7 +28,7 @@ def test_a_crack_in_a_large_orthotropic_plate(tmp_path, solver, sigma, tau):
     # Sih, Paris and Irwin 1965: K_I = sigma sqrt(pi a) and K_II = tau sqrt(pi a), whatever the stiffnesses.
     # The crack starts from a pinhole of 1/1000 of its length 2 a.
     crack = Crack.along((2.5e-5, 0), (1, 0), 0.05, TIP_ELEMENTS)
-    shape = replace(make_beam(**REFERENCE).shape, holes=Holes(5e-5, 5e-5, 2.5e-5), cracks=(crack,))
+    shape = replace(make_beam(**REFERENCE).shape, holes=(Hole(0.0, 5e-5, 5e-5, 2.5e-5),), cracks=(crack,))
     mesh = mesh_shape(shape)
     problem = load_mesh(shape, mesh, [(0.0, 0.0, 0.0)])
     for side in (-1, 1):

@@ -60,7 +60,7 @@ def test_a_table_may_mix_kinds_of_hole_and_load_but_a_blank_is_no_default(tmp_pa
     )
     plan = plan_of(write_study(tmp_path, TABLE, hole_diameter=None))
     assert list(plan.cases["table_case"]) == list("abcd")
-    assert plan.checked.beams[0].shape.holes.offset == 0.05
+    assert plan.checked.beams[0].shape.holes[0].offset == 0.05
     assert plan.checked.beams[1].loading.load == (0, 1000, 0)
     assert plan.invalid == {2: "hole_offset has no value", 3: "hole_diameter must be a number, not 'big'"}
 

@@ -94,9 +94,9 @@ def test_validate_shows_exactly_these_deviations_and_no_miss(bench, beams):
 
 def start_at(state, degrees):
     """Return the point of a corner's arc whose normal has this direction."""
-    holes = state.beam.shape.holes
+    (hole,) = state.beam.shape.holes
     normal = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
-    point = holes.radius * normal + np.sign(normal) * (holes.half_flat_x, holes.half_flat_y)
+    point = hole.radius * normal + np.sign(normal) * (hole.half_flat_x, hole.half_flat_y)
     return hole_edge.EdgePoint(tuple(point), tuple(normal), 1.0)
 
 

@@ -46,7 +46,8 @@ class Joist:
 
 
 def joist_of(member: Member) -> Joist:
-    section, holes, hole = member.section, member.holes, member.holes[0]
+    section, holes = member.section, member.holes
+    hole = holes[0].untrimmed or holes[0]  # The makers' limits are on the size that is cut.
     if section.flanges is None or not are_alike(holes):
         raise InvalidCase("the rules for I-joists need flanges, and holes of one size and offset")
     to_centres = [abs(each.position - support.position) for each in holes for support in member.supports]

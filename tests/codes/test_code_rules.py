@@ -18,7 +18,7 @@ K_T90 = math.sqrt(450 / 600)
 
 def evaluate(code, values):
     beam = read_unsolved_beam(GLULAM, values)
-    outcome = code.METHODS[0].evaluate(beam, Inputs(values, code.RULE.parameters))
+    outcome = code.METHODS[0].evaluate(beam, Inputs(values, code.METHODS[0].parameters))
     return outcome, outcome.factor and outcome.factor * beam.loading.shear / 1000
 
 

@@ -63,13 +63,21 @@ def read_function(reference: str, beside: Callable[[str], Path]) -> Function:
         raise InputError(
             f"{path} defines no function '{name}'. {suggestion(name, defined) if defined else ''}"
         )
-    for node in ast.walk(tree):
-        imported = [each.name for each in node.names] if isinstance(node, ast.Import) else []
-        imported += [node.module or "."] if isinstance(node, ast.ImportFrom) else []
-        for first in (each.split(".")[0] for each in imported):
-            if (path.parent / f"{first}.py").is_file() or (path.parent / first / "__init__.py").is_file():
-                raise InputError(
-                    f"{path} imports '{first}' from its own folder. Only this one file goes to the workers "
-                    "and is watched for changes, so put all of the code in it."
-                )
+    for module in _imported_modules(tree):
+        first = module.partition(".")[0]
+        if (path.parent / f"{first}.py").is_file() or (path.parent / first / "__init__.py").is_file():
+            raise InputError(
+                f"{path} imports '{first}' from its own folder. Only this one file goes to the workers "
+                "and is watched for changes, so put all of the code in it."
+            )
     return Function(path.name, name, source)
+
+
+def _imported_modules(tree: ast.Module) -> list[str]:
+    modules = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            modules += [each.name for each in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            modules.append(node.module or ".")
+    return modules

@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from orchestrator.base.errors import Crash, SolveError
-from orchestrator.ccx.buckling import confirm_buckling
-from orchestrator.ccx.dat import DatTable, read_dat
+from orchestrator.ccx.buckling.confirm import confirm_buckling
+from orchestrator.ccx.dat.steps import Printed, assign_steps
+from orchestrator.ccx.dat.tables import DatTable, read_dat
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.deck.checks import check_deck
-from orchestrator.ccx.deck.supports import check_supports, coordinates
+from orchestrator.ccx.deck.checks.run import check_deck
+from orchestrator.ccx.deck.checks.supports import check_supports
+from orchestrator.ccx.deck.mesh import coordinates, deck_mesh
 from orchestrator.ccx.frd.file import Block, Elements, FrdError, FrdFile, NodalResult
-from orchestrator.ccx.outputs.dat_steps import Printed, assign_steps
 from orchestrator.ccx.run import DECK, JOB, LOG, RESULTS, finished_before, log_text, read_log, run_ccx
 from orchestrator.ccx.warnings.judge import judge_warnings
 
@@ -69,10 +70,11 @@ class Solved:
 
     @cached_property
     def tables(self) -> list[Printed]:
-        dat, sta = (
-            path.read_bytes() if (path := self.folder / name).is_file() else b"" for name in (DAT, STA)
-        )
-        return assign_steps(read_dat(dat), self.deck, sta.decode("latin-1"))
+        return assign_steps(read_dat(self._content(DAT)), self.deck, self._content(STA).decode("latin-1"))
+
+    def _content(self, name: str) -> bytes:
+        path = self.folder / name
+        return path.read_bytes() if path.is_file() else b""
 
     def pack(self, room: int) -> bytes | None:
         """Return the files as one archive, or None if that takes more than `room` bytes."""
@@ -212,8 +214,9 @@ def _lacks_rows(table: DatTable, deck: Deck) -> bool:
         return len(counts) < len(members) or len(set(counts)) > 1
     if table.name not in ("displacements", "forces"):
         return False
-    missing = set(map(str, set(deck.members(table.set)).difference(table.ids.tolist())))
-    return bool(missing) and any(missing & {*row[1:]} for card in deck.find("ELEMENT") for row in card.rows)
+    missing = set(deck.members(table.set)).difference(table.ids.tolist())
+    mesh = deck_mesh(deck)
+    return bool(missing) and not missing.isdisjoint(mesh.family_nodes(*mesh.families))
 
 
 def _check_blocks_are_there(solved: Solved) -> None:

@@ -2,6 +2,7 @@
 
 import shlex
 from importlib import resources
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Annotated
 
@@ -22,15 +23,29 @@ def init(
     ] = None,
 ) -> None:
     """Copy an example study, or the templates of the beam models."""
-    shipped = resources.files("orchestrator.runs").iterdir()
-    examples = {each.name: each for each in shipped if any((each / name).is_file() for name in _COMMANDS)}
-    examples[_TEMPLATES] = resources.files("orchestrator.templates")
+    examples = _examples()
     if example not in examples:
         raise InputError(f"There is no example '{example}'. {suggestion(example, examples)}")
     folder = folder or Path(example)
     files = {folder / each.name: each for each in examples[example].iterdir() if each.is_file()}
     if example == _TEMPLATES:
         files = {path: source for path, source in files.items() if path.suffix == ".j2"}
+    _copy(files, folder)
+    if example == _TEMPLATES:
+        line = f'template = "{(folder / "glulam.inp.j2").as_posix()}"'
+        print(f"Copied the beam templates to {folder}. Name one at the top of a study, as in: {line}")
+        return
+    main = next(path for path in files if path.name in _COMMANDS)
+    print(f"Copied the example to {folder}. Next: holebeam {_COMMANDS[main.name]} {shlex.quote(str(main))}")
+
+
+def _examples() -> dict[str, Traversable]:
+    shipped = resources.files("orchestrator.runs").iterdir()
+    examples = {each.name: each for each in shipped if any((each / name).is_file() for name in _COMMANDS)}
+    return examples | {_TEMPLATES: resources.files("orchestrator.templates")}
+
+
+def _copy(files: dict[Path, Traversable], folder: Path) -> None:
     for path in files:
         if path.exists():
             raise InputError(f"{path} exists and would be overwritten. Name another folder.")
@@ -40,9 +55,3 @@ def init(
             path.write_bytes(source.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot write in {folder}: {error.strerror}. Name another folder.") from None
-    if example == _TEMPLATES:
-        line = f'template = "{(folder / "glulam.inp.j2").as_posix()}"'
-        print(f"Copied the beam templates to {folder}. Name one at the top of a study, as in: {line}")
-        return
-    main = next(path for path in files if path.name in _COMMANDS)
-    print(f"Copied the example to {folder}. Next: holebeam {_COMMANDS[main.name]} {shlex.quote(str(main))}")

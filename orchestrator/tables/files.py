@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from orchestrator.base.errors import InputError
 from orchestrator.base.text import decode, read_bytes
 from orchestrator.base.units import conversion
-from orchestrator.tables.cells import Row, TableProblem
+from orchestrator.tables.cells import Cell, Row, TableProblem
 from orchestrator.tables.csv_rows import text_rows
 from orchestrator.tables.layout import split_table
 from orchestrator.tables.names import Heading, Names
@@ -94,15 +94,14 @@ def table_text(frame: pd.DataFrame) -> str:
 def _table(rows: list[Row], separator: str, names: Names, labels: Collection[str]) -> Table:
     header_line, headings, body = split_table(rows, names, separator)
     lines = [row.line for row in body]
-    by_position = list(zip(*(row.cells for row in body), strict=False)) or [()] * (max(headings) + 1)
+    by_position = _columns(body, max(headings) + 1)
     wanted = {at: names.units.get(heading.name, "") for at, heading in headings.items()}
     notation = Notation(separator, [by_position[at] for at in headings if wanted[at]], by_position)
     columns, units = {}, {}
     for at, heading in headings.items():
         factor = _factor(heading, wanted[at], header_line)
         typed_in = wanted[at] and (heading.unit or wanted[at])
-        may_be_labels = heading.name not in names.units or (heading.name in labels and not wanted[at])
-        if may_be_labels and not heading.unit and are_labels(heading.name, by_position[at]):
+        if _may_hold_labels(heading, names, labels) and are_labels(heading.name, by_position[at]):
             values = as_labels(by_position[at])
         else:
             values = parse_column(heading.name, by_position[at], lines, notation, typed_in)
@@ -110,6 +109,18 @@ def _table(rows: list[Row], separator: str, names: Names, labels: Collection[str
         if heading.unit:
             units[heading.name] = wanted[at] or heading.unit
     return Table(pd.DataFrame(columns), units, lines)
+
+
+def _columns(body: list[Row], width: int) -> list[tuple[Cell, ...]]:
+    if not body:
+        return [() for _ in range(width)]
+    return list(zip(*(row.cells for row in body), strict=False))
+
+
+def _may_hold_labels(heading: Heading, names: Names, labels: Collection[str]) -> bool:
+    if heading.unit or names.units.get(heading.name):
+        return False
+    return heading.name not in names.units or heading.name in labels
 
 
 def _factor(heading: Heading, wanted: str, line: int) -> float:

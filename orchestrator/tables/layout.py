@@ -44,16 +44,22 @@ def find_header(rows: Sequence[Row], names: Names) -> int | None:
         known, size = names.count(row.cells), filled(row.cells)
         if not count or known >= count:
             score = (known, size)
-            # Of two equal rows the second is data or units, unless the first stands apart or is a comment.
-            after_title = best == index - 1 and (
-                row.line > sample[index - 1].line + 1 or str(sample[index - 1].cells[0]).startswith("#")
-            )
-            is_above_numbers = any(numbers[index + 1 : index + 2]) and not is_unit_row(row.cells)
-            if score > best_score or (score == best_score and after_title and is_above_numbers):
+            # Of two equal rows the second is data or units, unless the first is a title.
+            wins_tie = best == index - 1 and _follows_title(sample, index)
+            if score > best_score or (score == best_score and wins_tie):
                 best, best_score = index, score
         elif best is not None and size >= usual and (best_score[0] or 2 * best_score[1] > size):
             break
     return best
+
+
+def _follows_title(rows: Sequence[Row], index: int) -> bool:
+    """Tell whether a row stands right above numbers, and below a comment or a row that stands apart."""
+    above, row = rows[index - 1], rows[index]
+    if row.line <= above.line + 1 and not str(above.cells[0]).startswith("#"):
+        return False
+    is_above_numbers = index + 1 < len(rows) and any(map(is_number, rows[index + 1].cells))
+    return is_above_numbers and not is_unit_row(row.cells)
 
 
 def is_unit_row(cells: Sequence[Cell]) -> bool:
@@ -78,8 +84,8 @@ def split_table(rows: list[Row], names: Names, separator: str) -> tuple[int, dic
     _check_titles(rows[:index], header, names)
     headings = {at: names.heading(cell) for at, cell in enumerate(header.cells) if cell != ""}
     body = [row for row in body if not _is_comment(row, header)]
-    if body and filled(body[0].cells) > 1 and set(body[0].cells) <= {"", "-"}:
-        del body[0]  # A row of units that states none.
+    if body and _states_no_units(body[0]):
+        del body[0]
     if len(body) > 1 and _states_units(body[0], body[1:SAMPLE_ROWS]):
         _add_units(headings, body.pop(0))
     if 0 not in headings and any(row.cells[0] != "" for row in body):
@@ -110,6 +116,11 @@ def _check_titles(titles: list[Row], header: Row, names: Names) -> None:
             )
         if filled(cells) > 1 and is_unit_row(cells):
             raise TableProblem(line, "units above the names are not read. Write them as in 'depth [mm]'.")
+
+
+def _states_no_units(row: Row) -> bool:
+    """Tell whether this is a row of units with nothing but dashes."""
+    return filled(row.cells) > 1 and set(row.cells) <= {"", "-"}
 
 
 def _states_units(row: Row, below: list[Row]) -> bool:

@@ -61,6 +61,9 @@ class Names:
             is_unit = parse_unit(unit) and not unit.isdigit()
             if self._has_unit(stem) or (is_unit and (gap or self._matches(stem))):
                 return stem, unit
+        return self._split_without_brackets(text)
+
+    def _split_without_brackets(self, text: str) -> tuple[str, str]:
         for gap in _BEFORE_UNIT.finditer(text):
             stem, unit = text[: gap.start()], text[gap.end() :]
             if not self._has_unit(stem) or unit.isdigit() or not parse_unit(unit):

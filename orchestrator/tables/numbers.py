@@ -79,18 +79,22 @@ def parse_column(
     name: str, cells: Sequence[Cell], lines: Sequence[int], notation: Notation, unit: str
 ) -> NDArray:
     """Return int64, float64, or objects that are floats and text. `unit` is "" unless numbers are due."""
-    try:
-        joined, all_text = "\n".join(cells), True  # type: ignore[arg-type]
-    except TypeError:
-        joined, all_text = "\n".join(cell for cell in cells if isinstance(cell, str)), False
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    joined = "\n".join(texts)
     if not unit and LABEL.search(joined) and any(LABEL.fullmatch(str(cell)) for cell in cells):
         return as_labels(cells)
-    if all_text and (numbers := _plain_numbers(cells, joined, notation.separator)) is not None:
+    if (
+        len(texts) == len(cells)
+        and (numbers := _plain_numbers(texts, joined, notation.separator)) is not None
+    ):
         return numbers
     reader = _CellReader(name, cells, lines, notation, unit)
-    read = {cell: reader.read(cell) for cell in dict.fromkeys(cells) if isinstance(cell, str)}
-    values = [read[cell] if isinstance(cell, str) else cell for cell in cells]
-    if any(isinstance(value, str) for value in read.values()):
+    read = {text: reader.read(text) for text in dict.fromkeys(texts)}
+    return _as_array([read[cell] if isinstance(cell, str) else cell for cell in cells])
+
+
+def _as_array(values: Sequence[Cell]) -> NDArray:
+    if any(isinstance(value, str) for value in values):
         return np.array([each if isinstance(each, str) else float(each) for each in values], dtype=object)
     whole = all(isinstance(value, int) and abs(value) < 2**63 for value in values)
     return np.array(values, dtype=np.int64 if whole else np.float64)
@@ -112,15 +116,21 @@ def scaled(value: float, factor: float) -> float:
     return value if factor == 1 else float(f"{value * factor:.15g}")
 
 
-def _plain_numbers(cells: Sequence[Cell], joined: str, separator: str) -> NDArray | None:
+def _is_beyond_doubt(joined: str, separator: str) -> bool:
+    """Tell whether a column has only plain numbers, with a point or comma that cannot mark thousands."""
+    has_comma, has_point = "," in joined, "." in joined
+    if not _PLAIN.fullmatch(joined) or (has_comma and has_point):
+        return False
+    may_mark_thousands = has_comma or (has_point and separator != ",")
+    return not may_mark_thousands or bool(_NOT_THOUSANDS.search(joined))
+
+
+def _plain_numbers(cells: Sequence[str], joined: str, separator: str) -> NDArray | None:
     """The quick way, for a column of plain numbers and empty cells whose decimal mark is beyond doubt."""
-    comma = "," in joined
-    if not _PLAIN.fullmatch(joined) or (comma and "." in joined):
+    if not _is_beyond_doubt(joined, separator):
         return None
-    if (comma or (separator != "," and "." in joined)) and not _NOT_THOUSANDS.search(joined):
-        return None
-    if comma:
-        cells, joined = [str(cell).replace(",", ".") for cell in cells], joined.replace(",", ".")
+    if "," in joined:
+        cells, joined = [cell.replace(",", ".") for cell in cells], joined.replace(",", ".")
     try:
         if cells and "" not in cells and not any(mark in joined for mark in ".eE"):
             return np.array(list(map(int, cells)), dtype=np.int64)

@@ -125,6 +125,14 @@ def test_a_displacement_of_an_earlier_step_is_part_of_the_load(tmp_path):
     assert any("earlier *BOUNDARY" in note for note in notes)
 
 
+def test_a_frequency_step_sets_that_displacement_back_to_zero(tmp_path):
+    modes = "*STEP\n*FREQUENCY\n1\n*END STEP\n"
+    rest = modes + buckle("*CLOAD\n41, 1, -250.\n42, 1, -250.\n43, 1, -250.\n44, 1, -250.\n")
+    moved, notes = run(tmp_path / "moved", column() + static("*BOUNDARY\nTIP, 1, 1, -1.\n") + rest)
+    held, _ = run(tmp_path / "held", column() + static("*BOUNDARY\nTIP, 1, 1\n") + rest)
+    assert (factor(moved), notes) == (near(factor(held)), [])
+
+
 def hinged(brace):
     return column().replace("*BOUNDARY\nROOT, 1, 3\n", f"{brace}\n*BOUNDARY\n1, 1, 3\n4, 1, 3\n")
 

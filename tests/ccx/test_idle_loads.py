@@ -7,7 +7,7 @@ from jinja2 import Template
 
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.deck.checks import check_deck
+from orchestrator.ccx.deck.checks.run import check_deck
 from orchestrator.ccx.solved import solve
 from tests.ccx.bars import MATERIAL, MESH, SUPPORTS
 
@@ -74,6 +74,7 @@ def test_a_joined_node_is_not_loose(tmp_path, link):
         (MEAN + step(PULL), "restrains nothing"),
         ("*NSET, NSET=9\nEND\n" + step("*CLOAD\n9, 1, 1."), "not on the set"),
         (step("*CFLUX\nEND, 11, 1."), "this kind of step"),
+        (step(procedure="*HEAT TRANSFER, FREQUENCY\n1") + step("*CFLUX\nEND, 11, 1.", "*MODAL DYNAMIC"), ""),
         (step(PULL) + step(), "earlier *CLOAD"),
         (step(PULL) + step("*CLOAD\n9,1,1.\n10,1,1.\n11,1,1.\n12,1,1."), ""),
         (step(PULL) + step(procedure="*BUCKLE\n1"), ""),

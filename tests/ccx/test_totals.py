@@ -62,12 +62,34 @@ def test_a_reaction_balances_all_loads_also_those_of_earlier_steps(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("later", "load"),
+    [
+        (GRAVITY, 20),
+        (GRAVITY + GRAVITY, 40),
+        ("*DLOAD\nBAR, GRAV, 1.e9, 1.e-6, 0., -1.\n", 20),
+        ("*DLOAD\nBAR, GRAV, 3.e9, 0., 0., 1.\n", -40),
+        ("*DLOAD\nTWICE, GRAV, 1.e9, 0., 0., -1.\n", 40),
+        ("*DLOAD\nTOP, P2, 1.\n", 40),  # The face of the surface counts, not that of the label.
+    ],
+)
+def test_which_later_load_replaces_gravity_and_which_is_added(tmp_path, later, load):
+    sets = "*ELSET, ELSET=TWICE\n1, 2, 1\n*SURFACE, NAME=TOP\nBAR, S5\n"
+    results = solved(tmp_path, CLAMPED + sets + step(GRAVITY + FORCES) + step(later))
+    assert answer(results, table="total force", component="fz")[0] == pytest.approx(load, rel=1e-4)
+
+
+def test_only_the_first_boundary_card_of_a_step_can_remove_supports(tmp_path):
+    cards = "*BOUNDARY\n9, 2, 2\n*BOUNDARY, OP=NEW\n10, 2, 2\n" + GRAVITY + FORCES
+    results = solved(tmp_path, CLAMPED + step(cards))
+    assert answer(results, table="total force", component="fz")[0] == pytest.approx(20, rel=1e-4)
+
+
+@pytest.mark.parametrize(
     "steps",
     [
         step("*DLOAD\nBAR, CENTRIF, 1.e9, 0., 0., -9., 0., 1., 0.\n" + FORCES) + step(""),
         step("*CLOAD, AMPLITUDE=HALF\n1, 3, 1.\n9, 3, 1.\n" + FORCES),
         step("*DLOAD\nBAR, P5, 0.01\n" + FORCES, ", NLGEOM"),
-        step(GRAVITY + FORCES) + step("*DLOAD\nBAR, GRAV, 1.e9, 1., 0., 0.\n"),
     ],
 )
 def test_a_load_of_unknown_size_at_a_support_gives_a_note(tmp_path, steps):

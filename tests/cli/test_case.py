@@ -11,7 +11,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import orchestrator
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.deck.supports import coordinates
+from orchestrator.ccx.deck.mesh import coordinates
 from orchestrator.ccx.frd.file import FrdFile
 from orchestrator.cli import app
 from orchestrator.criteria.base import Stressed

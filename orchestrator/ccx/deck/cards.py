@@ -3,9 +3,13 @@
 import hashlib
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
+
+# What the readers of cards raise for one that they cannot read.
+UNREADABLE = (ValueError, LookupError, OverflowError)
 
 _KEYWORD = re.compile(r"\n[ \t]*\*(?![ \t]*\*)(.*)")
 _COMMENT = re.compile(r"\n\*\*.*")
@@ -137,7 +141,7 @@ class Deck:
             if card.keyword == "NODE":
                 found += [int(line.partition(",")[0]) for line in card.data.split()]
             elif card.keyword == "ELEMENT":
-                found += _element_numbers(card)
+                found += _element_numbers(card.data, card.options.get("TYPE", ""))
             elif "GENERATE" in card.options:
                 found += _generated(card)
             else:
@@ -158,6 +162,10 @@ class Deck:
                     sets[kind].setdefault(card.options[kind], []).append(card)
         return sets
 
+    @property
+    def has_large_displacements(self) -> bool:
+        return any(card.options.get("NLGEOM", "NO") != "NO" for card in self.find("STEP"))
+
     def set_names(self, kind: str = "NSET") -> set[str]:
         return set(self._sets[kind])
 
@@ -176,19 +184,27 @@ def _generated(card: Card) -> list[int]:
 
 
 def nodes_per_element(kind: str) -> int | None:
-    if match := re.match(r"(?:[DF]?C3D|CPS|CPE|CAX|M3D|T[23]D|S)(\d+)", kind):
+    if match := re.match(r"(?:[DF]?C3D|CPS|CPE|D?CAX|M3D|T[23]D|S)(\d+)", kind):
         return int(match[1])
     return {"B21": 2, "B31": 2, "B32": 3, "SPR": 1 if kind == "SPRING1" else 2, "MAS": 1}.get(kind[:3])
 
 
-def _element_numbers(card: Card) -> list[int]:
-    numbers, lacking = [], 0
-    for row in card.rows:
-        if lacking <= 0:
-            numbers.append(int(row[0]))
-            lacking = 1 + (nodes_per_element(card.options.get("TYPE", "")) or 0)
-        lacking -= len(row)
-    return numbers
+def element_rows(data: str, kind: str) -> Iterator[list[str]]:
+    """Yield the fields of each element of an *ELEMENT card. One with many nodes goes on in the next line."""
+    width = 1 + (nodes_per_element(kind) or 0)
+    fields: list[str] = []
+    for line in data.split():
+        fields += line.rstrip(",").split(",")
+        if len(fields) >= width:
+            yield fields
+            fields = []
+    if fields:
+        yield fields
+
+
+@lru_cache(maxsize=16)
+def _element_numbers(data: str, kind: str) -> list[int]:
+    return [int(row[0]) for row in element_rows(data, kind)]
 
 
 def _plain(text: str) -> str:

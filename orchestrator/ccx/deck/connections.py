@@ -7,7 +7,7 @@ import numpy as np
 
 from orchestrator.ccx.deck.cards import Card, Deck, number
 from orchestrator.ccx.deck.load_lines import TEMPERATURE, load_lines
-from orchestrator.ccx.deck.mesh_cards import DeckMesh
+from orchestrator.ccx.deck.mesh import DeckMesh
 
 MOVES, TURNS = (1, 2, 3), (4, 5, 6)
 _ALL = (*MOVES, *TURNS, TEMPERATURE)
@@ -62,11 +62,21 @@ def couplings(deck: Deck) -> list[Coupling]:
     return found
 
 
+def removes_equations(card: Card) -> bool:
+    return "REMOVE" in card.options or "REMOVEALL" in card.options
+
+
+def all_equations(deck: Deck) -> list[list[EquationTerm]]:
+    return [terms for card in deck.find("EQUATION") for terms in equations(card)]
+
+
 def equations(card: Card) -> list[list[EquationTerm]]:
     """Return the equations of an *EQUATION card, or raise ValueError."""
     found: list[list[EquationTerm]] = []
+    if removes_equations(card):
+        return found
     lacking = 0
-    for row in card.rows if "REMOVE" not in card.options and "REMOVEALL" not in card.options else ():
+    for row in card.rows:
         if lacking <= 0:
             lacking = int(row[0])
             found.append([])
@@ -157,10 +167,9 @@ class Connections:
     def _follow_equations(self, deck: Deck) -> None:
         """An equation with one term in the model joins its other terms to the model."""
         equations_at: dict[Freedom, list[list[EquationTerm]]] = defaultdict(list)
-        for card in deck.find("EQUATION"):
-            for terms in equations(card):
-                for term in terms:
-                    equations_at[term.node, term.direction].append(terms)
+        for terms in all_equations(deck):
+            for term in terms:
+                equations_at[term.node, term.direction].append(terms)
         waiting = [(node, direction) for node, direction in equations_at if node in self.joined[direction]]
         followed = set()
         while waiting:

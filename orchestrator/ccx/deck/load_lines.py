@@ -13,7 +13,8 @@ BODY_LOADS = ("GRAV", "CENTRIF", "NEWTON")
 _HEAT_LOADS = ("CFLUX", "DFLUX", "FILM", "RADIATE")
 _COUPLED = ("COUPLEDTEMPERATURE-DISPLACEMENT", "UNCOUPLEDTEMPERATURE-DISPLACEMENT")
 _THERMAL = ("HEATTRANSFER", *_COUPLED)
-_MECHANICAL = ("STATIC", "BUCKLE", "DYNAMIC", "VISCO", "MODALDYNAMIC", "STEADYSTATEDYNAMICS", *_COUPLED)
+_MODAL = ("MODALDYNAMIC", "STEADYSTATEDYNAMICS")
+_MECHANICAL = ("STATIC", "BUCKLE", "DYNAMIC", "VISCO", *_MODAL, *_COUPLED)
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,22 @@ class LoadLine:
             return False
         if keyword in ON_ELEMENTS and re.search(r"NU|NEWTON", self.label):  # The line gives no value.
             return False
-        return number(self.field(3 if keyword in ("BOUNDARY", "FILM", "RADIATE") else 2)) == 0
+        return self.value == 0
+
+    @property
+    def value(self) -> float:
+        """The size of a load or displacement, or the coefficient of a film or of radiation."""
+        return number(self.field(3 if self.card.keyword in ("BOUNDARY", "FILM", "RADIATE") else 2))
+
+    @property
+    def acts_as_written(self) -> bool:
+        """False where an amplitude, a subroutine or the like may change the value."""
+        return self.card.options.keys() <= {"OP"} and not re.search(r"NU|NP", self.label)
+
+    @property
+    def gravity_vector(self) -> list[float]:
+        """The direction on a line with the label GRAV. Its length does not count."""
+        return [number(self.field(index)) for index in (3, 4, 5)]
 
     @property
     def is_thermal(self) -> bool:
@@ -65,8 +81,17 @@ class LoadLine:
             return self.directions == [TEMPERATURE]
         return self.card.keyword in _HEAT_LOADS
 
-    def acts_in(self, procedure: str) -> bool:
-        return procedure in (_THERMAL if self.is_thermal else _MECHANICAL)
+    def acts_in(self, step: int, deck: Deck) -> bool:
+        """Tell whether the kind of this step heeds such a line."""
+        if not self.is_thermal:
+            return deck.procedures[step] in _MECHANICAL
+        if deck.procedures[step] in _MODAL:  # Acoustics is solved with the modes of *HEAT TRANSFER.
+            return any(card.step <= step for card in deck.find("HEATTRANSFER") if _is_modal(card))
+        return deck.procedures[step] in _THERMAL
+
+
+def _is_modal(heat_transfer: Card) -> bool:
+    return "FREQUENCY" in heat_transfer.options or "MODALDYNAMIC" in heat_transfer.options
 
 
 def lines_of(card: Card) -> list[LoadLine]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from orchestrator.ccx.frd.source import BINARY_32, CHUNK_BYTES, Source, Span, shown
+from orchestrator.ccx.frd.stream import BINARY_32, CHUNK_BYTES, BlockSpan, FrdStream, shown
 from orchestrator.ccx.frd.values import check_numbering, id_width
 
 SHAPES = {
@@ -41,13 +41,13 @@ class Elements:
     nodes: NDArray[np.int64]
 
 
-def read_elements(source: Source, span: Span) -> dict[str, Elements]:
+def read_elements(stream: FrdStream, span: BlockSpan) -> dict[str, Elements]:
     records: dict[int, array[int]] = {}
     if span.format >= BINARY_32:
-        for _, run in binary_runs(source, span.start):
+        for _, run in binary_runs(stream, span.start):
             records.setdefault(int(run[0, 1]), array("q")).frombytes(run.astype(np.int64).tobytes())
     else:
-        for record in _text_records(source, span):
+        for record in _text_records(stream, span):
             records.setdefault(record[1], array("q")).extend(record)
     groups = {}
     for code, numbers in records.items():
@@ -56,22 +56,22 @@ def read_elements(source: Source, span: Span) -> dict[str, Elements]:
         groups[shape] = Elements(shape, table[:, 0], table[:, 3], table[:, _HEAD:])
     ids = np.concatenate([np.empty(0, np.int64), *(group.ids for group in groups.values())])
     if len(ids) != span.count:
-        raise source.damaged(span.start, f"{span.what} announces {span.count} elements but holds {len(ids)}")
-    check_numbering(source, span, ids, "element")
+        raise stream.damaged(span.start, f"{span.what} announces {span.count} elements but holds {len(ids)}")
+    check_numbering(stream, span, ids, "element")
     return groups
 
 
-def binary_runs(source: Source, offset: int) -> Iterator[tuple[int, NDArray[np.int32]]]:
+def binary_runs(stream: FrdStream, offset: int) -> Iterator[tuple[int, NDArray[np.int32]]]:
     """Yield runs of binary records of one element type, each with the offset at which it ends.
 
     They go on until something else follows, because the header counts a layered shell only once.
     """
     reach = 16
-    while (code := int.from_bytes(source.at(offset + 4, 4), "little")) in SHAPES:
+    while (code := int.from_bytes(stream.at(offset + 4, 4), "little")) in SHAPES:
         length = _HEAD + SHAPES[code][1]
-        data = source.at(offset, 4 * length * min(reach, CHUNK_BYTES // (4 * length)))
+        data = stream.at(offset, 4 * length * min(reach, CHUNK_BYTES // (4 * length)))
         if len(data) < 4 * length:
-            raise source.cut_off("in the element block")
+            raise stream.cut_off("in the element block")
         run = np.frombuffer(data, "<i4", len(data) // (4 * length) * length).reshape(-1, length)
         if len(others := np.flatnonzero(run[:, 1] != code)):
             run = run[: others[0]]
@@ -79,15 +79,15 @@ def binary_runs(source: Source, offset: int) -> Iterator[tuple[int, NDArray[np.i
         yield offset, run
 
 
-def _text_records(source: Source, span: Span) -> Iterator[list[int]]:
+def _text_records(stream: FrdStream, span: BlockSpan) -> Iterator[list[int]]:
     width = id_width(span.format)
-    for offset, text in source.records(span):
+    for offset, text in stream.records(span):
         for piece in (b"\n" + text).split(b"\n -1")[1:] if text.startswith(b" -1") else [b""]:
             try:
                 yield _text_record(piece, width)
             except (ValueError, KeyError):
-                line = shown(source.line(offset))
-                raise source.damaged(offset, f"the element {line} has a wrong type or node list") from None
+                line = shown(stream.line(offset))
+                raise stream.damaged(offset, f"the element {line} has a wrong type or node list") from None
             offset += len(piece) + len(b"\n -1")
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from orchestrator.ccx.frd.elements import Elements, read_elements
 from orchestrator.ccx.frd.index import Block, index_file
-from orchestrator.ccx.frd.source import FrdError, Source, Span
+from orchestrator.ccx.frd.stream import BlockSpan, FrdError, FrdStream
 from orchestrator.ccx.frd.values import read_records
 
 __all__ = ["Block", "Elements", "FrdError", "FrdFile", "NodalResult"]
@@ -41,8 +41,8 @@ class FrdFile:
     def __init__(self, path: str | os.PathLike[str], *, unfinished: bool = False) -> None:
         self.path = Path(path)
         self._stamp: tuple[int, int] | None = None
-        with self._open() as source:
-            self._index = index_file(source, unfinished)
+        with self._open() as stream:
+            self._index = index_file(stream, unfinished)
         self.blocks: list[Block] = self._index.blocks
 
     def find(
@@ -97,8 +97,8 @@ class FrdFile:
         """Read the elements, grouped by shape: "tri6", "hex20" and so on."""
         if self._index.elements is None:
             raise FrdError(f"{self.path}: the file holds no elements.")
-        with self._open() as source:
-            return read_elements(source, self._index.elements)
+        with self._open() as stream:
+            return read_elements(stream, self._index.elements)
 
     def _in_step(self, name: str, step: int | None) -> list[Block]:
         if not self.blocks:
@@ -109,9 +109,9 @@ class FrdFile:
             raise FrdError(f"{self.path}: there is no {name} in step {step}. It holds {self._contents()}.")
         return in_step
 
-    def _records(self, span: Span, components: tuple[str, ...]) -> NodalResult:
-        with self._open() as source:
-            nodes, values = read_records(source, span, len(components), not self._index.from_solver)
+    def _records(self, span: BlockSpan, components: tuple[str, ...]) -> NodalResult:
+        with self._open() as stream:
+            nodes, values = read_records(stream, span, len(components), not self._index.from_solver)
         return NodalResult(nodes, components, values)
 
     def _contents(self) -> str:
@@ -121,7 +121,7 @@ class FrdFile:
         return ", ".join(f"{name} (step {_listed(numbers)})" for name, numbers in steps.items())
 
     @contextmanager
-    def _open(self) -> Iterator[Source]:
+    def _open(self) -> Iterator[FrdStream]:
         try:
             status = self.path.stat()
             if not stat.S_ISREG(status.st_mode):
@@ -131,7 +131,7 @@ class FrdFile:
                 raise FrdError(f"{self.path}: the file changed while it was being read.")
             self._stamp = stamp
             with open(self.path, "rb") as file:
-                yield Source(self.path, file, status.st_size)
+                yield FrdStream(self.path, file, status.st_size)
         except FileNotFoundError:
             raise FrdError(f"{self.path}: the file does not exist.") from None
         except OSError as error:

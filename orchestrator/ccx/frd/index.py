@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass, field
 
 from orchestrator.ccx.frd.elements import binary_runs
-from orchestrator.ccx.frd.source import (
+from orchestrator.ccx.frd.stream import (
     BINARY_32,
     BINARY_64,
     CHUNK_BYTES,
     LONG,
     LONGEST_LINE,
     SHORT,
+    BlockSpan,
     FrdError,
-    Source,
-    Span,
+    FrdStream,
     shown,
 )
 from orchestrator.ccx.frd.values import PER_LINE, binary_record
@@ -36,7 +36,7 @@ class Block:
     mode: int | None
     value: float
     components: tuple[str, ...]
-    span: Span = field(repr=False)
+    span: BlockSpan = field(repr=False)
     nodal_diameter: int | None = None
 
     @property
@@ -47,20 +47,20 @@ class Block:
 @dataclass
 class Index:
     blocks: list[Block] = field(default_factory=list)
-    nodes: Span | None = None
-    elements: Span | None = None
+    nodes: BlockSpan | None = None
+    elements: BlockSpan | None = None
     from_solver: bool = False
 
 
-def index_file(source: Source, unfinished: bool) -> Index:
-    if not source.size:
-        raise FrdError(f"{source.path}: the file is empty. The solver stopped before it wrote anything.")
-    return _Scanner(source).scan(unfinished)
+def index_file(stream: FrdStream, unfinished: bool) -> Index:
+    if not stream.size:
+        raise FrdError(f"{stream.path}: the file is empty. The solver stopped before it wrote anything.")
+    return _Scanner(stream).scan(unfinished)
 
 
 class _Scanner:
-    def __init__(self, source: Source) -> None:
-        self.source, self.index = source, Index()
+    def __init__(self, stream: FrdStream) -> None:
+        self.stream, self.index = stream, Index()
         self.start = self.offset = 0  # Of the line last read, and of the next one.
         self.line = b""
         self.instant: tuple[int, int] | None = None
@@ -72,7 +72,7 @@ class _Scanner:
         self.unnumbered: dict[int, dict[int, int]] = {}
 
     def scan(self, unfinished: bool) -> Index:
-        while self.offset < self.source.size:
+        while self.offset < self.stream.size:
             key = self._next("in a header").lstrip()
             if key.rstrip() == b"9999":
                 self._finish()
@@ -81,27 +81,27 @@ class _Scanner:
                 self._header(key)
             except ValueError:
                 if not self.start:
-                    raise FrdError(f"{self.source.path}, line 1: this is not a .frd file.") from None
-                raise self.source.damaged(self.start, f"{shown(self.line)} is not a valid header") from None
+                    raise FrdError(f"{self.stream.path}, line 1: this is not a .frd file.") from None
+                raise self.stream.damaged(self.start, f"{shown(self.line)} is not a valid header") from None
         if not unfinished:
             last = self.index.blocks[-1].span.what if self.index.blocks else None
             place = f"after {last}" if last else "before any result"
-            raise self.source.cut_off(f"{place}: the closing line 9999 is missing")
+            raise self.stream.cut_off(f"{place}: the closing line 9999 is missing")
         return self.index
 
     def _next(self, place: str) -> bytes:
-        self.start, self.line = self.offset, self.source.line(self.offset)
+        self.start, self.line = self.offset, self.stream.line(self.offset)
         self.offset += len(self.line)
-        if not self.line.endswith(b"\n") and self.line.strip() != b"9999" and self.offset >= self.source.size:
-            raise self.source.cut_off(place)
+        if not self.line.endswith(b"\n") and self.line.strip() != b"9999" and self.offset >= self.stream.size:
+            raise self.stream.cut_off(place)
         return self.line
 
     def _finish(self) -> None:
         if self.instant:
-            raise self.source.damaged(self.start, "the last header has no results below it")
-        rest = self.source.at(self.offset, LONGEST_LINE)
+            raise self.stream.damaged(self.start, "the last header has no results below it")
+        rest = self.stream.at(self.offset, LONGEST_LINE)
         if rest.strip(b" \t\r\n\x1a") or len(rest) == LONGEST_LINE:
-            raise self.source.damaged(self.offset, "there is more after the closing line 9999")
+            raise self.stream.damaged(self.offset, "there is more after the closing line 9999")
 
     def _header(self, key: bytes) -> None:
         if len(self.line) == LONGEST_LINE:
@@ -129,17 +129,17 @@ class _Scanner:
             numbers = [numbers[0], numbers[0], 1]
         serial, increment, step = numbers
         if self.instant:
-            raise self.source.damaged(self.start, "the header above has no results below it")
+            raise self.stream.damaged(self.start, "the header above has no results below it")
         # The solver numbers its blocks, and starts again at 1 for sensitivities.
         if self.index.from_solver and self.highest_serial is not None and serial > self.highest_serial + 1:
-            raise self.source.damaged(self.start, f"block {serial} follows block {self.highest_serial}")
+            raise self.stream.damaged(self.start, f"block {serial} follows block {self.highest_serial}")
         self.instant, self.highest_serial = (step, increment), max(serial, self.highest_serial or 0)
         self.step_line = key
 
-    def _mesh(self, what: str, earlier: Span | None, columns: int | None) -> Span:
+    def _mesh(self, what: str, earlier: BlockSpan | None, columns: int | None) -> BlockSpan:
         numbers = [int(word) for word in self.line.lstrip()[2:].split()]
         if earlier:
-            raise self.source.damaged(self.start, f"{what} appears a second time")
+            raise self.stream.damaged(self.start, f"{what} appears a second time")
         if len(numbers) > 2 or (self.index.from_solver and not numbers):
             raise ValueError
         count, format = (*numbers, None, None)[:2]
@@ -151,7 +151,7 @@ class _Scanner:
         line = self.line.rstrip()
         value, count, serial, format = _result_header(line, self.index.from_solver)
         if self.instant is None and self.highest_serial is not None:
-            raise self.source.damaged(self.start, "these results have no step")
+            raise self.stream.damaged(self.start, "these results have no step")
         step, increment = self.instant or (serial, 1)
         start, mode, nodal_diameter = self.start, self.mode, self.nodal_diameter
         self.instant = self.mode = self.nodal_diameter = None
@@ -163,7 +163,7 @@ class _Scanner:
         name, components = self._components()
         heading = (self.step_line, line, name)
         if self.index.from_solver and self.step_line and heading == self.last_heading:
-            raise self.source.damaged(start, f"{name} of step {step} appears twice")
+            raise self.stream.damaged(start, f"{name} of step {step} appears twice")
         self.last_heading = heading
         span = self._data(f"{name} of step {step}", count, format, len(components))
         return Block(name, step, mode or increment, mode, value, components, span, nodal_diameter)
@@ -187,7 +187,7 @@ class _Scanner:
             raise ValueError
         return name, tuple(stored)
 
-    def _data(self, what: str, count: int | None, format: int | None, columns: int | None) -> Span:
+    def _data(self, what: str, count: int | None, format: int | None, columns: int | None) -> BlockSpan:
         """Step over the records that start here. Elements have no fixed number of `columns`."""
         start = self.offset
         if format not in (None, SHORT, LONG, BINARY_32, BINARY_64) or (count or 0) < 0:
@@ -195,7 +195,7 @@ class _Scanner:
         if format is not None and format >= BINARY_32:
             return self._binary_data(what, count, format, columns)
         if format is None:
-            format = LONG if self.source.line(start)[3:13].lstrip().isdigit() else SHORT
+            format = LONG if self.stream.line(start)[3:13].lstrip().isdigit() else SHORT
         end = self._jump(start, count, columns) if count and columns else None
         if end is None:
             end, found = self._search(what, start)
@@ -203,9 +203,9 @@ class _Scanner:
         self.offset = end
         if self._next(f"in {what}").rstrip() != b" -3":
             raise ValueError
-        return Span(what, start, end, count or 0, format)
+        return BlockSpan(what, start, end, count or 0, format)
 
-    def _binary_data(self, what: str, count: int | None, format: int, columns: int | None) -> Span:
+    def _binary_data(self, what: str, count: int | None, format: int, columns: int | None) -> BlockSpan:
         start = self.offset
         if count is None:
             raise ValueError
@@ -213,39 +213,39 @@ class _Scanner:
             self.offset += count * binary_record(format, columns).itemsize
         else:
             found = 0
-            for after, run in binary_runs(self.source, start):
+            for after, run in binary_runs(self.stream, start):
                 self.offset, found = after, found + len(run)
-            if found < count and self.offset + 8 > self.source.size:
-                raise self.source.cut_off(f"in {what}")
+            if found < count and self.offset + 8 > self.stream.size:
+                raise self.stream.cut_off(f"in {what}")
             count = self._agreed(what, start, count, found, columns)
-        if self.offset > self.source.size:
-            raise self.source.cut_off(f"in {what}")
-        return Span(what, start, self.offset, count, format)
+        if self.offset > self.stream.size:
+            raise self.stream.cut_off(f"in {what}")
+        return BlockSpan(what, start, self.offset, count, format)
 
     def _agreed(self, what: str, start: int, count: int | None, found: int, columns: int | None) -> int:
         # The solver counts a layered shell as one element, but writes an element for each layer.
         if count is not None and (found < count or (found > count and columns)):
-            raise self.source.damaged(start, f"{what} announces {count} records but holds {found}")
+            raise self.stream.damaged(start, f"{what} announces {count} records but holds {found}")
         return found
 
     def _jump(self, start: int, count: int, columns: int) -> int | None:
         """Return the end of the block if all its records are as long as the first."""
         length = 0
         for _ in range(0, columns, PER_LINE):
-            length += len(self.source.line(start + length))
+            length += len(self.stream.line(start + length))
         end = start + count * length
-        return end if end < self.source.size and self.source.at(end - 1, 4) == b"\n -3" else None
+        return end if end < self.stream.size and self.stream.at(end - 1, 4) == b"\n -3" else None
 
     def _search(self, what: str, start: int) -> tuple[int, int]:
         """Return the end of the block and its number of records."""
         count = 0
-        for offset in range(start - 1, self.source.size, CHUNK_BYTES):
-            text = self.source.at(offset, CHUNK_BYTES + 3)
+        for offset in range(start - 1, self.stream.size, CHUNK_BYTES):
+            text = self.stream.at(offset, CHUNK_BYTES + 3)
             end = text.find(b"\n -3")
             count += text.count(b"\n -1", 0, len(text) if end < 0 else end)
             if end >= 0:
                 return offset + end + 1, count
-        raise self.source.cut_off(f"in {what}")
+        raise self.stream.cut_off(f"in {what}")
 
 
 def _result_header(line: bytes, from_solver: bool) -> tuple[float, int, int, int | None]:

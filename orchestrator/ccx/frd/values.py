@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from orchestrator.ccx.frd.source import BINARY_32, BINARY_64, CHUNK_BYTES, SHORT, Source, Span, shown
+from orchestrator.ccx.frd.stream import BINARY_32, BINARY_64, CHUNK_BYTES, SHORT, BlockSpan, FrdStream, shown
 
 Records = tuple[NDArray[np.int64], NDArray[np.float64]]
 
@@ -32,46 +32,46 @@ def binary_record(format: int, columns: int) -> np.dtype:
     return np.dtype([("node", "<i4"), ("values", "<f8" if format == BINARY_64 else "<f4", (columns,))])
 
 
-def read_records(source: Source, span: Span, columns: int, free_form: bool) -> Records:
+def read_records(stream: FrdStream, span: BlockSpan, columns: int, free_form: bool) -> Records:
     """Read a block piece by piece, so that little memory is needed beyond the result.
 
     `free_form` also admits blocks whose numbers are not in the solver's own notation.
     """
     if span.count * columns > span.end - span.start:
-        raise source.damaged(span.start, f"{span.what} is too short for {columns} values per node")
+        raise stream.damaged(span.start, f"{span.what} is too short for {columns} values per node")
     nodes, values = np.empty(span.count, np.int64), np.empty((span.count, columns))
     done = 0
     if span.format >= BINARY_32:
         record = binary_record(span.format, columns)
         step = max(1, CHUNK_BYTES // record.itemsize) * record.itemsize
         for offset in range(span.start, span.end, step):
-            piece = np.frombuffer(source.at(offset, min(step, span.end - offset)), record)
+            piece = np.frombuffer(stream.at(offset, min(step, span.end - offset)), record)
             nodes[done : done + len(piece)] = piece["node"]
             with np.errstate(invalid="ignore"):  # Widening a signalling NaN warns.
                 values[done : done + len(piece)] = piece["values"]
             done += len(piece)
     else:
         width = id_width(span.format)
-        for offset, text in source.records(span):
+        for offset, text in stream.records(span):
             ids, numbers = _aligned(text, width, columns) or _by_line(
-                source, span, offset, text, columns, free_form
+                stream, span, offset, text, columns, free_form
             )
             if done + len(ids) <= span.count:
                 nodes[done : done + len(ids)], values[done : done + len(ids)] = ids, numbers
             done += len(ids)
     if done != span.count:
-        raise source.damaged(span.start, f"{span.what} announces {span.count} nodes but holds {done}")
-    check_numbering(source, span, nodes, "node")
+        raise stream.damaged(span.start, f"{span.what} announces {span.count} nodes but holds {done}")
+    check_numbering(stream, span, nodes, "node")
     return nodes, values
 
 
-def check_numbering(source: Source, span: Span, ids: NDArray[np.int64], kind: str) -> None:
+def check_numbering(stream: FrdStream, span: BlockSpan, ids: NDArray[np.int64], kind: str) -> None:
     if len(ids) and ids.min() < 1:
-        raise source.damaged(span.start, f"{span.what} has the {kind} number {ids.min()}")
+        raise stream.damaged(span.start, f"{span.what} has the {kind} number {ids.min()}")
     if not (ids[1:] > ids[:-1]).all():
         ordered = np.sort(ids)
         if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
-            raise source.damaged(span.start, f"{span.what} lists {kind} {repeated[0]} twice")
+            raise stream.damaged(span.start, f"{span.what} lists {kind} {repeated[0]} twice")
 
 
 @cache
@@ -145,7 +145,9 @@ def _record_pattern(number: bytes, width: int, columns: int) -> re.Pattern[bytes
     return re.compile(rb" -1([ \d]{%d})" % width + (b" -2 {%d}" % width).join(lines))
 
 
-def _by_line(source: Source, span: Span, offset: int, text: bytes, columns: int, free_form: bool) -> Records:
+def _by_line(
+    stream: FrdStream, span: BlockSpan, offset: int, text: bytes, columns: int, free_form: bool
+) -> Records:
     """Decode what `_aligned` cannot: Windows exponents, NAN and INF, and numbers typed by hand."""
     number = _THREE_DIGITS if re.search(_MANTISSA + rb"0\d\d(?![.,])", text) else _TWO_DIGITS
     if free_form and not re.search(rb"[ -]" + _MANTISSA + rb"\d\d|" + _THREE_DIGITS, text):
@@ -156,7 +158,7 @@ def _by_line(source: Source, span: Span, offset: int, text: bytes, columns: int,
         found = pattern.match(text, position)
         if not found or not found[1].lstrip().isdigit():
             line = shown(text[position:].split(b"\n", 1)[0])
-            raise source.damaged(
+            raise stream.damaged(
                 offset + position, f"a node number and {columns} values of {span.what} are due, not {line}"
             )
         node, *fields = found.groups()

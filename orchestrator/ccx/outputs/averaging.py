@@ -7,9 +7,9 @@ import numpy as np
 from orchestrator.base.arrays import Integers
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.deck.mesh import deck_mesh
 from orchestrator.ccx.frd.file import Elements
 from orchestrator.ccx.outputs.components import INVARIANTS
-from orchestrator.ccx.outputs.deck_mesh import nodes_of
 
 _STRESSES = ("STRESS", "STRESSI", "PSTRESS", "MSTRESS")
 # Fields that CalculiX works out in the elements, and then averages at the nodes.
@@ -37,10 +37,10 @@ def check_shells_and_beams(deck: Deck, field: str, step: int, nodes: Integers, c
     if field not in ELEMENT_FIELDS:
         return []
     if field in _STRESSES and _writes_section_forces(deck, step):
-        in_beams = np.isin(nodes, nodes_of(deck, "beam", "truss"))
+        in_beams = np.isin(nodes, deck_mesh(deck).family_nodes("beam", "truss"))
         if in_beams.any():
             return [_section_force_note(component, bool(in_beams.all()))]
-    averaged = nodes[np.isin(nodes, nodes_of(deck, "shell", "beam"))]
+    averaged = nodes[np.isin(nodes, deck_mesh(deck).family_nodes("shell", "beam"))]
     if len(averaged):
         raise SolveError(
             f"OUTPUT=2D averages {field} through the shell or beam at node {averaged[0]}, so the part from "

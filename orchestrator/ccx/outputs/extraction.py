@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
 from orchestrator.base.user_functions import Function
-from orchestrator.ccx.dat import DatTable
+from orchestrator.ccx.dat.tables import DatTable
 from orchestrator.ccx.frd.file import Block, FrdError
 from orchestrator.ccx.outputs import averaging, harmonic, local_axes, reactions, repeats, sectors
 from orchestrator.ccx.outputs.components import component
@@ -76,11 +76,14 @@ class Reader:
         if reduce is None and len(values) > 1:
             raise SolveError(f'there are {len(values)} values. Add a key such as reduce = "max"')
         if reduce in ("max", "min", "absmax", None):
-            at = int({"min": -values, "absmax": np.abs(values)}.get(reduce or "", values).argmax())
-            value, chosen = abs(values[at]) if reduce == "absmax" else values[at], slice(at, at + 1)
+            if reduce == "absmax":
+                values = np.abs(values)
+            at = int(values.argmin() if reduce == "min" else values.argmax())
+            value, chosen = values[at], slice(at, at + 1)
         elif output.path:
             along = _path(output)[1]
-            value = ((values[1:] + values[:-1]) / 2 @ np.diff(along)) / (along[-1] if reduce == "mean" else 1)
+            integral = (values[1:] + values[:-1]) / 2 @ np.diff(along)
+            value = integral / along[-1] if reduce == "mean" else integral
         else:
             value = values.mean() if reduce == "mean" else values.sum()
         if ids is not None:
@@ -200,7 +203,7 @@ class Reader:
         return loads
 
     def _note_heat(self, output: Output, nodes: Integers) -> None:
-        if np.isin(nodes, reactions.heated_nodes(self._deck, self._step(output))).any():
+        if reactions.is_heated(self._deck, self._step(output), nodes):
             self.notes.append("this heat includes the heat applied at the nodes")
 
     def _note_materials(self, output: Output, nodes: Integers) -> None:

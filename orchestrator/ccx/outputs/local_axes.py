@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from orchestrator.base.arrays import Integers
-from orchestrator.ccx.dat import DatTable
+from orchestrator.ccx.dat.tables import DatTable
 from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.deck.mesh import deck_mesh
 from orchestrator.ccx.frd.file import Elements
 from orchestrator.ccx.outputs.components import INVARIANTS
-from orchestrator.ccx.outputs.deck_mesh import sections
 
 # The key by which a deck asks for each field that has directions.
 _NODE_KEYS = {
@@ -72,7 +72,7 @@ def _asked_local(deck: Deck, key: str, step: int) -> bool:
 def _element_axes(deck: Deck) -> dict[int, str]:
     """Name the axes of each element that has its own. A shell always has."""
     axes = {}
-    for element, card in sections(deck).items():
+    for element, card in deck_mesh(deck).section_of.items():
         if "ORIENTATION" in card.options:
             axes[element] = card.options["ORIENTATION"]
         elif card.keyword in ("SHELLSECTION", "MEMBRANESECTION"):

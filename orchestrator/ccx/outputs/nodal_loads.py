@@ -9,20 +9,10 @@ from itertools import product
 import numpy as np
 
 from orchestrator.base.arrays import Floats
+from orchestrator.ccx.deck.mesh import SURFACES, face_corners
 from orchestrator.ccx.outputs.interpolation import reference
 
-# By the number of nodes.
-_SOLIDS = {4: "tet4", 10: "tet10", 6: "wedge6", 15: "wedge15", 8: "hex8", 20: "hex20"}
-_SURFACES = {3: "tri3", 6: "tri6", 4: "quad4", 8: "quad8"}
-_LINES = {2: "line2", 3: "line3"}
-# The corners of the faces 1, 2, ..., counted from 0. CalculiX's manual, *DLOAD.
-_FACES = {
-    "hex": "0123 4765 0451 1562 2673 3740",
-    "tet": "012 031 132 230",
-    "wedge": "012 345 0143 1254 2035",
-    "quad": "01 12 23 30",
-    "tri": "01 12 20",
-}
+_LINES = {2: "line2", 3: "line3"}  # by the number of nodes
 # The .frd file, whose order the shape functions have, puts the middle nodes of the upper face last.
 _FRD_ORDER = {
     "hex20": [*range(12), 16, 17, 18, 19, 12, 13, 14, 15],
@@ -30,19 +20,18 @@ _FRD_ORDER = {
 }
 
 
-def shape_of(is_solid: bool, nodes: list[int]) -> tuple[str, list[int]]:
-    """Return the shape of an element of the deck, and its nodes in the order that is used here."""
-    shape = (_SOLIDS if is_solid else _SURFACES)[len(nodes)]
-    return shape, [nodes[at] for at in _FRD_ORDER.get(shape, range(len(nodes)))]
+def in_frd_order(shape: str, nodes: list[int]) -> list[int]:
+    """Return the nodes of an element of the deck in the order that is used here."""
+    return [nodes[at] for at in _FRD_ORDER.get(shape, range(len(nodes)))]
 
 
 @cache
 def face_nodes(shape: str, face: int) -> list[int]:
     """Return the positions in the element of the nodes of a face, corners first. Empty if there is none."""
-    faces = _FACES[shape.rstrip("0123456789")].split()
+    faces = face_corners(shape)
     if not 1 <= face <= len(faces):
         return []
-    local, corners = reference(shape).nodes, [int(digit) for digit in faces[face - 1]]
+    local, corners = reference(shape).nodes, faces[face - 1]
     middles = []
     for start, end in zip(corners, [*corners[1:], corners[0]], strict=True):
         middles += np.flatnonzero((local == (local[start] + local[end]) / 2).all(axis=1)).tolist()
@@ -64,8 +53,8 @@ def volume_shares(kind: str, shape: str, places: Floats, widths: Floats) -> Floa
 def pressure_shares(shape: str, face: int, places: Floats, widths: Floats) -> Floats:
     """Return the force at each of `face_nodes` from a pressure of 1, which pushes into the element."""
     on_face = face_nodes(shape, face)
-    is_edge = shape in _SURFACES.values()
-    functions, slopes, weights = _integration_points((_LINES if is_edge else _SURFACES)[len(on_face)], 3)
+    is_edge = shape in SURFACES.values()
+    functions, slopes, weights = _integration_points((_LINES if is_edge else SURFACES)[len(on_face)], 3)
     tangents = slopes @ places[on_face]
     normals = np.cross(tangents[:, 0], [0, 0, 1] if is_edge else tangents[:, 1])
     forces = functions.T @ (normals * (weights * (functions @ widths[on_face]))[:, None])

@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orchestrator.base.arrays import Floats, Integers
-from orchestrator.ccx.deck.cards import Deck, number
-from orchestrator.ccx.deck.supports import coordinates
-from orchestrator.ccx.outputs.active_loads import FORCE_CARDS, HEAT_CARDS, Load, active_loads
-from orchestrator.ccx.outputs.deck_mesh import DeckElement, deck_elements, places_of, sections
+from orchestrator.ccx.deck.acting_loads import AtNode, OnBody, OnElement, acting_by_step, held_directions
+from orchestrator.ccx.deck.cards import UNREADABLE, Card, Deck, number
+from orchestrator.ccx.deck.connections import MOVES, all_equations
+from orchestrator.ccx.deck.load_lines import LoadLine
+from orchestrator.ccx.deck.mesh import ElementCard, coordinates, deck_mesh, places_of
 from orchestrator.ccx.outputs.local_axes import transformed_nodes
-from orchestrator.ccx.outputs.nodal_loads import face_nodes, pressure_shares, shape_of, volume_shares
+from orchestrator.ccx.outputs.nodal_loads import face_nodes, in_frd_order, pressure_shares, volume_shares
 
 # With these cards a load may not act as it is written.
 _UNFOLLOWED = ("RESTART", "MODELCHANGE", "NODALTHICKNESS", "HYPERELASTIC", "HYPERFOAM", "USERMATERIAL")
 _AXES = {"1": 0, "2": 1, "3": 2, "X": 0, "Y": 1, "Z": 2}  # by the last letter of a component
-_MESHED = ("solid", "plane", "axisymmetric")
+_FORCES = ("CLOAD", "DLOAD")
+_HEAT = ("CFLUX", "DFLUX", "FILM", "RADIATE")
 
 
 def loads_on_supports(
@@ -29,6 +32,15 @@ def loads_on_supports(
     load, and the user may want just that. `at_end` tells that the step's loads have their full size.
     """
     axes = [_AXES[component[-1]]] if component[-1:] in _AXES else [0, 1, 2]
+    try:
+        return _loads_on_supports(deck, step, nodes, axes, at_end)
+    except UNREADABLE:
+        return np.zeros((len(nodes), 3)), ["these forces include any loads applied at the nodes"]
+
+
+def _loads_on_supports(
+    deck: Deck, step: int, nodes: Integers, axes: list[int], at_end: bool
+) -> tuple[Floats, list[str]]:
     notes = []
     if misses_equation_forces(deck, step, nodes, axes):
         notes.append(
@@ -48,10 +60,13 @@ def loads_on_supports(
 
 def applied_forces(deck: Deck, step: int, nodes: Integers, at_end: bool) -> Floats:
     """Return the load at each node along x, y and z. It is NaN where there is one of unknown size."""
-    loads = active_loads(deck, step, FORCE_CARDS)
+    loads = list(_loads(deck, step, _FORCES))
     totals = {node: np.zeros(3) for node in nodes.tolist()}
-    for load in loads:
-        for node, force in _forces(deck, load, totals):
+    for place, line in loads:
+        loaded = _loaded_nodes(deck, place)
+        if totals.keys().isdisjoint(loaded):
+            continue
+        for node, force in zip(loaded, _forces(deck, place, line), strict=True):
             if node in totals:
                 totals[node] += force
     forces = np.array([totals[node] for node in nodes.tolist()]).reshape(-1, 3)
@@ -65,22 +80,20 @@ def applied_forces(deck: Deck, step: int, nodes: Integers, at_end: bool) -> Floa
     return forces
 
 
-def heated_nodes(deck: Deck, step: int) -> list[int]:
-    """Return the nodes at which heat is applied, or is exchanged by a film or by radiation."""
-    return [node for load in active_loads(deck, step, HEAT_CARDS) for node in _loaded_nodes(deck, load)]
+def is_heated(deck: Deck, step: int, nodes: Integers) -> bool:
+    """Tell whether heat may be applied at one of the nodes, or be exchanged by a film or by radiation."""
+    try:
+        heated = [node for place, _ in _loads(deck, step, _HEAT) for node in _loaded_nodes(deck, place)]
+    except UNREADABLE:
+        return True
+    return bool(np.isin(nodes, heated).any())
 
 
 def held(deck: Deck, step: int, nodes: Integers) -> NDArray[np.bool_]:
     """Tell for each node whether a *BOUNDARY holds it along x, y and z."""
-    cards = [card for card in deck.find("BOUNDARY") if card.step <= step]
-    renewed = max((card.step for card in cards if card.options.get("OP") == "NEW"), default=0)
-    by_axis: dict[int, list[int]] = {1: [], 2: [], 3: []}
-    for row in (row for card in cards if card.step >= renewed for row in card.rows):
-        directions = [int(field) for field in row[1:3] if field.isdecimal()]
-        for axis, members in by_axis.items():
-            if directions and directions[0] <= axis <= directions[-1]:
-                members += deck.targets(row[0])
-    return np.column_stack([np.isin(nodes, members) for members in by_axis.values()])
+    supports = held_directions(deck, step)
+    rows = [[(node, direction) in supports for direction in MOVES] for node in nodes.tolist()]
+    return np.array(rows, dtype=bool).reshape(-1, 3)
 
 
 def misses_equation_forces(deck: Deck, step: int, nodes: Integers, axes: list[int]) -> bool:
@@ -90,25 +103,14 @@ def misses_equation_forces(deck: Deck, step: int, nodes: Integers, axes: list[in
     """
     if not deck.find("EQUATION"):
         return False
-    chosen, is_held = set(nodes.tolist()), held(deck, step, nodes)
-    meshed = {node for element in deck_elements(deck).values() for node in element.nodes}
-    supports = {(node, axis + 1) for axis in axes for node in meshed.intersection(nodes[is_held[:, axis]])}
-    for terms in _equations(deck):
-        if supports.intersection(terms) and not chosen.issuperset(node for node, _ in terms):
+    mesh, chosen = deck_mesh(deck), set(nodes.tolist())
+    meshed = chosen.intersection(mesh.family_nodes(*mesh.families))
+    supports = held_directions(deck, step) & {(node, axis + 1) for node in meshed for axis in axes}
+    for terms in all_equations(deck):
+        has_support = any((term.node, term.direction) in supports for term in terms)
+        if has_support and not chosen.issuperset(term.node for term in terms):
             return True
     return False
-
-
-def _equations(deck: Deck) -> list[list[tuple[int, int]]]:
-    """Return the node and the direction of each term."""
-    equations: list[list[tuple[int, int]]] = [[]]
-    for row in (row for card in deck.find("EQUATION") for row in card.rows):
-        if len(row) < 3:  # the number of terms
-            equations.append([])
-        for node, direction in zip(row[::3], row[1::3], strict=False):
-            if node.isdecimal() and direction.isdecimal():
-                equations[-1].append((int(node), int(direction)))
-    return equations
 
 
 def _is_plain_static(deck: Deck, step: int) -> bool:
@@ -117,67 +119,86 @@ def _is_plain_static(deck: Deck, step: int) -> bool:
     return all(deck.procedures[each] == "STATIC" for each in range(1, step + 1))
 
 
-def _forces(deck: Deck, load: Load, wanted: dict[int, Floats]) -> Iterator[tuple[int, Floats]]:
-    nodes = _loaded_nodes(deck, load)
-    if wanted.keys().isdisjoint(nodes):
-        return
-    if load.at_node:
-        force = np.zeros(3)
-        if load.label in ("1", "2", "3"):
-            force[int(load.label) - 1] = load.values[0] if load.certain else np.nan
-        yield load.target, force
-        return
-    forces = _element_forces(deck, load) if load.certain else None
-    yield from zip(nodes, np.full((len(nodes), 3), np.nan) if forces is None else forces, strict=True)
+def _loads(deck: Deck, step: int, kinds: tuple[str, ...]) -> Iterator[tuple[AtNode | OnElement, LoadLine]]:
+    """Yield each line that acts in the step, for each of its nodes or elements."""
+    for kind in kinds:
+        for place, lines in acting_by_step(deck)[step][kind].items():
+            if all(line.is_zero for line in lines):
+                continue
+            if isinstance(place, OnBody):
+                elements = deck.targets(place.target, "ELSET")
+                yield from product([OnElement(element, place.label) for element in elements], lines)
+            else:
+                yield from product([place], lines)
 
 
-def _loaded_nodes(deck: Deck, load: Load) -> list[int]:
-    if load.at_node:
-        return [load.target]
-    element = deck_elements(deck).get(load.target)
-    if element is None or element.family not in _MESHED:
-        return element.nodes if element else []
-    shape, nodes = shape_of(element.family == "solid", element.nodes)
-    return [nodes[at] for at in face_nodes(shape, _face(load))] or nodes
+def _loaded_nodes(deck: Deck, place: AtNode | OnElement) -> list[int]:
+    if isinstance(place, AtNode):
+        return [place.node]
+    card = deck_mesh(deck).card_of.get(place.element)
+    if card is None:
+        return []
+    shape = _integrated_shape(card)
+    if shape is None:
+        return card.nodes_of(place.element)
+    nodes = in_frd_order(shape, card.nodes_of(place.element))
+    return [nodes[at] for at in face_nodes(shape, _face(place))] or nodes
 
 
-def _face(load: Load) -> int:
+def _integrated_shape(card: ElementCard) -> str | None:
+    """Return the shape of elements whose loads are worked out here."""
+    return card.shape if card.family in ("solid", "plane") else None
+
+
+def _face(place: OnElement) -> int:
     """Return the 3 of P3, or 0 for a load on the whole element."""
-    match = re.match(r"[PSFR](\d)", load.label)
+    match = re.match(r"[PSFR](\d)", place.label)
     return int(match[1]) if match else 0
 
 
-def _element_forces(deck: Deck, load: Load) -> Floats | None:
-    """Return the forces at `_loaded_nodes`, or None where they are not worked out here."""
-    element = deck_elements(deck)[load.target]
-    if element.family not in _MESHED or load.target not in sections(deck):
+def _forces(deck: Deck, place: AtNode | OnElement, line: LoadLine) -> Floats:
+    """Return the force at each of `_loaded_nodes`. It is NaN where its size is not worked out here."""
+    if isinstance(place, AtNode):
+        force = np.zeros((1, 3))
+        if place.direction in MOVES:
+            force[0, place.direction - 1] = line.value if line.acts_as_written else np.nan
+        return force
+    if line.acts_as_written and (forces := _element_forces(deck, place, line)) is not None:
+        return forces
+    return np.full((len(_loaded_nodes(deck, place)), 3), np.nan)
+
+
+def _element_forces(deck: Deck, place: OnElement, line: LoadLine) -> Floats | None:
+    mesh = deck_mesh(deck)
+    card, section = mesh.card_of[place.element], mesh.section_of.get(place.element)
+    shape = _integrated_shape(card)
+    if shape is None or section is None:
         return None
-    shape, nodes = shape_of(element.family == "solid", element.nodes)
-    places = places_of(deck, nodes)
-    widths = _widths(deck, load.target, element, places)
-    if load.label == "GRAV":
-        density, direction = _density(deck, load.target), np.array([*load.values[1:], 0, 0, 0][:3])
+    xyz = places_of(deck, in_frd_order(shape, card.nodes_of(place.element)))
+    widths = _widths(card, section, xyz)
+    if place.label == "GRAV":
+        density, direction = _density(deck, section), np.array(line.gravity_vector)
         if density is None or not direction.any():
             return None
-        weight = density * load.values[0] * direction / np.linalg.norm(direction)
-        return np.outer(volume_shares(element.kind, shape, places, widths), weight)
-    follows_shape = any(card.options.get("NLGEOM", "NO") != "NO" for card in deck.find("STEP"))
-    if re.fullmatch(r"P\d", load.label) and face_nodes(shape, _face(load)) and not follows_shape:
-        return load.values[0] * pressure_shares(shape, _face(load), places, widths)
+        weight = density * line.value * direction / np.linalg.norm(direction)
+        return np.outer(volume_shares(card.kind, shape, xyz, widths), weight)
+    is_pressure = re.fullmatch(r"P\d?", line.label) and face_nodes(shape, _face(place))
+    if is_pressure and not deck.has_large_displacements:  # Else it follows the deformed face.
+        return line.value * pressure_shares(shape, _face(place), xyz, widths)
     return None
 
 
-def _widths(deck: Deck, element_number: int, element: DeckElement, places: Floats) -> Floats:
-    if element.family == "axisymmetric":
-        return 2 * np.pi * places[:, 0]
-    rows = sections(deck)[element_number].rows
-    thickness = number(rows[0][0]) if rows and element.family == "plane" else 1.0
-    return np.full(len(places), thickness)
+def _widths(card: ElementCard, section: Card, xyz: Floats) -> Floats:
+    if card.is_axisymmetric:
+        return 2 * np.pi * xyz[:, 0]
+    if card.family == "plane" and section.rows:
+        return np.full(len(xyz), number(section.rows[0][0]))
+    return np.ones(len(xyz))
 
 
-def _density(deck: Deck, element_number: int) -> float | None:
+def _density(deck: Deck, section: Card) -> float | None:
     """Return None for a density that depends on the temperature."""
-    wanted, material = sections(deck)[element_number].options.get("MATERIAL"), None
+    wanted, material = section.options.get("MATERIAL"), None
     for card in deck.find("MATERIAL", "DENSITY"):
         if card.keyword == "MATERIAL":
             material = card.options.get("NAME")

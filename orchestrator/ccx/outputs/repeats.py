@@ -6,7 +6,7 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
-from orchestrator.ccx.dat import DatTable
+from orchestrator.ccx.dat.tables import DatTable
 from orchestrator.ccx.deck.cards import Deck
 
 # For each total, the table of its terms.

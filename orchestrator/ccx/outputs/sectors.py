@@ -5,11 +5,12 @@ import numpy as np
 from orchestrator.base.arrays import Integers
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.outputs.deck_mesh import families, nodes_of
+from orchestrator.ccx.deck.mesh import deck_mesh
 
 SECTORS = 180  # CalculiX turns an axisymmetric element into a sector of 2 degrees.
 RING_NOTE = f"this is for the full ring: {SECTORS} times what CalculiX writes for its sector of 2 degrees"
 
+_FAMILIES_OF_A_RING = ("plane", "spring", "mass", "coupling", "other")
 _AMOUNT_FIELDS = ("FORC", "FORCI", "PFORC", "RFL")
 # Each of these tables may also have a total. Its first column is the amount; forces have three.
 _AMOUNT_TABLES = (
@@ -30,11 +31,11 @@ _SECTOR_WORDS = (
 
 def field_factor(deck: Deck, field: str, nodes: Integers) -> int:
     """Return the factor from a field of the .frd file to the full ring."""
-    if field not in _AMOUNT_FIELDS or "axisymmetric" not in families(deck):
+    if field not in _AMOUNT_FIELDS or not deck_mesh(deck).is_axisymmetric:
         return 1
     _check_not_mixed(deck)
     # Under OUTPUT=2D, where the deck's own nodes are written, CalculiX scales this one field itself.
-    if field == "FORC" and np.isin(nodes, nodes_of(deck, "axisymmetric", "plane", "other")).all():
+    if field == "FORC" and np.isin(nodes, deck_mesh(deck).family_nodes(*_FAMILIES_OF_A_RING)).all():
         return 1
     if field == "PFORC":
         raise SolveError("PFORC of axisymmetric elements is for a sector. Use FORC")
@@ -43,7 +44,7 @@ def field_factor(deck: Deck, field: str, nodes: Integers) -> int:
 
 def table_factor(deck: Deck, table: str, component: str) -> int:
     """Return the factor from a column of a .dat table to the full ring."""
-    if "axisymmetric" not in families(deck) or not _is_sector_table(table):
+    if not deck_mesh(deck).is_axisymmetric or not _is_sector_table(table):
         return 1
     if table == "center of gravity" and component == "2":  # along the axis
         return 1
@@ -80,7 +81,7 @@ def _is_sector_table(table: str) -> bool:
 
 def _check_not_mixed(deck: Deck) -> None:
     """CalculiX cuts plane elements down to the sector too, but no other kind."""
-    others = families(deck) - {"axisymmetric", "plane", "other"}
+    others = deck_mesh(deck).families.difference(_FAMILIES_OF_A_RING)
     if others:
         raise SolveError(
             f"the deck joins axisymmetric elements, which CalculiX solves as a sector of 2 degrees, with "

@@ -8,10 +8,11 @@ import numpy as np
 
 from orchestrator.base.arrays import Integers
 from orchestrator.base.errors import SolveError, suggestion
-from orchestrator.ccx.dat import DatTable
+from orchestrator.ccx.dat.steps import Printed
+from orchestrator.ccx.dat.tables import DatTable
 from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.deck.mesh import deck_mesh
 from orchestrator.ccx.frd.file import Block
-from orchestrator.ccx.outputs.dat_steps import Printed
 from orchestrator.ccx.outputs.spec import Output
 from orchestrator.ccx.solved import Solved
 
@@ -224,8 +225,8 @@ def _check_section(table: DatTable, deck: Deck, step: int) -> None:
     """Refuse the two cases in which *SECTION PRINT of CalculiX 2.20 gives wrong forces."""
     if "," in table.set:  # A contact pair adds up its springs, not stresses.
         return
-    for card in deck.find("ELEMENT"):
-        if re.fullmatch(r"(CPS|CPE|CAX)(4|8R)", kind := card.options.get("TYPE", "")):
+    for kind in (card.kind for card in deck_mesh(deck).element_cards):
+        if re.fullmatch(r"(CPS|CPE|CAX)(4|8R)", kind):
             raise SolveError(
                 f"*SECTION PRINT covers only half the face of a {kind} element. Use {kind[:3]}6 or "
                 f"{kind[:3]}8 elements, or the integral of a stress along a path"

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orchestrator.ccx.deck.cards import Deck, is_whole, number
-from orchestrator.ccx.deck.supports import coordinates
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.ccx.deck.load_lines import load_lines
+from orchestrator.ccx.deck.mesh import deck_mesh, places_of
 
 _UNTIED = re.compile(r"DOF (\d) of node (\d+) is not active")
-_PLANE = ("CPS", "CPE", "CAX")
 _OUT_OF_PLANE = "a *TIE of plane elements does not bind the direction z, in which they do not move"
 _ON_SUPPORT = "a *TIE does not bind its edge in the directions that *BOUNDARY holds"
 
@@ -23,7 +23,7 @@ def harmless_untied(warnings: Sequence[str], deck: Deck) -> dict[str, str]:
     notes: dict[str, str] = {}
     for direction, untied in by_direction.items():
         nodes = set(untied.values())
-        in_plane = nodes <= _plane_nodes(deck)
+        in_plane = nodes.issubset(deck_mesh(deck).family_nodes("plane"))
         if in_plane and direction == 3:
             notes |= dict.fromkeys(untied, _OUT_OF_PLANE)
         elif nodes <= _held_at_zero(deck, direction) and _is_edge(nodes, deck, in_plane):
@@ -31,32 +31,22 @@ def harmless_untied(warnings: Sequence[str], deck: Deck) -> dict[str, str]:
     return notes
 
 
-def _plane_nodes(deck: Deck) -> set[int]:
-    nodes: set[int] = set()
-    for card in deck.find("ELEMENT"):
-        if card.options.get("TYPE", "").startswith(_PLANE):
-            nodes.update(int(field) for row in card.rows for field in row[1:] if is_whole(field))
-    return nodes
-
-
 def _is_edge(nodes: set[int], deck: Deck, in_plane: bool) -> bool:
     """A plane of symmetry cuts a flat tie along a straight line, and a tie of plane elements at one node."""
     if in_plane:
         return len(nodes) == 1
-    numbers, xyz = coordinates(deck)
-    points = xyz[np.isin(numbers, list(nodes))]
+    points = places_of(deck, list(nodes))
     extents = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
     return bool(extents[1:].sum() <= 1e-4 * extents[0])
 
 
 def _held_at_zero(deck: Deck, direction: int) -> set[int]:
     held, moved = set(), set()
-    for card in deck.find("BOUNDARY"):
-        for row in card.rows:
-            target, first, last, value = [*row, "", "", ""][:4]
-            if is_whole(first) and is_whole(last or first) and int(first) <= direction <= int(last or first):
-                if number(value):
-                    moved.update(deck.targets(target))
-                else:
-                    held.update(deck.targets(target))
+    for line in load_lines(deck, "BOUNDARY"):
+        if direction not in line.directions:
+            continue
+        if line.is_zero:
+            held.update(deck.targets(line.target))
+        else:
+            moved.update(deck.targets(line.target))
     return held - moved

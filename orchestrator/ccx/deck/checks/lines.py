@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from orchestrator.base.errors import SolveError
-from orchestrator.ccx.deck.cards import Card, Deck, nodes_per_element, number
+from orchestrator.ccx.deck.cards import Card, Deck, element_rows, nodes_per_element, number
+from orchestrator.ccx.deck.connections import removes_equations
+from orchestrator.ccx.deck.load_lines import ON_ELEMENTS, ON_NODES
 
 LINE_WIDTH = 1319  # bytes, with the blanks
 FIELD_WIDTH = 20
@@ -22,7 +24,7 @@ _TWO_NUMBERS = re.compile(r"[-+]?[\d.]+(E[-+]?\d+)?( +[-+]?[\d.]+(E[-+]?\d+)?)+"
 _THOUSANDS = re.compile(r"[-+]?\d{1,3}( \d{3})+(\.\d*)?")
 _TITLES = ("HEADING", "STEP")
 _SETS = ("NSET", "ELSET")
-_LOADS = ("CLOAD", "CFLUX", "BOUNDARY", "DLOAD", "DSLOAD", "DFLUX", "FILM", "RADIATE", "TEMPERATURE")
+_LOADS = (*ON_NODES, *ON_ELEMENTS)
 # The fields of a line that CalculiX reads. It drops the rest.
 _MOST_FIELDS = {
     "AMPLITUDE": 8, "BOUNDARY": 4, "CFLUX": 3, "CLOAD": 3, "CONTACTPAIR": 2, "CYCLICHARDENING": 3,
@@ -154,21 +156,14 @@ def surplus_node_notes(deck: Deck) -> list[str]:
     for card in deck.find("ELEMENT"):
         kind = card.options.get("TYPE", "")
         count = nodes_per_element(kind)
-        if count and _has_surplus_nodes(card.data, count):
+        if count and _most_nodes(card.data, kind) > count:
             return [f"{card.place} lists more than the {count} nodes of a {kind}. CalculiX drops the rest"]
     return []
 
 
 @lru_cache(maxsize=16)
-def _has_surplus_nodes(data: str, count: int) -> bool:
-    lacking = 0
-    for line in data.split():
-        if lacking <= 0:
-            lacking = 1 + count
-        lacking -= line.rstrip(",").count(",") + 1
-        if lacking < 0:
-            return True
-    return False
+def _most_nodes(data: str, kind: str) -> int:
+    return max((len(row) - 1 for row in element_rows(data, kind)), default=0)
 
 
 @lru_cache(maxsize=16)
@@ -177,8 +172,10 @@ def _crowded_line(data: str) -> str | None:
 
 
 def _extra_terms(card: Card) -> Iterator[str]:
+    if removes_equations(card):
+        return
     lacking = 0
-    for row in card.rows if not {"REMOVE", "REMOVEALL"} & card.options.keys() else ():
+    for row in card.rows:
         if lacking <= 0:
             lacking = 3 * int(row[0])
             if len(row) > 1:

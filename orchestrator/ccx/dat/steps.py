@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from orchestrator.ccx.dat import DatTable, Part
+from orchestrator.ccx.dat.tables import DatTable, Part
 from orchestrator.ccx.deck.cards import Deck, number
 
 _EIGEN = ("FREQUENCY", "BUCKLE", "COMPLEXFREQUENCY")

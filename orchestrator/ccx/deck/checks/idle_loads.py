@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 
 from orchestrator.base.errors import SolveError
-from orchestrator.ccx.deck.cards import Card, Deck, is_whole, number
+from orchestrator.ccx.deck.cards import Card, Deck, is_whole
 from orchestrator.ccx.deck.connections import MOVES, TURNS, Connections, couplings
 from orchestrator.ccx.deck.load_lines import (
     BODY_LOADS,
@@ -16,7 +16,7 @@ from orchestrator.ccx.deck.load_lines import (
     lines_of,
     load_lines,
 )
-from orchestrator.ccx.deck.mesh_cards import DeckMesh, ElementCard
+from orchestrator.ccx.deck.mesh import DeckMesh, ElementCard, face_corners
 
 _DIRECTIONS = (*MOVES, *TURNS, TEMPERATURE)  # The others belong to fluids and to electric fields.
 
@@ -134,7 +134,7 @@ def _check_body_load(line: LoadLine, families: set[str]) -> None:
         raise SolveError(f"{line} does nothing: springs have no mass")
     if line.label != "GRAV":
         return
-    x, y, z = (number(line.field(index)) for index in (3, 4, 5))
+    x, y, z = line.gravity_vector
     if x == y == z == 0:
         raise SolveError(f"{line} gives gravity no direction")
     if families == {"plane"} and abs(z) > 1e-6 * (abs(x) + abs(y)):
@@ -152,16 +152,18 @@ def _takes(card: ElementCard, label: str) -> bool:
     if label == "BZ":
         return card.family != "plane"
     face = re.match(r"[PSFR](\d)", label)
-    if face and card.face_count:
-        return 1 <= int(face[1]) <= card.face_count
+    if face and card.shape:
+        return 1 <= int(face[1]) <= len(face_corners(card.shape))
     return True
 
 
 def _supports_of_couplings(deck: Deck) -> Iterator[str]:
     """*DISTRIBUTING only spreads the loads of its reference node. The node does not move with the surface."""
     references = {each.node for each in couplings(deck) if each.rule.keyword == "DISTRIBUTING"}
+    if not references:
+        return
     doubts = []
-    for line in load_lines(deck, "BOUNDARY") if references else ():
+    for line in load_lines(deck, "BOUNDARY"):
         if references.intersection(deck.targets(line.target)):
             doubt = f"{line} does not hold the surface: *DISTRIBUTING passes on only loads. Use *KINEMATIC"
             if not line.is_zero:
@@ -203,7 +205,7 @@ def _turning_rigid_bodies(deck: Deck, connections: Connections) -> Iterator[str]
 def _numbers_that_name_sets(deck: Deck) -> Iterator[str]:
     for keywords, kind, what in ((ON_NODES, "NSET", "node"), (ON_ELEMENTS, "ELSET", "element")):
         names = set(filter(is_whole, deck.set_names(kind)))
-        for line in load_lines(deck, *keywords) if names else ():
+        for line in load_lines(deck, *keywords):
             if line.target in names and deck.members(line.target, kind) != [int(line.target)]:
                 yield f"{line} acts on {what} {line.target}, and not on the set of that name"
 
@@ -215,8 +217,8 @@ def _loads_of_other_procedures(mesh: DeckMesh) -> Iterator[str]:
     heat_steps = {card.step for card in deck.find("HEATTRANSFER")}
     for line in load_lines(deck, *ON_NODES, *ON_ELEMENTS):
         step, keyword = line.card.step, line.card.keyword
-        procedures = [kind for each, kind in deck.procedures.items() if each >= step]
-        if line.is_zero or "" in procedures or any(map(line.acts_in, procedures)):
+        steps = [each for each in deck.procedures if each >= step]
+        if line.is_zero or any(not deck.procedures[each] or line.acts_in(each, deck) for each in steps):
             continue
         if line.is_thermal and step in heat_steps:  # such as *HEAT TRANSFER, MODAL DYNAMIC
             continue

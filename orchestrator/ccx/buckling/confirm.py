@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from orchestrator.base.errors import Crash, SolveError
-from orchestrator.ccx.buckling_probe import (
+from orchestrator.ccx.buckling.probe import (
     Probe,
     carried_displacements,
     moves_nodes_in_perturbation,

@@ -14,7 +14,7 @@ from orchestrator.ccx.deck.connections import (
     rigid_nodes,
 )
 from orchestrator.ccx.deck.load_lines import load_lines
-from orchestrator.ccx.deck.mesh_cards import DeckMesh
+from orchestrator.ccx.deck.mesh import DeckMesh
 
 _OTHER_TIES = {"CYCLICSYMMETRY", "MULTISTAGE", "FLUIDPERIODIC", "FLUIDCYCLIC"}
 

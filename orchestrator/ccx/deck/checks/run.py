@@ -4,15 +4,15 @@ import contextlib
 from collections.abc import Iterator
 
 from orchestrator.base.errors import SolveError
-from orchestrator.ccx.deck.cards import Card, Deck
-from orchestrator.ccx.deck.carried_loads import check_steps
+from orchestrator.ccx.deck.cards import UNREADABLE, Card, Deck
+from orchestrator.ccx.deck.checks.carried_loads import check_steps
+from orchestrator.ccx.deck.checks.idle_links import check_links
+from orchestrator.ccx.deck.checks.idle_loads import check_loads
+from orchestrator.ccx.deck.checks.lines import check_text, line_problems, surplus_node_notes
+from orchestrator.ccx.deck.checks.materials import elastic_problems
+from orchestrator.ccx.deck.checks.skew_moments import skew_moment_notes
 from orchestrator.ccx.deck.connections import Connections
-from orchestrator.ccx.deck.idle_links import check_links
-from orchestrator.ccx.deck.idle_loads import check_loads
-from orchestrator.ccx.deck.line_checks import check_text, line_problems, surplus_node_notes
-from orchestrator.ccx.deck.material_checks import elastic_problems
-from orchestrator.ccx.deck.mesh_cards import DeckMesh
-from orchestrator.ccx.deck.skew_moments import skew_moment_notes
+from orchestrator.ccx.deck.mesh import deck_mesh
 
 
 def check_deck(deck: Deck) -> list[str]:
@@ -46,14 +46,14 @@ def _check_model(deck: Deck) -> list[str]:
     if not deck.find("ELEMENT") or any("READ" in card.options for card in deck.find("RESTART")):
         return []  # The mesh is not in the deck.
     try:
-        mesh = DeckMesh(deck)
+        mesh = deck_mesh(deck)
         connections = Connections(mesh)
         return [
             *check_links(mesh, connections),
             *check_loads(mesh, connections),
-            *check_steps(mesh),
+            *check_steps(deck),
             *skew_moment_notes(mesh),
         ]
-    except (ValueError, LookupError, OverflowError):
+    except UNREADABLE:
         # Most likely CalculiX cannot read it either, and then its message names the card.
         return ["the loads and constraints were not checked, because a card could not be read"]

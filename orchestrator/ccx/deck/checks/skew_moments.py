@@ -12,7 +12,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.ccx.deck.cards import Deck, number
 from orchestrator.ccx.deck.connections import TURNS
 from orchestrator.ccx.deck.load_lines import load_lines
-from orchestrator.ccx.deck.mesh_cards import DeckMesh, ElementCard, coordinates, positions
+from orchestrator.ccx.deck.mesh import DeckMesh, ElementCard, places_of
 
 _ANGLE = 1e-2  # in radians; a smaller slope counts as none
 _DEFECT = "This is a defect of CalculiX"
@@ -47,7 +47,6 @@ def skew_moment_notes(mesh: DeckMesh) -> list[str]:
 
 def _skew_nodes(mesh: DeckMesh) -> tuple[set[int], set[int], set[int]]:
     """Return the nodes of beams that are skew in any way, of beams skew to all axes, and of such shells."""
-    ids, places = coordinates(mesh.deck)
     turned = set(_elements_with_turned_section(mesh.deck))
     skew_beams: set[int] = set()
     spatial_beams: set[int] = set()
@@ -55,7 +54,7 @@ def _skew_nodes(mesh: DeckMesh) -> tuple[set[int], set[int], set[int]]:
     for card in mesh.element_cards:
         if card.family not in ("beam", "shell"):
             continue
-        count = _axes_followed(_axis_or_normal(card, places[positions(ids, card.nodes)]))
+        count = _axes_followed(_axis_or_normal(card, places_of(mesh.deck, card.nodes)))
         spatial = card.nodes[count == 3].ravel().tolist()
         if card.family == "shell":
             spatial_shells.update(spatial)

@@ -6,7 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from orchestrator.base.errors import Crash, SolveError
+from orchestrator.ccx.deck.acting_loads import AtNode, at_nodes
 from orchestrator.ccx.deck.cards import Card, Deck, number
+from orchestrator.ccx.deck.load_lines import LoadLine
 from orchestrator.ccx.run import DECK, JOB, RESULTS, log_text, run_ccx
 
 _DAT = f"{JOB}.dat"
@@ -84,8 +86,8 @@ def scaled_deck(deck: Deck, step: int, scale: float, settings: str) -> str:
         if card.keyword == "BUCKLE":
             written.append(settings)
         elif card.keyword == "STEP":
-            for earlier in carried_displacements(deck, step):
-                written += ["*BOUNDARY", *_scaled_rows(earlier, scale)]
+            for (node, direction, _), line in carried_displacements(deck, step).items():
+                written += ["*BOUNDARY", f"{node},{direction},{direction},{line.value * scale:.12e}"]
         else:
             written += _scaled_rows(card, scale)
         if card.keyword == "ENDSTEP":
@@ -106,37 +108,20 @@ def with_halved_springs(deck: Deck) -> Deck:
     return Deck("\n".join(lines), deck.attachments)
 
 
-def carried_displacements(deck: Deck, step: int) -> list[Card]:
-    """Return the earlier *BOUNDARY cards that hold in a step, if one of them moves a node.
+def carried_displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:
+    """Return the lines of earlier steps that move a node in this one.
 
     *BUCKLE drops the earlier forces, but it takes these displacements as a part of its load.
     """
-    carried: list[Card] = []
-    before = 0
-    for card in deck.find("BOUNDARY"):
-        if before < card.step <= step and card.options.get("OP") == "NEW":
-            carried = []
-        if card.step < step:
-            carried.append(card)
-        before = card.step
-    return carried if _moves_nodes(carried) else []
+    return {place: line for place, line in _displacements(deck, step).items() if line.card.step < step}
 
 
 def moves_nodes_in_perturbation(deck: Deck, step: int) -> bool:
-    if "PERTURBATION" not in deck.find("STEP")[step - 1].options:
-        return False
-    own = [card for card in deck.find("BOUNDARY") if card.step == step]
-    return _moves_nodes([*carried_displacements(deck, step), *own])
+    return "PERTURBATION" in deck.find("STEP")[step - 1].options and bool(_displacements(deck, step))
 
 
-def _moves_nodes(boundaries: list[Card]) -> bool:
-    """A later line replaces an earlier one for the same nodes and directions."""
-    values = {}
-    for card in boundaries:
-        for row in card.rows:
-            target, first, last, value = [*row, "", "", ""][:4]
-            values[target, first, last or first] = number(value)
-    return any(values.values())
+def _displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:
+    return {place: line for place, (line,) in at_nodes(deck, step, "BOUNDARY").items() if line.value}
 
 
 def _scaled_rows(card: Card, scale: float) -> list[str]:

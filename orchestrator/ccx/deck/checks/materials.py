@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from orchestrator.ccx.deck.cards import Card, number
-from orchestrator.ccx.deck.line_checks import DECIMAL_COMMA
+from orchestrator.ccx.deck.checks.lines import DECIMAL_COMMA
 
 
 def elastic_problems(card: Card, static: bool) -> Iterator[str]:

@@ -18,7 +18,7 @@ class FrdError(InputError):
 
 
 @dataclass(frozen=True)
-class Span:
+class BlockSpan:
     """Where the `count` records of a block lie. `what` names the block in messages."""
 
     what: str
@@ -28,7 +28,7 @@ class Span:
     format: int
 
 
-class Source:
+class FrdStream:
     def __init__(self, path: Path, file: BinaryIO, size: int) -> None:
         self.path, self.file, self.size = path, file, size
 
@@ -40,7 +40,7 @@ class Source:
         self.file.seek(offset)
         return self.file.readline(LONGEST_LINE)
 
-    def records(self, span: Span) -> Iterator[tuple[int, bytes]]:
+    def records(self, span: BlockSpan) -> Iterator[tuple[int, bytes]]:
         """Yield the offset and text of pieces of a text block, each made of whole records."""
         offset = span.start
         while offset < span.end:

@@ -1,0 +1,1 @@
+"""Confirms the factors of buckling steps by further solves."""

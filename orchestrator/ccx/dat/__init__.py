@@ -1,0 +1,1 @@
+"""Reads the .dat file: its tables, and the step of each."""

@@ -1,0 +1,1 @@
+"""The checks of a user's deck that need no solve."""

@@ -53,11 +53,8 @@ class Sheet:
 
     def holes(self, style: str, holes: Iterable[Hole]) -> None:
         for hole in holes:
-            corners = (
-                self.at(hole.position + side * hole.length / 2, hole.offset + side * hole.height / 2)
-                for side in (-1, 1)
-            )
-            self.box(style, next(corners), next(corners), hole.radius * self.scale)
+            bottom, top = hole.offset - hole.height / 2, hole.offset + hole.height / 2
+            self.box(style, self.at(hole.left, bottom), self.at(hole.right, top), hole.radius * self.scale)
 
     def text(self, style: str, place: Point, text: str, upright: bool = False) -> None:
         turn = " rotate(-90)" if upright else ""

@@ -54,7 +54,7 @@ def test_the_arrows_follow_the_signs_of_the_forces(V, M, rising):
 
 def test_reinforcement_and_notches_are_drawn():
     assert len(drawn(make_beam(**BEAM, rod_diameter=12), "polyline", "rod")) == 2
-    assert drawn(make_beam(**BEAM, panel_thickness=12, panel_length=400), "rect", "panel")
+    assert drawn(make_beam(**BEAM, panel_thickness=12, panel_length=400), "rect", "panel filled")
     assert "cross layers of 35 mm" in describe(make_beam(**BEAM, cross_layers=35))
     notched = make_beam("notch", depth=600, width=115, notch_depth=150, notch_distance=200)
     assert {"150", "450", "200"} <= {each.text for each in drawn(notched, "text")}

@@ -1,11 +1,18 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all, and wait a little for one that another program holds open."""
 
+import errno
+import filecmp
 import os
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+# Seconds between tries. A virus scanner or OneDrive soon lets go of a file. Excel does not.
+PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
+_HELD = "it is open in another program, such as Excel, or it is read-only"
 
 
 @contextmanager
@@ -22,7 +29,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        retry_if_held(path, lambda: _replace(temporary, path))
     except OSError as error:
         if error.filename == str(temporary):
             error.filename = str(path)
@@ -31,3 +38,32 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def remove(path: Path) -> None:
+    """Delete a file, if there is one."""
+    retry_if_held(path, lambda: path.unlink(missing_ok=True))
+
+
+def retry_if_held(path: Path, action: Callable[[], object]) -> None:
+    """Do `action` to a file. If it stays refused, the PermissionError has the likely cause in `strerror`."""
+    for pause in (*PAUSES, 0):
+        try:
+            action()
+        except OSError as error:
+            # Linux and macOS say "busy" for a file that is open on a Windows share.
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise
+            time.sleep(pause)
+        else:
+            return
+    raise PermissionError(errno.EACCES, _HELD, str(path))
+
+
+def _replace(temporary: Path, path: Path) -> None:
+    try:
+        temporary.replace(path)
+    except PermissionError:
+        # Nothing is lost if the file has this content already.
+        if not (path.is_file() and filecmp.cmp(temporary, path, shallow=False)):
+            raise

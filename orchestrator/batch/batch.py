@@ -3,16 +3,17 @@
 import contextlib
 import sqlite3
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from orchestrator.base.causes import group_causes
 from orchestrator.base.errors import HolebeamError
-from orchestrator.batch import signals
+from orchestrator.batch import signals, status
 from orchestrator.batch.executor import Executor
 from orchestrator.batch.progress import Display
 from orchestrator.batch.scheduler import Scheduler
 from orchestrator.batch.solver_files import SolverFiles
-from orchestrator.batch.status import Snapshot, write_snapshot
+from orchestrator.batch.status import Snapshot
 from orchestrator.batch.store import Store
 from orchestrator.models.computation import SolverChoice
 from orchestrator.models.interface import Plan
@@ -42,7 +43,8 @@ class Batch:
         self._scheduler = Scheduler(executor, self.files, options, study.model.preload)
         self._began = time.monotonic()
         self._taken_on = 0  # cases that this run has finished, or still has to finish
-        self._snapshot_due = self._results_due = 0.0
+        self._snapshot_due = self._status_due = self._results_due = 0.0
+        self.unwritten: dict[str, OSError] = {}  # the files that another program holds open, by name
 
     def compute(self, plan: Plan) -> StudyResults:
         """Complete a plan as far as it can be, and return its results. They are written even on a stop."""
@@ -70,7 +72,7 @@ class Batch:
             self._taken_on -= len(computation.pending)
             if self.may_solve:
                 self.files.tidy()
-            write_snapshot(self.out, self.snapshot("running"))
+            self.write_status(self.snapshot("running"))
             return self._write_results()
 
     def _stop(self, error: BaseException) -> None:
@@ -78,8 +80,10 @@ class Batch:
         with contextlib.suppress(OSError):
             if not isinstance(error, signals.Stopped):
                 self.files.tidy()
-            write_snapshot(self.out, self.snapshot(str(error)))
+            self.write_status(self.snapshot(str(error)))
             self._write_results()
+        for name, refusal in self.unwritten.items():
+            self.display.say(f"{name} was not written: {refusal.strerror}.")
 
     def snapshot(self, state: str) -> Snapshot:
         computation, seconds = self.computation, time.monotonic() - self._began
@@ -102,16 +106,28 @@ class Batch:
         now = time.monotonic()
         if now >= self._snapshot_due:
             snapshot = self.snapshot("running")
-            write_snapshot(self.out, snapshot)
             self.display.show(snapshot)
             self._snapshot_due = now + max(0.5, 50 * (time.monotonic() - now))
+            if now >= self._status_due:
+                self.write_status(snapshot)
+                self._status_due = now + 20 * (time.monotonic() - now)
         if now >= self._results_due:
-            # A spreadsheet may hold the file open; only the last writing has to succeed.
-            with contextlib.suppress(PermissionError):
-                self._write_results()
+            self._write_results()
             self._results_due = now + max(60, 100 * (time.monotonic() - now))
 
     def _write_results(self) -> StudyResults:
         results = study_results(self.study, self._plan, self.computation, self.solver.name)
-        write_table(results.table, self.out / RESULTS)
+        self._write(RESULTS, lambda: write_table(results.table, self.out / RESULTS))
         return results
+
+    def write_status(self, snapshot: Snapshot) -> None:
+        self._write(status.FILE, lambda: status.write_snapshot(self.out, snapshot))
+
+    def _write(self, name: str, write: Callable[[], None]) -> None:
+        """A file that another program holds open must not stop the run. Only its last writing counts."""
+        try:
+            write()
+        except PermissionError as error:
+            self.unwritten[name] = error
+        else:
+            self.unwritten.pop(name, None)

@@ -1,5 +1,6 @@
 """Decides which of the solver's files stay in the output folder."""
 
+import contextlib
 import os
 import shutil
 from pathlib import Path
@@ -49,5 +50,7 @@ class SolverFiles:
     def _replace(folder: Path, files: dict[str, bytes]) -> None:
         shutil.rmtree(folder, ignore_errors=True)
         for name, content in files.items():
-            folder.mkdir(parents=True, exist_ok=True)
-            (folder / Path(name).name).write_bytes(content)
+            # A copy that another program holds open is not worth the run.
+            with contextlib.suppress(PermissionError):
+                folder.mkdir(parents=True, exist_ok=True)
+                (folder / Path(name).name).write_bytes(content)

@@ -65,7 +65,8 @@ class WorkerPool:
                     if _disk_is_full(error, folder):
                         return JobResult(None, "the worker's disk is full", {}, disk_full=True)
                     cause = _cause(error, attempt)
-                    if self._closed or not isinstance(error, Crash | MemoryError):
+                    # A virus scanner may have held one of the solver's files open.
+                    if self._closed or not isinstance(error, Crash | MemoryError | PermissionError):
                         break
             evidence = (job.solve.deck, job.solve.log) if job.solve else ()
             return JobResult(None, cause, _read_files(folder, job, (*job.keep, *evidence)))
@@ -117,7 +118,7 @@ def _read_files(folder: Path, job: Job, patterns: Sequence[str]) -> dict[str, by
     for path in {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}:
         # A solver that hangs may have been printing all the while.
         is_log = job.solve is not None and path.name == job.solve.log
-        with path.open("rb") as file:
+        with contextlib.suppress(PermissionError), path.open("rb") as file:
             files[path.name] = file.read(_LONGEST_LOG if is_log else -1)
     return files
 

@@ -22,24 +22,17 @@ from orchestrator.study.chart_spec import ChartSpec
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 
-__all__ = ["ChartData", "Drawn", "draw_chart", "plan_chart"]
+__all__ = ["ChartData", "Drawn", "draw_chart", "plan_chart", "refuse_overwriting"]
 
 MOST_MARKERS, MOST_CONTOUR_MARKERS = 4000, 500  # in one panel
+_PICTURES = ("png", "svg", "pdf")
 
 
 def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
     """Write NAME.png, .svg and .pdf, and the load table NAME.csv and .xlsx, into `folder`."""
-    pictures = [folder / f"{spec.name}.{kind}" for kind in ("png", "svg", "pdf")]
-    outputs = [*pictures, folder / f"{spec.name}.csv", folder / f"{spec.name}.xlsx"]
+    pictures = [folder / f"{spec.name}.{kind}" for kind in _PICTURES]
+    refuse_overwriting(spec, data, folder)
     try:
-        for overlay in spec.tests:
-            if (data.base / overlay.file).resolve() in [path.resolve() for path in outputs]:
-                raise InputError(
-                    f"its load table would overwrite {overlay.file}. Give the chart another name"
-                )
-        # If the chart cannot be drawn, an earlier one must not be taken for it.
-        for path in outputs:
-            path.unlink(missing_ok=True)
         plot, words = plan_chart(spec, data), Words(spec, data.units)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -61,6 +54,14 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
     if any("collapsed to zero" in str(warning.message) for warning in caught):
         notes.append("The labels leave too little room for the panels; raise 'width'.")
     return Drawn(pictures + tables, notes)
+
+
+def refuse_overwriting(spec: ChartSpec, data: ChartData, folder: Path) -> None:
+    """Raise InputError if a table of the chart's tests has the place of one of its files in `folder`."""
+    outputs = [(folder / f"{spec.name}.{kind}").resolve() for kind in (*_PICTURES, "csv", "xlsx")]
+    for overlay in spec.tests:
+        if (data.base / overlay.file).resolve() in outputs:
+            raise InputError(f"its load table would overwrite {overlay.file}. Give the chart another name.")
 
 
 def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:

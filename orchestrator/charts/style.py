@@ -14,6 +14,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
 
+from surrogates.atomic import atomic_write
+
 INK = "#1a1a1a"
 GREY = "#666666"
 GRID = "#dedede"
@@ -116,4 +118,5 @@ def save(figure: Figure, path: Path) -> None:
     # These settings have no counterpart on the figure. Journals refuse the default Type 3 fonts.
     with matplotlib.rc_context({"svg.hashsalt": path.stem, "pdf.fonttype": 42, "savefig.bbox": "standard"}):
         figure.savefig(buffer, format=kind, dpi=DPI, facecolor="white", metadata=metadata)
-    path.write_bytes(buffer.getvalue())
+    with atomic_write(path) as file:
+        file.write(buffer.getvalue())

@@ -42,11 +42,11 @@ def summary_lines(run: Run) -> list[str]:
         if column.main and results[name].notna().any():
             lines.append(_range_line(results, name))
     lines += [*_unread(run.study), *run.notes]
-    for fit in products.fits.values():
-        lines += ["", fit.summary()]
+    for summary in products.fit_summaries:
+        lines += ["", summary]
     if products.problems:
         lines += ["", *products.problems]
-    return [*lines, "", f"In {run.out}:", f"  {RESULTS}", *_file_lines(run)]
+    return [*lines, "", f"In {run.out}:", *_file_lines(run)]
 
 
 def _grouped(status: str, messages: Mapping[int, str]) -> list[str]:
@@ -73,4 +73,5 @@ def _file_lines(run: Run) -> list[str]:
     by_stem: dict[str, list[str]] = {}
     for file in run.products.files:
         by_stem.setdefault(file.relative_to(run.out).with_suffix("").as_posix(), []).append(file.suffix)
-    return [f"  {stem}{', '.join(suffixes)}" for stem, suffixes in by_stem.items()]
+    lines = [f"  {stem}{', '.join(suffixes)}" for stem, suffixes in by_stem.items()]
+    return lines if RESULTS in run.unwritten else [f"  {RESULTS}", *lines]

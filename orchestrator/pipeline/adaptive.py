@@ -8,7 +8,8 @@ from orchestrator.base.errors import InputError
 from orchestrator.batch.batch import Batch
 from orchestrator.batch.store import Store
 from orchestrator.models.interface import Plan
-from orchestrator.pipeline.products import fit_results
+from orchestrator.pipeline.fits import fit_results
+from orchestrator.pipeline.products import results_key
 from orchestrator.study.cases import build_cases, make_plan, plan_cases
 from orchestrator.study.results import StudyResults
 from orchestrator.study.sampling import unit_points
@@ -17,6 +18,7 @@ from orchestrator.tables.expressions import evaluate
 from surrogates.errors import SurrogateError
 
 _CANDIDATES = 4096
+_ENDED = "sampling ended"  # a note of the store: the key of the last results, and why they were enough
 
 
 def _key(study: Study, design: np.ndarray) -> str:
@@ -57,9 +59,14 @@ class AdaptiveSampler:
 
     def _extend(self, results: StudyResults) -> bool:
         """Add one batch of samples. If there is no reason to, say why in `notes` and return False."""
+        study, options, count = self._batch.study, self._options, len(self.points)
+        key, ended = results_key(study, results), self._batch.store.note(_ENDED)
+        if ended and ended[0] == key:
+            self.notes.append(ended[1])
+            return False
+
         from surrogates.adaptive import next_points
 
-        study, options, count = self._batch.study, self._options, len(self.points)
         spec = next(fit for fit in study.file.fit if fit.name == options.fit)
         points, cases = _candidates(study, count)
         room = min(options.batch, options.budget - count)
@@ -72,6 +79,7 @@ class AdaptiveSampler:
         if doubt <= options.tolerance or not room:
             reason = "within the tolerance" if doubt <= options.tolerance else "the budget is spent"
             self.notes.append(f"Adaptive sampling: {state}; {reason}.")
+            self._batch.store.set_note(_ENDED, [key, self.notes[-1]])
             return False
         self._batch.display.say(f"{state}; adding more.")
         self.points = np.concatenate([self.points, points[pd.unique(cases.index[chosen])]])

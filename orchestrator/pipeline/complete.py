@@ -8,12 +8,13 @@ import pandas as pd
 
 from orchestrator.batch.batch import Batch
 from orchestrator.batch.solver_files import AUTO_LIMIT
-from orchestrator.batch.status import Snapshot, write_snapshot
+from orchestrator.batch.status import Snapshot
 from orchestrator.models.computation import Computation, SolverChoice
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.adaptive import AdaptiveSampler
 from orchestrator.pipeline.earlier import set_aside
-from orchestrator.pipeline.products import Products
+from orchestrator.pipeline.product_files import OUT_OF_DATE, Products, not_written
+from orchestrator.pipeline.products import make_products
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
 
@@ -31,14 +32,46 @@ class Run:
     notes: list[str]
     solver: SolverChoice
     computation: Computation
+    unwritten: list[str]  # those of results.csv and status.json that another program held open
 
 
 def complete(batch: Batch, plan: Plan, points: np.ndarray) -> Run:
-    study, products, notes = batch.study, Products(batch.out, batch.store), []
-    if moved := set_aside(products, study.origin.path):
-        notes.append(moved)
+    study, products = batch.study, Products(batch.out, batch.store)
+    notes = set_aside(products, study.origin.path)
+    # This comes before results.csv changes, because a run that is killed can add no warning.
+    if earlier := products.earlier():
+        products.mark_out_of_date(earlier)
+    try:
+        results = _compute(batch, plan, points, products, notes)
+        make_products(batch, results, products, notes)
+    except BaseException:
+        if earlier:
+            batch.display.say(f"{batch.out / OUT_OF_DATE} names the files that are from an earlier run.")
+        raise
     products.remove_earlier()
-    if study.file.adaptive:
+    snapshot = batch.snapshot("finished")
+    batch.write_status(snapshot)
+    products.problems += [not_written(name, error) for name, error in batch.unwritten.items()]
+    products.mark_out_of_date([*(batch.out / name for name in batch.unwritten), *products.earlier()])
+    table, doubts = results
+    return Run(
+        study,
+        batch.out,
+        table,
+        doubts,
+        snapshot,
+        products,
+        notes,
+        batch.solver,
+        batch.computation,
+        [*batch.unwritten],
+    )
+
+
+def _compute(
+    batch: Batch, plan: Plan, points: np.ndarray, products: Products, notes: list[str]
+) -> StudyResults:
+    if batch.study.file.adaptive:
         sampler = AdaptiveSampler(batch, points)
         results = sampler.compute(plan)
         notes += sampler.notes
@@ -48,21 +81,4 @@ def complete(batch: Batch, plan: Plan, points: np.ndarray) -> Run:
     if batch.files.full:
         notes.append(f"Only the first {AUTO_LIMIT / 1e6:.0f} MB of decks are kept; --keep decks keeps all.")
     notes += batch.computation.remarks()
-    _make_products(batch, results, products, notes)
-    snapshot = batch.snapshot("finished")
-    write_snapshot(batch.out, snapshot)
-    table, doubts = results
-    return Run(study, batch.out, table, doubts, snapshot, products, notes, batch.solver, batch.computation)
-
-
-def _make_products(batch: Batch, results: StudyResults, products: Products, notes: list[str]) -> None:
-    if batch.options.xlsx:
-        products.make_table("results.xlsx", results.table)
-    for name, table in batch.computation.extra_tables().items():
-        products.make_table(name, table)
-    products.make_fits(batch.study, results)
-    products.make_charts(batch.study, results)
-    if batch.options.report:
-        from orchestrator.pipeline.reporting import make_report
-
-        make_report(batch, results.table, products, notes)
+    return results

@@ -1,35 +1,54 @@
 """Gathers from a finished batch what report.html shows, and writes the file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from orchestrator.base.errors import HolebeamError
 from orchestrator.batch.batch import Batch
-from orchestrator.pipeline.products import Products
+from orchestrator.pipeline.product_files import Products
 from orchestrator.pipeline.spot_check import SpotCheck
 from orchestrator.report.cases import ShownCase, representatives
-from surrogates.atomic import atomic_write
+
+if TYPE_CHECKING:
+    from orchestrator.charts.data import Drawn
+    from surrogates import Fit
 
 FILE = "report.html"
 
 
-def make_report(batch: Batch, results: pd.DataFrame, products: Products, notes: Sequence[str]) -> None:
-    path = batch.out / FILE
+def make_report(
+    batch: Batch,
+    results: pd.DataFrame,
+    fits: "Mapping[str, Fit]",
+    charts: "Mapping[str, Drawn]",
+    products: Products,
+    notes: Sequence[str],
+) -> None:
     try:
-        page = _page(batch, results, products, notes)
-        with atomic_write(path) as file:
-            file.write(page.encode(errors="replace"))
+        cases = _shown_cases(batch, results)
+        check = _start_spot_check(batch, cases)
+
+        from orchestrator.report.page import Page, Progress
+
+        snapshot = batch.snapshot("finished")
+        progress = Progress(snapshot.solver, snapshot.tally(), snapshot.counts, snapshot.causes)
+        page = Page(batch.study, results, progress, cases, fits, charts)
+        html = page.html(check.finish(), products.problems, notes)
     except Exception as error:
         # The results are written by now, and no fault in showing them may cost the run.
         known = isinstance(error, HolebeamError | OSError)
         products.problems.append(f"{FILE} was not written: {error if known else repr(error)}")
-    else:
-        products.made(path)
+        products.try_again = True
+        return
+    products.write(FILE, html.encode(errors="replace"))
+    if check.incomplete:
+        products.try_again = True
 
 
-def _page(batch: Batch, results: pd.DataFrame, products: Products, notes: Sequence[str]) -> str:
-    study, cases = batch.study, _shown_cases(batch, results)
+def _start_spot_check(batch: Batch, cases: Sequence[ShownCase]) -> SpotCheck:
+    study = batch.study
     check = SpotCheck(batch.store, batch.executor, batch.options, batch.may_solve, study.model.preload)
     # A quick study is kept quick; one that ends in a formula or a chart can afford a second check.
     most = 2 if study.file.fit or study.file.chart else 1
@@ -38,13 +57,7 @@ def _page(batch: Batch, results: pd.DataFrame, products: Products, notes: Sequen
             check.skip(case.number, "the built-in solver cannot repeat what the study's own template does")
         else:
             check.start(case.number, case.solved)
-
-    from orchestrator.report.page import Page, Progress
-
-    snapshot = batch.snapshot("finished")
-    progress = Progress(snapshot.solver, snapshot.tally(), snapshot.counts, snapshot.causes)
-    page = Page(study, results, progress, cases, products.fits, products.charts)
-    return page.html(check.finish(), products.problems, notes)
+    return check
 
 
 def _shown_cases(batch: Batch, results: pd.DataFrame) -> list[ShownCase]:

@@ -37,11 +37,12 @@ class SpotCheck:
 
     def start(self, case: int, solved: SolvedBeam) -> None:
         job = RefineJob.of(solved)
+        if job.nodes > MOST_NODES:
+            self.skip(case, f"the finer mesh would have about {round(job.nodes, -3):,} nodes")
+            return
         self._keys[case] = job.key
         if job.key in self._stored:
             self._found[case] = Refined(*self._stored[job.key])
-        elif job.nodes > MOST_NODES:
-            self.skip(case, f"the finer mesh would have about {round(job.nodes, -3):,} nodes")
         elif not self.may_solve:
             self.skip(case, "none is stored for these inputs; 'holebeam run' makes one")
         else:
@@ -72,6 +73,11 @@ class SpotCheck:
             done = {self._keys[case]: each for case, each in self._found.items() if not each.missing}
             self.store.set_note(_NOTE, done)
         return self._found
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether a check is missing that another run may make."""
+        return any(self._found[case].missing for case in self._keys)
 
     def skip(self, case: int, reason: str) -> None:
         self._found[case] = Refined({}, 0, missing=reason)

@@ -73,8 +73,7 @@ def test_contours_lie_where_the_closed_form_has_their_value():
     assert [label.get_text() for label in axes.texts] == ["1.1", "1.3", "1.5"]
 
 
-def test_a_refused_chart_leaves_no_earlier_one_behind(tmp_path):
-    (tmp_path / "c.png").write_text("old")
+def test_a_refused_chart_writes_nothing(tmp_path):
     with pytest.raises(InputError, match="'depth' holds numbers"):
         draw_chart(spec(where="depth == 'deep'"), grid(), tmp_path)
     assert not list(tmp_path.iterdir())

@@ -11,6 +11,7 @@ from surrogates.exports.maths import GREEK
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _MINUS, _TIMES = "<mo>\N{MINUS SIGN}</mo>", "<mo>\N{MIDDLE DOT}</mo>"
+_SIGNS = {ast.Add: "<mo>+</mo>", ast.Sub: _MINUS}
 
 
 class _Binds(IntEnum):
@@ -76,8 +77,7 @@ def _print(node: ast.expr, values: Mapping[str, float]) -> tuple[str, _Binds]:
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             return _MINUS + part(operand, _Binds.PRODUCT), _Binds.SUM
         case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as op, right=right):
-            sign = "<mo>+</mo>" if isinstance(op, ast.Add) else _MINUS
-            return part(left) + sign + part(right, _Binds.PRODUCT), _Binds.SUM
+            return part(left) + _SIGNS[type(op)] + part(right, _Binds.PRODUCT), _Binds.SUM
         case ast.BinOp(left=left, op=ast.Mult(), right=right):
             return part(left, _Binds.PRODUCT) + _TIMES + part(right, _Binds.PRODUCT), _Binds.PRODUCT
         case ast.BinOp(left=left, op=ast.Div(), right=right):

@@ -28,7 +28,7 @@ from orchestrator.base.errors import HolebeamError
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.outputs.spec import Output
 from orchestrator.ccx.run import ccx_version, require_ccx
-from orchestrator.models.template.job import DeckJob
+from orchestrator.models.template.calculix import DeckJob
 
 EXAMPLES = Path("/usr/share/doc/calculix-ccx-test/examples/test")
 CPU_SECONDS = 2

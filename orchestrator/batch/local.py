@@ -34,7 +34,7 @@ class LocalExecutor:
         if path is None:
             return None
         file = os.stat(path)
-        key = f"version of {os.path.realpath(path)} {file.st_size} {file.st_mtime_ns}"
+        key = f"version of {program.name} {os.path.realpath(path)} {file.st_size} {file.st_mtime_ns}"
         if not store.note(key):
             store.set_note(key, program.version(path))
         return store.note(key)

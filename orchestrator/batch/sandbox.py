@@ -24,6 +24,7 @@ from orchestrator.batch.process_group import kill_group, lead_group, leader_opti
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "30000000"}
+_USERS_PATH = "HOLEBEAM_PYTHONPATH"
 _START_LIMIT = 600.0  # seconds; imports from a busy network disk can be slow
 
 
@@ -35,10 +36,7 @@ class Sandbox:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._stderr,
-            env=_KEEP_MEMORY
-            | os.environ
-            | _ONE_THREAD
-            | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=_environment(),
             **leader_options(),
         )
         self._started = False
@@ -95,6 +93,12 @@ class Sandbox:
             pass
 
 
+def _environment() -> dict[str, str]:
+    """The child finds modules where this process does. Programs that it starts get the user's path."""
+    paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), _USERS_PATH: os.getenv("PYTHONPATH", "")}
+    return _KEEP_MEMORY | os.environ | _ONE_THREAD | paths
+
+
 def _send(pipe: IO[bytes], message: Any) -> None:
     pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
     pipe.flush()
@@ -102,6 +106,7 @@ def _send(pipe: IO[bytes], message: Any) -> None:
 
 def _serve(preload: Sequence[str]) -> None:
     lead_group()
+    os.environ["PYTHONPATH"] = os.environ.pop(_USERS_PATH)
     # On Windows, a library that loads looks at standard input, and waits for any thread that is reading it.
     # So the calls travel on a private copy.
     requests = os.fdopen(os.dup(0), "rb")

@@ -1,9 +1,10 @@
 """The keys of a study file that its model reads. docs/study-file.md explains each."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from pathlib import PureWindowsPath
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Strict, Texts
@@ -38,11 +39,49 @@ class RunOptions(Strict):
         return accepted
 
 
+class StudyOutput(Output):
+    """An entry of [outputs]. Under [solver] it may also be a number in a JSON file."""
+
+    file: str | None = None
+    key: str | None = None
+
+    @field_validator("file")
+    @classmethod
+    def _inside_the_folder(cls, file: str) -> str:
+        name = name_in_folder(file)
+        if name is None:
+            raise ValueError("name a file in the folder of the solve, such as out.json")
+        return name
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.file is None and self.key is not None:
+            raise ValueError("key needs file")
+        if self.file is None:
+            return super()._consistent()  # type: ignore[operator]
+        if others := self.model_fields_set - {"file", "key"}:
+            raise ValueError(f"a file takes only a key, and no '{min(others)}'")
+        return self
+
+
+class SolverCommands(Strict):
+    commands: Annotated[list[Annotated[list[str], Field(min_length=1)]], Field(min_length=1)]
+    files: Texts = []
+
+    @field_validator("commands", mode="before")
+    @classmethod
+    def _lists_of_words(cls, commands: Any) -> Any:
+        if not isinstance(commands, list) or not all(isinstance(each, list) for each in commands):
+            raise ValueError('write a list of commands, each a list of words: [["abaqus", "job=job"]]')
+        return commands
+
+
 class ModelKeys(Strict):
     model: str
     criteria: Texts = []
     template: str | None = None
-    outputs: dict[str, Output] = {}
+    outputs: dict[str, StudyOutput] = {}
+    solver: SolverCommands | None = None
     functions: dict[str, str] = {}
     probability: Probability | None = None
     run: RunOptions = RunOptions()
@@ -62,3 +101,11 @@ def check_column_names(names: Iterable[str]) -> None:
     for name in names:
         if not name.isidentifier():
             raise InputError(f"'{name}' cannot name a column. Use letters, digits and underscores.")
+
+
+def name_in_folder(name: str) -> str | None:
+    """Return a relative file name with plain slashes, or None if it leads out of its folder."""
+    path = PureWindowsPath(name)  # It knows both kinds of slash.
+    if path.anchor or ".." in path.parts or not path.parts:
+        return None
+    return path.as_posix()

@@ -81,8 +81,11 @@ class Source:
                 self._digests[name] = hashlib.sha256(self._content(name)).hexdigest()[:24]
         return self._digests[name]
 
-    def render(self, variables: Mapping[str, Any]) -> tuple[Deck, dict[str, str]]:
-        """Return the deck, and the digests of the files that it may depend on."""
+    def render(self, variables: Mapping[str, Any], for_calculix: bool = True) -> tuple[Deck, dict[str, str]]:
+        """Return the deck, and the digests of the files that it may depend on.
+
+        The cards of a deck for another solver stay as they are, and the files that they name are not sent.
+        """
         self._deadline = time.monotonic() + RENDER_SECONDS
         self._jinja.watch = NumberWatch(variables)
         used: set[str] = set()
@@ -95,12 +98,13 @@ class Source:
             return match[1] + attachments[-1][0]
 
         try:
-            text = _without_empty_options(self._expand(self.name, variables, used, ()))
-            text = _ATTACHED.sub(attach, text)[1:] + "\n"
+            text = self._expand(self.name, variables, used, ())
+            if for_calculix:
+                text = _ATTACHED.sub(attach, _without_empty_options(text))
         except Exception as error:
             raise SolveError(self._explain(error)) from None
         digests = {name: self.digest(name) for name in used | self._read_by_jinja}
-        return Deck(text, tuple(attachments), tuple(sorted(self._jinja.watch.notes))), digests
+        return Deck(text[1:] + "\n", tuple(attachments), tuple(sorted(self._jinja.watch.notes))), digests
 
     def templates(self) -> Templates:
         """Return all the files, for a worker that renders them itself."""

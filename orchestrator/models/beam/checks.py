@@ -13,7 +13,7 @@ _RATIO_OF_FORCE = {"M": "moment_ratio", "N": "normal_ratio"}
 
 
 def check_keys(keys: ModelKeys) -> None:
-    keys.refuse("outputs", advice='It needs model = "template".')
+    keys.refuse("outputs", "solver", advice='It needs model = "template".')
     if keys.run.accept_warnings:
         raise InputError("""'run': accept_warnings is only for model = "template". Remove it.""")
     keys.require("criteria")

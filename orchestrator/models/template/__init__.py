@@ -1,1 +1,1 @@
-"""A CalculiX deck of the user's, as a `Model`."""
+"""A deck of the user's, as a `Model`."""

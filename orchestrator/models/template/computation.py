@@ -9,21 +9,20 @@ from orchestrator.base.digests import code_identity, digest
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
-from orchestrator.ccx.run import CCX, DECK, LOG
 from orchestrator.criteria.base import Outcome
-from orchestrator.models.computation import Cache, Computation, Failure, Solve, SolverChoice, Task
+from orchestrator.models.computation import Cache, Computation, Failure, SolverChoice, Task
 from orchestrator.models.interface import Plan
 from orchestrator.models.keys import RunOptions
 from orchestrator.models.template.cases import DeckCases
-from orchestrator.models.template.job import DeckJob, Extracted, Request
 from orchestrator.models.template.kept_results import KeptResults
 from orchestrator.models.template.outputs import Outputs
-from orchestrator.models.template.records import SOLVER_NOTES, load_record, save_record
+from orchestrator.models.template.records import SOLVER_NOTES, save_record
+from orchestrator.models.template.runner import Extracted, Request, Runner, Stored
 from orchestrator.tables.expressions import evaluate
 
 
-def deck_key(ccx_version: str, deck: Deck) -> str:
-    return digest(ccx_version, deck.digest())
+def deck_key(runner: Runner, version: str, deck: Deck) -> str:
+    return digest(runner.identity(version), deck.digest())
 
 
 class DeckComputation(Computation):
@@ -33,6 +32,7 @@ class DeckComputation(Computation):
         self,
         plan: Plan,
         source: Source,
+        runner: Runner,
         outputs: Outputs,
         cases: DeckCases,
         solver: SolverChoice,
@@ -41,7 +41,7 @@ class DeckComputation(Computation):
         may_solve: bool,
     ) -> None:
         super().__init__(len(plan.cases), plan.invalid, [*outputs.specs, SOLVER_NOTES])
-        self._source, self._outputs, self._cases = source, outputs, cases
+        self._source, self._runner, self._outputs, self._cases = source, runner, outputs, cases
         self._version, self._cache, self._options, self._may_solve = solver.version, cache, options, may_solve
         self._kept = KeptResults(cache, options.store_mb)
         self._waiting: dict[str, list[int]] = {}  # by the key of a deck that is being worked on
@@ -54,18 +54,19 @@ class DeckComputation(Computation):
             self.pending.update(index for index in indices if self.lacking(index))
 
     def _memo(self, variables: str) -> str:
-        return "deck " + digest(code_identity(), self._version, self._source.name, variables)
+        solver = self._runner.identity(self._version)
+        return "deck " + digest(code_identity(), solver, self._source.name, variables)
 
     def begin_groups(self) -> Iterator[None]:
         for variables, indices in self._cases.by_variables.items():
             if self.pending.isdisjoint(indices):
                 continue
             try:
-                deck, files = self._source.render(self._cases.parameters[indices[0]])
+                deck, files = self._runner.render(self._cases.parameters[indices[0]])
             except SolveError as error:
                 self.fail(indices, Failure(str(error)))
             else:
-                key = deck_key(self._version, deck)
+                key = deck_key(self._runner, self._version, deck)
                 self._cache.set_note(self._memo(variables), [key, files])
                 self._obtain(key, deck, indices)
             yield
@@ -102,7 +103,7 @@ class DeckComputation(Computation):
     def _obtain(self, key: str, deck: Deck, indices: list[int]) -> None:
         self._recall(key, indices)
         indices = [index for index in indices if index in self.pending]
-        if indices and key in self._kept and load_record(self._cache, key, deck) is None:
+        if indices and key in self._kept and self._runner.record(self._cache, key, deck) is None:
             self._kept.drop(key)
         if key in self._failed:
             self.fail(indices, self._failed[key])
@@ -119,15 +120,14 @@ class DeckComputation(Computation):
             for name in self.lacking(index)
             if name != SOLVER_NOTES
         }
-        stored, record, solve = None, None, None
+        stored, solve = None, None
         if key in self._kept:
-            stored = self._kept.content(key)
-            if any(SOLVER_NOTES in self.lacking(index) for index in indices):
-                record = load_record(self._cache, key, deck)
+            unchecked = any(SOLVER_NOTES in self.lacking(index) for index in indices)
+            record = self._runner.record(self._cache, key, deck) if unchecked else None
+            stored = Stored(self._kept.content(key), record)
         else:
-            solve = Solve(key[:16], DECK, LOG, CCX, self._version)
-        accepted = tuple(self._options.accept_warnings)
-        job = DeckJob(deck, [*requests.values()], stored, self._kept.room(), accepted, record)
+            solve = self._runner.solve(key[:16], self._version)
+        job = self._runner.work(deck, [*requests.values()], stored, self._kept.room())
         done = partial(self._done, key, deck, indices, [*requests])
         return Task(job, done, partial(self._task_failed, key, indices), solve)
 

@@ -1,4 +1,4 @@
-"""The model of a study that runs a CalculiX deck of the user's."""
+"""The model of a study that runs a deck of the user's."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -12,15 +12,16 @@ from orchestrator.ccx.deck.source import Source
 from orchestrator.models.computation import SolverChoice
 from orchestrator.models.interface import LEADING, Column, Given, Model, Plan, VersionFinder
 from orchestrator.models.keys import ModelKeys, check_column_names
-from orchestrator.models.own_template import calculix_version
+from orchestrator.models.template.calculix import CalculixRunner
 from orchestrator.models.template.cases import read_cases
+from orchestrator.models.template.commands import CommandRunner
 from orchestrator.models.template.outputs import read_outputs
 from orchestrator.models.template.plan import DeckPlan
+from orchestrator.models.template.runner import Runner
 
 
 class TemplateModel(Model):
     reader = "the template"
-    preload = ("orchestrator.models.template.job", "scipy.sparse.csgraph")
 
     def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
         keys.refuse("criteria", "functions", "probability", advice="Use [outputs].")
@@ -29,7 +30,8 @@ class TemplateModel(Model):
         assert keys.template
         self._source = Source(beside(keys.template))
         self._outputs = read_outputs(keys.outputs, beside)
-        self._accepted = keys.run.accept_warnings
+        self._runner = _runner(keys, self._source, beside)
+        self.preload = self._runner.preload
         self.template_name = self._source.name
         self.parameters, self.methods = {}, []
         self.reads = self._source.names
@@ -59,7 +61,18 @@ class TemplateModel(Model):
 
     def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
         decks = read_cases(self._source, self._outputs, cases, invalid)
-        return DeckPlan(cases, invalid, self._source, self._outputs, decks, self._accepted)
+        return DeckPlan(cases, invalid, self._source, self._outputs, decks, self._runner)
 
     def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
-        return SolverChoice("calculix", calculix_version(self._source.name, asked, version_of)), ""
+        return self._runner.choose_solver(asked, version_of), ""
+
+
+def _runner(keys: ModelKeys, source: Source, beside: Callable[[str], Path]) -> Runner:
+    if keys.solver is None:
+        for name, output in keys.outputs.items():
+            if output.file:
+                raise InputError(f"'outputs.{name}' reads a file, which needs commands under [solver].")
+        return CalculixRunner(source, tuple(keys.run.accept_warnings))
+    if keys.run.accept_warnings:
+        raise InputError("'run.accept_warnings' does nothing with [solver]: no warning is read. Remove it.")
+    return CommandRunner(source, keys.solver, keys.outputs, beside)

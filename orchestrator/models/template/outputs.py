@@ -6,14 +6,14 @@ from functools import cached_property
 from pathlib import Path
 
 from orchestrator.base.user_functions import Function, read_function
-from orchestrator.ccx.outputs.spec import Output
+from orchestrator.models.keys import StudyOutput
 from orchestrator.tables.expressions import expression
 from surrogates.expression import Expression
 
 
 @dataclass(frozen=True)
 class Outputs:
-    specs: Mapping[str, Output]
+    specs: Mapping[str, StudyOutput]
     functions: dict[str, Function]  # by the name of their output
     coordinates: dict[str, Expression]  # by their text
 
@@ -28,7 +28,7 @@ class Outputs:
         return {name for each in self.coordinates.values() for name in each.names}
 
 
-def read_outputs(specs: Mapping[str, Output], beside: Callable[[str], Path]) -> Outputs:
+def read_outputs(specs: Mapping[str, StudyOutput], beside: Callable[[str], Path]) -> Outputs:
     functions: dict[str, Function] = {}
     coordinates: dict[str, Expression] = {}
     for name, output in specs.items():

@@ -1,15 +1,11 @@
 """The plan of a study that runs a deck of the user's."""
 
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 
 from orchestrator.base.errors import InputError, SolveError
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
-from orchestrator.ccx.frd.write import Instant, Results
-from orchestrator.ccx.run import require_ccx
-from orchestrator.ccx.solved import Solved, check_before, solve
+from orchestrator.ccx.frd.write import Results
 from orchestrator.models.computation import Cache, Computation, SolverChoice
 from orchestrator.models.interface import Export, Plan
 from orchestrator.models.keys import RunOptions
@@ -17,6 +13,7 @@ from orchestrator.models.template.cases import DeckCases
 from orchestrator.models.template.computation import DeckComputation, deck_key
 from orchestrator.models.template.outputs import Outputs
 from orchestrator.models.template.records import SOLVER_NOTES
+from orchestrator.models.template.runner import Runner
 
 
 @dataclass
@@ -24,7 +21,7 @@ class DeckPlan(Plan):
     source: Source
     outputs: Outputs
     decks: DeckCases
-    accepted: list[str]  # words of the warnings that the user accepts
+    runner: Runner
 
     def dry_run(self) -> tuple[int, dict[int, str]]:
         sound: set[str] = set()
@@ -32,17 +29,19 @@ class DeckPlan(Plan):
         for indices in self.decks.by_variables.values():
             try:
                 deck = self._render(indices[0])
-                check_before(deck)
+                self.runner.check(deck)
                 sound.add(deck.digest())
             except SolveError as error:
                 faults |= dict.fromkeys(indices, str(error))
         return len(sound), faults
 
     def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
-        return DeckComputation(self, self.source, self.outputs, self.decks, solver, cache, options, may_solve)
+        return DeckComputation(
+            self, self.source, self.runner, self.outputs, self.decks, solver, cache, options, may_solve
+        )
 
     def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
-        return not cache.outcomes(deck_key(solver.version, self._render(0)), SOLVER_NOTES)
+        return not cache.outcomes(deck_key(self.runner, solver.version, self._render(0)), SOLVER_NOTES)
 
     def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
         _refuse_a_load(export)
@@ -54,20 +53,11 @@ class DeckPlan(Plan):
         """Return all that the deck wrote: from the cache, or else from solving it again."""
         _refuse_a_load(export)
         deck = self._render(0)
-        stored = cache.solves(deck_key(solver.version, deck))
-        with tempfile.TemporaryDirectory(prefix="holebeam-") as folder:
-            if stored:
-                solved = Solved.unpack(deck, cache.content(stored[-1]), Path(folder))
-            else:
-                solved, _ = solve(deck, require_ccx(), Path(folder), self.accepted)
-            instants: dict[tuple[int, int, float], Instant] = {}
-            for block in solved.frd.blocks:
-                when = (block.step, block.increment, block.value)
-                instants.setdefault(when, Instant(block.value, {})).fields[block.name] = solved.read(block)
-            return Results(solved.nodes, solved.elements, list(instants.values())), []
+        stored = cache.solves(deck_key(self.runner, solver.version, deck))
+        return self.runner.fields(deck, cache.content(stored[-1]) if stored else None), []
 
     def _render(self, index: int) -> Deck:
-        deck, _ = self.source.render(self.decks.parameters[index])
+        deck, _ = self.runner.render(self.decks.parameters[index])
         return deck
 
 

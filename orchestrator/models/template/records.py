@@ -1,5 +1,8 @@
 """Keeps the record of each deck's solve in the store. Older stores have none, but only the row's notes."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.log import join_images
 from orchestrator.ccx.solved import LARGE_DISPLACEMENTS, SolveRecord
@@ -11,13 +14,17 @@ SOLVER_NOTES = "solver"
 _MOST_OLD_WARNINGS = 3  # The notes of an older store end after so many.
 
 
-def save_record(cache: Cache, key: str, record: SolveRecord) -> None:
+def save_record(cache: Cache, key: str, record: Sequence[Any]) -> None:
     cache.set_note(f"record {key}", record)
+
+
+def saved_record(cache: Cache, key: str) -> list[Any] | None:
+    return cache.note(f"record {key}")
 
 
 def load_record(cache: Cache, key: str, deck: Deck) -> SolveRecord | None:
     """Return the record of a stored solve, or None if its results cannot be trusted without a new solve."""
-    if saved := cache.note(f"record {key}"):
+    if saved := saved_record(cache, key):
         return SolveRecord(*saved)
     old = cache.outcomes(key, SOLVER_NOTES).get(SOLVER_NOTES)
     if old is None or deck.find("BUCKLE"):

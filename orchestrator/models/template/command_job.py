@@ -1,0 +1,131 @@
+"""The work on one deck of another solver: run the commands in a fresh folder, and take the outputs."""
+
+import io
+import os
+import shutil
+import subprocess
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from orchestrator.base.errors import Crash, SolveError
+from orchestrator.base.processes import ending
+from orchestrator.ccx.deck.cards import Deck
+from orchestrator.models.keys import name_in_folder
+from orchestrator.models.template.command_outputs import answer
+from orchestrator.models.template.runner import Extracted, Request
+
+LOG = "commands.log"  # Abaqus writes a job.log of its own.
+_LARGEST_UNASKED = 1_000_000  # bytes; a larger file is stored only if an output reads it
+_LOG_END = 2000  # bytes in which the last line of the log is looked for
+
+
+class CopiedFile(NamedTuple):
+    name: str
+    content: bytes
+    executable: bool
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What is the same for every solve of a study. Names are those in the folder of a solve."""
+
+    deck: str
+    commands: list[list[str]]
+    files: tuple[CopiedFile, ...]
+    needed: frozenset[str]  # the files that the outputs read
+
+    def copies(self, word: str) -> bool:
+        return any(file.name == name_in_folder(word) for file in self.files)
+
+    def knows(self, word: str) -> bool:
+        """Tell whether a word of a command names an input or a result of the solve."""
+        return self.copies(word) or name_in_folder(word) in {self.deck, *self.needed}
+
+
+def find_program(word: str) -> str | None:
+    found = shutil.which(os.path.expanduser(word))
+    return os.path.abspath(found) if found else None
+
+
+@dataclass(frozen=True)
+class CommandJob:
+    recipe: Recipe
+    deck: Deck
+    requests: list[Request]
+    stored: bytes | None
+    room: int
+
+    def __call__(self, folder: Path, stage: Callable[[str], None]) -> Extracted:
+        self._prepare(folder)
+        packed, left_out = None, None
+        if self.stored:
+            with zipfile.ZipFile(io.BytesIO(self.stored)) as archive:
+                archive.extractall(folder)
+        else:
+            for words in self.recipe.commands:
+                stage(words[0])
+                self._run(words, folder)
+            self._require_results(folder)
+            packed, left_out = self._pack(folder)
+        stage("the outputs")
+        answers = [answer(self.deck, folder, request) for request in self.requests]
+        return Extracted(answers, [], packed, left_out)
+
+    def _prepare(self, folder: Path) -> None:
+        """No file of an earlier try may pass for a result."""
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        (folder / self.recipe.deck).write_bytes(self.deck.text.encode())
+        for name, content, executable in self.recipe.files:
+            path = folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            if executable:
+                path.chmod(0o755)
+
+    def _run(self, words: list[str], folder: Path) -> None:
+        word = words[0]
+        program = str(folder / word) if self.recipe.copies(word) else find_program(word)
+        if program is None:
+            raise SolveError(f"the program '{word}' is not on this worker")
+        with (folder / LOG).open("ab") as log:
+            try:
+                status = subprocess.call(
+                    [program, *words[1:]], cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                )
+            except OSError as error:
+                raise SolveError(f"{word} could not be started: {error.strerror}") from None
+        if status:
+            raise Crash(f"{word} {ending(status)}{_last_words(folder)}")
+
+    def _require_results(self, folder: Path) -> None:
+        """Many solvers exit with status 0 after an error."""
+        for name in sorted(self.recipe.needed):
+            if not (folder / name).is_file() or not (folder / name).stat().st_size:
+                raise SolveError(f"the commands left no {name}{_last_words(folder)}")
+
+    def _pack(self, folder: Path) -> tuple[bytes | None, list[str]]:
+        """Return the new files as one archive, if that fits, and the names of those that are left out."""
+        buffer, left_out = io.BytesIO(), []
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for path in sorted(filter(Path.is_file, folder.rglob("*"))):
+                name = path.relative_to(folder).as_posix()
+                if name == self.recipe.deck or self.recipe.copies(name):
+                    continue
+                largest = 5 * self.room if name in self.recipe.needed else _LARGEST_UNASKED
+                if path.stat().st_size > largest:
+                    left_out.append(name)
+                else:
+                    archive.writestr(name, path.read_bytes())
+        fits = buffer.tell() <= self.room and self.recipe.needed.isdisjoint(left_out)
+        return buffer.getvalue() if fits else None, left_out
+
+
+def _last_words(folder: Path) -> str:
+    with (folder / LOG).open("rb") as log:
+        log.seek(max(log.seek(0, os.SEEK_END) - _LOG_END, 0))
+        lines = log.read().decode(errors="replace").strip().splitlines()
+    return f": {lines[-1].strip()[:200]}" if lines else ""

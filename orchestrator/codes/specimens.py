@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from orchestrator.beams.member import Hole, Section
 from orchestrator.codes.glulam import bending, shear
-from orchestrator.codes.glulam.opening import Opening
+from orchestrator.codes.glulam.opening import hole_working
 
 REFERENCE_MOISTURE = 12.0
 _Z_95 = 1.645
@@ -78,12 +79,12 @@ class FailureStresses(NamedTuple):
     hole_bending: float
 
 
-def failure_stresses(load: float, span: float, opening: Opening, hole_position: float) -> FailureStresses:
-    """Eq. 3.106 to 3.115, for a load at midspan and a hole at `hole_position` from the nearer support."""
-    work = opening.working().given(V=load / 2, k_cr=1)
+def failure_stresses(load: float, span: float, section: Section, hole: Hole) -> FailureStresses:
+    """Eq. 3.106 to 3.115, for a load at midspan and a hole whose position is from the nearer support."""
+    work = hole_working(section, hole).given(V=load / 2, k_cr=1)
     return FailureStresses(
         work.find(shear.GROSS),
         work.find(shear.NET),
         work.find(bending.GROSS, M=load * span / 4),
-        load / 2 * hole_position / bending.net_modulus(work),
+        load / 2 * hole.position / bending.net_modulus(work),
     )

@@ -4,14 +4,17 @@ import csv
 from importlib import resources
 from typing import NamedTuple
 
+from orchestrator.beams.member import Hole, Section
+from orchestrator.beams.statics import SectionForces
 from orchestrator.codes import specimens
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bearing, bending, inclined_rods, onorm, rods, screws, shear, tension
-from orchestrator.codes.glulam.opening import Forces, Opening
+from orchestrator.codes.glulam.opening import hole_working
 from orchestrator.validation.published import Deviation
 
 # Tables 3.2 and 3.3.
-_OPENING = Opening(depth=600, width=160, length=300, height=300, radius=150, offset=0)
+_SECTION = Section(depth=600, width=160)
+_HOLE = Hole(position=0, length=300, height=300, radius=150)
 _CENTRE, _AT_45, _EDGE, _MIDSPAN = 525, 630, 675, 1125
 
 
@@ -50,7 +53,7 @@ def _rows() -> list[tuple[tuple[str, float, float], dict[str, str]]]:
 
 
 def _start(**values: float) -> Working:
-    return _OPENING.working().given(k_cr=1, rho_k=440, k_ax=1, f_axk=10).given(**values)
+    return hole_working(_SECTION, _HOLE).given(k_cr=1, rho_k=440, k_ax=1, f_axk=10).given(**values)
 
 
 def _strengths() -> dict[str, float]:
@@ -89,7 +92,7 @@ def _series_a() -> dict[str, float]:
 def _at_hole(force: float) -> Working:
     """Return the stresses at the hole under a shear force, with the two sums of eq. 3.124 and 3.125."""
     work = _start(V=force)
-    left, right = (Forces(force, force * x) for x in (2 * _CENTRE - _EDGE, _EDGE))
+    left, right = (SectionForces(0.0, force, force * x) for x in (2 * _CENTRE - _EDGE, _EDGE))
     tension.tensile_force(work, True, left, right)
     tension.tensile_stress(work, True, onorm.CODE.stress)
     bending.net_modulus(work)

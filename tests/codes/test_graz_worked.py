@@ -2,8 +2,8 @@
 
 import pytest
 
+from orchestrator.beams.member import Hole, Section
 from orchestrator.codes import specimens
-from orchestrator.codes.glulam.opening import Opening
 from orchestrator.validation.graz_worked import discrepancies, worked_values
 
 
@@ -25,7 +25,7 @@ def test_only_the_inclined_rods_disagree_and_each_has_a_reason():
 )
 def test_stresses_at_failure_of_b01_and_h01(load, printed):
     """Tables 4.4 and 4.14 use measured sizes and correct the shear for moisture; ours are nominal."""
-    found = specimens.failure_stresses(load, 2250, Opening(600, 160, 300, 300, 150, 0), 525)
+    found = specimens.failure_stresses(load, 2250, Section(600, 160), Hole(525, 300, 300, 150))
     assert found[:2] == pytest.approx(printed[:2], rel=0.03)
     assert found[2:] == pytest.approx(printed[2:], rel=0.005)
 

@@ -5,7 +5,6 @@ V and M enter by their size, so hogging is treated like sagging. The rule has no
 
 from orchestrator.beams.statics import SectionForces
 from orchestrator.codes.equation import Equation, Working, graz
-from orchestrator.codes.glulam.opening import Forces
 
 _FORCE, _STRESS = graz("eq. 2.8"), graz("eq. 2.7")
 
@@ -35,9 +34,7 @@ def stress_equation(factors: str) -> Equation:
     return Equation("sigma_t90", text, "MPa", "Stress across the grain", _STRESS)
 
 
-def tensile_force(
-    work: Working, is_round: bool, left: SectionForces | Forces, right: SectionForces | Forces
-) -> float:
+def tensile_force(work: Working, is_round: bool, left: SectionForces, right: SectionForces) -> float:
     """Return F_t90 in N from the section forces at the hole's two edges."""
     work.find(HEIGHT_ROUND if is_round else HEIGHT)
     work.find(CHORD_ROUND if is_round else CHORD)

@@ -11,15 +11,19 @@ from orchestrator.api.fits import fit
 from orchestrator.api.studies import run
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.ccx.frd.file import FrdFile
+from orchestrator.check.api import CheckResult
+from orchestrator.check.api import check_beam as check
 from orchestrator.tables.files import read_table
 from surrogates import SurrogateError, export, load_fit
 
 __all__ = [
     "BeamResult",
+    "CheckResult",
     "FrdFile",
     "HolebeamError",
     "InputError",
     "SurrogateError",
+    "check",
     "export",
     "fit",
     "load_fit",

@@ -24,6 +24,7 @@ class Trained(Generic[_ModelT]):
     loss: Loss | None = None
     tradeoff: list[TradeoffEntry] = field(default_factory=list)
     filled_points: int = 0
+    note: str = ""  # what a reader must know about the form of the model
 
 
 def split(data: Data, spec: FitSpec, folds: int) -> tuple[list[np.ndarray], str]:

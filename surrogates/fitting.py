@@ -51,13 +51,13 @@ def fit(
     ranges, range_warnings = validity_ranges(data, spec)
     with np.errstate(all="ignore"):
         try:
-            trained = _train(data, spec)
+            trained = _train(data, spec, units or {})
             errors = _errors(data, trained, spec)
         except SurrogateError as error:
             raise SurrogateError(" ".join([str(error), *exclusions])) from None
         result = Fit(
             **spec.model_dump(
-                include={"name", "target", "method", "note", "published", "digits", "safe_share", "unsafe"}
+                include={"name", "target", "method", "published", "digits", "safe_share", "unsafe"}
             ),
             loss=trained.loss,
             inputs=inputs,
@@ -67,6 +67,7 @@ def fit(
             tied=_without(tied, [spec.target]),
             definitions=dict(definitions or {}),
             basis=basis,
+            note=" ".join(filter(None, [spec.note, trained.note])),
             origin=origin,
             rows=len(data),
             filled_points=trained.filled_points,
@@ -126,7 +127,7 @@ def _inputs(frame: pd.DataFrame, spec: FitSpec) -> tuple[list[str], list[str]]:
     return inputs, warnings
 
 
-def _train(data: Data, spec: FitSpec) -> Trained[Formula | GaussianProcess]:
+def _train(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained[Formula | GaussianProcess]:
     # Each method is imported on demand, because scikit-learn is slow to load.
     if spec.method in ("gp", "search") and len(data) > 1 and np.ptp(data.y) <= 1e-12 * np.abs(data.y).max():
         raise SurrogateError(f"'{spec.target}' is {data.y[0]:g} in every row, so there is nothing to fit.")
@@ -137,7 +138,7 @@ def _train(data: Data, spec: FitSpec) -> Trained[Formula | GaussianProcess]:
     if spec.method == "search":
         from surrogates.search.training import train_search
 
-        return train_search(data, spec)
+        return train_search(data, spec, units)
     from surrogates.formula.training import train_formula
 
     return train_formula(data, spec)

@@ -19,6 +19,10 @@ _APPLIES_TO = {
     "degree": ("polynomial",),
     "terms": ("search",),
     "fill": ("search",),
+    "dimensionless": ("search",),
+    "references": ("search",),
+    "increasing": ("search",),
+    "decreasing": ("search",),
     "log": ("gp",),
     "points": ("gp",),
     "loss": _CLOSED_FORMS,
@@ -46,6 +50,10 @@ class FitSpec(BaseModel):
     degree: Annotated[int, Field(ge=1, le=6)] | None = None
     terms: Annotated[int, Field(ge=1, le=20)] | None = None
     fill: bool | None = None
+    dimensionless: bool | None = None
+    references: dict[str, Annotated[FiniteFloat, Field(gt=0)]] = {}
+    increasing: list[str] = []
+    decreasing: list[str] = []
     loss: Loss | None = None
     start: dict[str, FiniteFloat] = {}
     bounds: dict[str, tuple[float, float]] = {}

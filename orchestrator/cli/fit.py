@@ -64,6 +64,18 @@ def fit(
         str | None, _option(_ERRORS, "over|under", "The unsafe error: over (default) for a capacity.")
     ] = None,
     sensitivity: Annotated[bool, _option(_ERRORS, None, "Compute Sobol indices.", "--sensitivity")] = False,
+    dimensionless: Annotated[
+        bool, _option(_CODES, None, "Search among dimensionless groups of the inputs.", "--dimensionless")
+    ] = False,
+    references: Annotated[
+        str | None, _option(_CODES, "a=600", "Values by which a dimensionless search divides columns.")
+    ] = None,
+    increasing: Annotated[
+        str | None, _option(_CODES, "a,b", "Inputs with which a searched formula must never fall.")
+    ] = None,
+    decreasing: Annotated[
+        str | None, _option(_CODES, "a,b", "Inputs with which a searched formula must never rise.")
+    ] = None,
     digits: Annotated[int | None, _option(_CODES, "N", "Round coefficients, refitting the rest.")] = None,
     safe_share: Annotated[
         float | None, _option(_CODES, "0.95", "Scale the fit to be safe for this share of the rows.")
@@ -93,6 +105,10 @@ def fit(
         "search": search,
         "terms": terms,
         "fill": False if no_fill else None,
+        "dimensionless": dimensionless or None,
+        "references": _pairs("--references", references),
+        "increasing": _names(increasing),
+        "decreasing": _names(decreasing),
         "method": method and method.replace("-", "_"),
         "degree": degree,
         "inputs": _names(inputs),

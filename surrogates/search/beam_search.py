@@ -1,6 +1,8 @@
 """A beam search over the shapes of one family: keep the best few of each length, and try to better them."""
 
 from collections.abc import Iterable
+from heapq import nsmallest
+from operator import attrgetter
 
 import numpy as np
 
@@ -18,14 +20,15 @@ class BeamSearch:
         self.best: dict[int, dict[tuple[int, ...], FormulaShape]] = {
             length: {} for length in range(1, longest + 1)
         }
+        self._kinds = family.library.kinds.tolist()
         self._tried: set[frozenset[int]] = set()
         self._expanded: set[tuple[int, ...]] = set()
         self._offer([((0,), np.zeros(1))])
         if family.bracket_power == 0:
-            self._offer(additions_and_exchanges(family, FormulaShape((), np.zeros(0), np.inf, np.inf))[0])
+            self._offer(additions_and_exchanges(family, [FormulaShape((), np.zeros(0), np.inf, np.inf)])[0])
 
     def leaders(self, length: int, count: int) -> list[FormulaShape]:
-        return sorted(self.best[length].values(), key=lambda shape: shape.merit)[:count]
+        return nsmallest(count, self.best[length].values(), key=attrgetter("merit"))
 
     def merit(self) -> float:
         return min((shape.merit for length in self.best for shape in self.leaders(length, 1)), default=np.inf)
@@ -49,12 +52,10 @@ class BeamSearch:
         """Try to exchange a term of each new leader of this length, and to add one."""
         shapes = [shape for shape in self.leaders(length, width) if shape.slots not in self._expanded]
         self._expanded.update(shape.slots for shape in shapes)
-        additions, exchanges = [], []
-        for shape in shapes:
-            if shape.error > EXACT:
-                added, exchanged = additions_and_exchanges(self.family, shape)
-                additions += added
-                exchanges += exchanged
+        shapes = [shape for shape in shapes if shape.error > EXACT]
+        if not shapes:
+            return
+        additions, exchanges = additions_and_exchanges(self.family, shapes)
         self._offer(exchanges)
         if length < self.longest:
             self._offer(additions)
@@ -66,12 +67,12 @@ class BeamSearch:
             if frozenset(slots) not in self._tried:
                 self._tried.add(frozenset(slots))
                 fresh.append((slots, start))
-        kinds = self.family.library.kinds
+        kinds = self._kinds
         # Small batches stay in the processor's cache.
         for first in range(0, len(fresh), 32):
             all_slots, starts = map(np.array, zip(*fresh[first : first + 32], strict=True))
             best = self.best[all_slots.shape[1]]
             for shape in fit_shapes(self.family, all_slots, starts, self.groups):
-                make_up = tuple(sorted(2 * int(kinds[slot // 2]) + slot % 2 for slot in shape.slots))
+                make_up = tuple(sorted(2 * kinds[slot // 2] + slot % 2 for slot in shape.slots))
                 if make_up not in best or shape.merit < best[make_up].merit:
                     best[make_up] = shape

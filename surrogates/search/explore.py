@@ -1,113 +1,145 @@
 """One whole search of one set of rows: the best formula of each length."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import permutations
 
 import numpy as np
 
-from surrogates.data import Data, varying
+from surrogates.data import Data
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 from surrogates.formula.least_squares import refine
 from surrogates.formula.problem import FitProblem
-from surrogates.search import terms
 from surrogates.search.beam_search import BeamSearch
-from surrogates.search.shapes import Family, written
-from surrogates.spec import FitSpec, Loss
+from surrogates.search.domain import Domain
+from surrogates.search.draft import Draft
+from surrogates.search.library import Catalogue, Library
+from surrogates.search.monomial import Monomial
+from surrogates.search.monotone import broken_direction
+from surrogates.search.shapes import EXACT, Family, FormulaShape, drafted, worst_errors
+from surrogates.spec import Loss
 
 # The rows of a large table on which shapes are compared, and on which the best of each length are fitted.
 SEARCH_ROWS, FITTING_ROWS = 400, 2000
 _BRACKET_POWERS = (1.0, -1.0, -1 / 2, -1 / 3, -1 / 4)
 # In merit, which is a logarithm of the error: how far behind a family is given up, and a finalist may be.
-_HOPELESS, _CLOSE = 0.5, 0.15
+_HOPELESS, _CLOSE = 0.5, 0.2
+_FINALISTS = 12
 
 
 @dataclass(frozen=True)
-class Effort:
-    """The beam's width in each sweep, and how many shapes compete if the worst error is what counts."""
+class Sweep:
+    """One pass of the beam search: its width, and how many of the best families take part."""
 
-    widths: Sequence[int]
-    finalists: int = 1
+    width: int
+    families: int | None = None
 
 
 @dataclass(frozen=True)
-class FittedFormula:
+class Candidate:
+    """A formula with its merit. Its coefficients are those of the quick fit that ranked it."""
+
     merit: float
-    problem: FitProblem
-    values: dict[str, float]
+    draft: Draft
+
+    @cached_property
+    def expression(self) -> Expression:
+        return Expression(self.draft.text())
 
     def predict(self, data: Data) -> np.ndarray:
-        return np.broadcast_to(self.problem.expression.evaluate({**data.columns, **self.values}), len(data))
-
-    def worst(self) -> float:
-        return float(np.abs(self.problem.residuals(self.problem.vector(self.values))).max())
+        return np.broadcast_to(self.expression.evaluate({**data.columns, **self.draft.values()}), len(data))
 
 
 @dataclass(frozen=True)
 class Search:
-    """A formula must be defined and free of poles at `domain`, which has values of the inputs only."""
+    """Search for `target` = scale * f(terms), with one of the `scales` and at most `longest` coefficients."""
 
-    spec: FitSpec
-    domain: dict[str, np.ndarray]
+    target: str
+    catalogue: Catalogue
+    scales: Sequence[Monomial]
+    domain: Domain
     loss: Loss
     longest: int
 
-    def run(self, data: Data, effort: Effort, fill: Data | None = None) -> dict[int, FittedFormula]:
-        data = data.sample(FITTING_ROWS)
-        sample = data.without_repeats().sample(SEARCH_ROWS)
+    def run(
+        self, data: Data, sweeps: Sequence[Sweep], fill: Data | None = None
+    ) -> dict[int, list[Candidate]]:
+        """Return the leading formulas of each length, the best first."""
+        sample = data.sample(FITTING_ROWS).without_repeats().sample(SEARCH_ROWS)
         evidence = len(sample)
         if fill is not None:
-            data, sample = data.joined(fill), sample.joined(fill)
-        beams = self._beams(sample, evidence)
-        active = beams
-        for sweep, width in enumerate(effort.widths):
+            sample = sample.joined(fill)
+        beams = active = self._beams(sample, evidence)
+        for number, sweep in enumerate(sweeps):
+            if number:
+                active = sorted(active, key=BeamSearch.merit)[: sweep.families]
+                active = [beam for beam in active if beam.merit() <= active[0].merit() + _HOPELESS]
             for beam in active:
-                beam.sweep(width)
+                beam.sweep(sweep.width)
             for beam, other in permutations((beam for beam in active if beam.family.bracket_power), 2):
-                beam.borrow(other, 2)
-            if sweep:
-                active = [
-                    beam for beam in active if beam.merit() < min(map(BeamSearch.merit, active)) + _HOPELESS
-                ]
-        found = {length: self._best(beams, length, data, effort) for length in range(1, self.longest + 1)}
+                if beam.family.scale == other.family.scale and other.merit() < beam.merit() + _CLOSE:
+                    beam.borrow(other, 1)
+        taken = {*data.inputs, self.target}
+        found = {length: self._finalists(beams, length, taken) for length in range(1, self.longest + 1)}
         return {length: each for length, each in found.items() if each}
 
+    def problem(self, draft: Draft, data: Data) -> FitProblem:
+        return FitProblem(Expression(draft.text()), tuple(draft.values()), data, self.loss)
+
+    def fitted(self, candidates: Sequence[Candidate], data: Data, thorough: bool = True) -> Candidate | None:
+        """Return the first candidate that can be fitted with the loss asked for, and is then monotone."""
+        for candidate in candidates:
+            problem, start = self.problem(candidate.draft, data), candidate.draft.values()
+            try:
+                best = refine(problem, start)
+            except SurrogateError:
+                continue
+            for values in (best, start):
+                if broken_direction(problem.expression, values, self.domain, thorough) is None:
+                    return Candidate(candidate.merit, candidate.draft.with_values(values))
+        return None
+
     def _beams(self, sample: Data, evidence: int) -> list[BeamSearch]:
-        library = terms.build(varying(sample), self.domain, evidence)
+        library = self.catalogue.library(sample.columns, evidence)
+        groups = None
+        if sample.groups is not None and len(np.unique(sample.groups)) > 1:
+            groups = np.unique(sample.groups, return_inverse=True)[1] % 10
+        return [BeamSearch(family, groups, self.longest) for family in self._families(sample, library)]
+
+    def _families(self, sample: Data, library: Library) -> Iterator[Family]:
         size = np.abs(sample.y)
         weights = (
             1 / size if self.loss in ("relative", "worst") else np.full(len(size), 1 / (size.max() or 1))
         )
-        families = [Family(library, sample.y, weights, 0.0)]
-        if sample.one_signed:
-            sign = float(np.sign(sample.y[0]))
-            families += [
-                Family(library, np.log(size), weights * size, power, sign) for power in _BRACKET_POWERS
-            ]
-        groups = None
-        if sample.groups is not None and len(np.unique(sample.groups)) > 1:
-            groups = np.unique(sample.groups, return_inverse=True)[1] % 10
-        return [BeamSearch(family, groups, self.longest) for family in families]
+        for scale in self.scales:
+            unit = scale.values(sample.columns)
+            # Where the scale is 0, so is any formula: such a row has no weight.
+            scaled = np.divide(sample.y, unit, out=np.zeros(len(unit)), where=unit != 0)
+            yield Family(library, scaled, weights * np.abs(unit), 0.0, scale, self.domain)
+            known = scaled[unit != 0]
+            if len(known) and ((known > 0).all() or (known < 0).all()):
+                response = np.log(np.where(unit != 0, np.abs(scaled), 1.0))
+                sign = float(np.sign(known[0]))
+                for power in _BRACKET_POWERS:
+                    yield Family(
+                        library, response, weights * size * (unit != 0), power, scale, self.domain, sign
+                    )
 
-    def _best(self, beams: list[BeamSearch], length: int, data: Data, effort: Effort) -> FittedFormula | None:
-        """Fit the leading shapes of one length with the loss that was asked for."""
-        finalists = effort.finalists if self.loss in ("worst", "worst_absolute") else 1
+    def _finalists(self, beams: Sequence[BeamSearch], length: int, taken: set[str]) -> list[Candidate]:
+        """Return the leading shapes of one length. If the worst error is what counts, it ranks them."""
+        least = min((shape.merit for beam in beams for shape in beam.leaders(length, 1)), default=np.inf)
+        ranked: list[tuple[float, Family, FormulaShape]] = []
+        for beam in beams:
+            shapes = [shape for shape in beam.leaders(length, _FINALISTS) if shape.merit <= least + _CLOSE]
+            merits = np.array([shape.merit for shape in shapes])
+            if shapes and self.loss in ("worst", "worst_absolute"):
+                errors = np.array([shape.error for shape in shapes])
+                merits += np.log(worst_errors(beam.family, shapes).clip(EXACT) / errors.clip(EXACT))
+            ranked += [(merit, beam.family, shape) for merit, shape in zip(merits, shapes, strict=True)]
         # Of equal formulas the earlier family's is the simpler, so rounding must not decide between them.
-        ranked = sorted(
-            ((beam.family, shape) for beam in beams for shape in beam.leaders(length, 4)),
-            key=lambda pair: round(pair[1].merit, 6),
-        )
-        fitted: list[FittedFormula] = []
-        for family, shape in ranked:
-            if fitted and (len(fitted) == finalists or shape.merit > fitted[0].merit + _CLOSE):
-                break
-            text, start = written(family, shape, {*data.inputs, self.spec.target})
-            problem = FitProblem(Expression(text), tuple(start), data, self.loss)
-            try:
-                fitted.append(
-                    FittedFormula(fitted[0].merit if fitted else shape.merit, problem, refine(problem, start))
-                )
-            except SurrogateError:
-                continue
-        return min(fitted, key=FittedFormula.worst, default=None)
+        ranked.sort(key=lambda each: round(each[0], 6))
+        return [
+            Candidate(merit, drafted(family, shape, taken)) for merit, family, shape in ranked[:_FINALISTS]
+        ]

@@ -12,11 +12,11 @@ from surrogates.cross_validation import score, split
 from surrogates.data import Data, varying
 from surrogates.gaussian_process.training import DEFAULT_POINTS, condition
 from surrogates.gaussian_process.tuning import Tuning, choose, tune
+from surrogates.search.domain import box_shares, fills_box
 from surrogates.spec import FitSpec
 
-FILL_POINTS = 256
+FILL_POINTS, _MOST_CORNERS = 128, 64
 _ROWS_PER_INPUT = 15
-_LARGEST_CORRELATION = 0.3
 
 
 @dataclass(frozen=True)
@@ -31,16 +31,16 @@ class Filler:
         rows = data.without_repeats().sample(DEFAULT_POINTS)
         process = condition(rows, tune(rows, self.tuning), len(rows))
         even = qmc.Sobol(len(data.inputs), rng=np.random.default_rng(0)).random(FILL_POINTS)
-        towards_ends = np.sin(np.pi / 2 * even.T) ** 2
+        corners = box_shares(len(data.inputs), _MOST_CORNERS, 0)
+        towards_ends = np.vstack([corners, np.sin(np.pi / 2 * even) ** 2]).T
+        count = towards_ends.shape[1]
         # Each input takes only values that it has in the table, so levels stay levels.
         columns = {
             name: np.quantile(x, shares, method="nearest")
             for (name, x), shares in zip(data.columns.items(), towards_ends, strict=True)
         }
-        made = Data(
-            data.inputs, np.column_stack(list(columns.values())), process.predict(columns, FILL_POINTS)
-        )
-        sure = process.std(columns, FILL_POINTS) <= self.tolerance * np.abs(made.y)
+        made = Data(data.inputs, np.column_stack(list(columns.values())), process.predict(columns, count))
+        sure = process.std(columns, count) <= self.tolerance * np.abs(made.y)
         labels = data.joined(made).point_labels()
         new = ~np.isin(labels[len(data) :], labels[: len(data)])
         return made.take(sure & new & (made.y * data.y[0] > 0))
@@ -51,8 +51,7 @@ def can_fill(data: Data, spec: FitSpec) -> bool:
     columns = list(varying(data).values())
     if spec.fill is False or spec.group or not data.one_signed or len(columns) < 2:
         return False
-    independent = np.abs(np.corrcoef(columns) - np.eye(len(columns))).max() < _LARGEST_CORRELATION
-    return bool(independent) and data.distinct() >= _ROWS_PER_INPUT * len(columns)
+    return fills_box(data) and data.distinct() >= _ROWS_PER_INPUT * len(columns)
 
 
 def filler(data: Data, spec: FitSpec, formula_error: float) -> Filler | None:

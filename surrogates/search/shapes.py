@@ -2,19 +2,23 @@
 
 A sum is  y = sum(a * term).  A product is  y = exp(sum(a * term)) * (1 + sum(b * term))**q,  where a
 term that is a logarithm turns its coefficient into an exponent. It is fitted as the logarithm of y.
+In a dimensionless search, y is the target divided by a scale of the same unit.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from surrogates.formula.forms import coefficient_names
-from surrogates.search.terms import Library, times
+from surrogates.search.domain import Domain
+from surrogates.search.draft import Draft, Part
+from surrogates.search.library import OPERATION_PRICE, Library
+from surrogates.search.monomial import Monomial
 
 # An error below this is rounding: such a formula is exact, and a longer one cannot be better.
 EXACT = 1e-9
-_STEPS = 12
+_STEPS, _REWEIGHTINGS = 12, 25
 # The bracket must stay clear of zero, and must not be so large throughout that its 1 is idle.
 _LEAST_BRACKET, _LARGEST_BRACKET = 1e-3, 1e3
 
@@ -27,7 +31,22 @@ class Family:
     response: np.ndarray
     weights: np.ndarray
     bracket_power: float
+    scale: Monomial
+    domain: Domain
     sign: float = 1.0
+
+    @cached_property
+    def weighted_squares(self) -> np.ndarray:
+        return self.library.squares @ self.weights**2
+
+    @cached_property
+    def scale_at_probes(self) -> np.ndarray:
+        return self.sign * self.scale.values(self.domain.probes)
+
+    @property
+    def bracket_price(self) -> float:
+        """The bracket is multiplied or divided by, and may stand under a root."""
+        return OPERATION_PRICE * {1.0: 1, 1 / 3: 3}.get(abs(self.bracket_power), 2)
 
 
 @dataclass(frozen=True)
@@ -79,11 +98,44 @@ def fit_shapes(
     between = 1 + ((coefficients * inside)[:, None] @ family.library.between[slots // 2])[:, 0]
     lowest = bracket.min(axis=1)
     sound = np.isfinite(errors) & (between.min(axis=1) > lowest / 2) & (lowest < _LARGEST_BRACKET)
+    sound &= _behaves_in_box(family, slots, coefficients)
     merits = np.log(np.maximum(errors, EXACT)) + family.library.prices[slots // 2].sum(axis=1)
+    merits += family.bracket_price * inside.any(axis=1) + OPERATION_PRICE * family.scale.operations
     return [
         FormulaShape(tuple(slots[i].tolist()), coefficients[i], errors[i], merits[i])
         for i in np.flatnonzero(sound)
     ]
+
+
+def worst_errors(family: Family, shapes: Sequence[FormulaShape]) -> np.ndarray:
+    """Estimate the least worst error that each shape can reach, by Lawson's reweighted least squares."""
+    slots = np.array([shape.slots for shape in shapes])
+    residuals, slopes, _ = linearise(family, slots, np.array([shape.coefficients for shape in shapes]))
+    weights, least = np.ones(residuals.shape), np.abs(residuals).max(axis=1)
+    for _ in range(_REWEIGHTINGS):
+        weighted = slopes * np.sqrt(weights)[:, None]
+        step = np.linalg.solve(_normal(weighted), slopes @ (weights * residuals)[..., None])
+        errors = np.abs(residuals - (step * slopes).sum(axis=1))
+        least = np.fmin(least, errors.max(axis=1))
+        weights *= errors + 1e-30
+        weights = weights / weights.max(axis=1, keepdims=True) + 1e-9
+    return least
+
+
+def _behaves_in_box(family: Family, slots: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """Tell for each shape whether its bracket is positive at the probes, and it goes the way it must."""
+    inside = slots % 2 == 1
+    sums = (
+        np.stack([coefficients * ~inside, coefficients * inside], axis=1) @ family.library.probes[slots // 2]
+    )
+    bracket = 1 + sums[:, 1]
+    behaves = ~(bracket <= _LEAST_BRACKET).any(axis=1)
+    if not family.domain.directions:
+        return behaves
+    y = np.exp(sums[:, 0] + family.bracket_power * np.log(bracket)) if family.bracket_power else sums[:, 0]
+    blocks = (y * family.scale_at_probes).reshape(len(slots), 1 + len(family.domain.directions), -1)
+    start = blocks[:, :1]
+    return behaves & ~(blocks[:, 1:] < start - 1e-13 * np.abs(start)).any(axis=(1, 2))
 
 
 def _residuals(
@@ -122,55 +174,20 @@ def _cross_validated(slopes: np.ndarray, residuals: np.ndarray, groups: np.ndarr
     return np.sqrt(np.mean(missed**2, axis=1))
 
 
-def written(family: Family, shape: FormulaShape, taken: Collection[str]) -> tuple[str, dict[str, float]]:
-    """Return a shape as the text of a formula and its coefficients, numbered in reading order."""
-    library = family.library
-
-    def reading_order(pair: tuple[int, float]) -> tuple[bool, int, bool, int]:
-        slot = pair[0]
-        return slot != 0, slot % 2, not _is_power(library, slot), slot
-
-    ordered = sorted(zip(shape.slots, shape.coefficients, strict=True), key=reading_order)
-    names = coefficient_names(len(ordered), taken)
-    slots, values = {}, {}
-    for name, (slot, coefficient) in zip(names, ordered, strict=True):
-        slots[name] = slot
-        values[name] = float(coefficient / library.scales[slot // 2])
-    if family.bracket_power == 0:
-        return _sum_text(library, slots), values
-    values[names[0]] = family.sign * float(np.exp(values[names[0]]))
-    return _product_text(family, slots), values
-
-
-def _is_power(library: Library, slot: int) -> bool:
-    """Tell whether the slot is a lone logarithm outside the bracket, whose coefficient is an exponent."""
-    term = library.terms[slot // 2]
-    return slot % 2 == 0 and len(term) == 1 and term[0].power is None
-
-
-def _sum_text(library: Library, slots: Mapping[str, int]) -> str:
-    return " + ".join(times(name, library.terms[slot // 2]) for name, slot in slots.items())
-
-
-def _product_text(family: Family, slots: Mapping[str, int]) -> str:
-    """`slots` has the slot of each coefficient. The first is the constant factor."""
-    library = family.library
-    text, *others = slots
-    in_exponential, in_bracket = {}, {}
-    for name in others:
-        slot = slots[name]
-        if _is_power(library, slot):
-            base = library.terms[slot // 2][0].base
-            text += f" * {base}**{name}" if base.isidentifier() else f" * ({base})**{name}"
+def drafted(family: Family, shape: FormulaShape, taken: Collection[str]) -> Draft:
+    """Return a shape as the parts of a formula, with coefficients for the unscaled terms."""
+    library, parts = family.library, []
+    for slot, coefficient in sorted(zip(shape.slots, shape.coefficients, strict=True)):
+        term, value = library.terms[slot // 2], float(coefficient / library.scales[slot // 2])
+        if family.bracket_power == 0:
+            parts.append(Part("sum", term, value))
+        elif slot == 0:
+            parts.append(Part("factor", term, family.sign * float(np.exp(value))))
         elif slot % 2:
-            in_bracket[name] = slot
+            parts.append(Part("bracket", term, value))
+        elif len(term) == 1 and term[0].power is None:
+            parts.append(Part("exponent", term, value))
         else:
-            in_exponential[name] = slot
-    if in_exponential:
-        text += f" * exp({_sum_text(library, in_exponential)})"
-    if in_bracket:
-        order_of_root = round(1 / abs(family.bracket_power))
-        bracket = f"(1 + {_sum_text(library, in_bracket)})"
-        root = {1: bracket, 2: f"sqrt{bracket}"}.get(order_of_root, f"{bracket}**(1/{order_of_root})")
-        text += f" * {root}" if family.bracket_power > 0 else f" / {root}"
-    return text
+            parts.append(Part("exp", term, value))
+    parts.sort(key=lambda part: ("sum", "factor", "exponent", "exp", "bracket").index(part.place))
+    return Draft(family.scale, family.bracket_power, tuple(parts), taken)

@@ -1,20 +1,28 @@
 """Search for a formula, and measure its errors by repeating the search without the held-out rows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from surrogates.cross_validation import Trained, score, split
 from surrogates.data import Data, varying
-from surrogates.errors import SurrogateError
+from surrogates.errors import SurrogateError, suggestion
 from surrogates.formula.forms import require_symbols
-from surrogates.formula.least_squares import refine
 from surrogates.formula.model import Formula
+from surrogates.formula.rounding import round_coefficients
 from surrogates.formula.training import choose_loss, coefficient_warnings, finish, rounding_warnings
 from surrogates.records import TradeoffEntry
-from surrogates.search.explore import FITTING_ROWS, Effort, FittedFormula, Search
+from surrogates.search.domain import domain_of
+from surrogates.search.draft import Draft
+from surrogates.search.evidence import refuse_contradiction, size_effect_warnings
+from surrogates.search.explore import FITTING_ROWS, Candidate, Search, Sweep
 from surrogates.search.filling import Filler, can_fill, filler
+from surrogates.search.groups import dimensionless_groups, plain_inputs
+from surrogates.search.library import Catalogue
+from surrogates.search.monotone import broken_direction
+from surrogates.search.snapping import snapped
+from surrogates.search.statements import statement
 from surrogates.search.terms import MAX_INPUTS
 from surrogates.spec import FitSpec
 
@@ -22,46 +30,99 @@ DEFAULT_TERMS = 6
 ROWS_PER_COEFFICIENT = 3
 # A wider search fits scattered rows ever better without predicting better, so each fold must search as
 # widely as the final fit. Filled points remove that danger, and the folds may then be quicker.
-_QUICK, _NORMAL, _THOROUGH = Effort((3, 3)), Effort((3, 3, 8), 4), Effort((3, 3, 12, 12, 24), 8)
+_QUICK = (Sweep(1), Sweep(3, families=2))
+_NORMAL = (Sweep(2), Sweep(3, families=3), Sweep(8, families=2))
+_THOROUGH = (Sweep(2), Sweep(4, families=4), Sweep(12, families=2), Sweep(20, families=2))
+
+Found = Mapping[int, Sequence[Candidate]]
 
 
-def train_search(data: Data, spec: FitSpec) -> Trained[Formula]:
-    _check(data)
+def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained[Formula]:
+    _check(data, spec)
     asked = spec.terms or DEFAULT_TERMS
     longest = min(asked, data.distinct() // ROWS_PER_COEFFICIENT)
     loss = choose_loss(data, spec, "relative" if data.one_signed else "absolute")
-    search = Search(spec, _domain(data, spec), loss, longest)
+    groups = dimensionless_groups(data, spec, units) if spec.dimensionless else plain_inputs(data)
+    domain = domain_of(data, spec)
+    search = Search(spec.target, Catalogue(groups.variables, domain), groups.scales, domain, loss, longest)
     masks, scheme = split(data, spec, 5)
+
     found, fill, points = search.run(data, _NORMAL), None, None
+    refuse_contradiction(search, data, _NORMAL, found)
+    first = _ranked(found, longest)[0]
+    warnings = size_effect_warnings(data, first, groups, units) if spec.dimensionless else []
     if can_fill(data, spec):
-        fill = filler(data, spec, score(data.y, _choice(found, longest).predict(data), relative=True).rms)
+        fill = filler(data, spec, score(data.y, first.predict(data), relative=True).rms)
     if fill:
         # What a formula misses here is its own fault and not scatter, so its worst error is worth minimising.
         search, points = replace(search, loss=spec.loss or "worst"), fill.points(data)
         found = search.run(data, _THOROUGH, points)
-    held_out, by_length = _cross_validate(search, data, masks, fill, found)
-    chosen = _choice(found, longest)
-    if len(data) > FITTING_ROWS:
-        whole = chosen.problem.on(data if points is None else data.joined(points))
-        chosen = found[len(chosen.values)] = FittedFormula(chosen.merit, whole, refine(whole, chosen.values))
-    model = _with_held_out_scatter(finish(chosen.problem, chosen.values, spec, data), data, held_out)
-    warnings = coefficient_warnings(chosen.problem.on(data), chosen.values)
-    warnings += rounding_warnings(chosen.problem, chosen.values, model)
+    held_out, by_length = _cross_validate(search, data, spec, masks, fill, found)
+
+    rows = data if points is None else data.joined(points)
+    chosen = _choice(search, found, rows)
+    draft = _simplified(search, chosen.draft, rows, spec.digits)
+    problem = search.problem(draft, rows)
+    model = finish(problem, draft.values(), spec.model_copy(update={"digits": None}), data)
+    warnings += coefficient_warnings(problem.on(data), draft.values())
+    if spec.digits and draft.values().keys() == chosen.draft.values().keys():
+        warnings += rounding_warnings(problem, chosen.draft.values(), model)
     if longest < asked:
         warnings.append(f"{data.distinct()} different rows allow {longest} coefficients, not {asked}.")
     return Trained(
-        model,
+        _with_held_out_scatter(model, data, held_out),
         held_out,
         f"{scheme}, repeating {'a narrower' if fill else 'the'} search in each",
         warnings,
         search.loss,
-        [_tradeoff_entry(data, each, by_length[length], each is chosen) for length, each in found.items()],
+        _tradeoff(search, data, rows, found, by_length, Candidate(chosen.merit, draft)),
         0 if points is None else len(points),
+        statement(model.expression, spec, groups, units),
     )
 
 
+def _ranked(found: Found, longest: int) -> list[Candidate]:
+    allowed = [each for length, leaders in found.items() if length <= longest for each in leaders]
+    if not allowed:
+        raise SurrogateError("The search found no formula that converges on these rows.")
+    return sorted(allowed, key=lambda each: round(each.merit, 6))
+
+
+def _choice(search: Search, found: Found, rows: Data, thorough: bool = True) -> Candidate:
+    chosen = search.fitted(_ranked(found, search.longest), rows, thorough)
+    if chosen is None:
+        raise SurrogateError("The search found no formula that converges on these rows.")
+    return chosen
+
+
+def _simplified(search: Search, draft: Draft, rows: Data, digits: int | None) -> Draft:
+    """Return the formula with simple values, and rounded to `digits`. It stays monotone."""
+    problem = search.problem(draft, rows)
+
+    def is_monotone(values: dict[str, float]) -> bool:
+        return broken_direction(problem.expression, values, search.domain, thorough=False) is None
+
+    simple = snapped(draft, problem, is_monotone)
+    if broken_direction(problem.expression, simple, search.domain) is None:
+        draft = draft.with_values(simple)
+    if not digits:
+        return draft
+    problem = search.problem(draft, rows)
+    rounded = round_coefficients(problem, draft.values(), digits)
+    if name := broken_direction(problem.expression, rounded, search.domain):
+        raise SurrogateError(
+            f"With {digits} digits the formula is not monotone in {name}. Allow more digits."
+        )
+    return draft.with_values(rounded)
+
+
 def _cross_validate(
-    search: Search, data: Data, masks: Sequence[np.ndarray], fill: Filler | None, lengths: Iterable[int]
+    search: Search,
+    data: Data,
+    spec: FitSpec,
+    masks: Sequence[np.ndarray],
+    fill: Filler | None,
+    lengths: Iterable[int],
 ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     """Search again in each fold. Return the held-out predictions of its choice, and of each length."""
     held_out = np.full(len(data), np.nan)
@@ -69,12 +130,17 @@ def _cross_validate(
     for mask in masks:
         part, rest = data.take(~mask), data.take(mask)
         try:
-            found = search.run(part, _QUICK, fill.points(part)) if fill else search.run(part, _NORMAL)
-            best = _choice(found, search.longest)
-            model = finish(best.problem, best.values, search.spec, part)
+            rows = part.sample(FITTING_ROWS)
+            if fill:
+                points = fill.points(part)
+                found, rows = search.run(part, _QUICK, points), rows.joined(points)
+            else:
+                found = search.run(part, _NORMAL)
+            best = _choice(search, found, rows, thorough=False).draft
+            model = finish(search.problem(best, rows), best.values(), spec, part)
             held_out[mask] = model.predict(rest.columns, len(rest))
             for length, predictions in by_length.items():
-                predictions[mask] = _choice(found, length).predict(rest)
+                predictions[mask] = _ranked(found, length)[0].predict(rest)
         except SurrogateError:
             continue
     return held_out, by_length
@@ -90,42 +156,57 @@ def _with_held_out_scatter(model: Formula, data: Data, held_out: np.ndarray) -> 
     return model.model_copy(update={"scatter": max(model.scatter, scatter)})
 
 
-def _check(data: Data) -> None:
+def _check(data: Data, spec: FitSpec) -> None:
     if data.distinct() < 2 * ROWS_PER_COEFFICIENT:
         raise SurrogateError(
             f"Too few rows: a search needs at least {2 * ROWS_PER_COEFFICIENT} rows with different inputs, "
             f"and the table has {data.distinct()}."
         )
-    require_symbols(list(varying(data)))
-    if len(varying(data)) > MAX_INPUTS:
+    symbols = list(data.inputs if spec.dimensionless else varying(data))
+    require_symbols(symbols)
+    if len(symbols) > MAX_INPUTS:
         raise SurrogateError(f"A search takes at most {MAX_INPUTS} inputs. Name those that matter most.")
+    if spec.references and not spec.dimensionless:
+        raise SurrogateError("'references' are used by a dimensionless search only. Add 'dimensionless'.")
+    for key, known in (
+        ("increasing", data.inputs),
+        ("decreasing", data.inputs),
+        ("references", (*data.inputs, spec.target)),
+    ):
+        for name in getattr(spec, key):
+            if name not in known:
+                raise SurrogateError(f"'{name}' in '{key}' is not an input. {suggestion(name, known)}")
+    if both := set(spec.increasing) & set(spec.decreasing):
+        raise SurrogateError(f"'{min(both)}' cannot be both increasing and decreasing.")
 
 
-def _choice(found: dict[int, FittedFormula], longest: int) -> FittedFormula:
-    allowed = [each for length, each in found.items() if length <= longest]
-    if not allowed:
-        raise SurrogateError("The search found no formula that converges on these rows.")
-    return min(allowed, key=lambda each: each.merit)
+def _tradeoff(
+    search: Search,
+    data: Data,
+    rows: Data,
+    found: Found,
+    held_out: Mapping[int, np.ndarray],
+    chosen: Candidate,
+) -> list[TradeoffEntry]:
+    """Return the best formula of each length. With its simple values, the chosen one may have got shorter."""
+    shortest, longest = len(chosen.draft.values()), len(chosen.draft.parts)
+    entries = [_tradeoff_entry(data, chosen, held_out[longest], chosen=True)]
+    for length, leaders in found.items():
+        if shortest <= length <= longest:
+            continue
+        best = search.fitted(leaders, rows.sample(FITTING_ROWS), thorough=False)
+        if best and len(best.draft.values()) == length:
+            entries.append(_tradeoff_entry(data, best, held_out[length], chosen=False))
+    return sorted(entries, key=lambda entry: entry.terms)
 
 
-def _domain(data: Data, spec: FitSpec) -> dict[str, np.ndarray]:
-    """Return some of the rows, points on straight lines between them, and the ends of declared ranges."""
-    x = data.sample(150).x.copy()
-    for index, name in enumerate(data.inputs):
-        if name in spec.ranges:
-            x[[x[:, index].argmin(), x[:, index].argmax()], index] = spec.ranges[name]
-    rng = np.random.default_rng(0)
-    ends, share = x[rng.integers(len(x), size=(2, 100))], rng.random((100, 1))
-    return dict(zip(data.inputs, np.vstack([x, ends[0] + share * (ends[1] - ends[0])]).T, strict=True))
-
-
-def _tradeoff_entry(data: Data, found: FittedFormula, held_out: np.ndarray, chosen: bool) -> TradeoffEntry:
+def _tradeoff_entry(data: Data, found: Candidate, held_out: np.ndarray, chosen: bool) -> TradeoffEntry:
     fitted = score(data.y, found.predict(data), data.one_signed)
     complete = np.isfinite(held_out).all()
     return TradeoffEntry(
-        terms=len(found.values),
-        formula=found.problem.expression.text,
-        coefficients=found.values,
+        terms=len(found.draft.values()),
+        formula=found.expression.text,
+        coefficients=found.draft.values(),
         rms=fitted.rms,
         worst=fitted.worst,
         cross_validated_rms=score(data.y, held_out, data.one_signed).rms if complete else None,

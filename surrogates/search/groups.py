@@ -1,0 +1,215 @@
+"""Dimensionless groups of the inputs, from their units (Buckingham's theorem)."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+
+from surrogates.data import Data, varying
+from surrogates.errors import SurrogateError
+from surrogates.search.monomial import Monomial
+from surrogates.spec import FitSpec
+from surrogates.units import Unit, parse_unit
+
+MAX_GROUPS = 12
+# Length, force and angle: so no group needs more than four columns.
+_DIMENSIONS = 3
+_TARGET_SCALES = 2
+
+
+@dataclass(frozen=True)
+class Groups:
+    """What a formula is built from: target = scale * f(variables), with one of the `scales`.
+
+    `references` has the value by which each column is divided that needs one, in the column's own unit.
+    """
+
+    variables: list[Monomial]
+    scales: list[Monomial] = field(default_factory=lambda: [Monomial()])
+    references: dict[str, float] = field(default_factory=dict)
+
+
+def plain_inputs(data: Data) -> Groups:
+    """Return the inputs as they stand, for a search that ignores units."""
+    return Groups([Monomial(((name, 1),)) for name in varying(data)])
+
+
+def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, str]) -> Groups:
+    units = _parsed_units([*data.inputs, spec.target], stated_units, spec.references)
+    columns = data.columns
+    dimensional = [name for name in data.inputs if name in units and any(units[name].powers)]
+    pure = [name for name in data.inputs if name in units and name not in dimensional]
+    formed = [_in_base_units(((name, 1),), units) for name in pure]
+    for powers in _smallest_groups(dimensional, units):
+        formed += _oriented(_in_base_units(powers, units), columns)
+    scales = _target_scales(spec.target, dimensional, units, columns) if spec.target in units else []
+
+    grouped = {name for group in formed for name, _ in group.powers}
+    grouped |= {name for scale in scales for name, _ in scale.powers}
+    if not scales:
+        # The table lacks a constant of the law, such as a strength. So any input may act by its own size.
+        grouped = set(pure)
+    references = {name: round_value(x) for name, x in varying(data).items() if name not in grouped}
+    references |= spec.references
+    if not scales or spec.target in references:
+        scales = [Monomial(multiplier=references.setdefault(spec.target, 1.0))]
+    referred = [Monomial(((name, 1),), divisor=references[name]) for name in columns if name in references]
+    # A pure number that has a reference value stands in the formula only with it.
+    formed = [group for group in formed if len(group.powers) > 1 or group.powers[0][0] not in references]
+
+    variables = _simplest([*referred, *formed], data)
+    return Groups(variables, _likely_scales(scales, variables, data), references)
+
+
+def round_value(x: np.ndarray) -> float:
+    """Return a value of one significant digit that is typical of the size of `x`."""
+    sizes = np.abs(x)
+    middle = math.sqrt(sizes.min() * sizes.max()) if sizes.min() > sizes.max() / 100 else sizes.max() / 2
+    # The nudge keeps 150 mm and 0.15 m on the same side of the tie.
+    return float(f"{middle * (1 - 1e-9):.1g}")
+
+
+def _parsed_units(
+    names: Sequence[str], stated: Mapping[str, str], references: Mapping[str, float]
+) -> dict[str, Unit]:
+    """Return the known units. A column with a reference value needs none."""
+    texts = {name: stated.get(name) or ("-" if name.endswith("_ratio") else "") for name in names}
+    if missing := [name for name in names if not texts[name] and name not in references]:
+        raise SurrogateError(
+            f"A dimensionless search needs the unit of {', '.join(missing)}. State it in the header, as in "
+            f"'{missing[0]} [mm]', with --units {missing[0]}=mm, or under [units] in a study. "
+            "Write - for a pure number."
+        )
+    units = {}
+    for name, text in texts.items():
+        if unit := parse_unit(text):
+            units[name] = unit
+        elif name not in references:
+            raise SurrogateError(
+                f"The unit '{text}' of {name} is not known. Groups are built from units of length, force "
+                f"and angle, such as mm, kN, MPa and N/mm. For another unit, give {name} a value in "
+                "'references'."
+            )
+    return units
+
+
+def _smallest_groups(
+    names: Sequence[str], units: Mapping[str, Unit]
+) -> Iterator[tuple[tuple[str, int], ...]]:
+    """Yield the powers of each group that has no smaller group within it. The first power is positive."""
+    for count in range(2, _DIMENSIONS + 2):
+        for chosen in combinations(names, count):
+            dimensions = np.array([units[name].powers for name in chosen], dtype=float).T
+            if np.linalg.matrix_rank(dimensions) != count - 1:
+                continue
+            direction = np.linalg.svd(dimensions)[2][-1]
+            if np.abs(direction).min() < 1e-9:
+                continue
+            shares = [Fraction(each / direction[0]).limit_denominator(100) for each in direction]
+            common = math.lcm(*(share.denominator for share in shares))
+            yield tuple((name, int(share * common)) for name, share in zip(chosen, shares, strict=True))
+
+
+def _in_base_units(powers: tuple[tuple[str, int], ...], units: Mapping[str, Unit]) -> Monomial:
+    """Return the group with the factor that makes its value the same in any units."""
+    return _with_factor(powers, math.prod(units[name].size ** power for name, power in powers))
+
+
+def _with_factor(powers: tuple[tuple[str, int], ...], factor: float) -> Monomial:
+    if factor >= 1:
+        return Monomial(powers, multiplier=float(f"{factor:.14g}"))
+    return Monomial(powers, divisor=float(f"{1 / factor:.14g}"))
+
+
+def _is_defined(group: Monomial, columns: Mapping[str, np.ndarray]) -> bool:
+    """Tell whether every input that the group divides by keeps away from zero."""
+    divisors = [columns[name] for name, power in group.powers if power < 0]
+    return all(x.min() > 0 or x.max() < 0 for x in divisors)
+
+
+def _oriented(group: Monomial, columns: Mapping[str, np.ndarray]) -> list[Monomial]:
+    """Return the group or its inverse, whichever is defined and is the smaller; nothing if neither is."""
+    defined = [each for each in (group, group.inverse()) if _is_defined(each, columns)]
+    return sorted(defined, key=lambda each: round(np.median(np.abs(each.values(columns))), 9))[:1]
+
+
+def _target_scales(
+    target: str, dimensional: Sequence[str], units: Mapping[str, Unit], columns: Mapping[str, np.ndarray]
+) -> list[Monomial]:
+    """Return the simplest products of inputs that have the target's unit."""
+    if not any(units[target].powers):
+        return [_with_factor((), 1 / units[target].size)]
+    scales = []
+    for (name, power), *others in _smallest_groups([target, *dimensional], units):
+        if name == target and power == 1:
+            group = _in_base_units(((target, 1), *others), units).inverse()
+            scales.append(Monomial(group.powers[1:], group.multiplier, group.divisor))
+    return [scale for scale in scales if _is_defined(scale, columns)]
+
+
+def _simplest(groups: Sequence[Monomial], data: Data) -> list[Monomial]:
+    """Return a full set of independent groups that vary, and then the simplest of the others."""
+    columns = data.columns
+
+    def spread(group: Monomial) -> float:
+        values = group.values(columns)
+        return round(float(values.std() / np.abs(values).mean()), 9)
+
+    ranked = sorted((g for g in groups if spread(g) > 0), key=lambda g: (g.operations, spread(g)))
+    if not ranked:
+        raise SurrogateError(
+            "No dimensionless group of the inputs varies from row to row. If the size of an input matters, "
+            "give it a value in 'references'."
+        )
+    basis = _independent(ranked, data.inputs)
+    kept = [*basis, *(group for group in ranked if group not in basis)][:MAX_GROUPS]
+    return [group for group in groups if group in kept]
+
+
+def _independent(groups: Sequence[Monomial], names: Sequence[str]) -> list[Monomial]:
+    """Return the groups that are not products of powers of earlier ones."""
+    basis: list[Monomial] = []
+    for group in groups:
+        if np.linalg.matrix_rank(_exponents([*basis, group], names)) > len(basis):
+            basis.append(group)
+    return basis
+
+
+def _exponents(groups: Sequence[Monomial], names: Sequence[str]) -> np.ndarray:
+    return np.array([[dict(group.powers).get(name, 0) for name in names] for group in groups])
+
+
+def _likely_scales(scales: Sequence[Monomial], variables: Sequence[Monomial], data: Data) -> list[Monomial]:
+    """Return the scales that follow the target best, and the whole powers nearest to its power law."""
+    columns = data.columns
+
+    def misfit(scale: Monomial) -> float:
+        values = scale.values(columns)
+        if not data.one_signed or values.min() <= 0:
+            left = data.y - values * (values @ data.y) / (values @ values)
+            return round(float(np.linalg.norm(left) / np.linalg.norm(data.y)), 9)
+        return round(float(np.log(np.abs(data.y) / values).std()), 9)
+
+    best = sorted(scales, key=misfit)[:_TARGET_SCALES]
+    if data.one_signed and best[0].powers and best[0].values(columns).min() > 0:
+        nearest = _nearest_whole_powers(best[0], variables, data)
+        if all(dict(nearest.powers) != dict(scale.powers) for scale in best):
+            best.append(nearest)
+    return best
+
+
+def _nearest_whole_powers(scale: Monomial, variables: Sequence[Monomial], data: Data) -> Monomial:
+    """Return the scale times whole powers of the groups, such as P L^3 / (E I) for a deflection."""
+    columns = data.columns
+    positive = [group for group in variables if len(group.powers) > 1 and group.values(columns).min() > 0]
+    basis = _independent(sorted(positive, key=lambda group: group.operations), data.inputs)
+    logarithms = np.column_stack([np.ones(len(data)), *(np.log(group.values(columns)) for group in basis)])
+    slopes = np.linalg.lstsq(logarithms, np.log(np.abs(data.y) / scale.values(columns)))[0]
+    parts, times = [scale, *basis], [1, *(round(slope) for slope in slopes[1:].clip(-4, 4))]
+    powers = np.array(times) @ _exponents(parts, data.inputs)
+    factor = math.prod((p.multiplier / p.divisor) ** count for p, count in zip(parts, times, strict=True))
+    named = tuple((name, int(power)) for name, power in zip(data.inputs, powers, strict=True) if power)
+    return _with_factor(named, factor)

@@ -102,7 +102,7 @@ def _errors_after(
 
 
 def _varied(family: Family, scores: np.ndarray, count: int) -> list[tuple[int, int]]:
-    """Return the (change, slot) of the lowest scores, but only one for each place, change and kind of term."""
+    """Return the (change, slot) of the lowest scores: only one for each place, change and kind of term."""
     limits = family.library.kind_limits
     by_kind = np.minimum.reduceat(scores, limits[:-1], axis=2)
     lowest = np.unravel_index(np.argsort(by_kind, axis=None, kind="stable")[:count], by_kind.shape)

@@ -115,7 +115,7 @@ def _factors(variable: Monomial, x: np.ndarray) -> list[Factor]:
         factors.append(Factor(Base(f"abs({text})", count + 1), 1.0, 2.5))
     if -1 < x.min() < x.max() / 10:
         factors.append(Factor(Base(f"1 + {text}", count + 1), None, 3.5))
-    if x.min() > -1 and 0.1 < np.abs(x).max() and x.max() < 1:
+    if x.min() > -1 and np.abs(x).max() > 0.1 and x.max() < 1:
         factors.append(Factor(Base(f"1 - {text}", count + 1), None, 3.5))
     return factors
 

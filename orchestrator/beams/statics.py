@@ -4,10 +4,17 @@ x runs to the right, and loads are positive downwards. N is positive in tension,
 V = dM/dx.
 """
 
-from dataclasses import dataclass, replace
+from bisect import bisect_left
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
+
+from scipy.linalg import solve_banded
+
+from orchestrator.base.errors import InvalidCase
+
+_SAME_PLACE = 1e-9  # relative to the position
 
 
 class SectionForces(NamedTuple):
@@ -27,6 +34,14 @@ class PointLoad:
     force: float
     position: float
     bearing_length: float = 0.0  # the force is spread evenly over this
+
+    @property
+    def start(self) -> float:
+        return self.position - self.bearing_length / 2
+
+    @property
+    def end(self) -> float:
+        return self.position + self.bearing_length / 2
 
     def left_of(self, x: float) -> "PointLoad":
         """Return the resultant of the part that lies left of x."""
@@ -48,6 +63,22 @@ class LineLoad:
         length = min(max(x, self.start), self.end) - self.start
         return PointLoad(self.intensity * length, self.start + length / 2)
 
+    def as_points(self, cuts: list[float]) -> list[PointLoad]:
+        """Return point loads that give the same reactions on supports at `cuts`, which are sorted.
+
+        A reaction is cubic in a load's position between two supports, so Simpson's rule is exact.
+        """
+        inside = cuts[bisect_left(cuts, self.start) : bisect_left(cuts, self.end)]
+        points = []
+        for start, end in pairwise([self.start, *inside, self.end]):
+            sixth = self.intensity * (end - start) / 6
+            points += [
+                PointLoad(sixth, start),
+                PointLoad(4 * sixth, (start + end) / 2),
+                PointLoad(sixth, end),
+            ]
+        return points
+
 
 @dataclass(frozen=True, slots=True)
 class SegmentLoad:
@@ -64,9 +95,87 @@ class SegmentLoad:
 Load = PointLoad | LineLoad | SegmentLoad
 
 
+def support_moments(supports: list[float], loads: list[PointLoad]) -> list[float]:
+    """Return the bending moment over each of the sorted supports, by Clapeyron's equation of three moments.
+
+    At an inner support between the spans l and r, with a load P at the distance c from a span's far end:
+    M_left l + 2 M (l + r) + M_right r = - sum of P c (span^2 - c^2) / span.
+    """
+    spans = [right - left for left, right in pairwise(supports)]
+    known = [0.0] * len(supports)  # the right-hand sides; at the two ends, the moments of the cantilevers
+    last = len(supports) - 1
+    for load in loads:
+        right = bisect_left(supports, load.position)
+        if right == 0:
+            known[0] -= load.force * (supports[0] - load.position)
+        elif right > last:
+            known[last] -= load.force * (load.position - supports[last])
+        else:
+            left = right - 1
+            span, a, b = spans[left], load.position - supports[left], supports[right] - load.position
+            if left > 0:
+                known[left] -= load.force * b * (span**2 - b**2) / span
+            if right < last:
+                known[right] -= load.force * a * (span**2 - a**2) / span
+    if len(spans) == 1:
+        return known
+    above = [0.0, 0.0, *spans[1:]]
+    diagonal = [1.0, *(2 * (left + right) for left, right in pairwise(spans)), 1.0]
+    below = [*spans[:-1], 0.0, 0.0]
+    inner = solve_banded((1, 1), [above, diagonal, below], known, check_finite=False)[1:-1]
+    return [known[0], *map(float, inner), known[last]]
+
+
+def support_forces(supports: list[float], loads: list[PointLoad]) -> list[float]:
+    """Return the reaction of each of the sorted supports, positive upwards."""
+    forces = [0.0] * len(supports)
+    for load in loads:  # first as if the beam had a hinge over every support
+        right = bisect_left(supports, load.position)
+        if right == 0:
+            forces[0] += load.force
+        elif right == len(supports):
+            forces[-1] += load.force
+        else:
+            start, end = supports[right - 1], supports[right]
+            share = (load.position - start) / (end - start)
+            forces[right - 1] += load.force * (1 - share)
+            forces[right] += load.force * share
+    moments = support_moments(supports, loads)
+    for left, (start, end) in enumerate(pairwise(supports)):
+        shear = (moments[left + 1] - moments[left]) / (end - start)
+        forces[left] += shear
+        forces[left + 1] -= shear
+    return forces
+
+
+def check_supports(supports: tuple[Support, ...]) -> None:
+    """Raise `InvalidCase` unless the supports hold the beam, each in a place of its own."""
+    if len(supports) < 2:
+        raise InvalidCase(
+            f"a beam needs two supports or more, and this one has {len(supports)}: it is a mechanism. "
+            "A support does not clamp the beam"
+        )
+    for left, right in pairwise(sorted(support.position for support in supports)):
+        if right - left <= _SAME_PLACE * max(abs(left), abs(right)):
+            raise InvalidCase("two supports stand in the same place. Give each support its own position")
+
+
+@dataclass
+class _Stretch:
+    """A span or a cantilever, with all that is needed for the section forces in it."""
+
+    loads: list[PointLoad | LineLoad] = field(default_factory=list)  # those that reach into it
+    force: float = 0.0  # the sum of the loads that end further left
+    moment: float = 0.0  # the sum of their force times their position
+
+
 @dataclass(frozen=True)
 class Statics:
-    """A beam on two supports under point and line loads, or a segment under one `SegmentLoad`."""
+    """A beam on two or more supports under point and line loads, or a segment under one `SegmentLoad`.
+
+    The reactions are those of Euler-Bernoulli theory with a constant section and rigid supports, with each
+    reaction and point load in one point. Bearing lengths then spread them for the section forces.
+    """
 
     supports: tuple[Support, ...]
     loads: tuple[Load, ...]
@@ -80,12 +189,17 @@ class Statics:
         return [load for load in self.loads if isinstance(load, LineLoad)]
 
     @cached_property
+    def positions(self) -> list[float]:
+        """Where the supports are, from left to right."""
+        return sorted(support.position for support in self.supports)
+
+    @cached_property
     def reactions(self) -> tuple[float, ...]:
-        """The force of each support, positive upwards."""
-        left, right = (support.position for support in self.supports)
-        resultants = [*self.points, *(line.left_of(line.end) for line in self.lines)]
-        on_right = sum(load.force * (load.position - left) for load in resultants) / (right - left)
-        return sum(load.force for load in resultants) - on_right, on_right
+        """The force of each support, positive upwards, in the order of `supports`."""
+        check_supports(self.supports)
+        loads = [*self.points, *(point for line in self.lines for point in line.as_points(self.positions))]
+        forces = dict(zip(self.positions, support_forces(self.positions, loads), strict=True))
+        return tuple(forces[support.position] for support in self.supports)
 
     def concentrated(self) -> "Statics":
         """Return the same beam with every reaction and point load acting in one point, as codes assume."""
@@ -99,17 +213,40 @@ class Statics:
         pairs = zip(self.supports, self.reactions, strict=True)
         return [*self.points, *(PointLoad(-force, at.position, at.bearing_length) for at, force in pairs)]
 
+    @cached_property
+    def _stretches(self) -> list[_Stretch]:
+        """The left cantilever, the spans and the right cantilever. Each includes its right end."""
+        stretches = [_Stretch() for _ in range(len(self.supports) + 1)]
+        loads: list[PointLoad | LineLoad] = [*self._point_forces, *self.lines]
+        for load in loads:
+            first, last = bisect_left(self.positions, load.start), bisect_left(self.positions, load.end)
+            for stretch in stretches[first : last + 1]:
+                stretch.loads.append(load)
+            if last + 1 < len(stretches):
+                whole = load.left_of(load.end) if isinstance(load, LineLoad) else load
+                stretches[last + 1].force += whole.force
+                stretches[last + 1].moment += whole.force * whole.position
+        for before, stretch in pairwise(stretches):
+            stretch.force += before.force
+            stretch.moment += before.moment
+        return stretches
+
+    @cached_property
+    def _segment_load(self) -> SegmentLoad | None:
+        return next((load for load in self.loads if isinstance(load, SegmentLoad)), None)
+
     def sides(self, x: float) -> tuple[SectionForces, SectionForces]:
         """Return the forces just left and just right of x. They differ under a concentrated force."""
-        for load in self.loads:
-            if isinstance(load, SegmentLoad):
-                return load.at(x), load.at(x)
-        passed = [load.left_of(x) for load in self._point_forces] + [line.left_of(x) for line in self.lines]
-        shear = 0.0 - sum(load.force for load in passed)
-        moment = 0.0 - sum(load.force * (x - load.position) for load in passed)
-        here = sum(
-            load.force for load in self._point_forces if load.position == x and not load.bearing_length
-        )
+        if self._segment_load:
+            return self._segment_load.at(x), self._segment_load.at(x)
+        stretch = self._stretches[bisect_left(self.positions, x)]
+        shear, moment, here = 0.0 - stretch.force, stretch.moment - stretch.force * x, 0.0
+        for load in stretch.loads:
+            passed = load.left_of(x)
+            shear -= passed.force
+            moment -= passed.force * (x - passed.position)
+            if isinstance(load, PointLoad) and load.position == x and not load.bearing_length:
+                here += load.force
         return SectionForces(0.0, shear, moment), SectionForces(0.0, shear - here, moment)
 
     def at(self, x: float) -> SectionForces:
@@ -121,7 +258,7 @@ class Statics:
         """Every place where V or M can be extreme: loads, supports, and where V passes through zero."""
         places = {x for line in self.lines for x in (line.start, line.end)}
         for load in self._point_forces:
-            places |= {load.position - load.bearing_length / 2, load.position + load.bearing_length / 2}
+            places |= {load.start, load.end}
         for start, end in pairwise(sorted(places)):
             first, last = self.sides(start)[1].V, self.sides(end)[0].V
             if first * last < 0:

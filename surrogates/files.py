@@ -14,7 +14,9 @@ from surrogates.fit_record import FitRecord
 from surrogates.spec import first_problem
 
 FORMAT = "holebeam-fit"
-VERSION = 1
+VERSION = 2
+# The fields that version 2 added. A fit that uses none of them is written as version 1, without them.
+_SINCE_VERSION_2 = ("level",)
 # Stored once, at the top of the file, where a reader looks for them.
 _LIFTED = ("formula", "coefficients", "standard_errors")
 _FitT = TypeVar("_FitT", bound=FitRecord)
@@ -34,9 +36,11 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
 
 
 def save_fit(fit: FitRecord, path: str | os.PathLike[str]) -> None:
-    body = fit.model_dump(mode="json")
+    used = _newer_fields(fit)
+    body = fit.model_dump(mode="json", exclude=set(_SINCE_VERSION_2) - used)
+    version = 2 if used else 1
     lifted = {key: body["model"].pop(key) for key in _LIFTED if key in body["model"]}
-    document = {"format": FORMAT, "version": VERSION, **lifted, **body, "checksum": _checksum(fit)}
+    document = {"format": FORMAT, "version": version, **lifted, **body, "checksum": _checksum(fit)}
     write_file(path, (json.dumps(document, indent=1) + "\n").encode())
 
 
@@ -54,10 +58,10 @@ def read_fit(path: str | os.PathLike[str], fit_class: type[_FitT]) -> _FitT:
     version, checksum = document.pop("version", None), document.pop("checksum", None)
     if isinstance(version, int | float) and version > VERSION:
         raise SurrogateError(
-            f"{path} is a fit file of version {version}, and this holebeam reads version {VERSION}. "
+            f"{path} is a fit file of version {version}, and this holebeam reads up to version {VERSION}. "
             "Upgrade holebeam."
         )
-    if version != VERSION:
+    if version not in range(1, VERSION + 1):
         raise SurrogateError(f"{path} is damaged: its version is {version!r}. Fit again.")
     if isinstance(document.get("model"), dict):
         document["model"] |= {key: document.pop(key) for key in _LIFTED if key in document}
@@ -73,10 +77,14 @@ def read_fit(path: str | os.PathLike[str], fit_class: type[_FitT]) -> _FitT:
     return fit
 
 
+def _newer_fields(fit: FitRecord) -> set[str]:
+    return {name for name in _SINCE_VERSION_2 if getattr(fit, name)}
+
+
 def _checksum(fit: FitRecord) -> str:
     """Digest the numbers, whatever the file's layout. Notes, units and other words may be edited."""
     numbers = fit.model_dump(
-        mode="json", include={"model", "ranges", "held", "tied", "errors", "calibration"}
+        mode="json", include={"model", "ranges", "held", "tied", "errors", "calibration", *_newer_fields(fit)}
     )
     return hashlib.sha256(json.dumps(numbers, sort_keys=True).encode()).hexdigest()[:16]
 

@@ -13,7 +13,7 @@ from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import GaussianProcess
-from surrogates.records import Errors, HeldOut, ModelBias, Record, Sensitivity, TradeoffEntry
+from surrogates.records import DesignLevel, Errors, HeldOut, ModelBias, Record, Sensitivity, TradeoffEntry
 from surrogates.spec import Loss, Method
 
 
@@ -21,7 +21,8 @@ class FitRecord(Record):
     """A model of `target`, valid where every input lies within `ranges`. `units` may lack a name.
 
     `held` has what was fixed in all of its data, and `tied` the expressions that others followed, in the
-    order of evaluation. `definitions` and `basis` explain its names and values.
+    order of evaluation. `definitions` and `basis` explain its names and values. With a `level`, the model
+    contains its factor, while `errors` and `held_out` are those before the factor.
     """
 
     name: str
@@ -48,6 +49,7 @@ class FitRecord(Record):
     exclusions: list[str]
     tradeoff: list[TradeoffEntry]
     calibration: ModelBias | None
+    level: DesignLevel | None = None
     sensitivity: dict[str, Sensitivity]
     model: Annotated[Formula | GaussianProcess, Field(discriminator="kind", repr=False)]
     held_out: Annotated[HeldOut, Field(repr=False)]
@@ -69,6 +71,11 @@ class FitRecord(Record):
     def coefficients(self) -> dict[str, float]:
         return dict(self.model.coefficients) if isinstance(self.model, Formula) else {}
 
+    @property
+    def level_factor(self) -> float:
+        """The factor from tests that the predictions contain; 1 without a level."""
+        return self.level.factor if self.level else 1.0
+
     def limits(self, name: str) -> tuple[float, float]:
         """Return an input's range, widened by as much as a value can lose on its way through a text file."""
         low, high = self.ranges[name]
@@ -81,7 +88,8 @@ class FitRecord(Record):
         """Return `predicted`, `std` and `in_range` for each row, under the frame's index.
 
         A row with an empty input, or where the formula is undefined, gets NaN and is not in range.
-        Nor is a row that departs from a held value or a tied one.
+        Nor is a row that departs from a held value or a tied one. A fit at a level adds the column `level`,
+        and its factor is in both `predicted` and `std`.
         """
         frame = as_frame(frame)
         columns = self.read_inputs(frame)
@@ -94,21 +102,25 @@ class FitRecord(Record):
             in_range &= (low <= x) & (x <= high)
         for departs in departures(frame, self.held, self.tied).values():
             in_range &= ~departs
-        return pd.DataFrame(
+        predictions = pd.DataFrame(
             {
                 "predicted": np.where(known, predicted, np.nan),
-                "std": np.where(known & np.isfinite(std), std, np.nan),
+                "std": np.where(known & np.isfinite(std), self.level_factor * std, np.nan),
                 "in_range": in_range,
             },
             index=frame.index,
         )
+        if self.level:
+            predictions["level"] = self.level.name
+        return predictions
 
     def interval(
         self, frame: pd.DataFrame | Mapping[str, Any], level: float = 0.95
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the limits that hold a new row's target with probability `level`.
 
-        They describe the data, so a safe-side factor does not move them.
+        They describe the data, so a safe-side factor does not move them. The factor of a fit's level
+        multiplies them, but they do not contain the scatter of its tests.
         """
         if not 0 < level < 1:
             raise SurrogateError(f"The level of an interval lies between 0 and 1, such as 0.95; not {level}.")
@@ -116,5 +128,6 @@ class FitRecord(Record):
         columns = self.read_inputs(frame)
         with np.errstate(all="ignore"):
             low, high = self.model.interval(columns, len(frame), level)
+        low, high = self.level_factor * low, self.level_factor * high
         known = np.isfinite([low, high, *columns.values()]).all(axis=0)
         return np.where(known, low, np.nan), np.where(known, high, np.nan)

@@ -15,6 +15,7 @@ from surrogates.design_codes import calibrate
 from surrogates.errors import SurrogateError
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import GaussianProcess
+from surrogates.levels import basis_before_factor, level_from_tests, level_warnings, scaled_model
 from surrogates.records import Errors, HeldOut
 from surrogates.result import Fit
 from surrogates.spec import FitSpec, parse_spec
@@ -44,6 +45,8 @@ def fit(
     """
     frame, tests = as_frame(frame), None if tests is None else as_frame(tests)
     spec = spec if isinstance(spec, FitSpec) else parse_spec(dict(spec))
+    if tests is None and spec.level:
+        raise SurrogateError(f"The {spec.level} level is found from tests. Give a table of them as 'tests'.")
     if tests is None and (spec.tests or spec.tests_target):
         raise SurrogateError("Calibration was asked for, but no table of tests was given.")
     inputs, warnings = _inputs(frame, spec)
@@ -90,7 +93,7 @@ def fit(
     if tests is None:
         return result
     rows = frame.iloc[data.positions].drop(columns=spec.target)
-    return _calibrated(result, rows, tests, spec.tests_target or spec.target, find_held=held is None)
+    return _calibrated(result, rows, tests, spec, find_held=held is None)
 
 
 def _units_of(units: Mapping[str, str] | None, names: Collection[str]) -> dict[str, str]:
@@ -159,24 +162,32 @@ def _errors(data: Data, trained: Trained[Formula | GaussianProcess], spec: FitSp
     )
 
 
-def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, column: str, find_held: bool) -> Fit:
+def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, spec: FitSpec, find_held: bool) -> Fit:
+    column, warnings = spec.tests_target or spec.target, list(result.warnings)
     try:
         data, exclusions = usable_rows(tests, column, result.inputs)
         usable = numbered(tests).iloc[data.positions].drop(columns=column)
         require_comparable(result, rows, usable, find_held)
         predictions = result.predict(pd.DataFrame(data.columns))
         outside = int((~predictions["in_range"]).sum())
-        calibration = calibrate(data.y, predictions["predicted"].to_numpy(), outside, result.unsafe)
+        predicted, upper = predictions["predicted"].to_numpy(), spec.unsafe == "under"
+        found: dict[str, Any]
+        if spec.level:
+            level = level_from_tests(spec.level, data, predicted, spec.input_scatter or 0.0, upper)
+            warnings += level_warnings(level, upper)
+            basis = basis_before_factor(result.basis)
+            found = {"level": level, "model": scaled_model(result, level), "basis": basis}
+        else:
+            found = {"calibration": calibrate(data.y, predicted, outside, result.unsafe)}
     except SurrogateError as error:
         raise SurrogateError(f"In the table of tests: {error}") from None
-    warnings = list(result.warnings)
     if outside:
         warnings.append(
             f"{outside} of {len(data)} tests lie outside the range of validity, and count in the calibration."
         )
     return result.model_copy(
         update={
-            "calibration": calibration,
+            **found,
             "exclusions": [*result.exclusions, *(f"Tests: {each}" for each in exclusions)],
             "warnings": warnings,
         }

@@ -1,6 +1,10 @@
 """The findings that are stored with a fit."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, PositiveFloat, model_validator
+
+LevelName = Literal["mean", "characteristic", "design"]
 
 
 class Record(BaseModel):
@@ -60,6 +64,40 @@ class ModelBias(Record):
     bias: float
     scatter: float
     characteristic_factor: float
+
+
+class DesignLevel(Record):
+    """The factors of EN 1990 annex D for each level, of which the model contains the one for `name`.
+
+    The mean factor is b, `scatter` is s and `input_scatter` is V_rt. Three tests give no design factor and no
+    `gamma_M`. `inputs`, `measured` and `predicted` have one value per test; `predicted` has no factor in it.
+    """
+
+    name: LevelName
+    factors: dict[str, PositiveFloat]
+    scatter: float
+    input_scatter: float
+    gamma_M: float | None
+    inputs: dict[str, list[float]]
+    measured: list[float]
+    predicted: list[float]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.name not in self.factors:
+            raise ValueError("the level has no factor")
+        return self
+
+    @property
+    def factor(self) -> float:
+        return self.factors[self.name]
+
+    def unsafe_tests(self, upper: bool) -> int:
+        """Count the tests below this level, or above it if its fractile is an `upper` one."""
+        ratios = [test / prediction for test, prediction in zip(self.measured, self.predicted, strict=True)]
+        if upper:
+            return sum(ratio > self.factor * (1 + 1e-9) for ratio in ratios)
+        return sum(ratio < self.factor * (1 - 1e-9) for ratio in ratios)
 
 
 class Sensitivity(Record):

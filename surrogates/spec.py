@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError,
 
 from surrogates.errors import SurrogateError, suggestion
 from surrogates.expression import Expression
+from surrogates.records import LevelName
 
 Method = Literal["formula", "polynomial", "power_law", "gp", "search"]
 Loss = Literal["absolute", "relative", "worst", "worst_absolute"]
@@ -68,6 +69,8 @@ class FitSpec(BaseModel):
     unsafe: Literal["over", "under"] = "over"
     tests: str | None = None
     tests_target: str | None = None
+    level: LevelName | None = None
+    input_scatter: Annotated[float, Field(ge=0, lt=1)] | None = None
     sensitivity: bool = False
     published: dict[str, FiniteFloat] = {}
     note: str = ""
@@ -100,6 +103,7 @@ class FitSpec(BaseModel):
         if self.target in self.input_names():
             raise SurrogateError(f"The target '{self.target}' cannot also be an input.")
         self._check_limits()
+        self._check_level()
         return self
 
     def check_coefficient_options(self, coefficients: list[str]) -> None:
@@ -143,6 +147,12 @@ class FitSpec(BaseModel):
             if name in self.inputs or name == self.target:
                 raise SurrogateError(f"'{name}' cannot be both a coefficient and a column.")
         self.check_coefficient_options(self.coefficients)
+
+    def _check_level(self) -> None:
+        if self.input_scatter is not None and self.level is None:
+            raise SurrogateError("'input_scatter' applies only with a 'level'. Add one, or remove it.")
+        if self.level and self.safe_share is not None:
+            raise SurrogateError("'level' and 'safe_share' both scale the fit. Remove one of them.")
 
     def _check_limits(self) -> None:
         for name, (low, high) in self.bounds.items():

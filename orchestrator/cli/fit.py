@@ -84,6 +84,12 @@ def fit(
     tests_target: Annotated[
         str | None, _option(_CODES, "COLUMN", "The measured column, if not named like the target.")
     ] = None,
+    level: Annotated[
+        str | None, _option(_CODES, "NAME", "Scale the fit to the tests: mean, characteristic or design.")
+    ] = None,
+    input_scatter: Annotated[
+        float | None, _option(_CODES, "0.1", "For a level: the scatter V_rt that the tests do not contain.")
+    ] = None,
     name: Annotated[str | None, _option(_RECORD, "TEXT", "The fit's name; default that of its file.")] = None,
     units: Annotated[
         str | None, _option(_RECORD, "a=mm,b=kN", "Units that the header does not state.")
@@ -126,6 +132,8 @@ def fit(
         "digits": digits,
         "safe_share": safe_share,
         "tests_target": tests_target,
+        "level": level,
+        "input_scatter": input_scatter,
         "published": _pairs("--published", published),
         "note": note,
     }
@@ -172,6 +180,7 @@ def predict(fit_file: FitFile, table: TableFile) -> None:
     from orchestrator.tables.files import table_text
     from surrogates.conditions import departures
     from surrogates.exports.facts import conditions
+    from surrogates.exports.level_facts import NOT_COVERED, level_statement
 
     model = surrogates.load_fit(fit_file)
     expected = {name: model.units.get(name, "") for name in (*model.inputs, *model.held, *model.tied)}
@@ -188,6 +197,8 @@ def predict(fit_file: FitFile, table: TableFile) -> None:
         headers[name] = headers.get(name, name).replace(name, kept, 1)
         print(f"The table's own column '{name}' is printed as '{kept}'.", file=sys.stderr)
     sys.stdout.write(table_text(frame.rename(columns=headers).assign(**dict(predictions.items()))))
+    if model.level:
+        print(f"{level_statement(model.level)} {NOT_COVERED}", file=sys.stderr)
     empty = int(predictions["predicted"].isna().sum())
     if outside := int((~predictions["in_range"]).sum()) - empty:
         print(f"Warning: {outside} of {len(frame)} rows lie outside the range of validity.", file=sys.stderr)

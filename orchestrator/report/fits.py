@@ -10,7 +10,9 @@ from matplotlib.ticker import MaxNLocator
 from orchestrator.charts import style
 from orchestrator.report.formula import Term, figure_url, set_formula
 from surrogates import Fit
-from surrogates.exports import facts
+from surrogates.exports import facts, level_facts
+from surrogates.exports.level_plot import draw_tests
+from surrogates.records import DesignLevel
 
 _MOST_VECTOR_MARKERS = 600
 
@@ -24,6 +26,7 @@ class FitSection:
     tables: list[facts.TextTable]
     remarks: list[tuple[str, str]]
     plots: str
+    plot_of_tests: str  # empty without a level
 
 
 def fit_section(fit: Fit) -> FitSection:
@@ -36,7 +39,17 @@ def fit_section(fit: Fit) -> FitSection:
         tables=facts.tables(fit),
         remarks=[each for each in facts.remarks(fit) if each[0] != "Definitions"],  # They follow the formula.
         plots=figure_url(_error_plots(fit)),
+        plot_of_tests=figure_url(_plot_of_tests(fit, fit.level)) if fit.level else "",
     )
+
+
+def _plot_of_tests(fit: Fit, level: DesignLevel) -> Figure:
+    figure = style.new_figure(180 * style.MM, 85 * style.MM)
+    axes = figure.subplots()
+    draw_tests(axes, level)
+    axes.legend(fontsize=style.SMALL_SIZE, frameon=False, loc="upper left", bbox_to_anchor=(1.02, 1))
+    _label(axes, level_facts.PLOT_TITLE, *level_facts.axis_labels(fit))
+    return figure
 
 
 def _error_plots(fit: Fit) -> Figure:

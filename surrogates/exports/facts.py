@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from surrogates.digits import significant
+from surrogates.exports.level_facts import PLOT_TITLE, columns_of_tests, factor_rows, level_remarks
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
+from surrogates.records import DesignLevel
 
 _LOSSES = {
     "absolute": "least squares",
@@ -35,7 +37,13 @@ class TextTable:
 
 
 def description(fit: FitRecord) -> str:
-    """Return what kind of model this is, and how it was fitted."""
+    """Return what kind of model this is, how it was fitted, and its level."""
+    if fit.level:
+        return f"{_model_description(fit)} Scaled to the {fit.level.name} level of tests."
+    return _model_description(fit)
+
+
+def _model_description(fit: FitRecord) -> str:
     model = fit.model
     if isinstance(model, Formula):
         text = f"{_FORMS.get(fit.method, 'Formula')} for {fit.target}, fitted to {fit.rows} rows"
@@ -53,7 +61,20 @@ def description(fit: FitRecord) -> str:
 def tables(fit: FitRecord) -> list[TextTable]:
     """Return the tables that have rows, without columns that are empty throughout."""
     every = [_coefficients(fit), _symbols(fit), _errors(fit), _tradeoff(fit)]
+    if fit.level:
+        every.insert(1, table_of_factors(fit.level))
     return [_trimmed(table) for table in every if table.rows]
+
+
+def table_of_factors(level: DesignLevel) -> TextTable:
+    return TextTable("Factors from tests", ["quantity", "value", "meaning"], factor_rows(level))
+
+
+def table_of_tests(fit: FitRecord, level: DesignLevel) -> TextTable:
+    """Return the numbers behind the plot of tests over predictions."""
+    headings, columns = zip(*columns_of_tests(fit, level), strict=True)
+    rows = [[f"{value:.5g}" for value in row] for row in zip(*columns, strict=True)]
+    return TextTable(PLOT_TITLE, list(headings), rows)
 
 
 def remarks(fit: FitRecord) -> list[tuple[str, str]]:
@@ -70,6 +91,8 @@ def remarks(fit: FitRecord) -> list[tuple[str, str]]:
         ("Origin", fit.origin),
         ("Note", fit.note),
     ]
+    if fit.level:
+        found = level_remarks(fit, fit.level) + found
     if fit.safe_share is not None:
         share = f"{100 * fit.safe_share:g} %"
         found.append(

@@ -1,12 +1,15 @@
 """A fit as a LaTeX document that pdflatex compiles with its base packages."""
 
+import math
 import unicodedata
 
-from surrogates.exports.facts import TextTable, description, remarks, tables
+from surrogates.exports.facts import TextTable, description, remarks, table_of_tests, tables
+from surrogates.exports.level_facts import axis_labels, axis_ticks, line_label
 from surrogates.exports.maths import GREEK, summands, symbol
 from surrogates.exports.text import one_line
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
+from surrogates.records import DesignLevel
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage{amsmath,graphicx,longtable}
@@ -54,6 +57,9 @@ _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~.\"rHvc", strict=True)
 )
 _LINE_CHARACTERS = 170
+_PLOT_SIZE = 200  # points
+# A line of the plot is a row of dots: solid, closely dotted or widely dotted.
+_DOTS_PER_POINT = {"mean": 3, "characteristic": 0.6, "design": 0.25}
 
 
 def document(fit: FitRecord) -> str:
@@ -62,6 +68,8 @@ def document(fit: FitRecord) -> str:
         parts.append(_display(fit.target, fit.model))
     parts += map(_table, tables(fit))
     parts += [f"\\textbf{{{label}:}} {escaped(text)}" for label, text in remarks(fit)]
+    if fit.level:
+        parts += [_table(table_of_tests(fit, fit.level)), _plot(fit, fit.level)]
     return "\n\n".join([*parts, "\\end{document}\n"])
 
 
@@ -93,6 +101,39 @@ def _display(target: str, model: Formula) -> str:
         "\\[\\ifdim\\wd\\formulabox>\\linewidth\\resizebox{\\linewidth}{!}{\\usebox{\\formulabox}}"
         "\\else\\usebox{\\formulabox}\\fi\\]"
     )
+
+
+def _plot(fit: FitRecord, level: DesignLevel) -> str:
+    """Draw the tests over their predictions in LaTeX's picture environment, which needs no second file."""
+    ticks, size = axis_ticks(level), _PLOT_SIZE
+    scale = size / ticks[-1]
+    x_label, y_label = map(escaped, axis_labels(fit))
+
+    def text(x: float, y: float, anchor: str, words: str) -> str:
+        return rf"\put({x:.1f},{y:.1f}){{\makebox(0,0)[{anchor}]{{\small {words}}}}}"
+
+    lines = [
+        rf"\begin{{picture}}({size + 140},{size + 65})(-50,-35)",
+        rf"\put(0,0){{\framebox({size},{size}){{}}}}",
+        text(size / 2, -20, "t", x_label),
+        text(-45, size / 2, "l", rf"\rotatebox{{90}}{{{y_label}}}"),
+    ]
+    for tick in ticks:
+        at = tick * scale
+        lines.append(rf"\put({at:.1f},0){{\line(0,1){{3}}}}" + text(at, -5, "t", f"{tick:g}"))
+        lines.append(rf"\put(0,{at:.1f}){{\line(1,0){{3}}}}" + text(-4, at, "r", f"{tick:g}"))
+    for predicted, measured in zip(level.predicted, level.measured, strict=True):
+        lines.append(rf"\put({predicted * scale:.1f},{measured * scale:.1f}){{\circle*{{3}}}}")
+    for row, (name, factor) in enumerate(level.factors.items()):
+        x, y = size * min(1, 1 / factor), size * min(1, factor)
+        dots, key_y = _DOTS_PER_POINT[name], size - 12 * (row + 1)
+        lines.append(r"\thicklines" if name == level.name else r"\thinlines")
+        lines.append(
+            rf"\qbezier[{round(dots * math.hypot(x, y))}](0,0)({x / 2:.1f},{y / 2:.1f})({x:.1f},{y:.1f})"
+        )
+        lines.append(rf"\put({size + 10},{key_y}){{\qbezier[{round(dots * 20)}](0,0)(10,0)(20,0)}}")
+        lines.append(text(size + 35, key_y, "l", line_label(level, name)))
+    return "\n".join([*lines, r"\end{picture}"])
 
 
 def _table(table: TextTable) -> str:

@@ -93,6 +93,8 @@ _CALLS = {"abs": "abs", "min": "min", "max": "max", "round": "_round"}
 def module(fit: FitRecord) -> str:
     about = "".join(f"    {line + chr(10)!r}\n" for line in summary(fit).split("\n"))
     constants = {"TARGET": fit.target, "UNITS": fit.units, "RANGES": fit.ranges, "HELD": fit.held}
+    if fit.level:
+        constants["LEVEL"] = fit.level.model_dump()
     head = f"{_HEAD}\nABOUT = (\n{about})\n" + "".join(_assignment(*item) for item in constants.items())
     model = _formula(fit.model) if isinstance(fit.model, Formula) else _process(fit.model)
     code = _tied(fit.tied) + model

@@ -2,7 +2,7 @@
 
 import re
 
-from surrogates.exports.facts import TextTable, description, remarks, tables
+from surrogates.exports.facts import TextTable, description, remarks, table_of_tests, tables
 from surrogates.exports.maths import equation
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
@@ -29,11 +29,20 @@ def markdown(fit: FitRecord) -> str:
         lines += ["", "$$", equation(fit.target, fit.model), "$$"]
         lines += ["", f"    {one_line(f'{fit.target} = {fit.formula}')}"]
     for table in tables(fit):
-        header, *rows = ([_escaped(cell) for cell in row] for row in (table.header, *table.rows))
-        lines += ["", f"## {table.title}", ""]
-        lines += [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+        lines += _markdown_table(table)
     lines += ["", "## Remarks", "", *(f"- **{label}:** {_escaped(text)}" for label, text in remarks(fit))]
+    if fit.level:
+        from surrogates.exports.level_plot import plot_url  # matplotlib is slow to load.
+
+        tests = table_of_tests(fit, fit.level)
+        lines += [*_markdown_table(tests), "", f"![{tests.title}]({plot_url(fit, fit.level)})"]
     return "\n".join(lines) + "\n"
+
+
+def _markdown_table(table: TextTable) -> list[str]:
+    header, *rows = ([_escaped(cell) for cell in row] for row in (table.header, *table.rows))
+    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+    return ["", f"## {table.title}", "", *lines]
 
 
 def _aligned(table: TextTable) -> list[str]:

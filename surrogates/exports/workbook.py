@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from io import BytesIO
 
 from openpyxl import Workbook
+from openpyxl.chart import Reference, ScatterChart, Series
+from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
@@ -12,14 +14,18 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from surrogates.errors import SurrogateError
 from surrogates.exports.cell_formula import cell_formula
-from surrogates.exports.facts import description, remarks, tables
+from surrogates.exports.facts import description, remarks, table_of_factors, tables
+from surrogates.exports.level_facts import PLOT_TITLE, axis_labels, axis_ticks, columns_of_tests, line_label
 from surrogates.exports.text import one_line
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
+from surrogates.records import DesignLevel
 from surrogates.workbook_guard import store_as_text
 
 _LONGEST_FORMULA = 8192  # Excel's limit
+_EMU_PER_POINT = 12700  # The unit of a line's width.
+_DASHES = {"mean": "solid", "characteristic": "dash", "design": "sysDot"}
 
 
 class _Live(str):
@@ -36,7 +42,8 @@ def workbook(fit: FitRecord) -> bytes:
     rows = {name: _input(sheet, fit, name) for name in fit.inputs}
     first, last = min(rows.values()), max(rows.values())
     _append(sheet, ["result", "value", "unit"], bold=True, gap=True)
-    result = _append(sheet, ["predicted", None, fit.units.get(fit.target), fit.target])
+    meaning = f"{fit.target}, {fit.level.name} value" if fit.level else fit.target
+    result = _append(sheet, ["predicted", None, fit.units.get(fit.target), meaning])
     check = _append(sheet, ["in_range", _Live(f"=AND(F{first}:F{last},ISNUMBER(B{result}))")])
     sheet[f"C{check}"] = f'=IF(B{check},"","OUTSIDE THE RANGE OF VALIDITY")'
     sheet[f"C{check}"].font = Font(bold=True, color="C00000")
@@ -53,6 +60,8 @@ def workbook(fit: FitRecord) -> bytes:
     if len(live) > _LONGEST_FORMULA:
         raise SurrogateError("The formula is too long for a spreadsheet cell. Export it to Python instead.")
     _describe(sheet, fit)
+    if fit.level:
+        _tests(book.create_sheet("Tests"), fit, fit.level)
     for letter in "ABCDEF":
         sheet.column_dimensions[letter].width = 22 if letter == "A" else 16
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
@@ -116,13 +125,56 @@ def _process(sheet: Worksheet, model: GaussianProcess, cells: dict[str, str]) ->
 
 def _describe(sheet: Worksheet, fit: FitRecord) -> None:
     """Add the errors and remarks below the calculation, where its user sees them."""
-    for table in tables(fit):
-        if table.title == "Errors":
-            _append(sheet, table.header, bold=True, gap=True)
-            for row in table.rows:
-                _append(sheet, row)
+    shown = [table for table in tables(fit) if table.title == "Errors"]
+    if fit.level:
+        shown.insert(0, table_of_factors(fit.level))
+    for table in shown:
+        _append(sheet, table.header, bold=True, gap=True)
+        for row in table.rows:
+            _append(sheet, row)
     for index, (label, text) in enumerate(remarks(fit)):
         _paragraph(sheet, label, text, gap=index == 0)
+
+
+def _tests(sheet: Worksheet, fit: FitRecord, level: DesignLevel) -> None:
+    """List the tests and the ends of each level's line, and plot them."""
+    headings, columns = zip(*columns_of_tests(fit, level), strict=True)
+    _append(sheet, headings, bold=True)
+    for row in zip(*columns, strict=True):
+        sheet.append(row)
+    last, width, end = sheet.max_row, len(headings), axis_ticks(level)[-1]
+    chart = ScatterChart()
+    dots = Series(
+        Reference(sheet, width, 2, width, last),
+        Reference(sheet, width - 1, 2, width - 1, last),
+        title="tests",
+    )
+    dots.marker.symbol, dots.graphicalProperties.line.noFill = "circle", True
+    dots.marker.graphicalProperties = GraphicalProperties(solidFill="0072B2")
+    chart.series.append(dots)
+    ends = _append(sheet, ["lines of the plot", 0, end], bold=True, gap=True)
+    for name, factor in level.factors.items():
+        row = _append(sheet, [name, 0, factor * end])
+        line = Series(
+            Reference(sheet, 2, row, 3, row),
+            Reference(sheet, 2, ends, 3, ends),
+            title=line_label(level, name),
+        )
+        line.marker.symbol = "none"
+        pen = line.graphicalProperties.line
+        pen.solidFill, pen.dashStyle = "000000", _DASHES[name]
+        pen.width = _EMU_PER_POINT * (2 if name == level.name else 1)
+        chart.series.append(line)
+    chart.title, chart.width, chart.height = PLOT_TITLE, 17, 13
+    chart.title.overlay = False
+    for axis, label in zip((chart.x_axis, chart.y_axis), axis_labels(fit), strict=True):
+        axis.title, axis.delete, axis.majorGridlines = one_line(label), False, None
+        axis.title.overlay = False
+        axis.scaling.min, axis.scaling.max = 0, end
+    sheet.add_chart(chart, f"{get_column_letter(width + 2)}1")
+    for column, heading in enumerate(headings, start=1):
+        sheet.column_dimensions[get_column_letter(column)].width = max(16, len(heading) + 2)
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
 
 
 def _paragraph(sheet: Worksheet, label: str, text: str, gap: bool = False) -> None:

@@ -16,7 +16,7 @@ class Formula(Record):
     """`spread` is a matrix S, one row per name in `free`, such that S S' is their covariance.
 
     `scatter` is the standard deviation of a row about the formula, as a share of it if `relative`.
-    `factor` is the safe-side factor, which `formula` already contains.
+    `factor` is the safe-side factor or that of a level, which `formula` already contains.
     """
 
     kind: Literal["formula"] = "formula"

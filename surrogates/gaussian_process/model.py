@@ -46,7 +46,7 @@ class GaussianProcess(Record):
 
     `amplitude` is the prior standard deviation of the response, and `noise` the variance of a row's own
     scatter as a share of amplitude**2. No standard deviation of the response is less than `floor`.
-    Predictions are multiplied by the safe-side `factor`.
+    Predictions are multiplied by `factor`, for the safe side or for a level.
     """
 
     kind: Literal["gp"] = "gp"

@@ -37,7 +37,11 @@ def fits(smooth, process):
         "folds": 2,
     }
     named = frame.rename(columns={"y": AWKWARD})
+    tests = smooth(9, 2, noise=0.1)
+    design = {"target": "y", "level": "design", "folds": 2}
     return {
+        "design": surrogates.fit(frame, design | {"method": "polynomial"}, tests=tests, units={"y": AWKWARD}),
+        "design_process": surrogates.fit(frame, design | {"gp": True, "log": ["y"]}, tests=tests),
         "formula": surrogates.fit(named, spec, units={"a": AWKWARD}, origin=AWKWARD),
         "polynomial": surrogates.fit(frame, {"target": "y", "method": "polynomial", "degree": 4, "folds": 2}),
         "process": process,
@@ -46,7 +50,7 @@ def fits(smooth, process):
 
 
 @pytest.mark.filterwarnings("ignore:The inputs lie outside")
-@pytest.mark.parametrize("kind", ["formula", "polynomial", "process", "safe"])
+@pytest.mark.parametrize("kind", ["formula", "polynomial", "process", "safe", "design", "design_process"])
 def test_python(tmp_path, fits, smooth, kind):
     surrogates.export(fits[kind], "python", tmp_path / "model.py")
     module, frame = runpy.run_path(str(tmp_path / "model.py")), smooth(100, 1)[["a", "b"]]
@@ -101,7 +105,7 @@ def test_words_in_a_workbook_are_never_formulas(tmp_path, fits):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-@pytest.mark.parametrize("kind", ["formula", "polynomial", "process"])
+@pytest.mark.parametrize("kind", ["formula", "polynomial", "process", "design"])
 def test_latex_compiles(tmp_path, fits, kind):
     surrogates.export(fits[kind], "latex", tmp_path / "fit.tex")
     assert "\\input" not in (tmp_path / "fit.tex").read_text(encoding="ascii")

@@ -1,0 +1,105 @@
+"""What every export says about a fit's level, and the numbers behind its plot of tests over predictions."""
+
+import math
+
+from surrogates.fit_record import FitRecord
+from surrogates.records import DesignLevel
+
+PLOT_TITLE = "Tests over predictions"
+NOT_COVERED = (
+    "The factors hold for the failure, the material, the climate and the duration of load of the tests. They "
+    "do not cover duration of load or moisture (k_mod), or any other kind of failure. Each row must be one "
+    "test: means of series hide scatter. The procedure is from memory, and must be checked against EN 1990."
+)
+
+
+def level_statement(level: DesignLevel) -> str:
+    """Return the sentence that says what the fit's values are."""
+    text = (
+        f"{level.name.capitalize()} values: they include the factor {level.factor:.4g} from "
+        f"{len(level.measured)} tests, after EN 1990 annex D."
+    )
+    if level.name == "design":
+        return f"{text} It contains gamma_M, but not k_mod."
+    return f"{text} They are not design values."
+
+
+def level_remarks(fit: FitRecord, level: DesignLevel) -> list[tuple[str, str]]:
+    """Return (label, sentence) for the level, its tests and its limits."""
+    statement, side = level_statement(level), "below"
+    if fit.unsafe == "under":
+        side = "above"
+        statement += (
+            " A low prediction is unsafe, so the fractiles are upper ones, and gamma_M multiplies. "
+            "The annex itself treats resistances only."
+        )
+    unsafe = level.unsafe_tests(upper=fit.unsafe == "under")
+    extents = ", ".join(_extent(fit, name, values) for name, values in level.inputs.items())
+    return [
+        ("Level", statement),
+        (
+            "Tests",
+            f"{unsafe} of {len(level.measured)} lie {side} the {level.name} value. They cover {extents}. "
+            "The same factor is assumed over the whole range of validity.",
+        ),
+        ("Not covered", NOT_COVERED),
+        (
+            "Errors",
+            "The stated errors compare the fit, before the factor, with its own table. They leave out the "
+            "scatter of the tests, and so do the std and the interval of a prediction.",
+        ),
+    ]
+
+
+def _extent(fit: FitRecord, name: str, values: list[float]) -> str:
+    text = f"{name} {min(values):.4g}"
+    if max(values) > min(values):
+        text += f" to {max(values):.4g}"
+    return f"{text} {fit.units.get(name, '-')}".removesuffix(" -")
+
+
+def factor_rows(level: DesignLevel) -> list[list[str]]:
+    """Return the statistics and factors as rows of quantity, value and meaning."""
+    variation = math.sqrt(math.expm1(level.scatter**2))
+    rows = [
+        ["n", str(len(level.measured)), "number of tests"],
+        ["b", f"{level.factors['mean']:.4f}", "slope of tests over predictions"],
+        ["s", f"{level.scatter:.4f}", f"scatter of ln(test / prediction); V = {100 * variation:.1f} %"],
+    ]
+    if level.input_scatter:
+        rows.append(["V_rt", f"{level.input_scatter:g}", "scatter of inputs that the tests do not contain"])
+    for name, factor in level.factors.items():
+        rows.append([f"{name} factor", f"{factor:#.4g}", "applied" if name == level.name else "not applied"])
+    if level.gamma_M is None:
+        rows.append(["gamma_M", "n/a", "too few tests for a design factor"])
+    else:
+        rows.append(["gamma_M", f"{level.gamma_M:.4f}", "ratio between characteristic and design values"])
+    return rows
+
+
+def axis_labels(fit: FitRecord) -> tuple[str, str]:
+    """Return the labels of the predictions and of the tests."""
+    return with_unit(fit, "Prediction before the factor", fit.target), with_unit(fit, "Test", fit.target)
+
+
+def with_unit(fit: FitRecord, label: str, column: str) -> str:
+    unit = fit.units.get(column, "-")
+    return label if unit == "-" else f"{label} [{unit}]"
+
+
+def columns_of_tests(fit: FitRecord, level: DesignLevel) -> list[tuple[str, list[float]]]:
+    """Return heading and values for each column: the inputs, the prediction, and last the test."""
+    inputs = [(with_unit(fit, name, name), values) for name, values in level.inputs.items()]
+    return [*inputs, *zip(axis_labels(fit), (level.predicted, level.measured), strict=True)]
+
+
+def line_label(level: DesignLevel, name: str) -> str:
+    return f"{name}: {level.factors[name]:#.3g}"
+
+
+def axis_ticks(level: DesignLevel) -> list[float]:
+    """Return round values from zero to beyond the largest test and prediction, for both axes."""
+    from matplotlib.ticker import MaxNLocator
+
+    largest = max(*level.measured, *level.predicted)
+    return [float(tick) for tick in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, 1.05 * largest)]

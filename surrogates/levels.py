@@ -1,0 +1,104 @@
+"""Moves a fit to the mean, characteristic or design level of a table of tests."""
+
+import numpy as np
+from scipy.special import bdtrc
+
+from surrogates import annex_d
+from surrogates.data import Data
+from surrogates.en14358 import LEAST_LOG_DEVIATION
+from surrogates.errors import SurrogateError
+from surrogates.fit_record import FitRecord
+from surrogates.formula.model import Formula
+from surrogates.gaussian_process.model import GaussianProcess
+from surrogates.records import DesignLevel, LevelName
+
+_PROBABILITIES = {"characteristic": annex_d.CHARACTERISTIC, "design": annex_d.DESIGN}
+# Beyond this standard deviation of the logarithms, tests and predictions have little to do with each other.
+_LARGEST_SCATTER = 1.0
+
+
+def level_from_tests(
+    name: LevelName, tests: Data, predicted: np.ndarray, input_scatter: float, upper: bool
+) -> DesignLevel:
+    """Return the factors of annex D. `upper` asks for upper fractiles, as for a stress."""
+    count = len(tests)
+    least = annex_d.LEAST_TESTS[annex_d.DESIGN if name == "design" else annex_d.CHARACTERISTIC]
+    if count < least:
+        raise SurrogateError(
+            f"Too few tests: the {name} level needs at least {least} usable tests, and the table has {count}."
+        )
+    if not ((tests.y > 0).all() and (predicted > 0).all()):
+        raise SurrogateError("A level needs a positive result and a positive prediction for every test.")
+    b = annex_d.mean_correction(tests.y, predicted)
+    s = annex_d.log_scatter(tests.y, predicted, b)
+    if s > _LARGEST_SCATTER:
+        ratios = tests.y / predicted
+        raise SurrogateError(
+            f"Test / prediction ranges from {ratios.min():.3g} to {ratios.max():.3g}, which is too wide for "
+            "a level. Look for a wrong number or unit."
+        )
+    q = annex_d.input_log_scatter(input_scatter)
+    factors = {"mean": b}
+    for level, probability in _PROBABILITIES.items():
+        if count >= annex_d.LEAST_TESTS[probability]:
+            k = annex_d.fractile_factor(probability, count)
+            factors[level] = annex_d.level_factor(b, s, q, k, annex_d.K_INFINITE[probability], upper)
+    gamma_m = None
+    if "design" in factors:
+        gamma_m = annex_d.partial_factor(factors["characteristic"], factors["design"], upper)
+    return DesignLevel(
+        name=name,
+        factors=factors,
+        scatter=s,
+        input_scatter=input_scatter,
+        gamma_M=gamma_m,
+        inputs={column: x.tolist() for column, x in tests.columns.items()},
+        measured=tests.y.tolist(),
+        predicted=predicted.tolist(),
+    )
+
+
+def scaled_model(fit: FitRecord, level: DesignLevel) -> Formula | GaussianProcess:
+    """Return the fit's model with the level's factor in it, so that whatever reads the model applies it."""
+    model = fit.model
+    fields = model.model_dump() | {"factor": level.factor}
+    if isinstance(model, GaussianProcess):
+        return GaussianProcess.model_validate(fields)
+    name = f"k_{level.name}"
+    while name in {*model.coefficients, *fit.inputs, fit.target}:
+        name += "_"
+    fields["formula"] = f"{name} * ({model.formula})"
+    fields["coefficients"] = {name: level.factor, **model.coefficients}
+    return Formula.model_validate(fields)
+
+
+def basis_before_factor(basis: str) -> str:
+    """Return the sentence on what a table's values are, as it must read beside values at a level."""
+    if not basis:
+        return ""
+    return f"Before the factor from tests: {basis.replace(', not design values', '')}"
+
+
+def level_warnings(level: DesignLevel, upper: bool) -> list[str]:
+    """Say where the tests give reason to doubt the factors."""
+    warnings = []
+    count, b = len(level.measured), level.factors["mean"]
+    if level.scatter < LEAST_LOG_DEVIATION:
+        warnings.append(
+            f"The tests scatter by only {100 * level.scatter:.1f} % about the fit: little for timber. "
+            "If the rows are means of series or computed values, the characteristic and design factors are "
+            "unsafe. Give single tests, or add the missing scatter as 'input_scatter'."
+        )
+    if not 0.5 <= b <= 2:
+        warnings.append(
+            f"The tests are {b:.3g} times the predictions. Check that both are the same quantity and unit."
+        )
+    if level.name in _PROBABILITIES:
+        share, unsafe = 1 - _PROBABILITIES[level.name], level.unsafe_tests(upper)
+        chance_of_so_many = bdtrc(unsafe - 1, count, share)
+        if chance_of_so_many < 0.05:
+            warnings.append(
+                f"{unsafe} of {count} tests lie on the unsafe side of the {level.name} level, where "
+                f"{100 * share:.2g} % are expected. One factor may not suit all tests: look at their plot."
+            )
+    return warnings

@@ -79,6 +79,7 @@ class Plot:
     tied: list[str] = field(default_factory=list)  # further inputs that differ between the series
     marks: list[OverlayPoints] = field(default_factory=list)
     quantity: str = ""  # a name for all plotted columns together, if they have one
+    levels: dict[str, str] = field(default_factory=dict)  # of the columns whose fit has a factor from tests
 
     def panel_of(self, series: ChartSeries) -> tuple[Any, ...]:
         return tuple(series.keys[key] for key in self.panel_keys)

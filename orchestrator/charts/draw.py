@@ -21,6 +21,7 @@ from orchestrator.charts.words import Words, listing
 from orchestrator.study.chart_spec import ChartSpec
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
+from surrogates.levels import basis_before_factor
 
 __all__ = ["ChartData", "Drawn", "draw_chart", "plan_chart", "refuse_overwriting"]
 
@@ -33,7 +34,8 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
     pictures = [folder / f"{spec.name}.{kind}" for kind in _PICTURES]
     refuse_overwriting(spec, data, folder)
     try:
-        plot, words = plan_chart(spec, data), Words(spec, data.units)
+        plot = plan_chart(spec, data)
+        words = Words(spec, data.units, plot.levels)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             figure = chart_figure(spec, plot, words)
@@ -83,13 +85,22 @@ def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
         add_tests(cases, plot, overlay)
     if fixed := {name: value for name, value in data.fixed.items() if name not in plot.held}:
         plot.notes.append(f"In all cases: {cases.words.settings(fixed)}.")
-    if basis := data.basis(spec.targets):
-        plot.notes.append(basis)
+    plot.notes += _basis_notes(spec, data, plot)
     if spec.note:
         plot.notes.append(spec.note)
     if set(spec.y) <= set(data.shear_capacities):
         plot.quantity = "Shear capacity"
     return plot
+
+
+def _basis_notes(spec: ChartSpec, data: ChartData, plot: Plot) -> list[str]:
+    """Say what kind of values the plotted columns hold."""
+    notes = []
+    if without_level := [column for column in spec.targets if column not in plot.levels]:
+        notes.append(data.basis(without_level))
+    if plot.levels:
+        notes.append(basis_before_factor(data.basis(list(plot.levels))))
+    return [note for note in notes if note]
 
 
 def _state_inputs(cases: ChartCases, plot: Plot) -> None:

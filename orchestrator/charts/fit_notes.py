@@ -10,6 +10,7 @@ from orchestrator.charts.route import FreeColumns
 from orchestrator.charts.trace import FittedCurve
 from orchestrator.charts.words import count, listing, number
 from surrogates import Fit
+from surrogates.exports.level_facts import level_statement
 
 MOST_COMPARED_CASES = 5000
 
@@ -37,12 +38,19 @@ def _study_fit(cases: ChartCases, fit: Fit, solved: pd.DataFrame) -> str:
     text = f"the fit '{fit.name}' of {cases.words.name(fit.target)} ({kind}; {_errors(cases, [fit])})."
     # The fit may have been made from other cases than those that the chart selects.
     rows = solved.iloc[:: max(1, len(solved) // MOST_COMPARED_CASES)]
-    misses = (fit.predict(rows[fit.inputs])["predicted"] - rows[fit.target]).abs()
+    misses = (fit.predict(rows[fit.inputs])["predicted"] / fit.level_factor - rows[fit.target]).abs()
     if fit.errors.relative:
         misses = misses / rows[fit.target].abs()
     if misses.max() > 1.05 * max(fit.errors.cross_validated.worst, fit.errors.fitted.worst, 1e-9):
         miss = _error(misses.max(), fit.errors.relative, cases.words.unit(fit.target))
         text += f" It misses cases selected here by up to {miss}."
+    if fit.level:
+        text += (
+            f" {level_statement(fit.level)} Duration of load, moisture and other failures are not covered. "
+            "The procedure must be checked against the standard. Solved cases are shown without the factor."
+        )
+        if cases.spec.band:
+            text += " The interval leaves out the scatter of the tests."
     return f"{text} {fit.note}".strip()
 
 

@@ -50,7 +50,9 @@ def fitted_plot(cases: ChartCases) -> Plot:
     notes += follower_notes(cases, parts, stepped)
     notes += ignored_notes(free, sources, parts, stepped)
     notes += series_notes(cases, series, nearby)
-    return Plot(series, layout.panel_keys, layout.line_keys, cases.held | holds, notes, fitted=True)
+    plot = Plot(series, layout.panel_keys, layout.line_keys, cases.held | holds, notes, fitted=True)
+    plot.levels = {each.plotted: each.fit.level.name for each in sources if each.fit and each.fit.level}
+    return plot
 
 
 def _needed_inputs(free: FreeColumns, sources: list[CurveSource]) -> tuple[list[str], list[str]]:

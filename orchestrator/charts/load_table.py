@@ -150,9 +150,11 @@ def write_load_table(spec: ChartSpec, plot: Plot, words: Words, folder: Path) ->
     write_table(rows, csv)
 
     rounding = "down " if spec.table.rounding == "down" else ""
+    further = "further " if plot.levels else ""
     remarks = [
         *plot.notes,
-        f"Values are rounded {rounding}to {spec.table.digits} digits. The table adds no safety factor.",
+        f"Values are rounded {rounding}to {spec.table.digits} digits. "
+        f"The table adds no {further}safety factor.",
         "An empty cell has no solved case or lies outside the range of validity.",
     ]
     head: list[SheetRow] = [("bold", [spec.title or spec.name]), *(("plain", [each]) for each in remarks)]

@@ -38,6 +38,8 @@ class CurveSource:
 
     @property
     def name(self) -> str:
+        if self.fit and self.fit.level:
+            return f"fit {self.fit.name}, {self.fit.level.name} level"
         return f"fit {self.fit.name}" if self.fit else "Gaussian process"
 
     def ignores(self, free: FreeColumns) -> list[str]:
@@ -103,10 +105,10 @@ def _named(free: FreeColumns, plotted: str, name: str) -> CurveSource:
 
 
 def _best(free: FreeColumns, plotted: str) -> CurveSource | None:
-    """Return the most accurate fit that covers the chart. One on the safe side is used only by name."""
+    """Return the most accurate fit that covers the chart. One with a factor is used only by name."""
     cases = free.cases
     known = {*cases.inputs, *free.drivers.values()}
-    fits = [fit for fit in cases.data.fits.values() if not fit.safe_share]
+    fits = [fit for fit in cases.data.fits.values() if not fit.safe_share and not fit.level]
     for fit in sorted(fits, key=lambda each: (not each.errors.relative, each.errors.cross_validated.rms)):
         source = _from_fit(cases, plotted, fit)
         if source and not source.ignores(free) and all(map(free.has_levels, source.needs - known)):

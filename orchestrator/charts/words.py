@@ -56,9 +56,13 @@ def round_middle(values: pd.Series) -> float:
 class Words:
     """Names and units of the columns of one chart."""
 
-    def __init__(self, spec: ChartSpec, units: Mapping[str, str]) -> None:
-        self._labels = spec.labels
+    def __init__(
+        self, spec: ChartSpec, units: Mapping[str, str], levels: Mapping[str, str] | None = None
+    ) -> None:
+        self._labels = dict(spec.labels)
         self.units = {column: "" if unit == "-" else unit for column, unit in {**units, **spec.units}.items()}
+        for column, level in (levels or {}).items():
+            self._labels[column] = f"{self.name(column)}, {level} value"
 
     def name(self, column: str) -> str:
         """Return the user's label, or the column's name less the unit that it may end with."""

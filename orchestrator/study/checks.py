@@ -157,6 +157,9 @@ def _check_fits_exist(file: StudyFile) -> None:
 
 
 def _check_tests_exist(study: Study) -> None:
+    for fit in study.file.fit:
+        if fit.level and not fit.tests:
+            raise InputError(f"the fit '{fit.name}' has a level, which is found from tests. Add 'tests'.")
     of_fits = [fit.tests for fit in study.file.fit if fit.tests]
     of_charts = [tests.file for chart in study.file.chart for tests in chart.tests]
     for name in [*of_fits, *of_charts]:

@@ -140,8 +140,8 @@ def _tests(sheet: Worksheet, fit: FitRecord, level: DesignLevel) -> None:
     """List the tests and the ends of each level's line, and plot them."""
     headings, columns = zip(*columns_of_tests(fit, level), strict=True)
     _append(sheet, headings, bold=True)
-    for row in zip(*columns, strict=True):
-        sheet.append(row)
+    for values in zip(*columns, strict=True):
+        sheet.append(values)
     last, width, end = sheet.max_row, len(headings), axis_ticks(level)[-1]
     chart = ScatterChart()
     dots = Series(

@@ -37,7 +37,8 @@ class Inputs:
         self._parameters = parameters
 
     def given(self, *names: str) -> list[str]:
-        return [name for name in names if not is_blank(self._values.get(name))]
+        values = self._values
+        return [name for name in names if name in values and not is_blank(values[name])]
 
     def blank(self, *names: str) -> list[str]:
         return [name for name in names if name in self._values and is_blank(self._values[name])]
@@ -53,6 +54,9 @@ class Inputs:
                 raise IncompleteCase(f"{name} is not given")
             return value
         value = self._values[name]
+        # Nearly every value passes here, and a large design reads millions.
+        if type(value) in (float, int) and 1e-12 <= abs(value) <= 1e15:
+            return float(value)
         if is_blank(value):
             raise InvalidCase(f"{name} has no value")
         if isinstance(value, str | bool) or not math.isfinite(value):

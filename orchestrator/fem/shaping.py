@@ -10,6 +10,7 @@ from orchestrator.beams.description import Description, Moduli
 from orchestrator.beams.holes import web_top
 from orchestrator.beams.member import EndNotch, Hole, Member, Section, are_alike, row_positions
 from orchestrator.beams.rounding import ratio
+from orchestrator.beams.statics import PointLoad
 from orchestrator.fem.shape import Bearing, Layer, NotchCut, NotchedEnd, Segment, Shape, WholeBeam
 from orchestrator.fem.shaping_reinforcement import reinforced
 
@@ -31,15 +32,21 @@ def shape_of(beam: Description) -> Shape:
         raise InvalidCase("the finite elements need holes of one size and offset")
     count, spacing = len(member.holes), ratio(beam.hole_spacing, depth)
     first = member.holes[0]
-    length, height = ratio(first.length, depth), ratio(first.height, depth)
-    radius, offset = ratio(first.radius, depth), ratio(first.offset, depth)
-    holes = tuple(Hole(x, length, height, radius, offset) for x in row_positions(count, length + spacing))
-    half_extent = (count * length + (count - 1) * spacing) / 2
+    sizes = [ratio(size, depth) for size in (first.length, first.height, first.radius, first.offset)]
+    holes = _row(count, spacing, *sizes)
+    half_extent = (count * holes[0].length + (count - 1) * spacing) / 2
     reach = ratio(max(_LEAST_REACH, half_extent + _REACH_BEYOND_EDGE))
     if member.is_whole_beam:
         return reinforced(_whole_beam(member, layers, holes, reach, refinement), beam)
     end = ratio(reach + _BEYOND_REACH)
     return reinforced(Segment(layers, holes, -end, end, reach, refinement), beam)
+
+
+@lru_cache(maxsize=256)
+def _row(
+    count: int, spacing: float, length: float, height: float, radius: float, offset: float
+) -> tuple[Hole, ...]:
+    return tuple(Hole(x, length, height, radius, offset) for x in row_positions(count, length + spacing))
 
 
 @lru_cache(maxsize=256)
@@ -69,7 +76,9 @@ def _whole_beam(
     bearings = []
     for support in member.supports:
         bearings.append(Bearing(place(support.position), -0.5, ratio(support.bearing_length, depth)))
-    for load in member.statics.points:
+    for load in member.loads:
+        if not isinstance(load, PointLoad):
+            raise InvalidCase("the finite elements take only point loads on a whole beam")
         bearings.append(Bearing(place(load.position), 0.5, ratio(load.bearing_length, depth)))
     return WholeBeam(
         layers, holes, place(member.left), place(member.right), reach, refinement, tuple(bearings)

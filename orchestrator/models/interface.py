@@ -57,6 +57,7 @@ class Column(NamedTuple):
     unit: str
     main: bool = True
     shear_capacity: bool = False  # a method's shear force at cracking, or a fractile of it
+    weibull_shape: str | None = None  # if it is a Weibull distribution's mean: the input that holds the shape
 
 
 class Export(NamedTuple):

@@ -60,6 +60,7 @@ class Page:
             "design": tables.design(study),
             "inputs": tables.inputs(study, results),
             "spreads": tables.spreads(study, results),
+            "scatter": _scatter(study, results),
             "all_rows": tables.all_rows(study, results),
             "row_notes": tables.row_notes(results),
             "versions": tables.versions(),
@@ -91,6 +92,14 @@ def _case(study: Study, results: pd.DataFrame, case: ShownCase) -> dict[str, Any
         "plots": draw_stresses(case, case.solved.field) if case.solved.field else None,
         "places": {name: crack_place(case, name) for name in case.solved.outcomes},
     }
+
+
+def _scatter(study: Study, results: pd.DataFrame) -> dict[str, Any] | None:
+    if not study.parameters.distributions:
+        return None
+    from orchestrator.report.scatter import scatter_section
+
+    return scatter_section(study, results)
 
 
 def _fits(fits: "Mapping[str, Fit]") -> list[Any]:

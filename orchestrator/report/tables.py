@@ -46,7 +46,7 @@ def unit_of(study: Study, name: str) -> str:
 
 def design(study: Study) -> str:
     asked, parts = study.file.design, []
-    if study.parameters.sampled:
+    if study.parameters.dimensions:
         parts.append(f"{asked.samples} samples from {_METHODS.get(asked.method)} with seed {asked.seed}")
         if study.file.adaptive:
             parts[-1] += ", extended adaptively"
@@ -67,6 +67,9 @@ def inputs(study: Study, results: pd.DataFrame) -> list[Input]:
         if limits := parameters.sampled.get(name):
             values = f"{number(limits.min)} to {number(limits.max)}"
             source = "sampled on a log scale" if limits.scale == "log" else "sampled"
+        elif scatter := parameters.distributions.get(name):
+            values = f"mean {number(scatter.mean)}, CoV {number(100 * scatter.cov)} %"
+            source = f"{scatter.distribution} distribution"
         elif name in parameters.derived:
             source = f"= {parameters.derived[name].text}"
         elif len(distinct) == 1 and results[name].notna().all():

@@ -26,17 +26,18 @@ def tied_inputs(study: Study, fixed: Collection[str]) -> dict[str, str]:
 
 def basis_of(study: Study, results: StudyResults, targets: Iterable[str]) -> str:
     """Say what kinds of load these columns are computed from, and pass on a doubt about the units."""
-    computed = [name for name in _with_sources(study, targets) if name in study.outputs]
+    computed = [name for name in with_sources(study, targets) if name in study.outputs]
     return with_doubt(study.model.basis(computed), results.doubts)
 
 
 def definitions_of(study: Study, names: Collection[str]) -> dict[str, str]:
     """Return the expressions that define these columns."""
     derived = study.parameters.derived | study.derived
-    return {name: derived[name].text for name in _with_sources(study, names) if name in derived}
+    return {name: derived[name].text for name in with_sources(study, names) if name in derived}
 
 
-def _with_sources(study: Study, names: Iterable[str]) -> list[str]:
+def with_sources(study: Study, names: Iterable[str]) -> list[str]:
+    """Return these names, and after them all that they are derived from."""
     derived, found = study.parameters.derived | study.derived, list(names)
     for name in found:  # The list grows until every derived name in it is explained.
         if name in derived:

@@ -8,14 +8,14 @@ import pandas as pd
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about
 from orchestrator.models.interface import Plan
-from orchestrator.study.sampling import stretch, unit_points
+from orchestrator.study.sampling import scattered, stretch, unit_points
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
 
 
 def design_points(study: Study) -> np.ndarray:
     design = study.file.design
-    return unit_points(design.method, design.samples or 1, len(study.parameters.sampled), design.seed)
+    return unit_points(design.method, design.samples or 1, len(study.parameters.dimensions), design.seed)
 
 
 def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
@@ -36,8 +36,11 @@ def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
     for (name, levels), position in zip(parameters.levels.items(), level, strict=True):
         values[name] = pd.Series(levels).to_numpy()[position]
     # By name, so that reordering the study file moves no point.
-    for unit, name in zip(points.T, sorted(parameters.sampled), strict=True):
-        values[name] = stretch(unit, parameters.sampled[name])[sample]
+    for unit, name in zip(points.T, sorted(parameters.dimensions), strict=True):
+        if name in parameters.distributions:
+            values[name] = scattered(unit, parameters.distributions[name])[sample]
+        else:
+            values[name] = stretch(unit, parameters.sampled[name])[sample]
     cases = pd.DataFrame(values | study.defaults, index=sample)
     for name, by_material in study.preset_values.items():
         cases[name] = cases["material"].map(by_material).astype(float)

@@ -17,6 +17,7 @@ def check_study(study: Study) -> None:
     _check_names_are_free(study)
     _check_own_names(study)
     _check_references(study)
+    _check_scatter(study)
     _check_sampling(study)
     _check_size(study)
     _check_product_names(study.file)
@@ -64,7 +65,7 @@ def _names_in_use(study: Study) -> set[str]:
     used = _names([*study.parameters.derived.values(), *study.where, *study.derived.values()])
     for product in (*study.file.fit, *study.file.chart):
         used.update(product.columns())  # type: ignore[attr-defined]
-    return used | study.model.also_reads
+    return used | study.file.statistics.columns() | study.model.also_reads
 
 
 def _mistake(study: Study, name: str) -> str | None:
@@ -101,8 +102,35 @@ def _check_references(study: Study) -> None:
             raise InputError(f"[units] cannot change '{name}', which is always in {study.units[name]}.")
 
 
+def _check_scatter(study: Study) -> None:
+    scattering, limits = list(study.parameters.distributions), study.file.statistics.limits()
+    if limits and not scattering:
+        raise InputError(
+            '[statistics] needs a parameter such as { distribution = "lognormal", mean = 0.3, cov = 0.2 }.'
+        )
+    if scattering and study.file.design.method == "grid":
+        raise InputError(
+            f"'parameters.{scattering[0]}' is a distribution. Sample it with "
+            'method = "sobol" or "lhs" and samples under [design].'
+        )
+    if scattering and study.file.adaptive:
+        raise InputError(
+            f"the samples of [adaptive] would not follow the distribution of '{scattering[0]}'. "
+            "Remove [adaptive], or give a range."
+        )
+    results = [*study.outputs, *study.derived]
+    for column, side, limit in limits:
+        if column not in results:
+            raise InputError(f"'statistics.{side}': '{column}' is no result. {suggestion(column, results)}")
+        if isinstance(limit, str) and limit not in [*study.inputs, *results]:
+            raise InputError(
+                f"'statistics.{side}.{column}': a limit is a number or the name of a column, "
+                f"not {limit!r}. {suggestion(limit, [*study.inputs, *results])}"
+            )
+
+
 def _check_sampling(study: Study) -> None:
-    design, adaptive, sampled = study.file.design, study.file.adaptive, list(study.parameters.sampled)
+    design, adaptive, sampled = study.file.design, study.file.adaptive, study.parameters.dimensions
     if design.method == "grid":
         if sampled:
             raise InputError(

@@ -1,6 +1,6 @@
-"""Sorts the entries of [parameters] into levels, sampled ranges and expressions."""
+"""Sorts the entries of [parameters] into levels, sampled ranges, distributions and expressions."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.toml import validated
 from orchestrator.beams.inputs import Parameter
 from orchestrator.study.sampling import MOST_CASES, stretch
-from orchestrator.study.schema import Range
+from orchestrator.study.schema import Distribution, Range
 from orchestrator.tables.expressions import expression, in_order
 from surrogates.expression import Expression
 
@@ -22,6 +22,12 @@ class Parameters:
     levels: dict[str, list[Any]] = field(default_factory=dict)
     sampled: dict[str, Range] = field(default_factory=dict)
     derived: dict[str, Expression] = field(default_factory=dict)
+    distributions: dict[str, Distribution] = field(default_factory=dict)
+
+    @property
+    def dimensions(self) -> list[str]:
+        """The names that the design's method samples: the ranges and the distributions."""
+        return [*self.sampled, *self.distributions]
 
 
 def read_parameters(table: Mapping[str, Any], known: Mapping[str, Parameter]) -> Parameters:
@@ -30,10 +36,11 @@ def read_parameters(table: Mapping[str, Any], known: Mapping[str, Parameter]) ->
     for name, entry in table.items():
         key = f"parameters.{name}"
         choices = known[name].choices if name in known else ()
-        for word in (entry if isinstance(entry, list) else [entry]) if choices else ():
-            if word not in choices:
-                raise InputError(f"'{key}' cannot be {word!r}. {suggestion(str(word), choices)}")
-        if isinstance(entry, dict):
+        if choices:
+            _check_choices(entry, key, choices)
+        if isinstance(entry, dict) and entry.keys() & Distribution.model_fields.keys():
+            parameters.distributions[name] = validated(Distribution, entry, ("parameters", name))
+        elif isinstance(entry, dict):
             limits = validated(Range, entry, ("parameters", name))
             if limits.steps is None:
                 parameters.sampled[name] = limits
@@ -47,6 +54,12 @@ def read_parameters(table: Mapping[str, Any], known: Mapping[str, Parameter]) ->
             parameters.levels[name] = _levels(entry, key, name in known and not choices)
     parameters.derived = in_order(parameters.derived)
     return parameters
+
+
+def _check_choices(entry: Any, key: str, choices: Collection[str]) -> None:
+    for word in entry if isinstance(entry, list) else [entry]:
+        if word not in choices:
+            raise InputError(f"'{key}' cannot be {word!r}. {suggestion(str(word), choices)}")
 
 
 def _is_expression(entry: Any) -> bool:

@@ -1,10 +1,10 @@
-"""Points in the unit cube, and their values on the parameters' ranges."""
+"""Points in the unit cube, and their values on the parameters' ranges and distributions."""
 
 import warnings
 
 import numpy as np
 
-from orchestrator.study.schema import Range
+from orchestrator.study.schema import Distribution, Range
 
 MOST_CASES = 2_000_000
 
@@ -28,4 +28,16 @@ def stretch(unit: np.ndarray, limits: Range) -> np.ndarray:
     else:
         values = limits.min + (limits.max - limits.min) * unit
         values[np.abs(values) < 1e-13 * (limits.max - limits.min)] = 0
+    return _as_shown(values)
+
+
+def scattered(unit: np.ndarray, distribution: Distribution) -> np.ndarray:
+    """Map 0 to 1 onto a distribution, to the same digits."""
+    from orchestrator.study.distributions import fractiles  # SciPy's distributions are slow to import.
+
+    # A Sobol point can be exactly 0, where some distributions have no end.
+    return _as_shown(fractiles(distribution, np.clip(unit, 1e-10, 1 - 1e-10)))
+
+
+def _as_shown(values: np.ndarray) -> np.ndarray:
     return np.array([float(f"{value:.12g}") for value in values])

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Count, Strict, Texts, check_format, validated
@@ -28,6 +28,52 @@ class Range(Strict):
         if self.scale == "log" and self.min <= 0:
             raise ValueError('scale = "log" needs a min above zero')
         return self
+
+
+class Distribution(Strict):
+    """A parameter that scatters. `cov` is its standard deviation over the size of its mean."""
+
+    distribution: Literal["normal", "lognormal", "weibull", "gumbel"]
+    mean: float
+    cov: float
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if not 1e-4 <= self.cov <= 2:
+            raise ValueError("cov must lie between 0.0001 and 2. Write 20 % as 0.2, and a fixed value alone")
+        if self.mean == 0:
+            raise ValueError("a mean of 0 has no cov. Let a parameter of your own scatter, and subtract its mean")
+        if self.mean < 0 and self.distribution != "normal":
+            raise ValueError("the mean must be positive. Let the size scatter, and add the sign in an expression")
+        return self
+
+
+def _as_limits(entry: Any) -> list[float | str]:
+    limits = entry if isinstance(entry, list) else [entry]
+    if not all(type(limit) in (int, float, str) for limit in limits):
+        raise ValueError("a limit is a number, or the name of a column")
+    return [limit if isinstance(limit, str) else float(limit) for limit in limits]
+
+
+Limits = Annotated[list[float | str], BeforeValidator(_as_limits)]
+
+
+class Statistics(Strict):
+    """The limits whose probabilities are asked for, by the name of the result."""
+
+    below: dict[str, Limits] = {}
+    above: dict[str, Limits] = {}
+
+    def limits(self) -> list[tuple[str, str, float | str]]:
+        """Return the result, the side and the limit of each."""
+        found = []
+        for side, table in (("below", self.below), ("above", self.above)):
+            for column, limits in table.items():
+                found += [(column, side, limit) for limit in limits]
+        return found
+
+    def columns(self) -> set[str]:
+        return {*self.below, *self.above, *(limit for _, _, limit in self.limits() if isinstance(limit, str))}
 
 
 class Design(Strict):
@@ -68,6 +114,7 @@ class StudyFile(ModelKeys):
     units: dict[str, str] = {}
     fit: list[FitSpec] = []
     chart: list[ChartSpec] = []
+    statistics: Statistics = Statistics()
     adaptive: Adaptive | None = None
     cluster: Cluster | None = None
 

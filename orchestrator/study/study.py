@@ -53,7 +53,7 @@ class Study:
         return Given(
             parameters=[*self.file.parameters],
             levels=self.parameters.levels,
-            sampled=self.parameters.sampled,
+            sampled=self.parameters.dimensions,
             derived=self.parameters.derived,
             table=self.table.frame if self.table else pd.DataFrame(),
             table_units=self.table.units if self.table else {},
@@ -93,7 +93,7 @@ class Study:
         frame = self.given.table
         names = [name for name in frame if frame[name].nunique(dropna=False) > 1]
         names += [name for name, levels in self.parameters.levels.items() if len(set(levels)) > 1]
-        return [*names, *self.parameters.sampled]
+        return [*names, *self.parameters.dimensions]
 
     def tests(self, name: str, meanings: Mapping[str, str]) -> pd.DataFrame:
         """Read a table of tests. `meanings` maps its columns to the study's, whose units they get."""

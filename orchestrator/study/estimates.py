@@ -1,0 +1,86 @@
+"""Fractiles and probabilities from samples, with their sampling errors.
+
+A "joined" value also holds a Weibull criterion's own scatter. Each sample then stands for a Weibull
+distribution with the sample's value as its mean, and all of these are mixed in equal shares.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from orchestrator.base.arrays import Floats
+from orchestrator.study.distributions import weibull_cov
+
+CONFIDENCE = 0.95
+_TAIL = (1 - CONFIDENCE) / 2
+
+
+class Estimate(NamedTuple):
+    """A probability, and the interval that holds the true one with CONFIDENCE.
+
+    The errors are those of independent samples. A Latin hypercube has at most n / (n - 1) times their
+    variance (Owen 1997), and usually far less, as has a scrambled Sobol sequence.
+    """
+
+    probability: float
+    standard_error: float
+    low: float
+    high: float
+
+
+def fractile(values: Floats, probability: float) -> float:
+    """The i-th lowest of n values stands for (i - 1/2) / n, the middle of its share of the samples."""
+    return float(np.quantile(values, probability, method="hazen"))
+
+
+def lowest_fractile(values: Floats, missing: int, probability: float) -> float:
+    """Return the fractile if the missing values are all lower than the known ones."""
+    known_below = probability * (len(values) + missing) - missing
+    return fractile(values, known_below / len(values)) if known_below >= 0.5 else -math.inf
+
+
+def counted_probability(passing: int, known: int, missing: int) -> Estimate:
+    """The interval is Clopper and Pearson's (1934). It holds whether the missing samples pass or not."""
+    count, share = known + missing, passing / known
+    low = stats.binomtest(passing, count).proportion_ci(CONFIDENCE).low
+    high = stats.binomtest(passing + missing, count).proportion_ci(CONFIDENCE).high
+    # Where no sample passes, or all do, the formula's 0 would claim an exact result.
+    error = math.sqrt(share * (1 - share) / known) if 0 < passing < known else math.nan
+    return Estimate(share, error, low, high)
+
+
+def mean_probability(probabilities: Floats, missing: int) -> Estimate:
+    """Average each sample's own probability. The interval holds whatever those of the missing samples are."""
+    known, mean = len(probabilities), float(probabilities.mean())
+    if known < 2:
+        return Estimate(mean, math.nan, 0.0, 1.0)
+    error = float(stats.sem(probabilities))
+    margin = error * stats.t.isf(_TAIL, known - 1)
+    low, high = max(mean - margin, 0), min(mean + margin, 1)
+    return Estimate(mean, error, low * known / (known + missing), (high * known + missing) / (known + missing))
+
+
+def cracked_shares(means: Floats, shapes: Floats, load: Floats | float) -> Floats:
+    """Colling 1986, part 1, eq. 22 and 23: for each sample, the share of beams that has cracked at `load`."""
+    scales = means / special.gamma(1 + 1 / shapes)
+    with np.errstate(over="ignore"):
+        return -np.expm1(-((np.maximum(load, 0) / scales) ** shapes))
+
+
+def joined_fractile(means: Floats, shapes: Floats, probability: float) -> float:
+    """Return the load at which this share of all beams has cracked."""
+    own = means / special.gamma(1 + 1 / shapes) * (-math.log1p(-probability)) ** (1 / shapes)
+
+    def excess(load: float) -> float:
+        return float(cracked_shares(means, shapes, load).mean()) - probability
+
+    # It lies between the lowest and the highest of the samples' own fractiles.
+    return optimize.brentq(excess, own.min() / 2, own.max() * 2, xtol=1e-12 * own.min())
+
+
+def joined_cov(means: Floats, shapes: Floats) -> float:
+    """The variance is that between the samples' means, plus the mean of their own variances."""
+    variance = means.var() + np.mean((means * weibull_cov(shapes)) ** 2)
+    return float(math.sqrt(variance) / means.mean())

@@ -1,7 +1,7 @@
 """Makes what follows from the results: tables, fits, charts and the report."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -27,11 +27,17 @@ if TYPE_CHECKING:
     from surrogates import Fit
 
 
-def make_products(batch: Batch, results: StudyResults, products: Products, notes: Sequence[str]) -> None:
+def make_products(batch: Batch, results: StudyResults, products: Products, notes: list[str]) -> None:
     """Make nothing if the last run made it all from the same things, unless the user asks to redraw."""
     study, tables = batch.study, batch.computation.extra_tables()
     if batch.options.xlsx:
         tables = {"results.xlsx": results.table, **tables}
+    if study.parameters.distributions:
+        from orchestrator.study.scatter import scatter_of, summary
+
+        scatter = scatter_of(study, results.table)
+        tables = tables | scatter.tables()
+        notes += summary(scatter)
     key = digest(
         results_key(study, results),
         {name: _table_key(table) for name, table in tables.items()},
@@ -107,7 +113,7 @@ def _make_charts(
         units=study.units,
         fits=fits,
         varied=study.varied,
-        sampled=list(study.parameters.sampled),
+        sampled=list(study.parameters.dimensions),
         derived=study.parameters.derived | study.derived,
         base=study.origin.folder,
         # A preset's constants and the other defaults would bury these.

@@ -85,7 +85,9 @@ def _histogram(study: Study, sample: Sample, row: dict[str, Any]) -> dict[str, s
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # The caption repeats the name.
-        histogram(_label(study, sample.column), values, edges, row["p5"], joined).savefig(picture, format="png")
+        histogram(_label(study, sample.column), values, edges, row["p5"], joined).savefig(
+            picture, format="png"
+        )
     caption = ", ".join(part for part in (sample.column, _levels(sample)) if part)
     if sample.missing:
         caption += f". Cases without a value, which it leaves out: {sample.missing}"

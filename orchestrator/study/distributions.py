@@ -1,4 +1,4 @@
-"""The values of an input that scatters, from the mean and the coefficient of variation of its distribution."""
+"""The values of an input that scatters, from its mean and its coefficient of variation."""
 
 import math
 

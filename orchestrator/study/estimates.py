@@ -42,24 +42,31 @@ def lowest_fractile(values: Floats, missing: int, probability: float) -> float:
 
 
 def counted_probability(passing: int, known: int, missing: int) -> Estimate:
-    """The interval is Clopper and Pearson's (1934). It holds whether the missing samples pass or not."""
-    count, share = known + missing, passing / known
-    low = stats.binomtest(passing, count).proportion_ci(CONFIDENCE).low
-    high = stats.binomtest(passing + missing, count).proportion_ci(CONFIDENCE).high
+    """The interval holds whether the missing samples pass or not."""
+    share = passing / known
     # Where no sample passes, or all do, the formula's 0 would claim an exact result.
     error = math.sqrt(share * (1 - share) / known) if 0 < passing < known else math.nan
-    return Estimate(share, error, low, high)
+    return Estimate(share, error, *_binomial_interval(passing, known, missing))
 
 
 def mean_probability(probabilities: Floats, missing: int) -> Estimate:
     """Average each sample's own probability. The interval holds whatever those of the missing samples are."""
     known, mean = len(probabilities), float(probabilities.mean())
-    if known < 2:
-        return Estimate(mean, math.nan, 0.0, 1.0)
-    error = float(stats.sem(probabilities))
-    margin = error * stats.t.isf(_TAIL, known - 1)
+    error = float(stats.sem(probabilities)) if known > 1 else math.inf
+    if error >= 0.1 * min(mean, 1 - mean):
+        # A few samples make up the mean, so their scatter says too little about the tail that none has met.
+        return Estimate(mean, math.nan, *_binomial_interval(mean * known, known, missing))
+    margin, count = error * stats.t.isf(_TAIL, known - 1), known + missing
     low, high = max(mean - margin, 0), min(mean + margin, 1)
-    return Estimate(mean, error, low * known / (known + missing), (high * known + missing) / (known + missing))
+    return Estimate(mean, error, low * known / count, (high * known + missing) / count)
+
+
+def _binomial_interval(passing: float, known: int, missing: int) -> tuple[float, float]:
+    """Clopper and Pearson 1934. For the low end no missing sample passes, and for the high end all do."""
+    failing = known - passing
+    low = stats.beta.ppf(_TAIL, passing, failing + missing + 1) if passing > 0 else 0.0
+    high = stats.beta.isf(_TAIL, passing + missing + 1, failing) if failing > 0 else 1.0
+    return float(low), float(high)
 
 
 def cracked_shares(means: Floats, shapes: Floats, load: Floats | float) -> Floats:

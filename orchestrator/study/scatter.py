@@ -149,12 +149,16 @@ def _probability(study: Study, sample: Sample, side: str, limit: float | str) ->
     values, limits, missing = sample.values[known], limits[known], sample.missing + int((~known).sum())
     messages = []
     if missing:
-        messages.append(f"BIASED: {missing} of {len(values) + missing} cases have no value; trust low and high")
+        messages.append(
+            f"BIASED: {missing} of {len(values) + missing} cases have no value; trust low and high"
+        )
     if not len(values):
         estimate = estimates.Estimate(math.nan, math.nan, 0.0, 1.0)
     elif sample.shape_name:
         cracked = estimates.cracked_shares(values, sample.shapes[known], limits)
         estimate = estimates.mean_probability(cracked if side == "below" else 1 - cracked, missing)
+        if math.isnan(estimate.standard_error):
+            messages.append("a few samples decide this estimate; take more samples, or use low and high")
     else:
         passing = int(np.sum(values < limits if side == "below" else values > limits))
         estimate = estimates.counted_probability(passing, len(values), missing)
@@ -191,23 +195,25 @@ def _table(rows: list[tuple[Sample, dict[str, Any]]]) -> pd.DataFrame:
 
 def summary(scatter: Scatter) -> list[str]:
     """Return what a reader must know before using the tables."""
-    lines = []
-    first_levels = scatter.statistics[0][0].levels if scatter.statistics else {}
-    for sample, row in scatter.statistics:
-        if sample.shape_name and len(sample.cases) and not first_levels:
-            lines.append(
-                f"{sample.column}: 5 % of the beams crack below {row['p5_joined']:.4g} (p5_joined). "
-                f"The inputs' scatter alone gives {row['p5']:.4g} (p5), which is a mean capacity."
-            )
-    if first_levels and any(sample.shape_name for sample, _ in scatter.statistics):
-        lines.append(f"In {STATISTICS}, 5 % of the beams crack below p5_joined. There p5 is a mean capacity.")
+    lines = _weibull_lines(scatter)
     if biased := sum(1 for sample, _ in scatter.statistics if sample.missing):
         lines.append(
             f"Cases without a value bias {biased} of the {len(scatter.statistics)} rows of {STATISTICS}. "
             "Read its column 'message'."
         )
     warnings = list(dict.fromkeys(each for sample, _ in scatter.statistics for each in sample.warnings))
-    lines += [f"In {STATISTICS}, {each}." for each in warnings[:4]]
+    lines += [f"Scatter: {each}." for each in warnings[:4]]
     if len(warnings) > 4:
         lines.append(f"{STATISTICS} has more warnings in its column 'message'.")
     return lines
+
+
+def _weibull_lines(scatter: Scatter) -> list[str]:
+    joined = [(sample, row) for sample, row in scatter.statistics if sample.shape_name and len(sample.cases)]
+    if any(sample.levels for sample, _ in joined):
+        return [f"In {STATISTICS}, 5 % of the beams crack below p5_joined. There p5 is a mean capacity."]
+    return [
+        f"{sample.column}: 5 % of the beams crack below {row['p5_joined']:.4g} (p5_joined). "
+        f"The inputs' scatter alone gives {row['p5']:.4g} (p5), which is a mean capacity."
+        for sample, row in joined
+    ]

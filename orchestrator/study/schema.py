@@ -42,9 +42,13 @@ class Distribution(Strict):
         if not 1e-4 <= self.cov <= 2:
             raise ValueError("cov must lie between 0.0001 and 2. Write 20 % as 0.2, and a fixed value alone")
         if self.mean == 0:
-            raise ValueError("a mean of 0 has no cov. Let a parameter of your own scatter, and subtract its mean")
+            raise ValueError(
+                "a mean of 0 has no cov. Let a parameter of your own scatter, and subtract its mean"
+            )
         if self.mean < 0 and self.distribution != "normal":
-            raise ValueError("the mean must be positive. Let the size scatter, and add the sign in an expression")
+            raise ValueError(
+                "the mean must be positive. Let the size scatter, and add the sign in an expression"
+            )
         return self
 
 

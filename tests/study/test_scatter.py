@@ -5,11 +5,12 @@ import re
 import tomllib
 from statistics import NormalDist
 
+import holebeam
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
-import holebeam
 from orchestrator.base.errors import InputError
 from orchestrator.study import estimates
 from orchestrator.study.cases import build_cases, design_points
@@ -102,7 +103,9 @@ def test_the_joined_values_agree_with_a_simulation_of_single_beams(tmp_path):
     assert math.isnan(derived.p5_joined)
     assert "without the criterion's own scatter" in derived.message
     simulated = [(loads < results["load_kN"].to_numpy()).mean(), (loads > 90).mean()]
-    assert list(pd.read_csv(tmp_path / "probabilities.csv")["probability"]) == pytest.approx(simulated, rel=0.03)
+    assert list(pd.read_csv(tmp_path / "probabilities.csv")["probability"]) == pytest.approx(
+        simulated, rel=0.03
+    )
     page = (tmp_path / "report.html").read_text()
     assert f"5 % of the beams crack below {pfm.p5_joined:.4g}" in page
     assert page.count('alt="Histogram of') == 3
@@ -114,7 +117,9 @@ def test_the_intervals_hold_the_true_probability_at_least_as_often_as_they_claim
     counted = averaged = 0
     for seed in range(100):
         points = unit_points(method, 128, 6, seed)
-        normals = np.column_stack([scattered(unit, Distribution(**law("normal", 1.0, 1.0))) for unit in points.T])
+        normals = np.column_stack(
+            [scattered(unit, Distribution(**law("normal", 1.0, 1.0))) for unit in points.T]
+        )
         passing = int((normals.sum(axis=1) < 6 + Z5 * math.sqrt(6)).sum())
         estimate = estimates.counted_probability(passing, 128, 0)
         counted += estimate.low < 0.05 < estimate.high
@@ -123,6 +128,17 @@ def test_the_intervals_hold_the_true_probability_at_least_as_often_as_they_claim
     assert min(counted, averaged) >= 95
 
 
+def test_a_probability_that_few_samples_decide_gets_a_wide_interval():
+    """Student's interval would miss this one, which is 1.4e-4 by quadrature, in over half of the seeds."""
+    z = np.linspace(-9, 9, 2001)
+    true = np.trapezoid(estimates.cracked_shares(4, 12, np.exp(0.355 * z)) * norm.pdf(z), z)
+    for seed in range(20):
+        loads = np.exp(0.355 * norm.ppf(unit_points("sobol", 256, 1, seed)[:, 0]))
+        estimate = estimates.mean_probability(estimates.cracked_shares(4, 12, loads), 0)
+        assert estimate.low < true < estimate.high
+
+
+@pytest.mark.filterwarnings("ignore:CHECK THE UNITS")
 def test_invalid_cases_are_named_and_widen_the_interval(tmp_path):
     study = tables({"f_t90k": law("normal", 0.5, 0.5)}, statistics={"below": {"V_din_na_kN": 0}})
     with pytest.warns(UserWarning, match="invalid"):
@@ -143,7 +159,9 @@ def test_a_table_a_range_and_a_condition(tmp_path):
     beams = pd.DataFrame({"mean": ["a", "b", "b", "c"], "hole_diameter": [100, 150, 150, 900]})
     design = {"method": "lhs", "samples": 20, "cases": beams, "where": "width < 120"}
     with pytest.warns(UserWarning, match="invalid"):
-        _, found = run(tmp_path, tables({"hole_diameter": None, "width": {"min": 90, "max": 130}}, design=design))
+        _, found = run(
+            tmp_path, tables({"hole_diameter": None, "width": {"min": 90, "max": 130}}, design=design)
+        )
     assert list(found["input_mean"]) == ["a", "b", "c"]
     assert list(found["samples"]) == [15, 15, 0]
     assert "left out 5 of 20 samples" in found["message"][0]
@@ -155,7 +173,7 @@ def test_the_points_of_ranges_are_those_of_the_release():
     ranges = {"f_t90k": 0.5, "width": {"min": 90, "max": 200}, "depth": {"min": 400, "max": 900}}
     study = build_study(tables(ranges))
     first = build_cases(study, design_points(study)).iloc[0]
-    assert (first["depth"], first["width"]) == (@POINTS@)
+    assert (first["depth"], first["width"]) == (604.974794295, 196.053224038)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +212,7 @@ def test_a_deck_of_the_users_own(tmp_path):
         "template": tmp_path / "bar.inp",
         "parameters": {"E": law("lognormal", 1000, 0.1)},
         "design": SOBOL | {"samples": 16},
-        "outputs": {"stretch": @OUT@},
+        "outputs": {"stretch": {"field": "DISP", "component": "D3", "node": 7}},
     }
     holebeam.run(study, tmp_path / "out", jobs=1, report=False)
     (row,) = pd.read_csv(tmp_path / "out/statistics.csv").itertuples()

@@ -61,7 +61,10 @@ class BeamModel(Model):
             for method in self.methods:
                 unit = columns.QUANTITIES[quantity].unit
                 name = columns.column(quantity, method.name)
-                found[name] = Column(unit, quantity in columns.LOADS, shear_capacity=quantity == "shear")
+                is_load = quantity in columns.LOADS
+                is_weibull_mean = is_load and isinstance(method, Criterion) and method.weibull
+                shape = "weibull_m" if is_weibull_mean else None
+                found[name] = Column(unit, is_load, shear_capacity=quantity == "shear", weibull_shape=shape)
         for each in self._setup.probabilities(given.names):
             of_shear = found[each.mean].shear_capacity and each.fractile is not None
             found[each.name] = Column(each.unit, shear_capacity=of_shear)

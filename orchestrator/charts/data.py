@@ -33,6 +33,7 @@ class Drawn:
 
     files: list[Path]
     notes: list[str]
+    caption: str = ""  # the remarks, if the picture does not hold them
 
 
 @dataclass

@@ -19,6 +19,7 @@ from orchestrator.charts.solved import solved_plot
 from orchestrator.charts.split import arrange
 from orchestrator.charts.words import Words, listing
 from orchestrator.study.chart_spec import ChartSpec
+from surrogates.atomic import atomic_write
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 from surrogates.levels import basis_before_factor
@@ -33,6 +34,7 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
     """Write NAME.png, .svg and .pdf, and the load table NAME.csv and .xlsx, into `folder`."""
     pictures = [folder / f"{spec.name}.{kind}" for kind in _PICTURES]
     refuse_overwriting(spec, data, folder)
+    caption = ""
     try:
         plot = plan_chart(spec, data)
         words = Words(spec, data.units, plot.levels)
@@ -41,8 +43,13 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
             figure = chart_figure(spec, plot, words)
             folder.mkdir(parents=True, exist_ok=True)
             for path in pictures:
-                style.save(figure, path)
-        tables = write_load_table(spec, plot, words, folder)
+                style.save(figure, path, spec.dpi, spec.editable_text)
+        files = pictures + write_load_table(spec, plot, words, folder)
+        if spec.caption:
+            caption = " ".join(plot.notes)
+            files.append(folder / f"{spec.name}.caption.txt")
+            with atomic_write(files[-1]) as file:
+                file.write(f"{caption}\n".encode())
     except (InputError, SurrogateError) as error:
         reason = str(error)
         raise InputError(reason if reason.endswith((".", "?")) else f"{reason}.") from None
@@ -55,12 +62,14 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
         notes.append("The font lacks some letters of the labels; they appear as boxes.")
     if any("collapsed to zero" in str(warning.message) for warning in caught):
         notes.append("The labels leave too little room for the panels; raise 'width'.")
-    return Drawn(pictures + tables, notes)
+    return Drawn(files, notes, caption)
 
 
 def refuse_overwriting(spec: ChartSpec, data: ChartData, folder: Path) -> None:
     """Raise InputError if a table of the chart's tests has the place of one of its files in `folder`."""
-    outputs = [(folder / f"{spec.name}.{kind}").resolve() for kind in (*_PICTURES, "csv", "xlsx")]
+    outputs = [
+        (folder / f"{spec.name}.{kind}").resolve() for kind in (*_PICTURES, "csv", "xlsx", "caption.txt")
+    ]
     for overlay in spec.tests:
         if (data.base / overlay.file).resolve() in outputs:
             raise InputError(f"its load table would overwrite {overlay.file}. Give the chart another name.")

@@ -1,8 +1,6 @@
 """The page of a chart: title, panels, legends and the remarks beneath."""
 
 import math
-import re
-import textwrap
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -14,6 +12,7 @@ from matplotlib.text import Text
 from orchestrator.charts import style
 from orchestrator.charts.artists import Painter
 from orchestrator.charts.data import Plot
+from orchestrator.charts.lettering import Lettering
 from orchestrator.charts.words import Words
 from orchestrator.study.chart_spec import ChartSpec
 
@@ -34,7 +33,7 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
         spare.remove()
     grid = grid[: len(panels)]
 
-    painter = Painter(spec, plot, words)
+    painter, lettering = Painter(spec, plot, words), Lettering(spec)
     letters = int(width * 12 / columns)
     y_label = _y_label(spec, plot, words)
     for index, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
@@ -42,20 +41,21 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
         painter.paint(axes, panel)
         if plot.panel_keys:
             heading = words.settings(dict(zip(plot.panel_keys, panel, strict=True)))
-            axes.set_title(_fold(heading, letters), **style.text(style.FONT_SIZE - 0.5), pad=4)
+            axes.set_title(lettering.label(heading, letters), **lettering.look(style.FONT_SIZE - 0.5), pad=4)
         if index + columns >= len(panels):
             axes.tick_params(labelbottom=True)
-            axes.set_xlabel(_fold(words.heading(spec.x, spec.x_label), letters), **style.text())
+            axes.set_xlabel(lettering.label(words.heading(spec.x, spec.x_label), letters), **lettering.look())
         if index % columns == 0:
-            axes.set_ylabel(_fold(y_label, int(body / rows * 13)), **style.text())
-    _scale(spec, grid, painter, 4 if width < 4.5 else (8, 6, 5)[columns - 1])
+            axes.set_ylabel(lettering.label(y_label, int(body / rows * 13)), **lettering.look())
+    _scale(spec, grid, painter, lettering, 4 if width < 4.5 else (8, 6, 5)[columns - 1])
     if painter.shading is not None:
         bar = figure.colorbar(
             painter.shading, ax=grid, aspect=25 * rows, pad=0.025, format=style.PlainNumbers()
         )
-        bar.set_label(_fold(words.heading(spec.targets[0], spec.z_label), int(body * 13)), **style.text())
+        z_label = words.heading(spec.targets[0], spec.z_label)
+        bar.set_label(lettering.label(z_label, int(body * 13)), **lettering.look())
         bar.ax.tick_params(labelsize=style.FONT_SIZE - 1, width=0.5)
-    _frame(figure, spec, plot, painter, grid[0])
+    _frame(figure, lettering, painter, grid[0])
     painter.label()
     return figure
 
@@ -66,12 +66,7 @@ def _y_label(spec: ChartSpec, plot: Plot, words: Words) -> str:
     return words.heading(spec.y[0], plot.quantity or ", ".join(map(words.name, spec.y)))
 
 
-def _fold(text: str, letters: int) -> str:
-    lines = re.sub(r"[\x00-\x09\x0b-\x1f]", " ", text).split("\n")
-    return "\n".join(textwrap.fill(line, letters, max_lines=6, placeholder=" ...") for line in lines)
-
-
-def _scale(spec: ChartSpec, grid: list[Axes], painter: Painter, ticks: int) -> None:
+def _scale(spec: ChartSpec, grid: list[Axes], painter: Painter, lettering: Lettering, ticks: int) -> None:
     first = grid[0]
     first.set(xscale="log" if spec.x_log else "linear", yscale="log" if spec.y_log else "linear")
     if spec.x_range:
@@ -82,12 +77,12 @@ def _scale(spec: ChartSpec, grid: list[Axes], painter: Painter, ticks: int) -> N
     if not painter.categories:
         style.number_axis(first.xaxis, ticks)
         return
-    names = [_fold(name, 18) for name in painter.categories]
+    names = [lettering.label(name, 18) for name in painter.categories]
     slant: dict[str, Any] = {}
     if len(names) * max(map(len, names)) > 7 * ticks:
         slant = {"rotation": 45 if len(names) < 2.5 * ticks else 90, "ha": "right", "rotation_mode": "anchor"}
     for axes in grid:
-        axes.set_xticks(range(len(names)), names, **style.text(style.SMALL_SIZE), **slant)
+        axes.set_xticks(range(len(names)), names, **lettering.look(style.SMALL_SIZE), **slant)
     first.set_xlim(-0.6, len(names) - 0.4)
 
 
@@ -96,59 +91,89 @@ def _inches(figure: Figure, artist: Artist) -> tuple[float, float]:
     return box.width / figure.dpi, box.height / figure.dpi
 
 
-def _paragraph(figure: Figure, text: str, room: float, **look: Any) -> Text:
+def _paragraph(figure: Figure, lettering: Lettering, text: str, room: float, **look: Any) -> Text:
     """Add text, broken into lines that are at most `room` inches long."""
     artist = figure.text(0, 0, "", va="bottom", linespacing=1.35, **look)
     letters = int(room * 150 / look["fontsize"])
     while True:
-        lines = re.sub(r"[\x00-\x09\x0b-\x1f]", " ", text).split("\n")
-        # A number stays on one line with its unit and its equals sign.
-        bound = (re.sub(r"(?<=\d) (?=%|mm|kN|MPa)| (?== )|(?<= =) ", "\0", line) for line in lines)
-        artist.set_text("\n".join(textwrap.fill(line, letters) for line in bound).replace("\0", " "))
+        artist.set_text(lettering.paragraph(text, letters))
         if _inches(figure, artist)[0] <= room or letters < 10:
             return artist
         letters = int(letters * 0.96)
 
 
-def _legend(figure: Figure, entries: dict[str, Any], title: str, letters: int, **layout: Any) -> Legend:
+def _legend(
+    figure: Figure, lettering: Lettering, entries: dict[str, Any], title: str, letters: int, **layout: Any
+) -> Legend:
     # Labels are filled in afterwards, because a legend drops those that begin with an underscore.
     blanks = ["-"] * len(entries)
-    legend = figure.legend(list(entries.values()), blanks, frameon=False, borderaxespad=0, **layout)
+    layout = {"frameon": False, "borderaxespad": 0, "fontsize": style.FONT_SIZE - 1} | layout
+    legend = figure.legend(list(entries.values()), blanks, **layout)
     for artist, label in zip(legend.get_texts(), entries, strict=True):
-        artist.set(text=_fold(label, letters), **style.text(style.FONT_SIZE - 1))
+        artist.set(text=lettering.label(label, letters), **lettering.look(style.FONT_SIZE - 1))
     if title:
         legend.set_title("-")
-        legend.get_title().set(text=_fold(title, letters + 4), **style.text(style.FONT_SIZE - 0.5))
+        heading = lettering.label(title, letters + 4)
+        legend.get_title().set(text=heading, **lettering.look(style.FONT_SIZE - 0.5))
     legend.set_in_layout(False)
     return legend
 
 
-def _frame(figure: Figure, spec: ChartSpec, plot: Plot, painter: Painter, first: Axes) -> None:
+def _legend_across(
+    figure: Figure, lettering: Lettering, entries: dict[str, Any], title: str, room: float, **layout: Any
+) -> Legend:
+    """Add a legend with as many columns, up to four, as fit into `room` inches."""
+    across = min(len(entries), 4)
+    while True:
+        legend = _legend(
+            figure, lettering, entries, title, int(room * 13), ncols=across, loc="lower center", **layout
+        )
+        if _inches(figure, legend)[0] <= room or across == 1:
+            return legend
+        legend.remove()
+        across -= 1
+
+
+def _legends(
+    figure: Figure, lettering: Lettering, painter: Painter, first: Axes, room: float
+) -> tuple[list[Legend], Legend | None]:
+    """Add the legends. Return those that need room below the panels, and one that needs it beside them."""
+    place, entries, key = painter.spec.legend, painter.entries(), painter.key
+    title = ", ".join(map(painter.words.heading, painter.plot.line_keys))
+    if not entries and place not in ("right", "below"):
+        entries, key = key, {}
+    below = [_legend_across(figure, lettering, key, "", room)] if key else []
+    if not entries:
+        return below, None
+    if place == "below":
+        return [*below, _legend_across(figure, lettering, entries, title, room, handlelength=3.6)], None
+    letters = min(22, int(figure.get_figwidth() * 3.5))
+    look: dict[str, Any] = {"handlelength": 3.6, "alignment": "left"}
+    if place == "right":
+        return below, _legend(figure, lettering, entries, title, letters, loc="upper right", **look)
+    look |= {"frameon": True, "edgecolor": style.GRID, "framealpha": 0.85, "borderaxespad": 0.5}
+    inside = _legend(figure, lettering, entries, title, 2 * letters, loc=place, **look)
+    inside.set_bbox_to_anchor((0, 0, 1, 1), first.transAxes)
+    return below, None
+
+
+def _frame(figure: Figure, lettering: Lettering, painter: Painter, first: Axes) -> None:
     """Grow the figure around the panels to take the title, the legends and the remarks."""
+    spec, notes = painter.spec, painter.plot.notes
     width, body = figure.get_size_inches()
     room = width - 2 * MARGIN
-    size = style.FONT_SIZE - 1
     below: list[Text | Legend] = []
-    if plot.notes:
-        below.append(
-            _paragraph(figure, " ".join(plot.notes), room, **style.text(style.SMALL_SIZE, "#3d3d3d"))
-        )
-    for across in range(min(len(painter.key), 4), 0, -1):
-        key = _legend(
-            figure, painter.key, "", int(room * 13), ncols=across, loc="lower center", fontsize=size
-        )
-        if _inches(figure, key)[0] <= room or across == 1:
-            below.append(key)
-            break
-        key.remove()
-    side, right = None, 0.0
-    if entries := painter.entries():
-        title = ", ".join(map(painter.words.heading, plot.line_keys))
-        look = {"loc": "upper right", "fontsize": size, "handlelength": 3.6, "alignment": "left"}
-        side = _legend(figure, entries, title, min(22, int(width * 3.5)), **look)
+    if notes and not spec.caption:
+        look = lettering.look(style.SMALL_SIZE, "#3d3d3d")
+        below.append(_paragraph(figure, lettering, " ".join(notes), room, **look))
+    legends, side = _legends(figure, lettering, painter, first, room)
+    below += legends
+    right, heading = 0.0, None
+    if side:
         right, tall = _inches(figure, side)
         body = max(body, tall + 0.4)
-    heading = _paragraph(figure, spec.title, room, **style.text(11), ha="center") if spec.title else None
+    if spec.title:
+        heading = _paragraph(figure, lettering, spec.title, room, **lettering.look(11), ha="center")
 
     top = _inches(figure, heading)[1] + 1.5 * MARGIN if heading else 0.0
     bottom = sum(_inches(figure, artist)[1] + MARGIN for artist in below)

@@ -110,13 +110,16 @@ def number_axis(axis: Axis, most_ticks: int = 8) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, dpi: int = DPI, editable_text: bool = False) -> None:
     """Write a PNG, SVG or PDF file whose bytes depend on nothing but the figure."""
     kind = path.suffix.removeprefix(".")
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     buffer = io.BytesIO()
     # These settings have no counterpart on the figure. Journals refuse the default Type 3 fonts.
-    with matplotlib.rc_context({"svg.hashsalt": path.stem, "pdf.fonttype": 42, "savefig.bbox": "standard"}):
-        figure.savefig(buffer, format=kind, dpi=DPI, facecolor="white", metadata=metadata)
+    settings: dict[Any, Any] = {"svg.hashsalt": path.stem, "pdf.fonttype": 42, "savefig.bbox": "standard"}
+    if editable_text:
+        settings["svg.fonttype"] = "none"
+    with matplotlib.rc_context(settings):
+        figure.savefig(buffer, format=kind, dpi=dpi, facecolor="white", metadata=metadata)
     with atomic_write(path) as file:
         file.write(buffer.getvalue())

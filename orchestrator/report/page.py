@@ -115,4 +115,5 @@ def _chart(name: str, drawn: "Drawn") -> dict[str, Any]:
     kind, file = "svg+xml", files[".svg"]
     if file.stat().st_size > max(_LARGEST_SVG, files[".png"].stat().st_size):
         kind, file = "png", files[".png"]
-    return {"name": name, "url": data_url(file.read_bytes(), kind), "notes": drawn.notes}
+    url = data_url(file.read_bytes(), kind)
+    return {"name": name, "url": url, "notes": drawn.notes, "caption": drawn.caption}

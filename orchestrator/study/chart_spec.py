@@ -5,10 +5,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from orchestrator.study.chart_math import check_math
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 
 Value = bool | float | str
+LegendPlace = Literal["right", "below", "upper left", "upper right", "lower left", "lower right"]
+_MOST_PIXELS = 10_000  # across a picture
 
 
 def _listed(value: Any) -> Any:
@@ -99,6 +102,12 @@ class ChartSpec(_ChartKeys):
     width: float | None = Field(default=None, ge=80, le=600, description="Width of the picture in mm")
     table: TableSpec = TableSpec()
 
+    math: bool = False
+    caption: bool = False
+    legend: LegendPlace = "right"
+    dpi: int = Field(default=200, ge=50, le=1200)
+    editable_text: bool = False
+
     _check_where = field_validator("where")(_expressions)
 
     @field_validator("name")
@@ -155,6 +164,23 @@ class ChartSpec(_ChartKeys):
         if self.contours and len(set(self.contours)) < len(self.contours):
             raise ValueError("'contours' lists a value twice")
         return self
+
+    @model_validator(mode="after")
+    def _can_be_printed(self) -> Self:
+        if self.width and self.width / 25.4 * self.dpi > _MOST_PIXELS:
+            raise ValueError(
+                f"the picture would be over {_MOST_PIXELS:,} pixels wide: lower 'dpi' or 'width'"
+            )
+        if self.math:
+            for text in self.texts():
+                check_math(text)
+        return self
+
+    def texts(self) -> list[str]:
+        """Return the user's own words on the chart."""
+        found = [self.title, self.note, self.x_label, self.y_label, self.z_label]
+        found += [*self.labels.values(), *self.units.values(), *(overlay.label for overlay in self.tests)]
+        return [text for text in found if text]
 
     @property
     def axes(self) -> list[str]:

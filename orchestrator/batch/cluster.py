@@ -1,12 +1,14 @@
-"""The executor that uses Dask: an existing scheduler, or jobs on Slurm or PBS through dask-jobqueue."""
+"""The executor that uses Dask: an existing scheduler, or one of its own with jobs on Slurm or PBS."""
 
 import contextlib
+import importlib.util
 import logging
 import shutil
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,48 +16,22 @@ from orchestrator.base.digests import code_identity
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.processes import Program
 from orchestrator.batch import remote
+from orchestrator.batch.job_queue import JobQueue
+from orchestrator.batch.queue_commands import Pbs, QueueCommands, Slurm
 from orchestrator.batch.store import Store
 from orchestrator.batch.worker import Job, JobResult
 from orchestrator.study.schema import Cluster
 
-_INSTALL = "Clusters need Dask. Install holebeam with its extra 'cluster', as in: pip install '.[cluster]'"
-
-
-def job_queue(options: Cluster, logs: Path, **more: Any) -> Any:
-    """Return a dask-jobqueue cluster that has submitted nothing yet. Each core is one worker."""
-    try:
-        from dask_jobqueue import PBSCluster, SLURMCluster
-    except ImportError:
-        raise InputError(_INSTALL) from None
-    kind = {"slurm": SLURMCluster, "pbs": PBSCluster}[options.kind]
-    try:
-        return kind(
-            cores=options.cores,
-            processes=options.cores,
-            memory=options.memory or f"{2 * options.cores} GiB",
-            walltime=options.walltime,
-            queue=options.queue,
-            account=options.account,
-            interface=options.interface,
-            python=options.python,
-            job_name="holebeam",
-            job_script_prologue=options.prologue,
-            job_extra_directives=options.directives,
-            log_directory=str(logs),
-            scheduler_options={"dashboard_address": None} | more,
-        )
-    except (ValueError, RuntimeError) as error:
-        raise InputError(f"[cluster]: {error}") from None
-
 
 class DaskExecutor:
+    """Works on a scheduler that is running: `scheduler` is its address, or a Dask cluster."""
+
     shares_files = False
 
-    def __init__(self, address: str | None, options: Cluster | None, logs: Path) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(_INSTALL) from None
+    def __init__(self, scheduler: Any) -> None:
+        _require_modules("distributed")
+        from distributed import Client
+
         self._run = uuid.uuid4().hex
         self._slots, self._counted = 1, 0.0
         with contextlib.ExitStack() as stack:
@@ -63,16 +39,10 @@ class DaskExecutor:
             log = logging.getLogger("distributed.client")
             stack.callback(log.setLevel, log.level)
             log.setLevel(logging.CRITICAL)
-            target = address
-            if options and not address:
-                _require_submit_command(options)
-                queue = target = stack.enter_context(job_queue(options, logs))
-                # Unlike a fixed number, this replaces the jobs that reach their wall time.
-                queue.adapt(minimum_jobs=options.jobs, maximum_jobs=options.jobs)
             try:
-                self._client = stack.enter_context(Client(target, timeout=10, set_as_default=False))
+                self._client = stack.enter_context(Client(scheduler, timeout=10, set_as_default=False))
             except (OSError, ValueError) as error:
-                raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
+                raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
             self._open = stack.pop_all()
 
     def slots(self) -> int:
@@ -83,11 +53,12 @@ class DaskExecutor:
         return self._slots
 
     def version_of(self, program: Program, store: Store, say: Callable[[str], None]) -> str | None:
-        with self._connected():
-            if not self._client.nthreads():
-                say("Waiting for the first Dask worker.")
-            while not (found := self._client.run(remote.describe, program, on_error="return")):
-                time.sleep(0.5)
+        if not (found := self._describe_workers(program)):
+            say("Waiting for the first Dask worker.")
+        while not found:
+            self.slots()  # raises if no worker will come
+            time.sleep(0.5)
+            found = self._describe_workers(program)
         for address, answer in found.items():
             if isinstance(answer, BaseException) or answer[0] != code_identity():
                 detail = f" ({answer})" if isinstance(answer, BaseException) else ""
@@ -101,6 +72,19 @@ class DaskExecutor:
                 f"The Dask workers differ in their {program.name}: {listed}. Install the same on all."
             )
         return versions.pop()
+
+    def _describe_workers(self, program: Program) -> dict[str, Any]:
+        """Return the answer or the error of each worker, but not of one that was lost meanwhile."""
+        from distributed.comm import CommClosedError
+
+        with self._connected():
+            answers = self._client.run(remote.describe, program, on_error="return")
+            alive = self._client.nthreads()
+        return {
+            address: answer
+            for address, answer in answers.items()
+            if address in alive and not isinstance(answer, CommClosedError)
+        }
 
     def submit(self, job: Job) -> "Future[JobResult]":
         outcome: Future[JobResult] = Future()
@@ -129,7 +113,7 @@ class DaskExecutor:
                 return JobResult(None, f"a Dask worker does not run this holebeam ({error})", {})
 
     @contextlib.contextmanager
-    def _connected(self) -> Any:
+    def _connected(self) -> Iterator[None]:
         try:
             yield
         except (CancelledError, OSError, RuntimeError) as error:
@@ -139,12 +123,66 @@ class DaskExecutor:
             ) from None
 
     def close(self) -> None:
-        with self._open, contextlib.suppress(Exception):
+        with self._open:
+            self._dismiss_workers()
+
+    def _dismiss_workers(self) -> None:
+        with contextlib.suppress(Exception):
             if self._client.status == "running":
                 self._client.run(remote.dismiss, self._run, on_error="ignore")
 
 
-def _require_submit_command(options: Cluster) -> None:
-    command = {"slurm": "sbatch", "pbs": "qsub"}[options.kind]
-    if not shutil.which(command):
-        raise InputError(f"[cluster] needs '{command}', which is not on this machine. Run on a login node.")
+class QueueExecutor(DaskExecutor):
+    """Starts a scheduler, and keeps jobs in a queue that bring its workers."""
+
+    def __init__(self, options: Cluster, logs: Path, say: Callable[[str], None]) -> None:
+        _require_modules("distributed", "dask_jobqueue", "cryptography")
+        from orchestrator.batch.dask_nodes import private_scheduler
+        from orchestrator.batch.job_script import job_script, network_interface
+
+        commands = _queue_commands(options.kind)
+        logs = logs.resolve()
+        logs.mkdir(exist_ok=True)
+        keys = logs / ".keys"
+        with contextlib.ExitStack() as stack:
+            cluster = stack.enter_context(private_scheduler(network_interface(options), keys))
+            super().__init__(cluster)
+            stack.callback(super().close)
+            script = partial(job_script, options, cluster.scheduler_address, keys=keys)
+            self._queue = JobQueue(commands, script, options.jobs, logs, say)
+            stack.callback(self._queue.close)
+            self._worker_names = cluster.scheduler.aliases  # the scheduler keeps this up to date
+            self._started = stack.pop_all()
+
+    def slots(self) -> int:
+        self._queue.maintain(set(self._worker_names))
+        return super().slots()
+
+    def result(self, done: "Future[JobResult]") -> JobResult:
+        self._queue.result_arrived()
+        return super().result(done)
+
+    def _dismiss_workers(self) -> None:
+        """They end with their jobs."""
+
+    def close(self) -> None:
+        self._started.close()
+
+
+def _queue_commands(kind: str) -> QueueCommands:
+    commands = Slurm() if kind == "slurm" else Pbs()
+    for program in commands.programs:
+        if not shutil.which(program):
+            raise InputError(
+                f"[cluster] needs '{program}', which is not on this machine. Run on a login node."
+            )
+    return commands
+
+
+def _require_modules(*names: str) -> None:
+    for name in names:
+        if not importlib.util.find_spec(name):
+            raise InputError(
+                f"Clusters need the package {name}. "
+                "Install holebeam with its extra 'cluster', as in: pip install '.[cluster]'"
+            )

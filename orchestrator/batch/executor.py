@@ -13,7 +13,7 @@ class Executor(Protocol):
     shares_files: bool  # whether its workers see the output folder
 
     def slots(self) -> int:
-        """Return how many jobs can run at once."""
+        """Return how many jobs can run at once. It is asked all the time, and raises if none ever will."""
 
     def version_of(self, program: Program, store: Store, say: Callable[[str], None]) -> str | None:
         """Return the version of a program on the workers, or None if they lack it."""

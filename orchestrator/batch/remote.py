@@ -1,6 +1,7 @@
 """The functions that run inside a Dask worker."""
 
 import threading
+import time
 from functools import cache
 
 from orchestrator.base.digests import code_identity
@@ -27,7 +28,12 @@ def perform(run: str, code: str, job: Job) -> JobResult:
         _, version = describe(program)
         if version != job.solve.version:
             return JobResult(None, f"a Dask worker has {program.name} {version}, not {job.solve.version}", {})
-    return _pool(run).perform(job)
+    result = _pool(run).perform(job)
+    if result.cause:
+        # A queue ends a job by a signal to each of its processes, and the solver may get it first. That is
+        # no fault of the case. In this time the worker ends too, and Dask gives the case to another.
+        time.sleep(1)
+    return result
 
 
 def dismiss(run: str) -> None:

@@ -4,6 +4,7 @@ import errno
 import queue
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 from orchestrator.batch.executor import Executor
 from orchestrator.batch.solver_files import SolverFiles
@@ -18,8 +19,14 @@ class Scheduler:
     """Only a few jobs per worker exist at a time, so memory does not grow with the design."""
 
     def __init__(
-        self, executor: Executor, files: SolverFiles, options: RunOptions, preload: tuple[str, ...]
+        self,
+        executor: Executor,
+        files: SolverFiles,
+        options: RunOptions,
+        preload: tuple[str, ...],
+        transaction: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
+        self._transaction = transaction  # joins writes to the store, since each commit waits for the disk
         self._executor, self._files, self._options, self._preload = executor, files, options, preload
         self.solved = 0  # the solves that it has finished
 
@@ -29,18 +36,14 @@ class Scheduler:
         running: dict[Future[JobResult], Task] = {}
         finished: queue.SimpleQueue[Future[JobResult]] = queue.SimpleQueue()
         while True:
-            while len(running) < 2 * self._executor.slots() and (task := next(tasks)):
-                future = self._executor.submit(self._job(task))
-                running[future] = task
-                future.add_done_callback(finished.put)
+            with self._transaction():
+                while len(running) < 2 * self._executor.slots() and (task := next(tasks)):
+                    future = self._executor.submit(self._job(task))
+                    running[future] = task
+                    future.add_done_callback(finished.put)
             if not running:
                 return
-            try:
-                done = finished.get(timeout=0.2)
-            except queue.Empty:
-                pass
-            else:
-                self._deliver(running.pop(done), self._executor.result(done))
+            self._deliver([(running.pop(done), self._executor.result(done)) for done in _arrived(finished)])
             tick()
 
     def _job(self, task: Task) -> Job:
@@ -52,17 +55,34 @@ class Scheduler:
         folder = self._files.workplace(task.solve.name) if self._executor.shares_files else None
         return Job(task.work, options.timeout, options.retries, self._preload, task.solve, keep, folder)
 
-    def _deliver(self, task: Task, result: JobResult) -> None:
+    def _deliver(self, results: list[tuple[Task, JobResult]]) -> None:
+        """A solve's own files go only after its commit, so that a kill in between loses nothing."""
+        with self._transaction():
+            for task, result in results:
+                if not result.cause:
+                    task.done(result.value)
+        for task, result in results:
+            if result.cause:
+                self._fail(task, result.cause, result)
+            elif task.solve:
+                self._files.succeeded(task.solve.name, result.files)
+                self.solved += 1
+
+    def _fail(self, task: Task, cause: str, result: JobResult) -> None:
         if result.disk_full and self._executor.shares_files:
             raise OSError(errno.ENOSPC, "No space left on device")
-        if result.cause:
-            evidence = self._files.failed(task.solve.name, result.files) if task.solve else None
-            task.failed(Failure(result.cause, str(evidence or "")))
-            return
-        task.done(result.value)
-        if task.solve:
-            self._files.succeeded(task.solve.name, result.files)
-            self.solved += 1
+        evidence = self._files.failed(task.solve.name, result.files) if task.solve else None
+        task.failed(Failure(cause, str(evidence or "")))
+
+
+def _arrived(finished: "queue.SimpleQueue[Future[JobResult]]") -> list["Future[JobResult]"]:
+    """Wait a moment for the first job to finish, and return all that have."""
+    arrived = []
+    with suppress(queue.Empty):
+        arrived.append(finished.get(timeout=0.2))
+    while not finished.empty():
+        arrived.append(finished.get())
+    return arrived
 
 
 def _tasks(computation: Computation, tick: Callable[[], None]) -> Iterator[Task | None]:

@@ -1,24 +1,21 @@
-"""The lock of an output folder, and the snapshot of progress that `holebeam status` reads.
+"""The snapshot of progress that `holebeam status` reads.
 
-The snapshot is a small file apart from the store, because SQLite cannot be read safely from another
-machine while it is written. Nothing here imports a numerical library.
+It is a small file apart from the store, so that any machine can read it without a lock.
+Nothing here imports a numerical library.
 """
 
 import json
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from orchestrator.base.causes import Cause
 from orchestrator.base.errors import InputError
+from orchestrator.batch.folder_lock import locked as locked
 from surrogates.atomic import atomic_write
 
 FORMAT = 1
-FILE, LOCK = "status.json", "run.lock"
+FILE = "status.json"
 
 
 @dataclass
@@ -72,28 +69,3 @@ def read_snapshot(folder: Path) -> Snapshot:
         ) from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged. Run the study again to rewrite it.") from None
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder. The system drops the lock with the process, so a kill leaves none behind."""
-    lock = FileLock(folder / LOCK)
-    try:
-        # The wait outlasts `holebeam status`, which tries the lock for an instant.
-        lock.acquire(timeout=0.5)
-    except Timeout:
-        raise InputError(f"Another run is using {folder}. Wait for it, or choose another --out.") from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def is_running(folder: Path) -> bool:
-    try:
-        with FileLock(folder / LOCK, timeout=0):
-            return False
-    except Timeout:
-        return True
-    except OSError:  # someone else's folder
-        return time.time() - (folder / FILE).stat().st_mtime < 60

@@ -1,17 +1,23 @@
-"""The SQLite store of an output folder. Only the coordinator writes to it, under the folder's lock."""
+"""The SQLite store of an output folder. Only the coordinator writes to it, under the folder's lock.
+
+It has a rollback journal. A write-ahead log would need shared memory, which network folders do not give.
+"""
 
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from orchestrator.base.errors import InputError
+from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.batch.folder_lock import locked, require_shared_locks
 from orchestrator.models.computation import SolverChoice, StoredSolve
 
 FORMAT = 1
 FILE = "store.sqlite"
+_WAIT = 60.0  # seconds that a reader and the writer wait for each other
 
 _SCHEMA = f"""
 BEGIN;
@@ -37,6 +43,20 @@ class Store:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
+        self._in_transaction = False
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Commit all that the block writes at its end, or nothing. Each commit has to wait for the disk."""
+        if self._in_transaction:
+            yield
+            return
+        self._in_transaction = True
+        try:
+            with self._db:
+                yield
+        finally:
+            self._in_transaction = False
 
     def solves(self, key: str) -> list[StoredSolve]:
         rows = self._db.execute("SELECT id, loads, warnings FROM solves WHERE shape = ? ORDER BY id", (key,))
@@ -51,7 +71,7 @@ class Store:
     def add_solve(
         self, key: str, loads: tuple[tuple[float, ...], ...], warnings: tuple[str, ...], content: bytes
     ) -> StoredSolve:
-        with self._db:
+        with self.transaction():
             row = self._db.execute(
                 "INSERT INTO solves VALUES (NULL, ?, ?, ?, ?)",
                 (key, json.dumps(loads), json.dumps(warnings), content),
@@ -64,7 +84,7 @@ class Store:
         )
 
     def drop_solves(self, key: str) -> None:
-        with self._db:
+        with self.transaction():
             self._db.execute("DELETE FROM solves WHERE shape = ?", (key,))
 
     def outcomes(self, key: str, group: str) -> dict[str, list[Any]]:
@@ -75,7 +95,7 @@ class Store:
 
     def add_outcomes(self, key: str, outcomes: Iterable[tuple[str, str, Sequence[Any]]]) -> None:
         rows = ((key, group, name, json.dumps(outcome)) for group, name, outcome in outcomes)
-        with self._db:
+        with self.transaction():
             self._db.executemany("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", rows)
 
     def last_solver(self) -> SolverChoice | None:
@@ -92,33 +112,109 @@ class Store:
         return json.loads(row[0]) if row else None
 
     def set_note(self, key: str, value: Any) -> None:
-        with self._db:
-            self._db.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", (key, json.dumps(value)))
+        row = (key, json.dumps(value))
+        if self._db.execute("SELECT 1 FROM notes WHERE key = ? AND value = ?", row).fetchone():
+            return
+        with self.transaction():
+            self._db.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", row)
 
 
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
+    """Open the store for writing, or make it. The caller holds the folder's lock."""
     path = folder / FILE
-    with closing(sqlite3.connect(path)) as connection:
-        try:
-            version = connection.execute("PRAGMA user_version").fetchone()[0]
-            foreign = not version and connection.execute("SELECT 1 FROM sqlite_master").fetchone()
-            if version > FORMAT:
-                raise InputError(
-                    f"{path} has format {version}, from a newer holebeam. Upgrade, or use another --out."
-                )
-            if foreign:
-                raise InputError(f"{path} is not a holebeam store. Move it away, or use another --out.")
-            # With a write-ahead log, a kill loses no commit and a reader never blocks the run.
-            connection.execute("PRAGMA journal_mode = WAL")
-            connection.execute("PRAGMA synchronous = NORMAL")
-            if not version:
-                connection.executescript(_SCHEMA)
+    with _explained(path), closing(sqlite3.connect(path, timeout=_WAIT)) as connection:
+        # Only in this mode can SQLite read a write-ahead log without shared memory (sqlite.org/wal.html, 8).
+        connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+        is_new = _check_format(connection, path) == 0
+        # This also moves what such a log holds into the store. The journal is emptied, not deleted, at each
+        # commit, because a virus scanner or a sync program may hold it open.
+        connection.execute("PRAGMA journal_mode = TRUNCATE")
+        connection.execute("PRAGMA locking_mode = NORMAL")
+        connection.execute("PRAGMA user_version").fetchone()  # the next read lets go of the lock
+        with suppress(OSError):
+            path.with_name(f"{FILE}-shm").unlink()
+        if is_new:
+            connection.executescript(_SCHEMA)
+        yield Store(connection)
+        connection.execute("PRAGMA journal_mode = DELETE")  # removes the empty journal
+
+
+@contextmanager
+def read_store(folder: Path) -> Iterator[Store]:
+    """Open the store for reading, also during a run and on another machine."""
+    path = folder / FILE
+    require_shared_locks(folder)
+    with _explained(path):
+        if _needs_writer(path):
+            with locked(folder), open_store(folder):
+                pass
+        with closing(_connect_to_read(path)) as connection:
+            _check_format(connection, path)
             yield Store(connection)
-        except sqlite3.DatabaseError as error:
-            if getattr(error, "sqlite_errorcode", 0) & 0xFF in (
-                sqlite3.SQLITE_NOTADB,
-                sqlite3.SQLITE_CORRUPT,
-            ):
-                raise InputError(f"{path} is damaged ({error}). Move it away to solve again.") from None
-            raise
+
+
+def _connect_to_read(path: Path) -> sqlite3.Connection:
+    address = quote(path.absolute().as_posix(), safe="/:")
+    if not address.startswith("/"):  # a drive of Windows
+        address = f"/{address}"
+    return sqlite3.connect(f"file://{address}?mode=ro", uri=True, timeout=_WAIT)
+
+
+def _needs_writer(path: Path) -> bool:
+    """Say if the store is missing, has a write-ahead log, or was left in the middle of a commit."""
+    if not path.is_file():
+        return True
+    with path.open("rb") as file:
+        if file.read(20)[18:] == b"\2\2":  # sqlite.org/fileformat.html, 1.3.3
+            return True
+    try:
+        with closing(_connect_to_read(path)) as connection:
+            return connection.execute("PRAGMA user_version").fetchone()[0] == 0
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_READONLY_ROLLBACK:
+            return True
+        raise
+
+
+def _check_format(connection: sqlite3.Connection, path: Path) -> int:
+    """Return the format of the store, which is 0 for an empty one."""
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has format {version}, from a newer holebeam. Upgrade, or use another --out."
+        )
+    if not version and connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+        raise InputError(f"{path} is not a holebeam store. Move it away, or use another --out.")
+    return version
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    """Turn SQLite's errors into their causes. It has the same text, "disk I/O error", for many."""
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+            raise InputError(f"{path} is damaged ({error}). Move it away to solve again.") from None
+        if name in ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_FSYNC"):
+            raise HolebeamError(
+                f"The disk of {path.parent} is full, over its quota or disconnected ({name}). "
+                "Finished work is stored: correct that and run again."
+            ) from None
+        if name.startswith("SQLITE_BUSY") or name.endswith("LOCK"):
+            raise HolebeamError(
+                f"{path} cannot be locked ({name}). Another program has it open, or the locks of its "
+                "file system do not work. Finished work is stored: correct that and run again."
+            ) from None
+        if name.startswith("SQLITE_IOERR") or name == "SQLITE_READONLY_DBMOVED":
+            raise HolebeamError(
+                f"The file system of {path} has failed ({name}). A network folder may be disconnected, or a "
+                "sync program may have replaced the file. Correct that and run again."
+            ) from None
+        if name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")):
+            raise InputError(
+                f"Cannot open {path}: {error}. Check your rights, and that no other program holds it."
+            ) from None
+        raise

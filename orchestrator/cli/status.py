@@ -12,11 +12,16 @@ def status(
 ) -> None:
     """Show progress and failures, also during a run."""
     from orchestrator.base.causes import cause_lines
-    from orchestrator.batch.status import FILE, duration, is_running, read_snapshot
+    from orchestrator.batch.folder_lock import HEARTBEAT, is_running
+    from orchestrator.batch.status import FILE, duration, read_snapshot
 
     beside = (folder.parent if folder.is_file() else folder) / "out"
-    if not (folder / FILE).is_file() and (beside / FILE).is_file():
+    if not (folder / FILE).is_file() and any((beside / name).is_file() for name in (FILE, HEARTBEAT)):
         folder = beside
+    is_going = (folder / HEARTBEAT).is_file() and is_running(folder)
+    if is_going and (not (folder / FILE).is_file() or read_snapshot(folder).state != "running"):
+        print("State:  starting, or waiting for the first worker of a cluster")
+        return
     snapshot = read_snapshot(folder)
     state = snapshot.state
     if state == "running" and not is_running(folder):

@@ -10,7 +10,7 @@ import pandas as pd
 from orchestrator.base.errors import InputError
 from orchestrator.batch.batch import RESULTS
 from orchestrator.batch.status import FILE, read_snapshot
-from orchestrator.batch.store import open_store
+from orchestrator.batch.store import read_store
 from orchestrator.beams.inputs import is_blank
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
@@ -36,7 +36,7 @@ class StoredCase:
         return self.plan.deck(Export(self.number, self.row, criterion, shear_kN), dialect)
 
     def fields(self, criterion: str | None, shear_kN: float | None) -> tuple[Results, list[str]]:
-        with open_store(self.out) as store:
+        with read_store(self.out) as store:
             return self.plan.fields(Export(self.number, self.row, criterion, shear_kN), self.solver, store)
 
 
@@ -53,7 +53,7 @@ def find_case(path: Path, number: int) -> StoredCase:
     """`path` is an output folder, or a study whose output is in out/."""
     out = _output_folder(path)
     study, row = read_study(study_of(out)), _row(out, number)
-    with open_store(out) as store:
+    with read_store(out) as store:
         points = design_points(study)
         if study.file.adaptive:
             points = stored_points(study, points, store)

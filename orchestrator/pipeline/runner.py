@@ -1,9 +1,8 @@
 """The whole chain, from a study to results, fits, charts and the report."""
 
-import contextlib
 import errno
-import sqlite3
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,9 +12,9 @@ from orchestrator.base.toml import validated
 from orchestrator.batch import signals
 from orchestrator.batch.batch import Batch
 from orchestrator.batch.executor import Executor
+from orchestrator.batch.folder_lock import locked
 from orchestrator.batch.local import LocalExecutor
 from orchestrator.batch.progress import Display, display
-from orchestrator.batch.status import locked
 from orchestrator.batch.store import FILE, Store, open_store
 from orchestrator.models.computation import SolverChoice
 from orchestrator.models.keys import RunOptions
@@ -30,7 +29,7 @@ def run_study(study: Study, out: str | PathLike[str] | None = None, **options: A
         return run
 
 
-@contextlib.contextmanager
+@contextmanager
 def open_run(
     study: Study,
     out: str | PathLike[str] | None = None,
@@ -49,8 +48,9 @@ def open_run(
     folder = study.origin.folder / "out" if out is None else Path(out)
     if not may_solve and not (folder / FILE).is_file():
         raise InputError(f"{folder} holds no run. Use 'holebeam run' first.")
+    shown = display(progress)
     on_cluster = may_solve and (scheduler or study.file.cluster)
-    with signals.stoppable(), contextlib.closing(LocalExecutor(options.jobs)) as local:
+    with signals.stoppable(), closing(LocalExecutor(options.jobs)) as local:
         if not on_cluster and not (folder / FILE).exists():
             local.warm_up(study.model.preload)
         points = design_points(study)
@@ -59,9 +59,8 @@ def open_run(
             _writing(folder),
             locked(folder),
             open_store(folder) as store,
-            contextlib.closing(_cluster(study, folder, scheduler) if on_cluster else local) as executor,
+            closing(_cluster(study, folder, scheduler, shown) if on_cluster else local) as executor,
         ):
-            shown = display(progress)
             if may_solve:
                 solver = _choose_solver(study, options, executor, store, shown)
             else:
@@ -71,18 +70,16 @@ def open_run(
             )
 
 
-@contextlib.contextmanager
+@contextmanager
 def _writing(folder: Path) -> Iterator[None]:
     """Make the folder, and explain what goes wrong with writing there."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         yield
-    except (OSError, sqlite3.OperationalError) as error:
-        full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if full or code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise HolebeamError(
-                f"The disk of {folder} is full or failing ({error}). "
+                f"The disk of {folder} is full ({error}). "
                 "Finished work is stored: free some space and run again."
             ) from None
         raise InputError(
@@ -90,10 +87,12 @@ def _writing(folder: Path) -> Iterator[None]:
         ) from None
 
 
-def _cluster(study: Study, folder: Path, scheduler: str | None) -> Executor:
-    from orchestrator.batch.cluster import DaskExecutor
+def _cluster(study: Study, folder: Path, scheduler: str | None, shown: Display) -> Executor:
+    from orchestrator.batch.cluster import DaskExecutor, QueueExecutor
 
-    return DaskExecutor(scheduler, study.file.cluster, folder / "cluster-logs")
+    if study.file.cluster and not scheduler:
+        return QueueExecutor(study.file.cluster, folder / "cluster-logs", shown.say)
+    return DaskExecutor(scheduler)
 
 
 def _choose_solver(

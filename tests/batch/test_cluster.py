@@ -1,4 +1,4 @@
-"""Dask with real processes on 127.0.0.1, and the job scripts for Slurm and PBS."""
+"""Dask with real processes on 127.0.0.1."""
 
 import json
 import os
@@ -13,8 +13,6 @@ import psutil
 import pytest
 from distributed import Client
 
-from orchestrator.batch.cluster import job_queue
-from orchestrator.study.schema import Cluster
 from tests.ccx.bars import BAR, MATERIAL, PEAK, write_template_study
 from tests.support import holebeam, processes_in, results, start, wait_for, write_study
 
@@ -98,33 +96,6 @@ def test_an_address_where_no_scheduler_answers_is_bad_input(tmp_path):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         done = holebeam("run", write_study(tmp_path), "--scheduler", address)
     assert (done.returncode, f"No Dask scheduler answers at {address}" in done.stderr) == (2, True)
-
-
-@pytest.mark.parametrize(
-    ("kind", "lines"),
-    [
-        (
-            "slurm",
-            ["#SBATCH -p long", "#SBATCH -A timber", "#SBATCH --cpus-per-task=8", "#SBATCH -t 08:00:00"],
-        ),
-        ("pbs", ["#PBS -q long", "#PBS -A timber", "#PBS -l walltime=08:00:00"]),
-    ],
-)
-def test_job_script(tmp_path, kind, lines):
-    options = Cluster(
-        kind=kind,
-        cores=8,
-        queue="long",
-        account="timber",
-        walltime="08:00:00",
-        prologue="module load calculix",
-    )
-    with job_queue(options, tmp_path, host="127.0.0.1") as cluster:
-        script = cluster.job_script()
-    assert {*lines, "module load calculix"} <= set(script.splitlines())
-    assert "--nthreads 1" in script
-    assert "--nworkers 8" in script
-    assert subprocess.run(["bash", "-n"], input=script, text=True, check=False).returncode == 0
 
 
 def test_a_template_travels_with_its_includes_and_functions(tmp_path, dask):

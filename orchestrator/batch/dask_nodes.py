@@ -62,7 +62,8 @@ def _key_files(security: Security, folder: Path) -> Iterator[None]:
                 f"The file system of {folder.parent} cannot keep the cluster's key from other users. "
                 "Choose another --out."
             )
-        for name, text in ((KEY, security.tls_worker_key), (CERTIFICATE, security.tls_worker_cert)):
+        tls = security.get_tls_config_for_role("worker")
+        for name, text in ((KEY, tls["key"]), (CERTIFICATE, tls["cert"])):
             with open(os.open(folder / name, os.O_WRONLY | os.O_CREAT, 0o600), "w", encoding="ascii") as file:
                 file.write(text)
         yield

@@ -1,7 +1,8 @@
 """The one error that this package raises for bad input."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+
+from surrogates.spelling import closest
 
 
 class SurrogateError(ValueError):
@@ -9,8 +10,8 @@ class SurrogateError(ValueError):
 
 
 def suggestion(name: str, known: Iterable[object]) -> str:
-    """Return the end of a message about the unknown `name`: the nearest known name, or all of them."""
+    """Return the end of a message about the unknown `name`: a near miss, or all known names."""
     names = sorted(map(str, known))
-    by_lower = {each.lower(): each for each in names}
-    close = get_close_matches(name.lower(), by_lower, n=1)
-    return f"Did you mean '{by_lower[close[0]]}'?" if close else f"Choose from: {', '.join(names)}."
+    if meant := closest(name, names):
+        return f"Did you mean '{meant}'?"
+    return f"Choose from: {', '.join(names)}."

@@ -3,8 +3,9 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError, model_validator
+from pydantic import ConfigDict, Field, FiniteFloat, ValidationError, model_validator
 
+from surrogates.choices import AnyLetterCase
 from surrogates.errors import SurrogateError, suggestion
 from surrogates.expression import Expression
 from surrogates.records import LevelName
@@ -35,7 +36,7 @@ _APPLIES_TO = {
 }
 
 
-class FitSpec(BaseModel):
+class FitSpec(AnyLetterCase):
     """The options of one fit; docs/fitting.md explains each. `method` is always set after validation."""
 
     model_config = ConfigDict(extra="forbid")

@@ -20,19 +20,21 @@ class Cause:
 
 
 def group_causes(status: str, problems: Iterable[tuple[int, str, str]]) -> list[Cause]:
-    """Group (case index, message, evidence), the commonest first."""
-    groups: dict[str, Cause] = {}
+    """Group (case index, message, evidence), the commonest first. A case may have several messages."""
+    first: dict[str, tuple[int, str, str]] = {}
+    cases: dict[str, set[int]] = {}
     patterns: dict[str, str] = {}
     for index, message, evidence in problems:
         if message not in patterns:
             patterns[message] = _NUMBER.sub("#", message)
-        groups.setdefault(patterns[message], Cause(status, 0, index + 1, message, evidence)).count += 1
-    ranked = sorted(groups.values(), key=lambda cause: -cause.count)
+        first.setdefault(patterns[message], (index + 1, message, evidence))
+        cases.setdefault(patterns[message], set()).add(index)
+    ranked = sorted(cases, key=lambda pattern: -len(cases[pattern]))
+    causes = [Cause(status, len(cases[pattern]), *first[pattern]) for pattern in ranked[:_MOST_CAUSES]]
     if rest := ranked[_MOST_CAUSES:]:
-        ranked[_MOST_CAUSES:] = [
-            Cause(status, sum(each.count for each in rest), rest[0].case, "other causes")
-        ]
-    return ranked
+        others = {index for pattern in rest for index in cases[pattern]}
+        causes.append(Cause(status, len(others), first[rest[0]][0], "other causes"))
+    return causes
 
 
 def cause_lines(causes: Iterable[Cause]) -> list[str]:

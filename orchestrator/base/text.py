@@ -6,9 +6,11 @@ import stat
 from os import PathLike
 from pathlib import Path
 
+from orchestrator.base.code_pages import first_foreign_word
 from orchestrator.base.errors import InputError
 
 MAX_TEXT_BYTES = 50_000_000
+_SAVE_AS_UTF8 = 'Save the file as UTF-8. In Excel, choose "CSV UTF-8" or .xlsx.'
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -62,10 +64,16 @@ def decode(data: bytes, path: str | PathLike[str]) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding or "UTF-8", "replace").count("\n") + 1
         raise InputError(
-            f"{path}, line {line}: this is not valid {encoding or 'UTF-8'} text. Save the file as UTF-8."
+            f"{path}, line {line}: this is not valid {encoding or 'UTF-8'} text. {_SAVE_AS_UTF8}"
         ) from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file, or it is damaged. Save it as plain UTF-8 text.")
+    if encoding == "Windows-1252" and (position := first_foreign_word(text)) is not None:
+        line = text.count("\n", 0, position) + 1
+        raise InputError(
+            f"{path}, line {line}: the text seems to be in a code page that cannot be read safely, such as "
+            f"a Cyrillic or East Asian one. {_SAVE_AS_UTF8}"
+        )
     # Old Windows tools end a file with Ctrl-Z, and translating line ends twice doubles the carriage return.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -11,13 +11,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.text import read_text
+from surrogates.choices import AnyLetterCase
 
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Count = Annotated[int, Field(ge=1)]
 Schema = TypeVar("Schema", bound=BaseModel)
 
 
-class Strict(BaseModel):
+class Strict(AnyLetterCase):
     """A table that takes no unknown key, and no text where a number is due."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
@@ -109,8 +110,15 @@ def _hint(text: str, error: str) -> str:
     _, _, place = error.partition("at line ")
     if not place:
         return ""
-    line = text.split("\n")[int(place.split(",")[0]) - 1].strip()
+    line = text.split("\n")[int(place.split(",")[0]) - 1]
     if not line:
         return ""
-    advice = 'Text, such as "= an expression" in a study, goes in straight quotes; decimals take a point.'
-    return f" The line reads: {line[:80]}. {advice}"
+    return f" The line reads: {line.strip()[:80]}. {_advice(line)}"
+
+
+def _advice(line: str) -> str:
+    if any(each.isspace() and each not in " \t" for each in line):
+        return "It has a no-break or wide space, as text copied from a web page can. Type its spaces again."
+    if "\\" in line:
+        return "In a path, write / and not \\."
+    return 'Text, such as "= an expression" in a study, goes in straight quotes; decimals take a point.'

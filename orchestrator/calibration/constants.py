@@ -7,6 +7,7 @@ from orchestrator.criteria.method import Criterion
 from orchestrator.models.beam.methods import methods_of
 from orchestrator.models.beam.names import known_parameters
 from orchestrator.validation.specimens import Specimens
+from surrogates.spelling import usual_spelling
 
 
 def _usable(model: str) -> dict[str, Criterion]:
@@ -19,6 +20,7 @@ def choose_criterion(model: str, name: str | None) -> Criterion:
     usable = _usable(model)
     if name is None:
         return usable.get("pfm") or usable["mean_stress"]
+    name = usual_spelling(name, methods_of(model))
     if name in usable:
         return usable[name]
     method = methods_of(model).get(name)

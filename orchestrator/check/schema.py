@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.toml import Strict, about, check_format, read_toml, validated
 from orchestrator.beams.strength_classes import EN_14080
+from surrogates.spelling import usual_spelling
 
 FORMAT = 1
 
@@ -180,6 +181,7 @@ class BeamFile(_Table):
     @field_validator("material")
     @classmethod
     def _known_class(cls, name: str) -> str:
+        name = usual_spelling(name, EN_14080)
         if name not in EN_14080:
             raise ValueError(f"there is no strength class {name!r:.40}. {suggestion(name, EN_14080)}")
         return name

@@ -25,7 +25,9 @@ def deck(
     from orchestrator.base.errors import InputError, suggestion
     from orchestrator.fem.standalone import DIALECTS
     from orchestrator.pipeline.case import find_case
+    from surrogates.spelling import usual_spelling
 
+    dialect = usual_spelling(dialect, DIALECTS)
     if dialect not in DIALECTS:
         raise InputError(f"There is no dialect '{dialect}'. {suggestion(dialect, DIALECTS)}")
     found = find_case(folder, case)

@@ -9,21 +9,36 @@ from typing import Annotated
 import typer
 
 from orchestrator.base.errors import InputError, suggestion
+from surrogates.spelling import usual_spelling
 
 _COMMANDS = {"study.toml": "run", "beam.toml": "check"}
 _TEMPLATES = "templates"
+_ABOUT = {
+    "beam-check": "The design check of a glulam floor beam with two holes",
+    "glulam": "The strength of glulam beams with holes, after Danielsson and Gustafsson 2011",
+    "hermelin": "I-joists with a hole in the web, after Hermelin 2006; a good first study",
+    "ijoist-general": "Hermelin's equation for I-joists, extended to other depths, flanges and moments",
+    "plate-with-hole": "A CalculiX deck of your own as the model",
+    "reinforcement": "The force in glued-in rods beside a round hole",
+    "round-holes": "A design formula for round holes in glulam, fitted to a study",
+    _TEMPLATES: "The CalculiX templates of the beam models, to change for your own use",
+}
 
 
 def init(
     example: Annotated[
-        str, typer.Argument(help="The example, such as hermelin or plate-with-hole; or templates.")
-    ],
+        str | None, typer.Argument(help="The example, such as hermelin. Leave it out to list them all.")
+    ] = None,
     folder: Annotated[
         Path | None, typer.Argument(help="Where to put it; by default a folder of its name.")
     ] = None,
 ) -> None:
     """Copy an example study, or the templates of the beam models."""
     examples = _examples()
+    if example is None:
+        _list(sorted(examples))
+        return
+    example = usual_spelling(example, examples)
     if example not in examples:
         raise InputError(f"There is no example '{example}'. {suggestion(example, examples)}")
     folder = folder or Path(example)
@@ -43,6 +58,13 @@ def _examples() -> dict[str, Traversable]:
     shipped = resources.files("orchestrator.runs").iterdir()
     examples = {each.name: each for each in shipped if any((each / name).is_file() for name in _COMMANDS)}
     return examples | {_TEMPLATES: resources.files("orchestrator.templates")}
+
+
+def _list(names: list[str]) -> None:
+    width = max(map(len, names))
+    for name in names:
+        print(f"{name:{width}}  {_ABOUT.get(name, '')}".rstrip())
+    print("\nCopy one with: holebeam init NAME")
 
 
 def _copy(files: dict[Path, Traversable], folder: Path) -> None:

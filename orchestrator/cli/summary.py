@@ -1,7 +1,9 @@
 """What `holebeam run` prints at its end."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from textwrap import shorten
 
 import pandas as pd
 
@@ -12,6 +14,8 @@ from orchestrator.pipeline.runner import Run
 from orchestrator.study.cases import design_points, make_plan
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
+
+_LONGEST_NOTE = 250  # characters
 
 
 def dry_run_lines(path: Path) -> tuple[list[str], bool]:
@@ -36,8 +40,7 @@ def summary_lines(run: Run) -> list[str]:
         f"in {duration(snapshot.seconds)}."
     ]
     lines += cause_lines(snapshot.causes)
-    noted = results.loc[(results["status"] == "ok") & (results["message"] != ""), "message"]
-    lines += _grouped("with a note", noted.to_dict())
+    lines += note_lines(run.row_notes)
     for name, column in run.study.outputs.items():
         if column.main and results[name].notna().any():
             lines.append(_range_line(results, name))
@@ -47,6 +50,19 @@ def summary_lines(run: Run) -> list[str]:
     if products.problems:
         lines += ["", *products.problems]
     return [*lines, "", f"In {run.out}:", *_file_lines(run)]
+
+
+def note_lines(row_notes: Mapping[int, list[str]]) -> list[str]:
+    """Return a line for each kind of note, however the notes are combined in the rows."""
+    notes = ((index, note, "") for index, of_row in row_notes.items() for note in of_row)
+    causes = group_causes("with a note", notes)
+    shortened = [
+        replace(cause, message=shorten(cause.message, _LONGEST_NOTE, placeholder=" ...")) for cause in causes
+    ]
+    lines = cause_lines(shortened)
+    if any(len(cause.message) > _LONGEST_NOTE for cause in causes):
+        lines.append("  The column 'message' of the results has each note in full.")
+    return lines
 
 
 def _grouped(status: str, messages: Mapping[int, str]) -> list[str]:

@@ -136,6 +136,10 @@ class Model(ABC):
         """Return the unit in which it needs each column of a table of cases; "" stands for text."""
         return {}
 
+    def choices(self) -> dict[str, Collection[str]]:
+        """Return the words that each parameter takes, for those that are no numbers."""
+        return {name: each.choices for name, each in self.parameters.items() if each.choices}
+
     def expression_names(self) -> dict[str, set[str]]:
         """Return the names that expressions among its own keys read, by the place of those keys."""
         return {}

@@ -27,6 +27,7 @@ class Run:
     out: Path
     results: pd.DataFrame
     doubts: list[str]  # about the units of finished cases
+    row_notes: dict[int, list[str]]  # of finished cases, by row
     snapshot: Snapshot
     products: Products
     notes: list[str]
@@ -53,12 +54,13 @@ def complete(batch: Batch, plan: Plan, points: np.ndarray) -> Run:
     batch.write_status(snapshot)
     products.problems += [not_written(name, error) for name, error in batch.unwritten.items()]
     products.mark_out_of_date([*(batch.out / name for name in batch.unwritten), *products.earlier()])
-    table, doubts = results
+    table, doubts, row_notes = results
     return Run(
         study,
         batch.out,
         table,
         doubts,
+        row_notes,
         snapshot,
         products,
         notes,

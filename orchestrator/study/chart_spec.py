@@ -3,9 +3,10 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from orchestrator.study.chart_math import check_math
+from surrogates.choices import AnyLetterCase
 from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 
@@ -32,7 +33,7 @@ Texts = Annotated[list[str], BeforeValidator(_listed)]
 Numbers = Annotated[list[float], Field(min_length=1, max_length=1000)]
 
 
-class _ChartKeys(BaseModel):
+class _ChartKeys(AnyLetterCase):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 

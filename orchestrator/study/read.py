@@ -13,10 +13,11 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about, as_toml_values, read_toml
 from orchestrator.base.units import conversion
 from orchestrator.models.interface import LEADING
-from orchestrator.models.table import make_model
+from orchestrator.models.table import make_model, respell_keys
 from orchestrator.study.checks import check_study
 from orchestrator.study.parameters import read_parameters
 from orchestrator.study.schema import study_file
+from orchestrator.study.spelling import respell_file, respell_table
 from orchestrator.study.study import Origin, Study
 from orchestrator.tables.expressions import expression, in_order
 from orchestrator.tables.files import Table, frame_table, read_table
@@ -52,8 +53,9 @@ def build_study(
 
 def _study(tables: dict[str, Any], origin: Origin, frame: pd.DataFrame | None) -> Study:
     with about(origin.label):
-        file = study_file(tables)
+        file = respell_keys(study_file(tables))
         model = make_model(file, origin.beside)
+        file = respell_file(file, model.choices())
         parameters = read_parameters(file.parameters, model.parameters)
         where = [expression(each, "design.where") for each in file.design.where]
         derived = in_order({name: expression(each, f"derived.{name}") for name, each in file.derived.items()})
@@ -78,7 +80,7 @@ def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Tabl
     taken = {*LEADING, *study.derived, *model.reserved_columns}
     renamed = {column: f"table_{column}" for column in table.frame if column in taken}
     units = {renamed.get(column, column): unit for column, unit in table.units.items()}
-    return Table(table.frame.rename(columns=renamed), units, table.lines)
+    return Table(respell_table(table.frame, model.choices()).rename(columns=renamed), units, table.lines)
 
 
 def _names_in_expressions(study: Study) -> list[str]:

@@ -13,6 +13,7 @@ from orchestrator.tables.expressions import evaluate
 class StudyResults(NamedTuple):
     table: pd.DataFrame  # as in results.csv
     doubts: list[str]  # the distinct doubts about units among the rows whose status is ok
+    row_notes: dict[int, list[str]]  # the single notes in the message of each such row that has any
 
 
 def study_results(study: Study, plan: Plan, computation: Computation, solver: str) -> StudyResults:
@@ -22,34 +23,36 @@ def study_results(study: Study, plan: Plan, computation: Computation, solver: st
     leading = {
         "case": cases.index + 1,
         "status": status,
-        "message": [_message(plan, computation, index) for index in cases.index],
+        "message": "",
         "solver": ["" if each == "invalid" else solver for each in status],
     }
     computed = computation.columns()
     outputs = pd.DataFrame({name: computed[name] for name in study.outputs})
     table = pd.concat([pd.DataFrame(leading), cases, outputs], axis=1)
-    _add_derived(study, table)
+    notes = [_notes(plan, computation, index) for index in cases.index]
+    _add_derived(study, table, notes)
+    table["message"] = ["; ".join(each) for each in notes]
+    row_notes = {index: each for index, each in enumerate(notes) if each and status[index] == "ok"}
     doubts = dict.fromkeys(doubt for index, doubt in sorted(plan.doubts.items()) if status[index] == "ok")
-    return StudyResults(table[[*leading, *cases, *study.outputs, *study.file.derived]], [*doubts])
+    return StudyResults(table[[*leading, *cases, *study.outputs, *study.file.derived]], [*doubts], row_notes)
 
 
-def _message(plan: Plan, computation: Computation, index: int) -> str:
+def _notes(plan: Plan, computation: Computation, index: int) -> list[str]:
     status, doubt = computation.status(index), plan.doubts.get(index, "")
     if status == "pending":
-        return "not computed yet; run the study again"
+        return ["not computed yet; run the study again"]
     if status == "failed":
         cause, evidence = computation.failures[index]
-        return f"{cause}; deck and log in {evidence}" if evidence else cause
+        return [cause, f"deck and log in {evidence}"] if evidence else [cause]
     notes = [plan.invalid[index], doubt] if status == "invalid" else [doubt, *computation.notes(index)]
-    return "; ".join(note for note in notes if note)
+    return [note for note in notes if note]
 
 
-def _add_derived(study: Study, table: pd.DataFrame) -> None:
+def _add_derived(study: Study, table: pd.DataFrame, notes: list[list[str]]) -> None:
     """Add the columns of [derived]. An empty cell that nothing else explains gets a note."""
     for name, formula in study.derived.items():
         table[name] = evaluate(formula, table)
-        silent = table["message"] == ""
         has_operands = (table["status"] == "ok") & table[list(formula.names)].notna().all(axis=1)
-        empty = table[name].isna()
-        table.loc[empty & has_operands & ~silent, "message"] += f"; {name} cannot be computed"
-        table.loc[empty & silent, "message"] = f"{name} cannot be computed"
+        for index in table.index[table[name].isna()]:
+            if has_operands[index] or not notes[index]:
+                notes[index].append(f"{name} cannot be computed")

@@ -30,7 +30,8 @@ def filter_rows(
     """Return the rows that meet every condition. `path` names the table in messages.
 
     Numbers are compared by value, with a decimal point or comma. Labels are compared as text, so 1.10 is not
-    1.1, and several spaces count as one. Only if no label of the column has that text does 7 also find 007.
+    1.1, and several spaces count as one. Only if no label of the column has that text does 7 also find 007,
+    and b find B.
     """
     keep = pd.Series(True, index=frame.index)
     for column, value in conditions:
@@ -39,7 +40,7 @@ def filter_rows(
         cells = frame[column].drop_duplicates().tolist()
         found = [cell for cell in cells if _is_same(cell, value)]
         if not found:
-            found = [cell for cell in cells if _is_same_number(cell, value)]
+            found = [cell for cell in cells if _is_alike(cell, value)]
             if len(found) > 1:
                 labels = " or ".join(found)
                 raise InputError(f"{path}: {column} = {value} could mean {labels}. Write one in --where.")
@@ -55,6 +56,12 @@ def _is_same(cell: float | str, value: str) -> bool:
     if _is_same_number(cell, value):
         return cell.replace(",", ".") == value.replace(",", ".")
     return cell.split() == value.split()
+
+
+def _is_alike(cell: float | str, value: str) -> bool:
+    if isinstance(cell, str) and cell.casefold().split() == value.casefold().split():
+        return True
+    return _is_same_number(cell, value)
 
 
 def _is_same_number(cell: float | str, value: str) -> bool:

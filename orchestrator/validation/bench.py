@@ -14,6 +14,7 @@ from orchestrator.criteria.base import Stressed
 from orchestrator.pipeline.runner import Run, open_run, run_study
 from orchestrator.study.read import build_study
 from orchestrator.tables.files import write_table
+from surrogates.spelling import usual_spelling
 
 
 @dataclass
@@ -75,6 +76,7 @@ class Bench:
 @contextmanager
 def open_bench(out: Path, solver: str | None, jobs: int | None) -> Iterator[Bench]:
     """Hold the folder, so that no other command rewrites its results meanwhile."""
+    solver = usual_spelling(solver, ("calculix", "builtin"))
     if solver not in (None, "calculix", "builtin"):
         raise InputError(f"--solver takes calculix or builtin, not '{solver}'.")
     if jobs is not None and not 1 <= jobs <= 1024:

@@ -14,6 +14,7 @@ from orchestrator.validation import (
 )
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Findings
+from surrogates.spelling import usual_spelling
 
 SOURCES: dict[str, Callable[[Bench], Findings]] = {
     "hermelin": hermelin.stress_criteria,
@@ -35,6 +36,7 @@ ALL = "all"
 
 def choose(names: Sequence[str]) -> list[str]:
     """Return the sources that are named, in their usual order."""
+    names = [usual_spelling(name, [*SOURCES, ALL]) for name in names]
     for name in names:
         if name not in (*SOURCES, ALL):
             raise InputError(f"There is no source '{name}'. {suggestion(name, [*SOURCES, ALL])}")

@@ -10,12 +10,16 @@ import pandas as pd
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.models.beam.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
+from orchestrator.study.spelling import respell_table
 from orchestrator.tables.files import read_table
 from orchestrator.tables.filter import RowCondition, filter_rows, parse_conditions
 from orchestrator.validation.bench import Bench
+from surrogates.spelling import usual_spelling
 
 LOADS = ("test_kN", "crack_kN", "ultimate_kN")
 DEFAULT_MATERIAL = "glulam-danielsson"
+_CHOICES = {name: each.choices for name, each in ALL_PARAMETERS.items() if each.choices}
+_CHOICES["material"] = tuple(name for beam_type in BEAM_TYPES.values() for name in beam_type.presets)
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,7 @@ def read_specimens(
     loads = _load_columns(frame, columns, path)
     if twice := parameters.keys() & set(frame):
         raise InputError(f"{path}: '{twice.pop()}' is both a column and given with --set. Keep one.")
+    frame = respell_table(frame, _CHOICES)
     if "material" not in frame:
         parameters = {"material": DEFAULT_MATERIAL} | parameters
     tests = Specimens(frame, "", loads, parameters, str(path))
@@ -137,8 +142,8 @@ def _parameters(pairs: Sequence[tuple[str, str]]) -> dict[str, float | str]:
             )
         if name in parameters:
             raise InputError(f"--set gives '{name}' twice.")
-        if name == "material" or ALL_PARAMETERS[name].choices:
-            parameters[name] = text
+        if name in _CHOICES:
+            parameters[name] = usual_spelling(text, _CHOICES[name])
             continue
         try:
             parameters[name] = number = float(text)

@@ -7,6 +7,7 @@ from pathlib import Path
 from surrogates.errors import SurrogateError, suggestion
 from surrogates.files import write_file
 from surrogates.fit_record import FitRecord
+from surrogates.spelling import usual_spelling
 
 # Format: the module and the function in it that turns a fit into text or bytes.
 FORMATS = {
@@ -22,6 +23,7 @@ _NEVER = (".csv", ".tsv", ".xls", ".json", ".toml")
 
 def export(fit: FitRecord, to: str, path: str | PathLike[str]) -> None:
     """Write `fit` to `path` as "python", "latex", "xlsx" or "markdown"."""
+    to = usual_spelling(to, FORMATS)
     if to not in FORMATS:
         raise SurrogateError(f"Cannot export to '{to}'. {suggestion(to, FORMATS)}")
     suffix = Path(path).suffix.lower()

@@ -51,3 +51,44 @@ def test_bad_paths_are_refused(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause) as error:
         read_text(tmp_path / name)
     assert str(tmp_path / name) in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("words", "encoding"),
+    [
+        ("Балка", "cp1251"),
+        ("Б1", "cp1251"),
+        ("высота", "koi8-r"),
+        ("балка с отверстием", "cp866"),  # noqa: RUF001
+        ("δοκός", "cp1253"),
+        ("集成材の梁", "cp932"),
+        ("テスト", "cp932"),
+        ("胶合木梁", "gbk"),
+        ("膠合木樑", "cp950"),
+        ("집성재", "cp949"),
+    ],
+)
+def test_another_code_page_is_refused_with_advice(tmp_path, words, encoding):
+    (tmp_path / "cases.csv").write_bytes(f"name;depth\n{words};600\n".encode(encoding))
+    with pytest.raises(InputError, match=r"line 2: .*Save the file as UTF-8"):
+        read_text(tmp_path / "cases.csv")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "4\xd7Ø12",
+        "ø 20 à 300",
+        "30°\u201345°, 90°±5°",
+        "N/mm², kN·m, W/m²·K, 5 µm, ½",
+        "Ü1",
+        "päällä",
+        "„Größe“ … «\xa0été\xa0»",
+        "¿Qué? nº 3",
+        "——————",
+        "Á eftir hæð bitans, þykkt",
+    ],
+)
+def test_short_western_text_is_read(tmp_path, words):
+    (tmp_path / "cases.csv").write_bytes(words.encode("cp1252"))
+    assert read_text(tmp_path / "cases.csv") == words

@@ -2,16 +2,15 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
-Count = Annotated[int, Field(ge=1)]
+from orchestrator.base.toml import Count, Strict
+
 # A coordinate is a number, or an expression of the parameters.
 Point = Annotated[list[float | str], Field(min_length=2, max_length=3)]
 
 
-class Output(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
-
+class Output(Strict):
     field: str | None = None
     table: str | None = None
     function: str | None = None

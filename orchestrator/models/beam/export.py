@@ -24,6 +24,7 @@ from orchestrator.fem.standalone import loaded_problem, reference_modulus, stand
 from orchestrator.models.beam import columns
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.interface import Export
+from surrogates.spelling import usual_spelling
 
 _STRESSES = ("SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX")
 
@@ -80,11 +81,12 @@ def _method(setup: BeamSetup, beam: Beam, export: Export) -> Method | None:
     by_name = {method.name: method for method in (*setup.criteria, *setup.rules)}
     if export.criterion is None:
         return next((each for each in by_name.values() if _capacity(beam, export, each)), None)
-    if export.criterion not in by_name:
+    name = usual_spelling(export.criterion, by_name)
+    if name not in by_name:
         raise InputError(
             f"The study has no criterion '{export.criterion}'. {suggestion(export.criterion, by_name)}"
         )
-    return by_name[export.criterion]
+    return by_name[name]
 
 
 def _capacity(beam: Beam, export: Export, method: Method) -> float | None:

@@ -75,6 +75,9 @@ class BeamModel(Model):
     def table_units(self) -> dict[str, str]:
         return {name: each.unit for name, each in self.parameters.items()} | {"material": ""}
 
+    def choices(self) -> dict[str, Collection[str]]:
+        return super().choices() | {"material": self._setup.beam_type.presets}
+
     def preset_values(self, given: Given) -> dict[str, dict[str, float | None]]:
         presets = self._setup.beam_type.presets
         used = {*given.levels.get("material", []), *given.table.get("material", [])}

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Collection
 
-from orchestrator.base.names import near_miss, plain_name
+from orchestrator.base.names import near_miss
 from orchestrator.base.units import conversion
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.beams.inputs import Parameter
 from orchestrator.models.beam.methods import methods_of
+from surrogates.spelling import plain_name
 
 # What engineers also call some parameters, in plain form.
 _OTHER_NAMES = {

@@ -144,7 +144,7 @@ class DeckComputation(Computation):
         ]
         if done.notes is not None:
             verdict = self._request_key(SOLVER_NOTES, indices[0])
-            rows.append((SOLVER_NOTES, verdict, Outcome(None, note="; ".join(done.notes))))
+            rows.append((SOLVER_NOTES, verdict, Outcome(None, extras={"notes": done.notes})))
         self._cache.add_outcomes(key, rows)
         if done.record is not None:
             save_record(self._cache, key, done.record)
@@ -164,7 +164,8 @@ class DeckComputation(Computation):
         return found
 
     def notes(self, index: int) -> list[str]:
-        return [*self.named_notes(index, self._outputs.specs), self.outcomes[SOLVER_NOTES][index].note]
+        of_solver = self.outcomes[SOLVER_NOTES][index].extras or {}
+        return [*self.named_notes(index, self._outputs.specs), *of_solver.get("notes", [])]
 
     def remarks(self) -> list[str]:
         if not self._kept.left_out:

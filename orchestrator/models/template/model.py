@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from orchestrator.base.errors import InputError, closest
+from orchestrator.base.errors import InputError
 from orchestrator.base.names import near_miss
 from orchestrator.ccx.deck.render import MATHS
 from orchestrator.ccx.deck.source import Source
@@ -18,6 +18,7 @@ from orchestrator.models.template.commands import CommandRunner
 from orchestrator.models.template.outputs import read_outputs
 from orchestrator.models.template.plan import DeckPlan
 from orchestrator.models.template.runner import Runner
+from surrogates.spelling import closest
 
 
 class TemplateModel(Model):

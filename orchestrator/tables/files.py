@@ -100,7 +100,7 @@ def _table(rows: list[Row], separator: str, names: Names, labels: Collection[str
     columns, units = {}, {}
     for at, heading in headings.items():
         factor = _factor(heading, wanted[at], header_line)
-        typed_in = wanted[at] and (heading.unit or wanted[at])
+        typed_in = (heading.unit or wanted[at]) if wanted[at] else ""
         if _may_hold_labels(heading, names, labels) and are_labels(heading.name, by_position[at]):
             values = as_labels(by_position[at])
         else:

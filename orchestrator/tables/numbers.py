@@ -162,7 +162,7 @@ class _CellReader:
         point, comma = WITH_POINT.fullmatch(text), WITH_COMMA.fullmatch(text)
         if not point and not comma:
             return None
-        mark = "." if "." in text else "," if "," in text else ""
+        mark = next((each for each in ".," if each in text), "")
         if point and comma and mark:
             point = point if self._decimal_mark(mark, text, cell) == "." else None
         plain = text.translate(_AS_POINT if point else _AS_COMMA)

@@ -80,7 +80,8 @@ class Deck:
             line += text.count("\n", before, match.start() + 1)
             before = match.start() + 1
             keyword, *options = _plain(match[1]).split(",")
-            step += keyword == "STEP"
+            if keyword == "STEP":
+                step += 1
             data = _COMMENT.sub("", _plain(text[match.end() : following.start() if following else None]))
             named = {name: value for name, _, value in (each.partition("=") for each in options) if name}
             cards.append(Card(keyword, named, data, line, step))

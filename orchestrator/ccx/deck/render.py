@@ -78,7 +78,10 @@ def _exact(value: float) -> str:
 
 
 def _with_point(text: str) -> str:
-    return text if "." in text else text.replace("e", ".e") if "e" in text else text + "."
+    if "." in text:
+        return text
+    digits, e, exponent = text.partition("e")
+    return f"{digits}.{e}{exponent}"
 
 
 def render(templates: Templates, variables: dict[str, Any]) -> str:

@@ -82,7 +82,10 @@ def binary_runs(stream: FrdStream, offset: int) -> Iterator[tuple[int, NDArray[n
 def _text_records(stream: FrdStream, span: BlockSpan) -> Iterator[list[int]]:
     width = id_width(span.format)
     for offset, text in stream.records(span):
-        for piece in (b"\n" + text).split(b"\n -1")[1:] if text.startswith(b" -1") else [b""]:
+        pieces = (b"\n" + text).split(b"\n -1")[1:]
+        if not text.startswith(b" -1"):
+            pieces = [b""]  # This is no record, and is refused below.
+        for piece in pieces:
             try:
                 yield _text_record(piece, width)
             except (ValueError, KeyError):

@@ -79,7 +79,10 @@ def _layout(width: int, columns: int, ending: bytes) -> tuple[int, NDArray, NDAr
     """Return a record's length, the places and bytes of what never varies, and the places of the values."""
     record = b""
     for first in range(0, columns, PER_LINE):
-        record += b" -2" + b" " * width if first else b" -1" + b"n" * width
+        if first == 0:
+            record += b" -1" + b"n" * width
+        else:
+            record += b" -2" + b" " * width
         record += b"v" * _WIDTH * min(PER_LINE, columns - first) + ending
     pattern = np.frombuffer(record, np.uint8)
     fixed = np.flatnonzero((pattern != ord("n")) & (pattern != ord("v")))

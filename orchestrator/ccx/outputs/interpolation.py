@@ -53,10 +53,11 @@ def reference(shape: str) -> Reference:
     quadratic = int(shape[len(family) :]) > len(corners)
     if quadratic:
         nodes = np.array([*nodes, *(nodes[[*map(int, edge)]].mean(axis=0) for edge in edges.split())])
+    most_squares = 1 if quadratic else 0
     powers = []
     for each in product(range(3), repeat=nodes.shape[1]):
         degrees = [sum(each[:simplex]), *each[simplex:]]
-        if max(degrees) <= 2 and degrees.count(2) <= quadratic:
+        if max(degrees) <= 2 and degrees.count(2) <= most_squares:
             powers.append(each)
     monomials = (nodes[:, None] ** np.array(powers)).prod(axis=2)
     return Reference(nodes, simplex, np.array(powers), np.linalg.inv(monomials).astype(float))

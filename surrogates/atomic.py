@@ -15,6 +15,10 @@ PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
 _HELD = "it is open in another program, such as Excel, or it is read-only"
 
 
+class FileHeld(PermissionError):
+    """A file could not be replaced or deleted, even after waiting. `strerror` has the likely cause."""
+
+
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Yield a file that replaces `path` when the block ends well. An OSError names `path`."""
@@ -46,7 +50,7 @@ def remove(path: Path) -> None:
 
 
 def retry_if_held(path: Path, action: Callable[[], object]) -> None:
-    """Do `action` to a file. If it stays refused, the PermissionError has the likely cause in `strerror`."""
+    """Do `action` to a file. If that stays refused, raise FileHeld."""
     for pause in (*PAUSES, 0):
         try:
             action()
@@ -57,7 +61,7 @@ def retry_if_held(path: Path, action: Callable[[], object]) -> None:
             time.sleep(pause)
         else:
             return
-    raise PermissionError(errno.EACCES, _HELD, str(path))
+    raise FileHeld(errno.EACCES, _HELD, str(path))
 
 
 def _replace(temporary: Path, path: Path) -> None:

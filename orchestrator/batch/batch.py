@@ -40,7 +40,7 @@ class Batch:
         self.study, self.out, self.options, self.store = study, out, options, store
         self.executor, self.solver, self.display, self.may_solve = executor, solver, display, may_solve
         self.files = SolverFiles(out, options.keep)
-        self._scheduler = Scheduler(executor, self.files, options, study.model.preload)
+        self._scheduler = Scheduler(executor, self.files, options, study.model.preload, store.transaction)
         self._began = time.monotonic()
         self._taken_on = 0  # cases that this run has finished, or still has to finish
         self._snapshot_due = self._status_due = self._results_due = 0.0

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from orchestrator.base.causes import Cause
 from orchestrator.base.errors import InputError
-from orchestrator.batch.folder_lock import locked as locked
 from surrogates.atomic import atomic_write
 
 FORMAT = 1

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.batch.status import locked
+from orchestrator.batch.folder_lock import locked
 from orchestrator.criteria.base import Stressed
 from orchestrator.pipeline.runner import Run, open_run, run_study
 from orchestrator.study.read import build_study

@@ -21,6 +21,8 @@ from orchestrator.study.chart_spec import ChartSpec
 MOST_CATEGORIES = 40
 OUTSIDE = "Outside the range of validity"
 DOTTED: dict[str, Any] = {"linestyle": (0, (0.1, 3)), "lw": 1.0, "dash_capstyle": "round"}
+OUTSIDE_RULE = "Rule outside its own limits"
+PALE: dict[str, Any] = {"alpha": 0.38}
 HATCH = "////"
 TEST_MARKERS = ("o", "s", "D", "^", "v", "p")
 
@@ -52,20 +54,21 @@ class Painter:
 
     def _look(self, series: ChartSeries) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the line and the marker. Several quantities of one line share its colour."""
-        line, target = self._lines.index(self.plot.line_of(series)), self.spec.targets.index(series.target)
-        if len(self._lines) == 1 or len(self.spec.targets) == 1:
+        line, target = self._lines.index(self.plot.line_of(series)), self.spec.plotted.index(series.target)
+        if len(self._lines) == 1 or len(self.spec.plotted) == 1:
             return style.line(line + target), style.marker(line + target)
         filling = {"fillstyle": ("full", "none", "left", "bottom", "right", "top")[target % 6], "mew": 0.7}
-        dash = line * len(self.spec.targets) + target if self.plot.fitted else target
+        dash = line * len(self.spec.plotted) + target if self.plot.fitted else target
         return style.line(line, dash), style.marker(line, 4.5) | filling
 
     def entries(self) -> dict[str, Any]:
         """Return the legend of the curves."""
         spec, entries = self.spec, {}
-        several = len(spec.targets) > 1
+        several = len(spec.plotted) > 1
         if not several and not self.plot.line_keys:
             return {}
-        for series in sorted(self.plot.series, key=lambda each: self._lines.index(self.plot.line_of(each))):
+        listed = self.plot.series_and_rules
+        for series in sorted(listed, key=lambda each: self._lines.index(self.plot.line_of(each))):
             label = ", ".join(map(number, self.plot.line_of(series)))
             if several:
                 quantity = self.words.name(series.target)
@@ -74,7 +77,7 @@ class Painter:
             if series.curve is None:
                 line["linestyle"] = "none"
             elif not series.curve["inside"].any():
-                line |= DOTTED
+                line |= PALE if series.target in spec.rule else DOTTED
             marked = series.curve is None or self._has_markers(series)
             entries[label or EMPTY] = Line2D([], [], **line, **(marker if marked else {}))
         return entries
@@ -90,6 +93,9 @@ class Painter:
                 self._surface(axes, series)
             else:
                 self._curve(axes, series)
+        for rule in self.plot.rules:
+            if self.plot.panel_of(rule) == panel:
+                self._rule(axes, rule)
         for marks in self.plot.marks:
             if marks.panel == panel:
                 self._tests(axes, marks)
@@ -134,6 +140,17 @@ class Painter:
             beyond = curve["value"].where(~inside | _beside(~inside))
             axes.plot(curve["x"], beyond, color=look["color"], **DOTTED)
             self.key[OUTSIDE] = Line2D([], [], color=style.INK, **DOTTED)
+
+    def _rule(self, axes: Axes, rule: ChartSeries) -> None:
+        """Outside its limits a rule is pale. It keeps its dashes, since that is often most of it."""
+        curve, (look, _) = rule.curve, self._look(rule)
+        assert curve is not None
+        inside = curve["inside"].to_numpy(dtype=bool)
+        axes.plot(curve["x"], curve["value"].where(inside), **look)
+        if curve["value"][~inside].notna().any():
+            axes.plot(curve["x"], curve["value"].where(~inside | _beside(~inside)), **look, **PALE)
+            dashes = style.line(1)["linestyle"]
+            self.key[OUTSIDE_RULE] = Line2D([], [], color=style.INK, linestyle=dashes, **PALE)
 
     def _band(self, axes: Axes, curve: pd.DataFrame, colour: str) -> None:
         inside = curve["inside"].to_numpy(dtype=bool)

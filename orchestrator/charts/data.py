@@ -7,8 +7,18 @@ from typing import Any
 
 import pandas as pd
 
+from orchestrator.models.interface import RuleValues
 from surrogates import Fit
 from surrogates.expression import Expression
+
+
+@dataclass
+class ClosedForms:
+    """The columns of results that rules give, and a function that gives them at any values of `inputs`."""
+
+    columns: Collection[str] = ()
+    inputs: Collection[str] = ()
+    evaluate: Callable[[pd.DataFrame], Mapping[str, RuleValues]] = lambda points: {}
 
 
 @dataclass
@@ -25,6 +35,7 @@ class ChartData:
     fixed: Mapping[str, Any] = field(default_factory=dict)  # inputs with one value in the whole study
     shear_capacities: Collection[str] = ()  # the columns in which criteria give a shear capacity
     basis: Callable[[Collection[str]], str] = lambda columns: ""  # says what kind of values columns hold
+    rules: ClosedForms = field(default_factory=ClosedForms)
 
 
 @dataclass
@@ -81,6 +92,11 @@ class Plot:
     marks: list[OverlayPoints] = field(default_factory=list)
     quantity: str = ""  # a name for all plotted columns together, if they have one
     levels: dict[str, str] = field(default_factory=dict)  # of the columns whose fit has a factor from tests
+    rules: list[ChartSeries] = field(default_factory=list)  # drawn beside the series; no test belongs to them
+
+    @property
+    def series_and_rules(self) -> list[ChartSeries]:
+        return [*self.series, *self.rules]
 
     def panel_of(self, series: ChartSeries) -> tuple[Any, ...]:
         return tuple(series.keys[key] for key in self.panel_keys)

@@ -8,7 +8,7 @@ import pandas as pd
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.charts import style
 from orchestrator.charts.cases import ChartCases, is_number
-from orchestrator.charts.data import ChartData, Drawn, Plot
+from orchestrator.charts.data import ChartData, ClosedForms, Drawn, Plot
 from orchestrator.charts.figure import chart_figure
 from orchestrator.charts.fitted import fitted_plot
 from orchestrator.charts.load_table import write_load_table
@@ -24,7 +24,7 @@ from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 from surrogates.levels import basis_before_factor
 
-__all__ = ["ChartData", "Drawn", "draw_chart", "plan_chart", "refuse_overwriting"]
+__all__ = ["ChartData", "ClosedForms", "Drawn", "draw_chart", "plan_chart", "refuse_overwriting"]
 
 MOST_MARKERS, MOST_CONTOUR_MARKERS = 4000, 500  # in one panel
 _PICTURES = ("png", "svg", "pdf")
@@ -78,16 +78,17 @@ def refuse_overwriting(spec: ChartSpec, data: ChartData, folder: Path) -> None:
 def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
     """Return the numbers and remarks of a chart without drawing it."""
     cases = ChartCases(spec, data)
-    units = {unit for unit in map(cases.words.unit, spec.targets) if unit}
+    units = {unit for unit in map(cases.words.unit, spec.plotted) if unit}
     if len(units) > 1:
-        raise InputError(f"the columns of 'y' are in {listing(sorted(units))}. Give each unit its own chart")
+        keys = "'y' and 'rule'" if spec.rule else "'y'"
+        raise InputError(
+            f"the columns of {keys} are in {listing(sorted(units))}. Give each unit its own chart"
+        )
     plot, cases = _plot(cases)
     cases.require_values()
+    if not plot.fitted:
+        _refuse_keys_of_a_fit(spec)
     _state_inputs(cases, plot)
-    if (spec.table.x or spec.table.y) and not plot.fitted:
-        raise InputError(
-            "'table.x' and 'table.y' tabulate a fit, but this chart shows solved cases. Name a 'fit'"
-        )
     plot.notes += cases.notes()
     _thin_markers(plot, MOST_CONTOUR_MARKERS if spec.z else MOST_MARKERS)
     for overlay in spec.tests:
@@ -97,15 +98,24 @@ def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
     plot.notes += _basis_notes(spec, data, plot)
     if spec.note:
         plot.notes.append(spec.note)
-    if set(spec.y) <= set(data.shear_capacities):
+    if {*spec.y, *spec.rule} <= set(data.shear_capacities):
         plot.quantity = "Shear capacity"
     return plot
+
+
+def _refuse_keys_of_a_fit(spec: ChartSpec) -> None:
+    if spec.table.x or spec.table.y:
+        raise InputError(
+            "'table.x' and 'table.y' tabulate a fit, but this chart shows solved cases. Name a 'fit'"
+        )
+    if spec.rule:
+        raise InputError("a 'rule' is drawn beside a fit. Name a 'fit', or list the rule's column under 'y'")
 
 
 def _basis_notes(spec: ChartSpec, data: ChartData, plot: Plot) -> list[str]:
     """Say what kind of values the plotted columns hold."""
     notes = []
-    if without_level := [column for column in spec.targets if column not in plot.levels]:
+    if without_level := [column for column in spec.plotted if column not in plot.levels]:
         notes.append(data.basis(without_level))
     if plot.levels:
         notes.append(basis_before_factor(data.basis(list(plot.levels))))

@@ -61,9 +61,9 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
 
 
 def _y_label(spec: ChartSpec, plot: Plot, words: Words) -> str:
-    if spec.y_label is not None or len(spec.y) == 1:
+    if spec.y_label is not None or len([*spec.y, *spec.rule]) == 1:
         return words.heading(spec.y[0], spec.y_label)
-    return words.heading(spec.y[0], plot.quantity or ", ".join(map(words.name, spec.y)))
+    return words.heading(spec.y[0], plot.quantity or ", ".join(map(words.name, spec.plotted)))
 
 
 def _scale(spec: ChartSpec, grid: list[Axes], painter: Painter, lettering: Lettering, ticks: int) -> None:
@@ -145,10 +145,10 @@ def _legends(
     below = [_legend_across(figure, lettering, key, "", room)] if key else []
     if not entries:
         return below, None
-    if place == "below":
-        return [*below, _legend_across(figure, lettering, entries, title, room, handlelength=3.6)], None
     letters = min(22, int(figure.get_figwidth() * 3.5))
     look: dict[str, Any] = {"handlelength": 3.6, "alignment": "left"}
+    if place == "below":
+        return [*below, _legend_across(figure, lettering, entries, title, room, **look)], None
     if place == "right":
         return below, _legend(figure, lettering, entries, title, letters, loc="upper right", **look)
     look |= {"frameon": True, "edgecolor": style.GRID, "framealpha": 0.85, "borderaxespad": 0.5}

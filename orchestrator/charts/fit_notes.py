@@ -17,7 +17,7 @@ MOST_COMPARED_CASES = 5000
 
 def source_note(cases: ChartCases, source: CurveSource, curves: list[FittedCurve]) -> str:
     what = "Contours" if cases.spec.z else "Curves"
-    if len(cases.spec.y) > 1:
+    if len(cases.spec.plotted) > 1:
         what += f" of {cases.words.name(source.plotted)}"
     solved = cases.drawable(cases.rows, source.plotted)
     if source.fit:

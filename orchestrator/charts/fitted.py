@@ -11,6 +11,7 @@ from orchestrator.charts.data import ChartSeries, Plot
 from orchestrator.charts.fit_notes import ignored_notes, series_notes, source_note
 from orchestrator.charts.models import CurveSource, NoUsableFit, choose_sources
 from orchestrator.charts.route import FreeColumns, free_columns
+from orchestrator.charts.rules import rule_needs, rule_notes, rule_series
 from orchestrator.charts.slice import slice_through
 from orchestrator.charts.split import MOST_LINES, arrange, follower_notes
 from orchestrator.charts.trace import FittedCurve
@@ -52,6 +53,8 @@ def fitted_plot(cases: ChartCases) -> Plot:
     notes += series_notes(cases, series, nearby)
     plot = Plot(series, layout.panel_keys, layout.line_keys, cases.held | holds, notes, fitted=True)
     plot.levels = {each.plotted: each.fit.level.name for each in sources if each.fit and each.fit.level}
+    plot.rules = rule_series(curves, series)
+    plot.notes += rule_notes(cases, plot.rules)
     return plot
 
 
@@ -59,6 +62,7 @@ def _needed_inputs(free: FreeColumns, sources: list[CurveSource]) -> tuple[list[
     """Return the varied inputs that the curves need: those with levels, and those that nothing sets."""
     cases = free.cases
     needed = cases.roots(*cases.spec.axes, *free.drivers).union(*(source.needs for source in sources))
+    needed |= rule_needs(cases)
     stepped, hidden = [], []
     for name in varying(cases.rows, [column for column in cases.rows if column in needed]):
         if free.has_levels(name):
@@ -109,7 +113,9 @@ def _curves(
         for values in itertools.product(*levels.values()):
             settings = dict(zip(levels, values, strict=True))
             own_keys = {key: (group | settings)[key] for key in keys}
-            own_slice = slice_through(free, solved, holds | settings, source.needs, stepped)
+            own_slice = slice_through(
+                free, solved, holds | settings, source.needs | rule_needs(cases), stepped
+            )
             curves.append(FittedCurve(own_keys, source, fit, own_slice, free, rows))
     return curves
 

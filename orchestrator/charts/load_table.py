@@ -53,14 +53,14 @@ def _unused(name: str, taken: set[str]) -> str:
 def long_table(spec: ChartSpec, plot: Plot, words: Words) -> pd.DataFrame:
     """Return one row per point, with all that it depends on, headed by column names and units."""
 
-    taken = {*plot.panel_keys, *plot.line_keys, *plot.tied, *plot.held, *spec.axes, *spec.targets}
+    taken = {*plot.panel_keys, *plot.line_keys, *plot.tied, *plot.held, *spec.axes, *spec.plotted}
     origin = _unused("source", taken)
 
     def heading(column: str) -> str:
         return words.heading(column, column)
 
     curves: dict[tuple[Any, ...], list[ChartSeries]] = {}
-    for series in plot.series:
+    for series in plot.series_and_rules:
         curves.setdefault(tuple(series.keys.values()), []).append(series)
     parts = []
     for members in curves.values():
@@ -86,18 +86,18 @@ def _blocks(spec: ChartSpec, plot: Plot, words: Words) -> Iterator[SheetRow]:
     """Yield a block for each panel: x downwards, and the curves, or the y of a contour chart, across."""
     for panel in plot.panels:
         columns = {}
-        for series in (each for each in plot.series if plot.panel_of(each) == panel):
+        for series in (each for each in plot.series_and_rules if plot.panel_of(each) == panel):
             table = _values(series, spec.table)
             if spec.z:
                 for y, part in table.groupby("y"):
                     columns[words.settings({spec.y[0]: y})] = part.set_index("x")["value"]
             else:
                 line = words.settings(dict(zip(plot.line_keys, plot.line_of(series), strict=True)))
-                quantity = words.heading(series.target) if len(spec.y) > 1 or not line else ""
+                quantity = words.heading(series.target) if len(spec.plotted) > 1 or not line else ""
                 columns[", ".join(filter(None, [quantity, line]))] = table.set_index("x")["value"]
         block = pd.DataFrame(columns)
         block = block.sort_index() if pd.api.types.is_numeric_dtype(block.index) else block
-        quantities = ", ".join(map(words.heading, spec.targets))
+        quantities = ", ".join(map(words.heading, spec.plotted))
         setting = words.settings(dict(zip(plot.panel_keys, panel, strict=True)) | plot.held)
         yield "bold", [f"{quantities} for {setting}" if setting else quantities]
         yield "head", [words.heading(spec.x), *block.columns]

@@ -44,7 +44,7 @@ class FittedCurve:
         fault = self._nearest_fault(inputs)
         valid = estimate["in_range"].to_numpy() & (fault == "") & self._among_cases(inputs)
         drawn = np.isfinite(value) & np.isin(fault, ["", *UNFINISHED])
-        drawn &= self._selected(inputs, value) & self._on_axes(inputs, places)
+        drawn &= self._selected(inputs, value) & self.on_axes(inputs, places)
         if spec.y_log and not spec.z:
             drawn &= value > 0
         if spec.outside == "hide":
@@ -74,7 +74,7 @@ class FittedCurve:
                 selected &= condition.evaluate(known) != 0
         return selected
 
-    def _on_axes(self, inputs: Values, places: pd.DataFrame) -> np.ndarray:
+    def on_axes(self, inputs: Values, places: pd.DataFrame) -> np.ndarray:
         """Return which places the inputs can reach."""
         spec, reached = self.slice.cases.spec, np.ones(len(places), dtype=bool)
         for name, axis, asked in zip("xy", spec.axes, (spec.x_range, spec.y_range), strict=False):

@@ -60,6 +60,7 @@ class Outcome(NamedTuple):
     y: float | None = None
     note: str = ""
     extras: dict[str, Any] | None = None  # further results, by the name of their column
+    outside_limits: bool = False  # whether a rule is used outside its own limits; `note` then names them
 
 
 NO_VALUE_AT_SHARP_CORNER = Outcome(None, note="no value, because the stress at a sharp corner is infinite")

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from orchestrator.base.processes import Program
@@ -58,6 +59,14 @@ class Column(NamedTuple):
     main: bool = True
     shear_capacity: bool = False  # a method's shear force at cracking, or a fractile of it
     weibull_shape: str | None = None  # if it is a Weibull distribution's mean: the input that holds the shape
+    by_rule: bool = False  # whether `Model.rule_values` gives it
+
+
+class RuleValues(NamedTuple):
+    """A column by a rule in closed form. A case without a value has NaN."""
+
+    values: np.ndarray
+    within_limits: np.ndarray  # whether each case meets the limits that the rule itself states
 
 
 class Export(NamedTuple):
@@ -158,6 +167,10 @@ class Model(ABC):
 
     def check_tests(self, results: pd.DataFrame, tests: pd.DataFrame, measured: str) -> None:  # noqa: B027
         """Raise InputError if the tests of a fit have a feature that no case of the study has."""
+
+    def rule_values(self, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
+        """Return the columns that need no solve, for any cases."""
+        return {}
 
     def basis(self, columns: Collection[str]) -> str:
         """Say what kind of values these columns of results hold, such as means."""

@@ -18,6 +18,7 @@ from orchestrator.pipeline.fits import fit_results
 from orchestrator.pipeline.product_files import Products, file_digest
 from orchestrator.study.basis import basis_of, fixed_inputs
 from orchestrator.study.results import StudyResults
+from orchestrator.study.rules import rule_inputs, rules_at
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
 from surrogates.errors import SurrogateError
@@ -106,7 +107,7 @@ def _make_charts(
 ) -> "dict[str, Drawn]":
     if not study.file.chart:
         return {}
-    from orchestrator.charts.draw import ChartData, draw_chart, refuse_overwriting
+    from orchestrator.charts.draw import ChartData, ClosedForms, draw_chart, refuse_overwriting
 
     data = ChartData(
         results=results.table,
@@ -124,6 +125,11 @@ def _make_charts(
         },
         shear_capacities=[name for name, column in study.outputs.items() if column.shear_capacity],
         basis=partial(basis_of, study, results),
+        rules=ClosedForms(
+            columns=[name for name, column in study.outputs.items() if column.by_rule],
+            inputs=rule_inputs(study),
+            evaluate=partial(rules_at, study, results.table),
+        ),
     )
     charts = {}
     for spec in study.file.chart:

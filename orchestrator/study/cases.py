@@ -41,16 +41,22 @@ def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
             values[name] = scattered(unit, parameters.distributions[name])[sample]
         else:
             values[name] = stretch(unit, parameters.sampled[name])[sample]
-    cases = pd.DataFrame(values | study.defaults, index=sample)
-    for name, by_material in study.preset_values.items():
-        cases[name] = cases["material"].map(by_material).astype(float)
     with about(study.origin.label):
-        for name, formula in parameters.derived.items():
-            cases[name] = evaluate(formula, cases)
+        cases = with_dependent_inputs(study, pd.DataFrame(values | study.defaults, index=sample))
         for condition in study.where:
             # A case whose condition cannot be computed stays, so that its bad value is reported.
             cases = cases[evaluate(condition, cases) != 0]
     return cases[study.inputs]
+
+
+def with_dependent_inputs(study: Study, independent: pd.DataFrame) -> pd.DataFrame:
+    """Return the cases with the constants of their materials, and with their derived parameters."""
+    cases = independent.copy(deep=False)
+    for name, by_material in study.preset_values.items():
+        cases[name] = cases["material"].map(by_material).astype(float)
+    for name, formula in study.parameters.derived.items():
+        cases[name] = evaluate(formula, cases)
+    return cases
 
 
 def make_plan(study: Study, points: np.ndarray) -> Plan:

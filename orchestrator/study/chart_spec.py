@@ -83,6 +83,7 @@ class ChartSpec(_ChartKeys):
     along: Texts = []
 
     fit: Texts = []
+    rule: Annotated[Texts, Field(max_length=6)] = []
     band: float = Field(0.95, ge=0, lt=1)
     points: bool = True
     outside: Literal["mark", "hide"] = "mark"
@@ -134,10 +135,10 @@ class ChartSpec(_ChartKeys):
 
     @model_validator(mode="after")
     def _columns_have_one_role(self) -> Self:
-        used = [self.x, *self.y, *filter(None, [self.z, self.lines, self.panels]), *self.hold]
+        used = [self.x, *self.y, *self.rule, *filter(None, [self.z, self.lines, self.panels]), *self.hold]
         for column in used:
             if used.count(column) > 1:
-                raise ValueError(f"'{column}' is used twice among x, y, z, lines, panels and hold")
+                raise ValueError(f"'{column}' is used twice among x, y, z, rule, lines, panels and hold")
         for column in self.levels:
             if column not in self.families:
                 raise ValueError(f"'levels' names '{column}', which is neither 'lines' nor 'panels'")
@@ -153,6 +154,12 @@ class ChartSpec(_ChartKeys):
             raise ValueError("a scatter draws no fit: remove 'fit' or 'kind'")
         if len(self.fit) > 1 and len(self.fit) != len(self.targets):
             raise ValueError("name one fit, or one for each column of 'y'; compare fits on separate charts")
+        return self
+
+    @model_validator(mode="after")
+    def _rule_has_a_curve(self) -> Self:
+        if self.rule and (self.z or self.kind == "scatter"):
+            raise ValueError("a 'rule' is drawn beside the curve of a fit, not on contours or a scatter")
         return self
 
     @model_validator(mode="after")
@@ -194,13 +201,18 @@ class ChartSpec(_ChartKeys):
         return [self.z] if self.z else self.y
 
     @property
+    def plotted(self) -> list[str]:
+        """The plotted quantities, and after them the rules that are drawn beside them."""
+        return [*self.targets, *self.rule]
+
+    @property
     def families(self) -> list[str]:
         """The columns that tell panels and curves apart."""
         return [column for column in (self.panels, self.lines) if column]
 
     def columns(self) -> set[str]:
         """Return every column of the results that this chart reads."""
-        names = {*self.axes, *self.targets, *self.families, *self.hold, *self.along}
+        names = {*self.axes, *self.plotted, *self.families, *self.hold, *self.along}
         return names | {*self.labels, *self.units} | self.where_columns()
 
     def where_columns(self) -> set[str]:

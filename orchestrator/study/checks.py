@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.names import first_repeated, near_miss
 from orchestrator.models.interface import LEADING
+from orchestrator.study.basis import with_sources
 from orchestrator.study.sampling import MOST_CASES
 from orchestrator.study.schema import StudyFile
 from orchestrator.study.study import Study
@@ -22,6 +23,7 @@ def check_study(study: Study) -> None:
     _check_size(study)
     _check_product_names(study.file)
     _check_fits_exist(study.file)
+    _check_rules(study)
     _check_tests_exist(study)
 
 
@@ -182,6 +184,19 @@ def _check_fits_exist(file: StudyFile) -> None:
         raise InputError(
             f"[adaptive] needs a Gaussian process, but the fit '{file.adaptive.fit}' lacks gp = true."
         )
+
+
+def _check_rules(study: Study) -> None:
+    rules = [name for name, column in study.outputs.items() if column.by_rule]
+    for chart in study.file.chart:
+        for column in chart.rule:
+            results = [name for name in with_sources(study, [column]) if name in study.outputs]
+            if not results or not set(results) <= set(rules):
+                advice = f"Name one of {', '.join(rules)}, or a column derived from it."
+                raise InputError(
+                    f"the chart '{chart.name}': '{column}' is not given by a rule in closed form. "
+                    f"{advice if rules else 'This study has no rule.'}"
+                )
 
 
 def _check_tests_exist(study: Study) -> None:

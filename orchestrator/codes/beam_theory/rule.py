@@ -79,14 +79,18 @@ def _obstacle(member: Member) -> str:
     return ""
 
 
-def _doubts(member: Member, weakest: Corner) -> Iterator[str]:
+def _broken_limits(member: Member) -> Iterator[str]:
     holes, depth, statics = member.holes, member.section.depth, member.statics
     if min(hole.height for hole in holes) < LEAST_HEIGHT * depth * (1 - _ROUNDING):
         yield f"the hole is under {LEAST_HEIGHT:g} depths high, where this theory can be far too high"
     forces = [statics.at(hole.position) for hole in holes]
     if any(abs(each.M) > MOST_MOMENT_RATIO * (1 + _ROUNDING) * abs(each.V) * depth for each in forces):
         yield f"M/(V depth) is over {MOST_MOMENT_RATIO:g}, where this theory can be far too high"
-    if member.normal_force or not any(each.V for each in forces):
+
+
+def _doubts(member: Member, weakest: Corner) -> Iterator[str]:
+    holes = member.holes
+    if member.normal_force or not any(member.statics.at(hole.position).V for hole in holes):
         yield "the crack is assumed at the 45 degree point, which tests support only for shear without N"
     if weakest.closing:
         yield "a force that closes the crack is counted as opening it, as in the paper's eq. 23"
@@ -105,10 +109,11 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     # Pure bending of a central hole gives both corners the same work, but opens only one.
     tied = [each for each in corners if each.factor <= least * (1 + _ROUNDING)]
     weakest = min(tied, key=lambda each: each.closing)
-    notes = list(_doubts(beam.member, weakest))
+    broken = list(_broken_limits(beam.member))
+    notes = [*broken, *_doubts(beam.member, weakest)]
     hole = beam.shape.holes[weakest.hole]
     x, y = hole.position + weakest.x / beam.depth, hole.offset + weakest.y / beam.depth
-    return Outcome(least, x, y, "; ".join(notes))
+    return Outcome(least, x, y, "; ".join(notes), outside_limits=bool(broken))
 
 
 RULE = Rule(

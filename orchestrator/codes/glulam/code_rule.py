@@ -59,7 +59,8 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
             notes.append("N is ignored")
     notes += _shear_notes(member, inputs, strength / stress)
     governing = beam.shape.holes[stresses.index(stress)]
-    return Outcome(strength / stress, governing.position, note="; ".join([*notes, SECONDARY]))
+    note = "; ".join([*notes, SECONDARY])
+    return Outcome(strength / stress, governing.position, note=note, outside_limits=bool(broken))
 
 
 def _stress(code: Code, member: Member, hole: Hole, inputs: Inputs) -> float:

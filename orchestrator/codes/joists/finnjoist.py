@@ -58,7 +58,8 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
         "not checked, because their places are unknown: "
         f"distance to the knock-outs of at least {2 * max(size, KNOCK_OUT):g} mm"
     )
-    return maker_outcome(beam, inputs, reduction_factor(k_hole), [*limits_note(broken), unchecked])
+    outcome = maker_outcome(beam, inputs, reduction_factor(k_hole), [*limits_note(broken), unchecked])
+    return outcome._replace(outside_limits=bool(broken))
 
 
 METHODS = [maker_rule("finnjoist", _evaluate, rank=14)]

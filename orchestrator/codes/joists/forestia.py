@@ -26,14 +26,14 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(broken_general_limits(joist))
     if joist.is_round:
-        return maker_outcome(
-            beam, inputs, reduction, [*limits_note(broken), *unchecked_limits(joist), VERDICT]
-        )
+        notes = [*limits_note(broken), *unchecked_limits(joist), VERDICT]
+        return maker_outcome(beam, inputs, reduction, notes)._replace(outside_limits=bool(broken))
     if not below(joist.hole_length, LONGEST_RECTANGLE):
         broken.append(f"hole length {joist.hole_length:g} is not under {LONGEST_RECTANGLE:g} mm")
     cap = f"a rectangular hole is allowed at most {MOST_AT_RECTANGLE / 1000:g} kN"
     notes = [*limits_note(broken), *unchecked_limits(joist), cap, VERDICT]
-    return maker_outcome(beam, inputs, reduction, notes, MOST_AT_RECTANGLE)
+    outcome = maker_outcome(beam, inputs, reduction, notes, MOST_AT_RECTANGLE)
+    return outcome._replace(outside_limits=bool(broken))
 
 
 METHODS = [maker_rule("forestia", _evaluate, rank=13)]

@@ -55,8 +55,10 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
         joist.flange_depth**2 / (b_w * joist.depth),
         brittleness(h_w, f_t, inputs.positive("E_web"), inputs.positive("G_f")),
     )
-    notes = [*limits_note(_broken_limits(beam, joist, ratios, d)), VERDICT]
-    return shear_outcome(beam, relative_strength(*ratios) * h_w * b_w * f_t, notes)
+    broken = list(_broken_limits(beam, joist, ratios, d))
+    notes = [*limits_note(broken), VERDICT]
+    outcome = shear_outcome(beam, relative_strength(*ratios) * h_w * b_w * f_t, notes)
+    return outcome._replace(outside_limits=bool(broken))
 
 
 METHODS = [

@@ -68,8 +68,10 @@ def _broken_limits(joist: Joist) -> Iterator[str]:
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     joist = joist_of(beam.member)
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
-    notes = [*limits_note(_broken_limits(joist)), *unchecked_limits(joist), VERDICT]
-    return maker_outcome(beam, inputs, reduction, notes)
+    broken = list(_broken_limits(joist))
+    notes = [*limits_note(broken), *unchecked_limits(joist), VERDICT]
+    outcome = maker_outcome(beam, inputs, reduction, notes)
+    return outcome._replace(outside_limits=bool(broken))
 
 
 METHODS = [maker_rule("swelite", _evaluate, rank=12)]

@@ -35,7 +35,7 @@ def _for_square_notch(capacity: float, beam: Beam, *doubts: str) -> Outcome:
         notes.append("the taper is ignored")
     if _notch(member).distance < _NEAREST_SUPPORT * beam.depth:
         notes.append("this close to the support, the finite elements give much less")
-    return _at_corner(capacity, beam, ", and ".join(notes))
+    return _at_corner(capacity, beam, ", and ".join(notes))._replace(outside_limits=bool(notes))
 
 
 def _gustafsson(beam: Beam, inputs: Inputs) -> Outcome:

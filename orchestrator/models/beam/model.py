@@ -11,7 +11,7 @@ from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.run import CCX, INSTALL
-from orchestrator.criteria.method import Criterion, Method
+from orchestrator.criteria.method import Criterion, Method, Rule
 from orchestrator.criteria.user_function import user_criterion
 from orchestrator.fem.solver import BuiltinSolver, CalculixSolver
 from orchestrator.models.beam import checks, columns, names
@@ -19,9 +19,10 @@ from orchestrator.models.beam.basis import kinds_of_load
 from orchestrator.models.beam.methods import analyses_of, methods_of
 from orchestrator.models.beam.plan import make_beam_plan
 from orchestrator.models.beam.results_file import refuse_unknown_parameters
+from orchestrator.models.beam.rule_values import rule_values
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.computation import SolverChoice
-from orchestrator.models.interface import Column, Given, Model, Plan, VersionFinder
+from orchestrator.models.interface import Column, Given, Model, Plan, RuleValues, VersionFinder
 from orchestrator.models.keys import ModelKeys
 from orchestrator.models.own_template import calculix_version
 
@@ -64,7 +65,13 @@ class BeamModel(Model):
                 is_load = quantity in columns.LOADS
                 is_weibull_mean = is_load and isinstance(method, Criterion) and method.weibull
                 shape = "weibull_m" if is_weibull_mean else None
-                found[name] = Column(unit, is_load, shear_capacity=quantity == "shear", weibull_shape=shape)
+                found[name] = Column(
+                    unit,
+                    is_load,
+                    shear_capacity=quantity == "shear",
+                    weibull_shape=shape,
+                    by_rule=is_load and isinstance(method, Rule),
+                )
         for each in self._setup.probabilities(given.names):
             of_shear = found[each.mean].shear_capacity and each.fractile is not None
             found[each.name] = Column(each.unit, shear_capacity=of_shear)
@@ -102,6 +109,9 @@ class BeamModel(Model):
 
     def check_tests(self, results: pd.DataFrame, tests: pd.DataFrame, measured: str) -> None:
         refuse_unknown_parameters(results, tests, measured)
+
+    def rule_values(self, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
+        return rule_values(self._setup, cases, given)
 
     def basis(self, columns: Collection[str]) -> str:
         return kinds_of_load(columns)

@@ -67,7 +67,7 @@ def result_warnings(fit: FitRecord, data: Data, held_out: np.ndarray) -> list[st
             "An input may be missing, or the form may not suit the data."
         )
     elif fit.errors.relative and worst > 0.25:
-        warnings.append(f"Poor fit in places: a held-out row is missed by {fit.errors.text(worst)}.")
+        warnings.append(_large_miss(fit, data.y[known], held_out[known]))
     low, high = np.array([fit.ranges[name] for name in fit.inputs]).reshape(-1, 2).T
     # The arcsine distribution favours the edges and corners, where a formula fails first.
     box = low + (high - low) * np.random.default_rng(0).beta(0.5, 0.5, (2000, len(low)))
@@ -81,3 +81,15 @@ def result_warnings(fit: FitRecord, data: Data, held_out: np.ndarray) -> list[st
     elif np.abs(values).max() > 10 * np.abs(data.y).max() > 0:
         warnings.append("The fit exceeds ten times the largest row for some inputs within their ranges.")
     return warnings
+
+
+def _large_miss(fit: FitRecord, observed: np.ndarray, held_out: np.ndarray) -> str:
+    """Tell a poor fit from one that was not asked to follow small values closely."""
+    worst, misses = fit.errors.text(fit.errors.cross_validated.worst), np.abs(held_out - observed)
+    far_off = misses > 0.25 * np.abs(observed)
+    if fit.loss in ("absolute", "worst_absolute") and (misses[far_off] < 0.1 * np.ptp(observed)).all():
+        return (
+            f"Small values of {fit.target} are missed by up to {worst}, because the loss '{fit.loss}' gives "
+            "them little weight. If they matter, use the loss 'relative'."
+        )
+    return f"Poor fit in places: a held-out row is missed by {worst}."

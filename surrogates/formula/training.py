@@ -12,6 +12,7 @@ from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 from surrogates.formula import forms
 from surrogates.formula.least_squares import refine, solve
+from surrogates.formula.local_minimum import local_minimum_warnings
 from surrogates.formula.model import Formula
 from surrogates.formula.problem import FitProblem
 from surrogates.formula.rounding import round_coefficients
@@ -31,6 +32,8 @@ def train_formula(data: Data, spec: FitSpec) -> Trained[Formula]:
         )
     values = solve(problem, start)
     warnings = coefficient_warnings(problem, values)
+    if spec.method == "formula":
+        warnings += local_minimum_warnings(problem, values)
     masks, scheme = split(data, spec, 60 if len(data) <= 60 and not spec.digits else 10)
     held_out = np.full(len(data), np.nan)
     rank = _rank(problem, values)

@@ -1,7 +1,12 @@
 """The fit that a user holds: a record that can also describe and save itself."""
 
+from collections.abc import Mapping
 from os import PathLike
+from typing import Any
 
+import pandas as pd
+
+from surrogates.data import as_frame
 from surrogates.exports.maths import equation
 from surrogates.exports.text import summary
 from surrogates.files import read_fit, save_fit
@@ -22,6 +27,15 @@ class Fit(FitRecord):
     def latex(self) -> str | None:
         """Return `target = formula` with the numbers in and no dollar signs; None for a Gaussian process."""
         return equation(self.target, self.model) if isinstance(self.model, Formula) else None
+
+    def solve_for(self, frame: pd.DataFrame | Mapping[str, Any], name: str) -> pd.DataFrame:
+        """Return for each row the input `name` at which the fit gives the row's target.
+
+        The column `solution` is "ok", or says why the value is empty or must not be used.
+        """
+        from surrogates.solve_for import solve_for
+
+        return solve_for(self, as_frame(frame), name)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fit as JSON. The file is replaced whole or not at all."""

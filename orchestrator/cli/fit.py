@@ -173,51 +173,98 @@ def _fit_table(table: Path, spec: "FitSpec", stated_units: dict[str, str], tests
         raise surrogates.SurrogateError(f"{table}: {error}") from None
 
 
-def predict(fit_file: FitFile, table: TableFile) -> None:
+def predict(
+    fit_file: FitFile,
+    table: TableFile,
+    solve_for: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Find the input at which the fit gives the table's target column."),
+    ] = None,
+) -> None:
     """Print the table as CSV, with the columns predicted, std and in_range added."""
     import surrogates
-    from orchestrator.models.beam.results_file import unread_inputs
-    from orchestrator.tables.files import table_text
-    from surrogates.conditions import departures
-    from surrogates.exports.facts import conditions
     from surrogates.exports.level_facts import NOT_COVERED, level_statement
 
     model = surrogates.load_fit(fit_file)
-    expected = {name: model.units.get(name, "") for name in (*model.inputs, *model.held, *model.tied)}
-    frame, units = _read(table, expected, beside=fit_file)
+    names = [*model.inputs, *model.held, *model.tied]
+    if solve_for is not None:
+        names += [model.target, *model.units]
+    frame, units = _read(table, {name: model.units.get(name, "") for name in names}, beside=fit_file)
     try:
-        predictions = model.predict(frame)
+        predictions = model.predict(frame) if solve_for is None else model.solve_for(frame, solve_for)
     except surrogates.SurrogateError as error:
         raise surrogates.SurrogateError(f"{table}: {error}") from None
+    if solve_for is None:
+        _print_beside(frame, predictions, units, [])
+        warnings = _range_warnings(predictions) + _condition_warnings(model, frame)
+    else:
+        filled = list(predictions.columns[: predictions.columns.get_loc("predicted")])
+        _print_beside(frame, predictions, units, filled)
+        solved = frame.assign(**dict(predictions[filled].items()))
+        warnings = _solution_warnings(predictions) + _condition_warnings(model, solved)
+        if model.units.get(solve_for, "-") != "-":
+            print(f"'{solve_for}' is in {model.units[solve_for]}.", file=sys.stderr)
+    if model.level:
+        print(f"{level_statement(model.level)} {NOT_COVERED}", file=sys.stderr)
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    for warning in model.warnings:
+        print(f"Warning from the fit: {warning}", file=sys.stderr)
+
+
+def _print_beside(
+    frame: "pd.DataFrame", added: "pd.DataFrame", units: dict[str, str], filled: list[str]
+) -> None:
+    """Print the table with the added columns. Those in `filled` take the place of an empty column."""
+    from orchestrator.tables.files import table_text
+    from surrogates.data import blank
+
     headers = {name: f"{name} [{unit}]" for name, unit in units.items()}
-    for name in predictions.columns.intersection(frame.columns):
+    old_headers = dict(headers)
+    for name in added.columns.intersection(frame.columns):
+        if name in filled and blank(frame[name]).all():
+            continue
         kept = f"{name}_table"
         while kept in frame:
             kept += "_"
-        headers[name] = headers.get(name, name).replace(name, kept, 1)
+        old_headers[name] = headers.get(name, name).replace(name, kept, 1)
         print(f"The table's own column '{name}' is printed as '{kept}'.", file=sys.stderr)
-    sys.stdout.write(table_text(frame.rename(columns=headers).assign(**dict(predictions.items()))))
-    if model.level:
-        print(f"{level_statement(model.level)} {NOT_COVERED}", file=sys.stderr)
+    added = added.rename(columns={name: headers.get(name, name) for name in filled})
+    sys.stdout.write(table_text(frame.rename(columns=old_headers).assign(**dict(added.items()))))
+
+
+def _range_warnings(predictions: "pd.DataFrame") -> list[str]:
+    warnings, rows = [], len(predictions)
     empty = int(predictions["predicted"].isna().sum())
     if outside := int((~predictions["in_range"]).sum()) - empty:
-        print(f"Warning: {outside} of {len(frame)} rows lie outside the range of validity.", file=sys.stderr)
+        warnings.append(f"{outside} of {rows} rows lie outside the range of validity.")
+    if empty:
+        warnings.append(
+            f"{empty} of {rows} rows have no prediction: an input is empty, or the fit is undefined there."
+        )
+    return warnings
+
+
+def _solution_warnings(solved: "pd.DataFrame") -> list[str]:
+    if unsolved := int((~solved["in_range"]).sum()):
+        return [f"{unsolved} of {len(solved)} rows have no single valid solution. See the column 'solution'."]
+    return []
+
+
+def _condition_warnings(model: "Fit", frame: "pd.DataFrame") -> list[str]:
+    from orchestrator.models.beam.results_file import unread_inputs
+    from surrogates.conditions import departures
+    from surrogates.exports.facts import conditions
+
+    warnings = []
     if departed := [name for name, rows in departures(frame, model.held, model.tied).items() if rows.any()]:
-        print(
-            f"Warning: the fit holds only for {conditions(model, departed)}. "
-            "The table gives other values, which the predictions do not follow.",
-            file=sys.stderr,
+        warnings.append(
+            f"the fit holds only for {conditions(model, departed)}. "
+            "The table gives other values, which the predictions do not follow."
         )
     if unread := unread_inputs(model, frame):
-        print(f"Warning: the predictions do not follow the table's {', '.join(unread)}.", file=sys.stderr)
-    if empty:
-        print(
-            f"Warning: {empty} of {len(frame)} rows have no prediction: an input is empty, or the fit is "
-            "undefined there.",
-            file=sys.stderr,
-        )
-    for warning in model.warnings:
-        print(f"Warning from the fit: {warning}", file=sys.stderr)
+        warnings.append(f"the predictions do not follow the table's {', '.join(unread)}.")
+    return warnings
 
 
 def export(

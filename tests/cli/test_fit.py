@@ -86,3 +86,16 @@ def test_unknown_export_format(holebeam):
     holebeam(*LINE, "--out", "fit.json")
     with pytest.raises(SurrogateError, match="Did you mean 'xlsx'"):
         holebeam("export", "fit.json", "--to", "xls", "--out", "fit.xls")
+
+
+def test_solve_for_at_a_level(holebeam):
+    """The tests scatter evenly about V = 1 + 0.02 d, so b is 1."""
+    Path("tests.csv").write_text("d [mm],V [kN]\n100,2.7\n100,3.3\n400,8.1\n400,9.9\n")
+    holebeam(*LINE, "--tests", "tests.csv", "--level", "mean", "--out", "fit.json")
+    Path("loads.csv").write_text("d [mm],V [N]\n,6000\n,11000\n,-5000\n")
+    result = holebeam("predict", "fit.json", "loads.csv", "--solve-for", "d")
+    table = pd.read_csv(io.StringIO(result.stdout))
+    assert list(table["d [mm]"][:2]) == pytest.approx([250, 500])
+    assert list(table["solution"]) == ["ok", "outside the range of validity", "no root"]
+    assert set(table["level"]) == {"mean"}
+    assert "2 of 3 rows" in result.stderr

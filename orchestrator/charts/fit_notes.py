@@ -47,7 +47,7 @@ def _study_fit(cases: ChartCases, fit: Fit, solved: pd.DataFrame) -> str:
     if fit.level:
         text += (
             f" {level_statement(fit.level)} Duration of load, moisture and other failures are not covered. "
-            "The procedure must be checked against the standard. Solved cases are shown without the factor."
+            "The procedure must be checked against the standard."
         )
         if cases.spec.band:
             text += " The interval leaves out the scatter of the tests."

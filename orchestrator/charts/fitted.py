@@ -154,6 +154,8 @@ def _series(curve: FittedCurve, table_places: pd.DataFrame, nearby: dict[str, fl
         spacing = np.geomspace if log else np.linspace
         axes.append(spacing(low, high, size if low < high else 1))
     distance = curve.slice.distances(nearby)
+    if curve.fit.level:  # The cases lack the factor, so on this axis they would pass for values at the level.
+        solved, distance = solved[:0], distance[:0]
     return ChartSeries(
         plotted,
         curve.keys,
@@ -163,7 +165,7 @@ def _series(curve: FittedCurve, table_places: pd.DataFrame, nearby: dict[str, fl
         curve=curve.at(_places(axes)),
         solved=cases.points(solved[distance <= 1e-6], plotted),
         nearby=cases.points(solved[(distance > 1e-6) & (distance <= 1)], plotted),
-        followers=cases.followers(solved, list(curve.slice.followers)),
+        followers=cases.followers(curve.slice.solved, list(curve.slice.followers)),
     )
 
 

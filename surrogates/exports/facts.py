@@ -131,8 +131,9 @@ def _coefficients(fit: FitRecord) -> TextTable:
         for name in model.coefficients:
             error = model.standard_errors.get(name)
             known = "fixed" if name not in model.free else "n/a" if error is None else f"{error:.2g}"
-            rows.append([name, model.printed(name), known, str(fit.published.get(name, ""))])
-    return TextTable("Coefficients", ["coefficient", "value", "std. error", "published"], rows)
+            exact = repr(model.coefficients[name]) if fit.level else ""
+            rows.append([name, model.printed(name), known, str(fit.published.get(name, "")), exact])
+    return TextTable("Coefficients", ["coefficient", "value", "std. error", "published", "all digits"], rows)
 
 
 def _symbols(fit: FitRecord) -> TextTable:

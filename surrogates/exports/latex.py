@@ -66,10 +66,12 @@ def document(fit: FitRecord) -> str:
     parts = [_PREAMBLE, f"\\section*{{{escaped(fit.name)}}}", escaped(description(fit))]
     if isinstance(fit.model, Formula):
         parts.append(_display(fit.target, fit.model))
+        if fit.level:  # The table has all digits of the coefficients, by these names.
+            parts.append(escaped(f"{fit.target} = {fit.formula}"))
     parts += map(_table, tables(fit))
     parts += [f"\\textbf{{{label}:}} {escaped(text)}" for label, text in remarks(fit)]
     if fit.level:
-        parts += [_table(table_of_tests(fit, fit.level)), _plot(fit, fit.level)]
+        parts.append(_table(table_of_tests(fit, fit.level), above=_plot(fit, fit.level)))
     return "\n\n".join([*parts, "\\end{document}\n"])
 
 
@@ -136,7 +138,7 @@ def _plot(fit: FitRecord, level: DesignLevel) -> str:
     return "\n".join([*lines, r"\end{picture}"])
 
 
-def _table(table: TextTable) -> str:
+def _table(table: TextTable, above: str = "") -> str:
     header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in (table.header, *table.rows))
-    start = f"\\subsection*{{{table.title}}}\n\\begin{{longtable}}[l]{{{'l' * len(table.header)}}}"
+    start = f"\\subsection*{{{table.title}}}{above}\n\\begin{{longtable}}[l]{{{'l' * len(table.header)}}}"
     return "\n".join([start, header, r"\hline", *rows, r"\end{longtable}"])

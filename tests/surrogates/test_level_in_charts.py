@@ -34,6 +34,12 @@ def test_a_chart_of_design_values(tmp_path, data):
     assert "misses" not in notes
 
 
+def test_cases_without_the_factor_are_not_drawn_among_design_values(data):
+    [series] = plan_chart(ChartSpec(name="c", x="x", y=LOAD, fit="code"), data).series
+    assert series.solved.empty
+    assert series.nearby.empty
+
+
 def test_a_chart_uses_a_level_only_by_name(data):
     plot = plan_chart(ChartSpec(name="c", x="x", y=LOAD), data)
     assert [series.source for series in plot.series] == ["Gaussian process"]

@@ -131,6 +131,7 @@ def test_exports_state_the_level(tmp_path, to):
     text = (tmp_path / "export").read_text(encoding="utf-8")
     for part in ("Design values", "1.0362", "0.0949", "1.337", "moisture", "from memory", "104"):
         assert part in text
+    assert all(repr(value) in text for value in fit_at("design").coefficients.values())
 
 
 def test_the_python_export_has_the_tests(tmp_path):

@@ -17,7 +17,7 @@ from orchestrator.check.build import design_beam
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.outputs import write_outputs
 from orchestrator.check.record import as_json
-from orchestrator.check.result import DesignCheck, binding
+from orchestrator.check.result import DesignCheck, most_used
 from orchestrator.check.schema import beam_file, read_beam_file
 from orchestrator.check.sheet import as_fragment, as_html
 from orchestrator.check.terminal import as_text
@@ -61,15 +61,21 @@ class CheckResult:
         part, check = self._governing
         return f"{part}: {check.title}"
 
+    @property
+    def combination(self) -> str | None:
+        """The combination of characteristic loads that gives this utilisation."""
+        if self._governing and (combination := self._governing[1].combination):
+            return combination.name
+        return None
+
     @cached_property
     def _governing(self) -> tuple[str, DesignCheck] | None:
-        strength_checks = [
-            (part, check)
-            for part, checks in self.assessment.checks.items()
-            for check in binding(checks)
-            if check.limit is None and check.utilisation is not None
-        ]
-        return max(strength_checks, key=lambda each: each[1].utilisation or 0.0, default=None)
+        worst = most_used(self.assessment.all_checks)
+        for part, checks in self.assessment.checks.items():
+            for check in checks:
+                if check is worst:
+                    return part, check
+        return None
 
     @property
     def checks(self) -> "pd.DataFrame":

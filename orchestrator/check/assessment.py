@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from orchestrator.beams.doubts import MARK
 from orchestrator.check.beam_checks import beam_checks
-from orchestrator.check.design_beam import DesignBeam
+from orchestrator.check.combinations import Combination
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.hole_checks import hole_checks
 from orchestrator.check.notes import all_notes, unit_doubts
-from orchestrator.check.result import DesignCheck, Status, binding, overall
+from orchestrator.check.result import DesignCheck, Status, binding, most_used, overall
 
 BEAM = "Beam"
 CAUTION = (
@@ -27,6 +28,18 @@ class Assessment:
     @property
     def all_checks(self) -> list[DesignCheck]:
         return [check for checks in self.checks.values() for check in checks]
+
+    @property
+    def combinations(self) -> list[Combination]:
+        """Those that govern a check, in the order of the checks."""
+        return list(dict.fromkeys(check.combination for check in self.all_checks if check.combination))
+
+    def at_worst(self, hole: DesignHole) -> tuple[DesignHole, Combination | None]:
+        """Return the hole with the forces of its most used check, and their combination if there is one."""
+        check = most_used(self.checks[hole.name])
+        if check is None or check.combination is None:
+            return hole, None
+        return hole.under(check.combination), check.combination
 
     @property
     def status(self) -> Status:
@@ -55,6 +68,6 @@ class Assessment:
 
 def assess(beam: DesignBeam) -> Assessment:
     checks = {hole.name: list(hole_checks(beam, hole)) for hole in beam.holes}
-    if beam.statics:
-        checks[BEAM] = list(beam_checks(beam, beam.statics))
-    return Assessment(beam, checks, all_notes(beam))
+    if beam.loads:
+        checks[BEAM] = beam_checks(beam)
+    return Assessment(beam, checks, all_notes(beam, checks))

@@ -4,12 +4,14 @@ import math
 from dataclasses import replace
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.member import Hole, Member, Panels, Rods, Section, SupportScrews
-from orchestrator.beams.statics import LineLoad, Load, PointLoad, SectionForces, SegmentLoad, Statics, Support
+from orchestrator.beams.member import Hole, Member, Panels, Rods, Section
+from orchestrator.beams.statics import SectionForces, SegmentLoad
 from orchestrator.beams.strength_classes import EN_14080
-from orchestrator.check import fit
-from orchestrator.check.design_beam import DesignBeam, DesignHole, design_statics
-from orchestrator.check.schema import BeamFile, HoleTable, LoadTable
+from orchestrator.check import fit, governing
+from orchestrator.check.design_beam import DesignBeam, DesignHole, forces_at
+from orchestrator.check.loads import combine, given_loads
+from orchestrator.check.schema import BeamFile, HoleTable
+from orchestrator.check.supports import bare_member
 from orchestrator.codes.glulam import din_na, enbr, onorm, shear
 from orchestrator.codes.glulam.design_values import GAMMA_REINFORCEMENT, k_mod
 from orchestrator.codes.glulam.opening import chords
@@ -18,20 +20,32 @@ CODES = {"din_na": din_na.CODE, "onorm": onorm.CODE, "enbr": enbr.CODE}
 
 
 def design_beam(file: BeamFile) -> DesignBeam:
-    member = _member_without_holes(file)
-    if not member.loads and not file.hole:
+    member = bare_member(file)
+    loads = given_loads(file, member)
+    if not loads and not file.hole:
         raise InvalidCase("there is nothing to check: add a [[load]], or a [[hole]] with its V and M")
-    statics, holes = design_statics(member), []
-    for number, table in enumerate(file.hole, 1):
-        try:
-            holes.append(_design_hole(file, member, statics, number, table))
-        except InvalidCase as error:
-            raise InvalidCase(f"'hole.{number}': {error}") from None
     if file.clt and not math.isclose(file.clt.along + file.clt.across, file.width):
         raise InvalidCase(f"'clt': along and across must add up to the width, {file.width:g}")
-    member = _with_holes(member, tuple(hole.opening for hole in holes))
-    spaced = tuple(_with_spacing(hole, holes) for hole in holes)
-    beam = DesignBeam(file, member, CODES[file.code], _constants(file), spaced)
+    member = replace(member, loads=tuple(given.load for given in loads))
+    statics, combinations = None, None
+    if file.is_characteristic:
+        combinations = combine(file, member, loads)
+    elif loads:
+        statics = member.statics.concentrated()
+    beam = DesignBeam(file, member, CODES[file.code], _constants(file), loads, statics, combinations)
+    return with_holes_of_file(beam)
+
+
+def with_holes_of_file(beam: DesignBeam) -> DesignBeam:
+    """Build the holes anew from `beam.file`. The supports and the loads stay as they are."""
+    holes = []
+    for number, table in enumerate(beam.file.hole, 1):
+        try:
+            holes.append(_design_hole(beam, number, table))
+        except InvalidCase as error:
+            raise InvalidCase(f"'hole.{number}': {error}") from None
+    member = _with_holes(beam.member, tuple(hole.opening for hole in holes))
+    beam = replace(beam, member=member, holes=tuple(_with_spacing(hole, holes) for hole in holes))
     fit.refuse_misfits(beam)
     return beam
 
@@ -51,15 +65,16 @@ def _with_spacing(hole: DesignHole, holes: list[DesignHole]) -> DesignHole:
 
 def _constants(file: BeamFile) -> dict[str, float]:
     of_class = {name: value for name, value in EN_14080[file.material].items() if name.endswith("k")}
-    strengths = of_class | file.strengths.model_dump(exclude_none=True)
+    constants = of_class | file.strengths.model_dump(exclude_none=True)
+    if file.load_duration and not file.is_characteristic:
+        constants["k_mod"] = file.k_mod or k_mod(file.service_class, file.load_duration)
     factors = {
-        "k_mod": file.k_mod or k_mod(file.service_class, file.load_duration),
         "gamma_M": file.gamma_M or CODES[file.code].gamma_M,
         "gamma_R": file.gamma_M or GAMMA_REINFORCEMENT,
-        "k_cr": _crack_factor(file, strengths["f_vk"]),
+        "k_cr": _crack_factor(file, constants["f_vk"]),
         "k_c90": file.k_c90,
     }
-    return strengths | factors
+    return constants | factors
 
 
 def _crack_factor(file: BeamFile, f_vk: float) -> float:
@@ -71,83 +86,26 @@ def _crack_factor(file: BeamFile, f_vk: float) -> float:
     return shear.CRACK_FACTOR(f_vk=f_vk)
 
 
-def _member_without_holes(file: BeamFile) -> Member:
-    section = Section(file.depth, file.width, cross_layers=file.clt.across if file.clt else 0.0)
-    if file.span is None:
-        if needy := file.given("bearing_length", "overhang"):
-            raise InvalidCase(f"{needy[0]} is given, so add span")
-        if file.load:
-            raise InvalidCase("[[load]] is given, so add span")
-        return Member(section, 0.0, 0.0)
-    if file.span < 2 * file.depth:
-        raise InvalidCase(f"span {file.span:g} is less than two depths; lengths are in mm")
-    if file.bearing_length is None:
-        raise InvalidCase("span is given, so add bearing_length")
-    if file.bearing_length >= file.span:
-        raise InvalidCase(f"bearing_length {file.bearing_length:g} is not less than the span")
-    least = file.bearing_length / 2
-    overhang = least if file.overhang is None else file.overhang
-    if overhang < least:
-        raise InvalidCase(f"overhang {overhang:g} is less than half the bearing_length, {least:g}")
-    supports = (Support(0.0, file.bearing_length), Support(file.span, file.bearing_length))
-    member = Member(section, -overhang, file.span + overhang, supports)
-    return replace(member, loads=_loads(file, member), support_screws=_support_screws(file))
-
-
-def _support_screws(file: BeamFile) -> SupportScrews | None:
-    screws = file.bearing_screws
-    if screws is None:
-        return None
-    return SupportScrews(screws.length, screws.count_along, screws.spacing or 0.0)
-
-
-def _loads(file: BeamFile, member: Member) -> tuple[Load, ...]:
-    loads = []
-    for number, table in enumerate(file.load, 1):
-        try:
-            loads.append(_load(table, member))
-        except InvalidCase as error:
-            raise InvalidCase(f"'load.{number}': {error}") from None
-    if loads and not any(table.uniform or table.force for table in file.load):
-        raise InvalidCase("every load is zero")
-    return tuple(loads)
-
-
-def _load(table: LoadTable, member: Member) -> Load:
-    for key in table.given("position", "start", "end"):
-        place = getattr(table, key)
-        if not member.left <= place <= member.right:
-            raise InvalidCase(
-                f"{key} {place:g} is off the beam, which runs from {member.left:g} to {member.right:g} mm"
-            )
-    if table.uniform is None:
-        return PointLoad(table.force or 0.0, table.position or 0.0)
-    start = table.start or 0.0
-    end = member.supports[-1].position if table.end is None else table.end
-    if start >= end:
-        raise InvalidCase(f"start {start:g} is not left of end {end:g}")
-    return LineLoad(table.uniform, start, end)
-
-
-def _design_hole(
-    file: BeamFile, member: Member, statics: Statics | None, number: int, table: HoleTable
-) -> DesignHole:
+def _design_hole(beam: DesignBeam, number: int, table: HoleTable) -> DesignHole:
+    file, member = beam.file, beam.member
     hole = _hole(member.section, table)
     if table.hole_position is None and (member.supports or len(file.hole) > 1):
         raise InvalidCase("add hole_position, the distance from the left support to the hole's centre")
-    left, centre, right = _forces(statics, table, hole)
+    if beam.loads and table.V is not None:
+        raise InvalidCase("V and M are given as well as [[load]]; give one or the other")
+    statics, reverses = beam.statics, False
+    if beam.combinations:
+        combination, reverses = governing.largest_shear(beam.combinations, hole)
+        statics = combination.statics
+    left, centre, right = forces_at(statics, hole) if statics else _given_forces(table, hole)
     if file.clt and (hole.rods or hole.panels):
         raise InvalidCase("the rules for rods and panels are for glulam, but [clt] is given")
     distances = _distances(member, table, hole) if member.supports else _given_distances(table, hole)
-    return DesignHole(number, table, member.section, hole, left, centre, right, distances)
+    return DesignHole(number, table, member.section, hole, left, centre, right, distances, reverses)
 
 
-def _forces(statics: Statics | None, table: HoleTable, hole: Hole) -> list[SectionForces]:
+def _given_forces(table: HoleTable, hole: Hole) -> list[SectionForces]:
     """Return the section forces at the hole's left edge, its centre and its right edge."""
-    if statics:
-        if table.V is not None:
-            raise InvalidCase("V and M are given as well as [[load]]; give one or the other")
-        return [statics.at(x) for x in (hole.left, hole.position, hole.right)]
     if table.V is None or table.M is None:
         raise InvalidCase("the hole has no load: give its V and M, or add a [[load]]")
     if not (table.N or table.V or table.M):
@@ -203,12 +161,18 @@ def _given_distances(table: HoleTable, hole: Hole) -> dict[str, float]:
 
 def _distances(member: Member, table: HoleTable, hole: Hole) -> dict[str, float]:
     if twice := table.given("support_distance", "end_distance"):
-        raise InvalidCase(f"{twice[0]} and span are both given; the span already fixes that distance")
-    first, last = member.supports[0].position, member.supports[-1].position
-    if hole.left <= first or hole.right >= last:
+        raise InvalidCase(f"{twice[0]} and span are both given; the supports already fix that distance")
+    extent = f"it runs from {hole.left:g} to {hole.right:g} mm"
+    for support in member.supports:
+        if hole.left <= support.position <= hole.right:
+            raise InvalidCase(
+                f"the hole does not fit between the supports: {extent}, "
+                f"over the support at {support.position:g} mm"
+            )
+    if hole.left <= member.left or hole.right >= member.right:
         raise InvalidCase(
-            f"the hole does not fit between the supports: it runs from {hole.left:g} to {hole.right:g} mm "
-            f"on a span of {last - first:g}"
+            f"the hole does not fit between the supports or in an overhang: {extent}, "
+            f"and the beam from {member.left:g} to {member.right:g} mm"
         )
     to_bearing = min(abs(hole.position - each.position) - each.bearing_length / 2 for each in member.supports)
     to_end = min(hole.position - member.left, member.right - hole.position)

@@ -1,11 +1,12 @@
 """What the design check adds to a member: the code, the constants, and each hole's forces and distances."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 from orchestrator.beams.member import Hole, Member, Panels, Rods, Section
 from orchestrator.beams.statics import SectionForces, Statics
+from orchestrator.check.combinations import Combination, Combinations
+from orchestrator.check.loads import GivenLoad
 from orchestrator.check.schema import BeamFile, HoleTable
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam.code import Code
@@ -16,7 +17,8 @@ from orchestrator.codes.glulam.opening import hole_working
 class DesignHole:
     """The member's hole `opening`, with the design forces at its edges and its centre.
 
-    `distances` holds those of l_A, l_v and l_z that are known.
+    `distances` holds those of l_A, l_v and l_z that are known. Under characteristic loads the forces are
+    those of one combination, and `shear_reverses` says whether V takes both signs among them all.
     """
 
     number: int
@@ -27,6 +29,11 @@ class DesignHole:
     at_centre: SectionForces
     at_right: SectionForces
     distances: dict[str, float]
+    shear_reverses: bool = False
+
+    def under(self, combination: Combination) -> "DesignHole":
+        left, centre, right = forces_at(combination.statics, self.opening)
+        return replace(self, at_left=left, at_centre=centre, at_right=right)
 
     @property
     def name(self) -> str:
@@ -62,7 +69,7 @@ class DesignHole:
     @property
     def shear_vanishes(self) -> bool:
         """Whether V is zero somewhere along the hole, so that the cracks need not lie on a diagonal."""
-        changes_sign = self.at_left.V * self.at_right.V <= 0
+        changes_sign = self.shear_reverses or self.at_left.V * self.at_right.V <= 0
         return changes_sign or abs(self.shear) * self.section.depth < 1e-9 * abs(self.at_centre.M)
 
     def working(self) -> Working:
@@ -72,17 +79,38 @@ class DesignHole:
 
 @dataclass(frozen=True)
 class DesignBeam:
-    """The beam of a beam file, with every default filled in. `constants` are the strengths and factors."""
+    """The beam of a beam file, with every default filled in. `constants` are the strengths and factors.
+
+    Design loads give `statics`, with the forces acting in points. Characteristic loads give `combinations`
+    instead, and the beam has no k_mod until it is put `under` one of them. Without loads there is neither,
+    and the file gives each hole's forces.
+    """
 
     file: BeamFile
     member: Member
     code: Code
     constants: dict[str, float]
-    holes: tuple[DesignHole, ...]
+    loads: tuple[GivenLoad, ...]
+    statics: Statics | None
+    combinations: Combinations | None
+    holes: tuple[DesignHole, ...] = ()
 
-    @cached_property
-    def statics(self) -> Statics | None:
-        return design_statics(self.member)
+    def under(self, combination: Combination) -> "DesignBeam":
+        """Return the beam with the design loads of one combination."""
+        return replace(
+            self,
+            member=replace(self.member, loads=combination.statics.loads),
+            constants=self.constants | {"k_mod": combination.k_mod},
+            statics=combination.statics,
+            combinations=None,
+            holes=tuple(hole.under(combination) for hole in self.holes),
+        )
+
+    @property
+    def overhangs(self) -> tuple[float, float]:
+        """From the outer supports to the left end and to the right end."""
+        member = self.member
+        return member.supports[0].position - member.left, member.right - member.supports[-1].position
 
     def working(self, hole: DesignHole | None = None) -> Working:
         """Start a calculation that knows the section, the material and the hole."""
@@ -91,6 +119,6 @@ class DesignBeam:
         return sizes.given(**self.constants)
 
 
-def design_statics(member: Member) -> Statics | None:
-    """The check takes forces as acting in points. Without loads, the file gives each hole's forces."""
-    return member.statics.concentrated() if member.loads else None
+def forces_at(statics: Statics, hole: Hole) -> list[SectionForces]:
+    """Return the section forces at the hole's left edge, its centre and its right edge."""
+    return [statics.at(x) for x in (hole.left, hole.position, hole.right)]

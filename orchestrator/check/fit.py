@@ -80,7 +80,7 @@ def _bearing_misfit(beam: DesignBeam) -> str:
     file, screws = beam.file, beam.file.bearing_screws
     if screws is None:
         return ""
-    if not (beam.statics and file.bearing_length):
+    if not beam.loads:
         return "the reactions are unknown without span and [[load]]"
     if screws.core_diameter >= screws.diameter:
         return "core_diameter must be less than diameter"
@@ -90,6 +90,7 @@ def _bearing_misfit(beam: DesignBeam) -> str:
         return f"{screws.count_across} screws across lie outside the beam"
     if screws.count_along > 1 and (screws.spacing or 0) <= screws.diameter:
         return "with more than one screw along the beam, give a spacing larger than the diameter"
-    if (screws.count_along - 1) * (screws.spacing or 0) + screws.diameter > file.bearing_length:
+    shortest = min(support.bearing_length for support in beam.member.supports)
+    if (screws.count_along - 1) * (screws.spacing or 0) + screws.diameter > shortest:
         return "the screws do not all stand on the bearing_length"
     return ""

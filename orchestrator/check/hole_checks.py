@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from orchestrator.check import clt_checks, timber_checks
+from orchestrator.check import clt_checks, governing, timber_checks
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.panel_checks import panel_checks
-from orchestrator.check.result import DesignCheck, limit_names, not_checked, within
+from orchestrator.check.result import DesignCheck, limit_names, named, not_checked, within, worst_of_each
 from orchestrator.check.rod_checks import rod_checks
 from orchestrator.codes.glulam import sia
 from orchestrator.codes.glulam.limits import Limit
@@ -17,11 +17,22 @@ _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 
 def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Yield the cheap geometric checks first, so that a search can stop at the first that fails."""
+    if not beam.file.clt:
+        yield from _geometry(beam, hole)
+        yield from _conditions(beam, hole)
+    if beam.combinations is None:
+        yield from _strength(beam, hole)
+        return
+    checks: list[DesignCheck] = []
+    for combination in governing.for_hole(beam.combinations, hole.opening):
+        checks += named(_strength(beam.under(combination), hole.under(combination)), combination)
+    yield from worst_of_each(checks)
+
+
+def _strength(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     if beam.file.clt:
         yield from clt_checks.at_hole(beam, hole, beam.file.clt)
         return
-    yield from _geometry(beam, hole)
-    yield from _conditions(beam, hole)
     if is_exempt(beam, hole):
         yield timber_checks.net_shear(beam, hole)
         yield from timber_checks.bending_checks(beam, hole)
@@ -80,7 +91,7 @@ def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     if beam.file.service_class == 3 and not (hole.rods or hole.panels or is_exempt(beam, hole)):
         reason = "An unreinforced hole is allowed only in service classes 1 and 2 (Graz thesis, 2-1.1)."
         yield DesignCheck("service_class", "Service class", "fails", remark=reason)
-    loads = beam.statics.points if beam.statics else ()
+    loads = beam.member.statics.points
     if any(load.force and abs(load.position - hole.position) < hole.opening.length / 2 for load in loads):
         reason = "A point load stands over the hole. The source has no rule for the chord that carries it."
         yield not_checked("load_over_hole", "Chord under a point load", reason)

@@ -8,22 +8,25 @@ from orchestrator.beams.member import Rods
 from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.hole_checks import is_exempt
+from orchestrator.check.load_notes import load_notes
+from orchestrator.check.result import DesignCheck
 from orchestrator.check.rod_checks import RECONSTRUCTED
-from orchestrator.check.timber_checks import bounded_tension, force_across
+from orchestrator.check.timber_checks import force_across
 
 # A value that is smaller than this, but not 0, was most likely typed in kN, kNm or m.
 _LEAST = {"N": 500, "N mm": 200_000, "mm": 20}
 
 
-def all_notes(beam: DesignBeam) -> list[str]:
+def all_notes(beam: DesignBeam, checks: dict[str, list[DesignCheck]]) -> list[str]:
     notes = [
         *map(_doubt_note, unit_doubts(beam)),
         *_replaced_values(beam),
         _crack_factor(beam),
         *_defaults(beam),
     ]
-    notes += [f"{hole.name}: {note}" for hole in beam.holes for note in _hole_notes(beam, hole)]
-    return [*notes, *_scope(beam)]
+    for hole in beam.holes:
+        notes += [f"{hole.name}: {note}" for note in _hole_notes(beam, hole, checks[hole.name])]
+    return [*notes, *load_notes(beam), _scope(beam)]
 
 
 def unit_doubts(beam: DesignBeam) -> list[Doubt]:
@@ -48,7 +51,9 @@ def _replaced_values(beam: DesignBeam) -> Iterator[str]:
     for name, value in file.strengths.model_dump(exclude_none=True).items():
         if name in of_class and value != of_class[name]:
             yield f"{name} = {value:g} from the beam file replaces {of_class[name]:g} of {file.material}."
-    if file.k_mod:
+    if file.k_mod and beam.combinations:
+        yield f"k_mod = {file.k_mod:g} is set by the beam file, for loads of ANY duration."
+    elif file.k_mod:
         yield f"k_mod = {file.k_mod:g} is set by the beam file."
     if file.gamma_M:
         yield f"gamma_M = {file.gamma_M:g} is set by the beam file, for the timber and any reinforcement."
@@ -85,7 +90,7 @@ def _crack_factor(beam: DesignBeam) -> str:
 def _defaults(beam: DesignBeam) -> Iterator[str]:
     """Name what is assumed where the beam file, or the source, says nothing."""
     file = beam.file
-    if beam.statics and file.k_c90 == 1 and not file.clt:
+    if beam.loads and file.k_c90 == 1 and not file.clt:
         yield "The bearing has k_c90 = 1 and no added length, on the safe side."
     if not beam.holes or file.clt:
         return
@@ -93,27 +98,27 @@ def _defaults(beam: DesignBeam) -> Iterator[str]:
         "The source does not show where the distance to the support ends. On the safe side, it runs from "
         "the hole's edge to the face of the bearing."
     )
-    if not beam.statics:
+    if not beam.loads:
         yield (
             "V is taken as constant along each hole. Not checked: a point load over a hole, and the distance "
             "to any hole that is not in the beam file."
         )
 
 
-def _hole_notes(beam: DesignBeam, hole: DesignHole) -> Iterator[str]:
+def _hole_notes(beam: DesignBeam, hole: DesignHole, checks: list[DesignCheck]) -> Iterator[str]:
     if beam.file.clt:
         yield "bending is checked on the layers along the beam, with the f_mk shown."
     elif hole.rods:
         yield from _rod_defaults(beam, hole, hole.rods)
-        yield from _rod_warnings(beam, hole, hole.rods)
+        yield from _rod_warnings(beam, hole, hole.rods, checks)
     elif hole.panels:
         yield "the panels take the timber's k_mod, as plywood and LVL do. For others, give lower strengths."
         if beam.file.code != "onorm":
             yield "the ÖNORM's limits on panels are unconfirmed for this code. They count, on the safe side."
     elif is_exempt(beam, hole):
         yield "a small hole, which needs only the geometric limits and the net section (Graz thesis, 2-1.1)."
-    else:
-        for check in bounded_tension(beam, hole):
+    for check in checks:
+        if check.key == "bounded_tension":
             yield (
                 "the source also lists l_t90 <= 1.5 h_d, without saying for which code. It is not in the "
                 f"verdict; with it, tension across the grain would be {check.utilisation:.2f}."
@@ -133,12 +138,18 @@ def _rod_defaults(beam: DesignBeam, hole: DesignHole, rods: Rods) -> Iterator[st
         yield "on the safe side, the screws need 4 diameters between them. Set a_2 from their approval."
 
 
-def _rod_warnings(beam: DesignBeam, hole: DesignHole, rods: Rods) -> Iterator[str]:
+def _rod_warnings(beam: DesignBeam, hole: DesignHole, rods: Rods, checks: list[DesignCheck]) -> Iterator[str]:
     if rods.inclined:
         yield RECONSTRUCTED
-    if hole.shear_vanishes:
+    loaded = [hole.under(check.combination) for check in checks if check.combination] or [hole]
+    if hole.shear_reverses:
+        yield (
+            "V takes both signs here, so a crack may start at any corner. On the safe side, each row must "
+            "hold either crack in every combination. Rods through the whole depth do that best."
+        )
+    elif hole.shear_vanishes:
         yield "V vanishes here, so both cracks may start near one face. Each row must hold either crack."
-    elif rods.length and rods.length < beam.file.depth and _moment_leads(beam, hole):
+    elif rods.length and rods.length < beam.file.depth and any(_moment_leads(beam, at) for at in loaded):
         yield (
             "M gives most of F_t90, so both cracks may start near one face. Each row is checked at "
             "its nearer crack only; let the rods cross both."
@@ -150,12 +161,8 @@ def _moment_leads(beam: DesignBeam, hole: DesignHole) -> bool:
     return force_across(beam, hole)["F_t90"] > 2 * force_across(beam, without)["F_t90"]
 
 
-def _scope(beam: DesignBeam) -> Iterator[str]:
-    yield "Loads are design values of one combination; self-weight is not added."
-    overhanging = (beam.file.overhang or 0) > beam.file.depth
-    if overhanging and any(load.uniform and not load.given("start", "end") for load in beam.file.load):
-        yield "A uniform load without start and end lies between the supports, not on the overhangs."
+def _scope(beam: DesignBeam) -> str:
     left_out = "deflection, vibration, buckling, fire, and bearing under point loads"
-    if not beam.statics:
+    if not beam.loads:
         left_out = f"the beam away from the holes, its supports, {left_out}"
-    yield f"Outside this check: {left_out}. The beam is straight, with no load hung across the grain."
+    return f"Outside this check: {left_out}. The beam is straight, with no load hung across the grain."

@@ -34,7 +34,7 @@ def draw_places(places: Places, hole: DesignHole) -> Figure:
         bars.fill_between(xs, row - 0.3, row + 0.3, where=[x in blocked for x in xs], color=style.COLOURS[1])
     bars.set_yticks(range(len(barred)), [title.replace(" and its reinforcement", "") for title in barred])
     bars.set_ylim(len(barred) - 0.4, -0.6)
-    bars.set_xlabel("Hole centre from the left support (mm). Bars: forbidden by that limit", **style.text())
+    bars.set_xlabel("Position of the hole's centre (mm). Bars: forbidden by that limit", **style.text())
     style.dress(bars, grid=False)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=style.SMALL_SIZE)
     return figure

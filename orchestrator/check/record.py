@@ -6,7 +6,8 @@ from typing import Any
 
 from orchestrator.check.answers import Answer
 from orchestrator.check.assessment import CAUTION, Assessment
-from orchestrator.check.design_beam import DesignHole
+from orchestrator.check.combinations import Combination
+from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import DesignCheck
 from orchestrator.codes.equation import Step
 
@@ -27,29 +28,40 @@ def as_json(assessment: Assessment, answers: list[Answer]) -> str:
         "input": beam.file.model_dump(exclude_unset=True),
         "constants": beam.constants,
         "reactions": beam.statics.reactions if beam.statics else None,
-        "forces": [_forces(hole) for hole in beam.holes],
-        "checks": [_check(part, check) for part, checks in assessment.checks.items() for check in checks],
+        "forces": [_forces(*assessment.at_worst(hole)) for hole in beam.holes],
+        "checks": [
+            _check(beam, part, check) for part, checks in assessment.checks.items() for check in checks
+        ],
         "answers": [
             {"question": answer.question, "part": answer.hole.name, "text": answer.text, **answer.data}
             for answer in answers
         ],
     }
+    if beam.combinations:
+        least, largest = beam.combinations.bounds(beam.combinations.reactions)
+        record["reactions"], record["least_reactions"] = largest.tolist(), least.tolist()
+        record["combinations"] = [
+            {"name": each.name, "k_mod": each.k_mod, "reactions": each.statics.reactions}
+            for each in assessment.combinations
+        ]
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
 
 
-def _forces(hole: DesignHole) -> dict[str, Any]:
+def _forces(hole: DesignHole, combination: Combination | None) -> dict[str, Any]:
     sections = {"left": hole.at_left, "centre": hole.at_centre, "right": hole.at_right}
     places = {place: {"V": forces.V, "M": forces.M} for place, forces in sections.items()}
-    return {"part": hole.name, "N": hole.N, **places}
+    record = {"part": hole.name, "N": hole.N, **places}
+    if combination:
+        record["combination"] = combination.name
+    return record
 
 
-def _check(part: str, check: DesignCheck) -> dict[str, Any]:
+def _check(beam: DesignBeam, part: str, check: DesignCheck) -> dict[str, Any]:
     names = ("key", "title", "status", "utilisation", "value", "bound", "remark", "advice", "unchecked")
-    return {
-        "part": part,
-        **{name: getattr(check, name) for name in names},
-        "steps": [*map(_step, check.steps)],
-    }
+    record = {"part": part, **{name: getattr(check, name) for name in names}}
+    if beam.combinations:
+        record["combination"] = check.combination.name if check.combination else None
+    return record | {"steps": [*map(_step, check.steps)]}
 
 
 def _step(step: Step) -> dict[str, Any]:

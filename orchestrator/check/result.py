@@ -1,9 +1,10 @@
 """The result of one check, and the three ways to arrive at it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from orchestrator.check.combinations import Combination
 from orchestrator.codes.equation import Equation, Step, Working
 from orchestrator.codes.glulam.limits import ROUNDING, Limit
 
@@ -16,6 +17,7 @@ class DesignCheck:
 
     `advice` marks a check that the chosen code does not ask for: it is shown, but has no part in the verdict.
     `unchecked` names limits that belong to this check and could not be tested.
+    `combination` is the worst one for this check, if the loads are characteristic and have a part in it.
     """
 
     key: str
@@ -29,6 +31,7 @@ class DesignCheck:
     bound: float | None = None
     advice: bool = False
     unchecked: str = ""
+    combination: Combination | None = None
 
     @property
     def holds(self) -> bool:
@@ -64,9 +67,34 @@ def not_checked(key: str, title: str, reason: str) -> DesignCheck:
     return DesignCheck(key, title, "not checked", remark=reason)
 
 
+def worst_of_each(checks: Iterable[DesignCheck]) -> list[DesignCheck]:
+    """Keep the worst check of each key. Of equal ones, the first stays."""
+    worst: dict[str, DesignCheck] = {}
+    for check in checks:
+        worst[check.key] = max(worst.get(check.key, check), check, key=_severity)
+    return list(worst.values())
+
+
+def _severity(check: DesignCheck) -> tuple[int, float]:
+    return ("holds", "not checked", "fails").index(check.status), check.utilisation or 0.0
+
+
+def named(checks: Iterable[DesignCheck], combination: Combination) -> Iterator[DesignCheck]:
+    """Name the combination in each check that depends on the loads."""
+    for check in checks:
+        has_loads = check.key == "uplift" or (check.limit is None and check.utilisation is not None)
+        yield replace(check, combination=combination) if has_loads else check
+
+
 def binding(checks: Iterable[DesignCheck]) -> Iterator[DesignCheck]:
     """Yield the checks that decide the verdict."""
     return (check for check in checks if not check.advice)
+
+
+def most_used(checks: Iterable[DesignCheck]) -> DesignCheck | None:
+    """Return the strength check with the largest utilisation. Limits and advice do not count."""
+    strength = [check for check in binding(checks) if check.limit is None and check.utilisation is not None]
+    return max(strength, key=lambda check: check.utilisation or 0.0, default=None)
 
 
 def overall(checks: Iterable[DesignCheck]) -> Status:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.check.build import design_beam
+from orchestrator.check import governing
+from orchestrator.check.build import with_holes_of_file
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.hole_checks import hole_checks, limits_of
 from orchestrator.check.result import DesignCheck, binding, within
@@ -25,7 +26,7 @@ def trial(beam: DesignBeam, hole: DesignHole, **changes: Any) -> Iterator[Design
     tables = list(beam.file.hole)
     tables[hole.number - 1] = hole.table.model_copy(update=changes)
     try:
-        changed = design_beam(beam.file.model_copy(update={"hole": tables}))
+        changed = with_holes_of_file(replace(beam, file=beam.file.model_copy(update={"hole": tables})))
     except InvalidCase as error:
         yield DesignCheck(_MISFIT, _NO_ROOM, "fails", remark=str(error))
         return
@@ -105,18 +106,10 @@ class Places:
 
 
 def allowed_places(beam: DesignBeam, hole: DesignHole) -> Places:
-    """Move the hole along the span, with the other holes where they are."""
-    span = beam.file.span
-    if beam.statics is None or span is None:
+    """Move the hole along the spans, and along its own cantilever if it is in one. Other holes stay."""
+    if not beam.loads:
         raise InvalidCase("where a hole may go depends on the loads: give span and [[load]], not V and M")
-    half = hole.opening.length / 2
-    step = math.ceil(max(hole.section.depth / 15, span / _MOST_PLACES))
-    # Checks jump where an edge passes a load, and have their extremes where V or M has.
-    special = [x + side * half for x in beam.statics.stations for side in (-1, 0, 1)]
-    special += [each.position for each in beam.holes]
-    places = {*range(0, math.ceil(span), step), math.ceil(span)}
-    places |= {math.floor(x) + near for x in special for near in (-1, 0, 1) if 0 < x < span}
-    samples = {x: list(trial(beam, hole, hole_position=x)) for x in sorted(places)}
+    samples = {x: list(trial(beam, hole, hole_position=x)) for x in _places_to_try(beam, hole)}
 
     def last_allowed(inside: int, outside: int) -> int:
         while abs(outside - inside) > 1:
@@ -125,7 +118,7 @@ def allowed_places(beam: DesignBeam, hole: DesignHole) -> Places:
             inside, outside = (inside, middle) if blocked else (middle, outside)
         return inside
 
-    # A hole centred on a support never fits, so every allowed stretch has a sample on both sides.
+    # A hole centred on a support or an end never fits, so every allowed stretch has a sample on both sides.
     xs, ranges = list(samples), []
     for allowed, group in groupby(range(len(xs)), lambda i: all(check.holds for check in samples[xs[i]])):
         if allowed:
@@ -133,6 +126,23 @@ def allowed_places(beam: DesignBeam, hole: DesignHole) -> Places:
             first, last = run[0], run[-1]
             ranges.append((last_allowed(xs[first], xs[first - 1]), last_allowed(xs[last], xs[last + 1])))
     return Places(ranges, samples)
+
+
+def _places_to_try(beam: DesignBeam, hole: DesignHole) -> list[int]:
+    member = beam.member
+    first, last = member.supports[0].position, member.supports[-1].position
+    start = math.floor(member.left if hole.position < first else first)
+    end = math.ceil(member.right if hole.position > last else last)
+    step = math.ceil(max(hole.section.depth / 15, (end - start) / _MOST_PLACES))
+    # Checks jump where an edge passes a load, and have their extremes where V or M has.
+    stations = set(beam.statics.stations if beam.statics else member.statics.concentrated().stations)
+    if beam.combinations:
+        stations.update(x for each in governing.for_beam(beam.combinations) for x in each.statics.stations)
+    special = [x + side * hole.opening.length / 2 for x in stations for side in (-1, 0, 1)]
+    special += [each.position for each in beam.holes]
+    places = {*range(start, end, step), end}
+    places |= {math.floor(x) + near for x in special for near in (-1, 0, 1) if start < x < end}
+    return sorted(places)
 
 
 class Lightest(NamedTuple):

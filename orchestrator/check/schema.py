@@ -1,8 +1,9 @@
 """The tables and keys of a beam file. docs/check.md explains each. Units are mm, N and MPa."""
 
+import datetime
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -21,6 +22,11 @@ Strength = Annotated[float, Field(ge=0.01, le=200)]
 Capacity = Annotated[float, Field(ge=1, le=2e6)]
 Fraction = Annotated[float, Field(ge=0.1, le=1)]
 Count = Annotated[int, Field(ge=1, le=50)]
+KMod = Annotated[float, Field(ge=0.1, le=1.1)]
+Duration = Literal["permanent", "long", "medium", "short", "instantaneous"]
+Kind = Literal["permanent", "storage", "imposed", "snow", "wind"]
+KINDS: tuple[str, ...] = get_args(Kind)
+MOST_SUPPORTS = 50
 
 _ROD_SIZES = ("rod_bond", "rod_diameter", "rod_count", "rod_length", "rod_distance")
 ROD_KEYS = (*_ROD_SIZES, "rod_angle", "f_tensk", "f_axk", "k_ax", "a_2", "f_k1k")
@@ -41,9 +47,15 @@ class _Table(Strict):
             raise ValueError(f"{first[0]} and {second[0]} are both given; {cure}")
 
 
-class LoadTable(_Table):
-    """A design load, positive downwards."""
+class SupportTable(_Table):
+    position: Place
+    bearing_length: Length | None = None
 
+
+class LoadTable(_Table):
+    """A load, positive downwards. With a `kind` it is characteristic, and without one a design load."""
+
+    kind: Kind | None = None
     uniform: Force | None = None
     start: Place | None = None
     end: Place | None = None
@@ -59,6 +71,33 @@ class LoadTable(_Table):
         self._need(spread, "uniform")
         self._need(point, "force", "position")
         return self
+
+    @property
+    def size(self) -> float:
+        return self.uniform or self.force or 0.0
+
+
+class PermanentFactors(_Table):
+    k_mod: KMod | None = None
+
+
+class VariableFactors(_Table):
+    psi_0: Annotated[float, Field(ge=0, le=1)] | None = None
+    duration: Duration | None = None
+    k_mod: KMod | None = None
+
+
+class Factors(_Table):
+    """The factors that combine characteristic loads. The defaults are those that EN 1990 recommends."""
+
+    gamma_G: Annotated[float, Field(ge=1, le=3)] = 1.35
+    gamma_G_inf: Annotated[float, Field(ge=0.1, le=3)] = 1.0
+    gamma_Q: Annotated[float, Field(ge=1, le=3)] = 1.5
+    permanent: PermanentFactors = PermanentFactors()
+    storage: VariableFactors = VariableFactors()
+    imposed: VariableFactors = VariableFactors()
+    snow: VariableFactors = VariableFactors()
+    wind: VariableFactors = VariableFactors()
 
 
 class HoleTable(_Table):
@@ -157,21 +196,30 @@ class Screw(_Table):
 class BeamFile(_Table):
     format: Literal[1] = 1
     title: str | None = None
+    project: str | None = None
+    author: str | None = None
+    date: str | None = None
     code: Literal["din_na", "onorm", "enbr"]
     material: str
     service_class: Annotated[int, Field(ge=1, le=3)]
-    load_duration: Literal["permanent", "long", "medium", "short", "instantaneous"]
+    load_duration: Duration | None = None
     depth: Annotated[float, Field(ge=20, le=10_000)]
     width: Annotated[float, Field(ge=10, le=5000)]
     span: Length | None = None
     bearing_length: Length | None = None
     overhang: Distance | None = None
+    overhang_left: Distance | None = None
+    overhang_right: Distance | None = None
+    self_weight: bool = False
+    density: Annotated[float, Field(ge=200, le=1500)] | None = None
     sia_limits: bool = False
-    k_mod: Annotated[float, Field(ge=0.1, le=1.1)] | None = None
+    k_mod: KMod | None = None
     gamma_M: Annotated[float, Field(ge=1, le=3)] | None = None
     k_cr: Fraction | None = None
     k_c90: Annotated[float, Field(ge=1, le=2)] = 1.0
     strengths: Strengths = Strengths()
+    factors: Factors = Factors()
+    support: list[SupportTable] = Field(default=[], max_length=MOST_SUPPORTS)
     load: list[LoadTable] = Field(default=[], max_length=200)
     hole: list[HoleTable] = Field(default=[], max_length=50)
     bearing_screws: BearingScrews | None = None
@@ -186,6 +234,17 @@ class BeamFile(_Table):
             raise ValueError(f"there is no strength class {name!r:.40}. {suggestion(name, EN_14080)}")
         return name
 
+    @field_validator("date", mode="before")
+    @classmethod
+    def _date_as_text(cls, date: object) -> object:
+        """TOML reads 2026-03-01 without quotes as a date."""
+        return str(date) if isinstance(date, datetime.date) else date
+
+    @property
+    def is_characteristic(self) -> bool:
+        """Whether the check combines the loads itself."""
+        return any(table.kind for table in self.load) or (self.self_weight and not self.load)
+
 
 def read_beam_file(path: Path) -> BeamFile:
     """Return the checked tables of a beam file, or raise an InputError about its first wrong key."""
@@ -198,4 +257,9 @@ def beam_file(tables: Mapping[str, Any]) -> BeamFile:
     check_format(tables, FORMAT)
     if "criteria" in tables:
         raise InputError("this is a study file. Use holebeam run, or name a beam file.")
-    return validated(BeamFile, tables)
+    file = validated(BeamFile, tables)
+    if file.load_duration is None and not file.is_characteristic:
+        raise InputError("the key 'load_duration' is missing. Add it, or give every load a kind.")
+    if file.density and not file.self_weight:
+        raise InputError("density is given, so add self_weight = true.")
+    return file

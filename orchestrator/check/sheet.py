@@ -17,6 +17,14 @@ from orchestrator.check.places_chart import draw_places
 from orchestrator.report.drawing.views import draw_beam, draw_hole
 from orchestrator.report.svg import data_url, standalone
 
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("orchestrator.check", ""),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
 
 def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None) -> str:
     beam = assessment.beam
@@ -26,10 +34,19 @@ def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None
         answers,
         file_name=file_name,
         holes={hole.name: hole for hole in beam.holes},
-        diagrams=_picture(draw_diagrams(beam.member, beam.statics)) if beam.statics else None,
+        diagrams=_picture(draw_diagrams(beam)) if beam.loads else None,
+        reactions=_reactions(beam),
         version=version("holebeam"),
         ml=mathml,
     )
+
+
+def _reactions(beam: DesignBeam) -> dict[str, list[float]]:
+    """Return the columns of the table of reactions, in N."""
+    if beam.combinations:
+        least, largest = beam.combinations.bounds(beam.combinations.reactions)
+        return {"Least reaction": least.tolist(), "Largest reaction": largest.tolist()}
+    return {"Reaction": list(beam.statics.reactions)} if beam.statics else {}
 
 
 def as_fragment(assessment: Assessment, answers: list[Answer]) -> str:
@@ -38,14 +55,7 @@ def as_fragment(assessment: Assessment, answers: list[Answer]) -> str:
 
 
 def _render(template: str, assessment: Assessment, answers: list[Answer], **more: Any) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("orchestrator.check", ""),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template(template).render(
+    return TEMPLATES.get_template(template).render(
         assessment=assessment,
         beam=assessment.beam,
         overview=_overview(assessment.beam),
@@ -63,7 +73,9 @@ def _overview(beam: DesignBeam) -> str | None:
     if not beam.member.supports:
         return None
     senses, names = [hole.sense for hole in beam.holes], [hole.name for hole in beam.holes]
-    return _svg_url(draw_beam(beam.member, words.beam_text(beam), senses=senses, hole_names=names))
+    kinds = ["self-weight" if given.is_self_weight else given.kind or "" for given in beam.loads]
+    text = words.beam_text(beam)
+    return _svg_url(draw_beam(beam.member, text, senses=senses, hole_names=names, load_names=kinds))
 
 
 def _details(beam: DesignBeam) -> dict[str, str]:

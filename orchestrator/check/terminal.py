@@ -15,15 +15,22 @@ def as_text(assessment: Assessment, answers: list[Answer]) -> str:
     title = "".join(each if each.isprintable() else " " for each in beam.file.title or "")
     lines = [*_wrapped(title), *_wrapped(words.beam_text(beam))]
     headings = {hole.name: f"{hole.name}: {words.hole_text(hole)}" for hole in beam.holes}
-    lines += ["", _ROW.format("Check", "Size and limit", "Utilisation", "Result")]
+    labels = {each: f"C{number}" for number, each in enumerate(assessment.combinations, 1)}
+    second = "Limit or combination" if labels else "Size and limit"
+    lines += ["", _ROW.format("Check", second, "Utilisation", "Result")]
     for part, checks in assessment.checks.items():
         lines += _wrapped(headings.get(part, part))
         for check in checks:
-            cells = (words.limit_text(check), words.ratio_text(check), words.status_text(check))
+            basis = labels[check.combination] if check.combination else words.limit_text(check)
+            cells = (basis, words.ratio_text(check), words.status_text(check))
             lines.append(_ROW.format(check.title, *cells))
             if not check.holds:
                 lines += _wrapped(check.remark, "      ", "      ")
             lines += _wrapped(words.unchecked_text(check), "      ", "      ")
+    if labels:
+        lines.append("")
+    for combination, label in labels.items():
+        lines += _wrapped(f"{label}: {combination.name}; k_mod = {combination.k_mod:g}")
     if any(check.advice for check in assessment.all_checks):
         lines += ["", words.ADVICE]
     lines.append("")

@@ -1,5 +1,7 @@
 """Wording that the terminal and the calculation sheet share."""
 
+from itertools import pairwise
+
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import DesignCheck
 
@@ -32,11 +34,20 @@ def limit_text(check: DesignCheck) -> str:
 def beam_text(beam: DesignBeam) -> str:
     file = beam.file
     timber = f"cross-laminated, with the strengths of {file.material}" if file.clt else file.material
-    span = f", span {file.span:g} mm" if file.span else ""
-    return (
-        f"{beam.code.title}; {file.width:g} x {file.depth:g} mm {timber}{span}; "
-        f"service class {file.service_class}, {file.load_duration} load duration"
-    )
+    spans = [f"{right - left:g}" for left, right in pairwise(beam.member.statics.positions)]
+    text = f"{beam.code.title}; {file.width:g} x {file.depth:g} mm {timber}"
+    if spans:
+        text += f", {'spans' if len(spans) > 1 else 'span'} {' + '.join(spans)} mm"
+    loads = "characteristic loads" if beam.combinations else f"{file.load_duration} load duration"
+    return f"{text}; service class {file.service_class}, {loads}"
+
+
+def clause_text(beam: DesignBeam, hole: DesignHole) -> str:
+    """Name the clause of the chosen code that has the rules for this hole, where we know it."""
+    clause = beam.code.reinforced_clause if hole.rods or hole.panels else beam.code.plain_clause
+    if not clause or beam.file.clt or (hole.rods and hole.rods.inclined):
+        return ""
+    return clause
 
 
 def hole_text(hole: DesignHole) -> str:

@@ -11,6 +11,7 @@ class Code:
     """`plain`, `internal` and `external` are the limits without reinforcement, with rods and with panels.
 
     `small` is the condition under which a hole of size `d` needs only the checks on the net section.
+    The two clauses say where the code has its rules for holes, if we know that.
     """
 
     title: str
@@ -20,3 +21,5 @@ class Code:
     plain: tuple[Limit, ...]
     internal: tuple[Limit, ...]
     external: tuple[Limit, ...]
+    plain_clause: str = ""
+    reinforced_clause: str = ""

@@ -17,5 +17,7 @@ CODE = Code(
     plain=(hole_height("0.15 * h"), *_PLAIN, SUPPORT, END, CORNER),
     internal=(hole_height("0.3 * h"), *_REINFORCED, SUPPORT, END, CORNER),
     external=(hole_height("0.4 * h"), *_REINFORCED, SUPPORT, END, CORNER),
+    plain_clause="DIN EN 1995-1-1/NA, NA.6.7",
+    reinforced_clause="DIN EN 1995-1-1/NA, NA.6.8.4",
 )
 METHODS = [code_rule("din_na", CODE, "The rule of the German national annex", rank=12)]

@@ -1,6 +1,9 @@
 """The loads of a beam, and the section forces on the cut faces of a segment."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import zip_longest
 
 from orchestrator.beams.member import Member
 from orchestrator.beams.statics import LineLoad, PointLoad, SectionForces, SegmentLoad
@@ -9,43 +12,57 @@ from orchestrator.report.svg import Sheet
 
 # In pixels: the room above the beam for the lengths of holes, a line load, and a point load with its text.
 _CLEAR, _LINE_LOAD, _POINT_LOAD = 26, 17, 28
+_TEXT = 14  # one more line of text
 
 
 def height_of_loads(member: Member) -> float:
     """Return how many pixels above the beam are taken."""
     height = _CLEAR + _LINE_LOAD * len(member.statics.lines)
-    return height + _POINT_LOAD if member.statics.points else height + 14
+    in_one_place = Counter(load.position for load in member.statics.points)
+    if not in_one_place:
+        return height + _TEXT
+    return height + _POINT_LOAD + _TEXT * (max(in_one_place.values()) - 1)
 
 
-def draw_loads(sheet: Sheet, member: Member, symbol: str = "") -> None:
-    """A point load is marked with `symbol`, or else with its size."""
+def draw_loads(sheet: Sheet, member: Member, symbol: str = "", names: Sequence[str] = ()) -> None:
+    """A point load is marked with `symbol`, or else with its size. A load's name follows its size."""
     top = sheet.at(0, member.section.depth / 2)[1]
-    lines = member.statics.lines
-    for level, line in enumerate(lines):
-        _line_load(sheet, line, top - _CLEAR - level * _LINE_LOAD)
-    for point in member.statics.points:
-        _point_load(sheet, point, top, top - _CLEAR - len(lines) * _LINE_LOAD - 12, symbol)
-    for load in member.loads:
-        if isinstance(load, SegmentLoad):
+    level = top - _CLEAR
+    points: dict[float, list[tuple[PointLoad, str]]] = {}
+    for load, name in zip_longest(member.loads, names, fillvalue=""):
+        if isinstance(load, LineLoad):
+            _line_load(sheet, load, level, str(name))
+            level -= _LINE_LOAD
+        elif isinstance(load, PointLoad):
+            points.setdefault(load.position, []).append((load, str(name)))
+        elif isinstance(load, SegmentLoad):
             _segment_load(sheet, member, load)
+    for together in points.values():
+        _point_loads(sheet, together, top, level - 12, symbol)
 
 
-def _line_load(sheet: Sheet, load: LineLoad, bottom: float) -> None:
+def _line_load(sheet: Sheet, load: LineLoad, bottom: float, name: str) -> None:
     start, end = sheet.at(load.start, 0)[0], sheet.at(load.end, 0)[0]
     sheet.box("spread", (start, bottom), (end, bottom - _LINE_LOAD + 2))
-    sheet.text("", (start + 4, bottom - 4), f"{load.intensity:g} kN/m".replace("-", "\N{MINUS SIGN}"))
+    size = f"{load.intensity:.4g}".replace("-", "\N{MINUS SIGN}")
+    sheet.text("", (start + 4, bottom - 4), f"{size} kN/m {name}".strip())
 
 
-def _point_load(sheet: Sheet, load: PointLoad, face: float, tail: float, symbol: str) -> None:
-    x = sheet.at(load.position, 0)[0]
-    if load.force >= 0:
-        sheet.arrow((x, tail), (x, face))
-    else:
-        sheet.arrow((x, face), (x, tail))
+def _point_loads(
+    sheet: Sheet, loads: list[tuple[PointLoad, str]], face: float, tail: float, symbol: str
+) -> None:
+    """Draw the named loads that stand in one place. Their sizes stand above each other."""
+    x = sheet.at(loads[0][0].position, 0)[0]
+    for row, (load, name) in enumerate(loads):
+        if load.force >= 0:
+            sheet.arrow((x, tail), (x, face))
+        else:
+            sheet.arrow((x, face), (x, tail))
+        if not symbol:
+            text = f"{abs(load.force) / 1000:g} kN {name}".strip()
+            sheet.text("middle", (x, tail - 4 - row * _TEXT), text)
     if symbol:
         sheet.text("force middle", (x, tail - 4), symbol)
-    else:
-        sheet.text("middle", (x, tail - 4), f"{abs(load.force) / 1000:g} kN")
 
 
 def _segment_load(sheet: Sheet, member: Member, load: SegmentLoad) -> None:

@@ -42,11 +42,12 @@ def draw_beam(
     senses: Sequence[int] | None = None,
     hole_names: Sequence[str] = (),
     load_symbol: str = "",
+    load_names: Sequence[str] = (),
 ) -> Markup:
     """Return the elevation and the section as SVG. `label` says in words what it shows.
 
     `senses` are the signs of the shear force at the holes, by default from the member's loads.
-    `load_symbol` stands at each point load in place of its size.
+    `load_symbol` stands at each point load in place of its size. `load_names` follow the sizes of the loads.
     """
     if senses is None:
         senses = [-1 if member.statics.at(hole.position).V < 0 else 1 for hole in member.holes]
@@ -54,7 +55,7 @@ def draw_beam(
     draw_elevation(sheet, member, senses)
     draw_supports(sheet, member)
     draw_section(sheet, member, _SECTION)
-    draw_loads(sheet, member, load_symbol)
+    draw_loads(sheet, member, load_symbol, load_names)
     dimensions.section_sizes(sheet, member, _SECTION)
     lowest = dimensions.chains_below(sheet, member)
     for hole in dimensions.dimensioned_holes(sheet, member):

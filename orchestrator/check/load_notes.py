@@ -1,0 +1,77 @@
+"""What the reader must know about the loads, their combinations and the reactions."""
+
+from collections.abc import Iterator
+
+from orchestrator.check.combinations import PERMANENT, SOURCE, Combinations
+from orchestrator.check.design_beam import DesignBeam
+from orchestrator.check.loads import SPAN_BY_SPAN, density
+
+
+def load_notes(beam: DesignBeam) -> Iterator[str]:
+    file = beam.file
+    if beam.combinations:
+        yield from _combination_notes(beam, beam.combinations)
+    elif file.self_weight:
+        yield (
+            "Loads are design values of one combination. "
+            f"Self-weight is added with {density(file):.0f} kg/m3, times {file.factors.gamma_G:g}."
+        )
+    else:
+        yield "Loads are design values of one combination; self-weight is not added."
+    if not beam.loads:
+        return
+    overhanging = max(beam.overhangs) > file.depth
+    if overhanging and any(load.uniform and not load.given("start", "end") for load in file.load):
+        yield "A uniform load without start and end lies between the supports, not on the overhangs."
+    if len(beam.member.supports) > 2:
+        yield (
+            "The beam is continuous. Its reactions are those of the full section on rigid supports, without "
+            "shear deformation or settlement. The rules for holes treat hogging like sagging."
+        )
+    yield from _pulling_supports(beam)
+
+
+def _combination_notes(beam: DesignBeam, combinations: Combinations) -> Iterator[str]:
+    file, gammas, kinds = beam.file, combinations.gammas, combinations.actions
+    yield (
+        f"Loads are characteristic, and are combined ({SOURCE}) with gamma_G = {gammas.gamma_G:g} or "
+        f"{gammas.gamma_G_inf:g} on all permanent loads together, and gamma_Q = {gammas.gamma_Q:g}. Each "
+        "variable action leads in turn, or is absent. k_mod is that of the shortest action present. "
+        "Static equilibrium (EQU) and accidents are not checked."
+    )
+    if patterned := [kind for kind in kinds if kind in SPAN_BY_SPAN]:
+        yield f"The {' and '.join(patterned)} loads act or not span by span. A cantilever counts as a span."
+    if whole := [kind for kind in kinds if kind not in (PERMANENT, *SPAN_BY_SPAN)]:
+        yield f"The {' and '.join(whole)} loads act only as written, not span by span."
+    for kind in kinds:
+        sizes = [table.size for table in file.load if table.kind == kind]
+        if kind != PERMANENT and min(sizes) < 0 < max(sizes):
+            yield (
+                f"The {kind} loads act in both directions, and are taken to act TOGETHER. "
+                "If they are alternatives, check the beam once with each."
+            )
+    if file.self_weight:
+        yield f"Self-weight is added as a permanent load, with {density(file):.0f} kg/m3."
+    elif PERMANENT in kinds:
+        yield "Self-weight is not added. Include it in the permanent loads, or set self_weight = true."
+    else:
+        yield "There is NO PERMANENT LOAD, and self-weight is not added."
+    if file.load_duration:
+        yield "load_duration is not used, because each kind of load has its own duration."
+
+
+def _pulling_supports(beam: DesignBeam) -> Iterator[str]:
+    """The check of the anchorage names only the worst support."""
+    if beam.combinations:
+        reactions = beam.combinations.bounds(beam.combinations.reactions)[0].tolist()
+    elif beam.statics and len(beam.member.supports) > 2:
+        reactions = list(beam.statics.reactions)
+    else:
+        return
+    rounding = 1e-9 * max(map(abs, reactions))
+    for support, reaction in zip(beam.member.supports, reactions, strict=True):
+        if reaction < -rounding:
+            yield (
+                f"The support at {support.position:g} mm must pull the beam down, with up to "
+                f"{-reaction / 1000:.3g} kN. All forces assume that it does."
+            )

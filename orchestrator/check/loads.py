@@ -1,0 +1,136 @@
+"""The loads of a beam file: design loads as they are, and characteristic loads as load cases."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.member import Member
+from orchestrator.beams.statics import LineLoad, PointLoad, Statics
+from orchestrator.beams.strength_classes import EN_14080
+from orchestrator.check.combinations import PERMANENT, Action, Combinations, LoadCase, PartialFactors
+from orchestrator.check.schema import KINDS, BeamFile, LoadTable
+from orchestrator.codes.glulam.design_values import k_mod
+
+# The recommended psi_0 of EN 1990 and the usual duration, from secondary sources. Snow is below 1000 m.
+RECOMMENDED = {
+    "permanent": (1.0, "permanent"),
+    "storage": (1.0, "long"),
+    "imposed": (0.7, "medium"),
+    "snow": (0.5, "short"),
+    "wind": (0.6, "short"),
+}
+SPAN_BY_SPAN = ("storage", "imposed")
+_MEAN_DENSITY = 1.1  # times rho_k, about as in the classes of EN 14080
+_GRAVITY = 9.81
+
+
+class GivenLoad(NamedTuple):
+    """A load with its kind, which a design load does not have."""
+
+    kind: str | None
+    load: PointLoad | LineLoad
+    is_self_weight: bool = False
+
+
+def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:
+    _refuse_mixed_loads(file)
+    loads = []
+    for number, table in enumerate(file.load, 1):
+        try:
+            loads.append(GivenLoad(table.kind, _load(table, member)))
+        except InvalidCase as error:
+            raise InvalidCase(f"'load.{number}': {error}") from None
+    if file.self_weight:
+        loads.append(_self_weight(file, member))
+    elif loads and not any(table.size for table in file.load):
+        raise InvalidCase("every load is zero")
+    return tuple(loads)
+
+
+def _refuse_mixed_loads(file: BeamFile) -> None:
+    without_kind = [number for number, table in enumerate(file.load, 1) if table.kind is None]
+    if without_kind and file.is_characteristic:
+        raise InvalidCase(
+            f"'load.{without_kind[0]}' has no kind, so it is a design load, but other loads are "
+            "characteristic. Give every load a kind, or none"
+        )
+    if "factors" in file.model_fields_set and not file.is_characteristic:
+        raise InvalidCase("[factors] is given, but no load has a kind. Design loads are not combined")
+
+
+def _load(table: LoadTable, member: Member) -> PointLoad | LineLoad:
+    for key in table.given("position", "start", "end"):
+        place = getattr(table, key)
+        if not member.left <= place <= member.right:
+            raise InvalidCase(
+                f"{key} {place:g} is off the beam, which runs from {member.left:g} to {member.right:g} mm"
+            )
+    if table.uniform is None:
+        return PointLoad(table.force or 0.0, table.position or 0.0)
+    start = member.supports[0].position if table.start is None else table.start
+    end = member.supports[-1].position if table.end is None else table.end
+    if start >= end:
+        raise InvalidCase(f"start {start:g} is not left of end {end:g}")
+    return LineLoad(table.uniform, start, end)
+
+
+def density(file: BeamFile) -> float:
+    """Return the density for the self-weight, in kg/m3."""
+    return file.density or _MEAN_DENSITY * (file.strengths.rho_k or EN_14080[file.material]["rho_k"])
+
+
+def _self_weight(file: BeamFile, member: Member) -> GivenLoad:
+    weight = density(file) * _GRAVITY * file.depth * file.width * 1e-9
+    if file.is_characteristic:
+        return GivenLoad(PERMANENT, LineLoad(weight, member.left, member.right), is_self_weight=True)
+    if any(table.size < 0 for table in file.load):
+        raise InvalidCase(
+            "self_weight is asked for beside a design load that acts upwards, so its factor is unknown. "
+            "Give every load a kind, or add the weight as a load"
+        )
+    design = LineLoad(file.factors.gamma_G * weight, member.left, member.right)
+    return GivenLoad(None, design, is_self_weight=True)
+
+
+def combine(file: BeamFile, member: Member, loads: tuple[GivenLoad, ...]) -> Combinations:
+    """Sort characteristic loads into load cases. A load of zero is left out, so that it sets no k_mod."""
+    supports = member.statics.concentrated().supports
+    cases = []
+    for kind in KINDS:
+        own = [given.load for given in loads if given.kind == kind and not _is_zero(given.load)]
+        groups = _by_span(own, member) if kind in SPAN_BY_SPAN else {"": own}
+        cases += [LoadCase(kind, span, Statics(supports, tuple(on))) for span, on in groups.items() if on]
+    actions = {case.kind: _action(file, case.kind) for case in cases}
+    factors = file.factors
+    return Combinations(cases, actions, PartialFactors(factors.gamma_G, factors.gamma_G_inf, factors.gamma_Q))
+
+
+def _is_zero(load: PointLoad | LineLoad) -> bool:
+    return (load.force if isinstance(load, PointLoad) else load.intensity) == 0
+
+
+def _action(file: BeamFile, kind: str) -> Action:
+    own = getattr(file.factors, kind)
+    psi_0, duration = RECOMMENDED[kind]
+    if kind != PERMANENT:
+        psi_0 = psi_0 if own.psi_0 is None else own.psi_0
+        duration = own.duration or duration
+    return Action(psi_0, duration, own.k_mod or file.k_mod or k_mod(file.service_class, duration))
+
+
+def _by_span(loads: list[PointLoad | LineLoad], member: Member) -> dict[str, list[PointLoad | LineLoad]]:
+    """Cut the loads at the supports. A cantilever counts as a span."""
+    supports = member.statics.positions
+    spans = {f"span {number}": ends for number, ends in enumerate(pairwise(supports), 1)}
+    spans |= {"left cantilever": (-math.inf, supports[0]), "right cantilever": (supports[-1], math.inf)}
+    groups: dict[str, list[PointLoad | LineLoad]] = {name: [] for name in spans}
+    for load in loads:
+        for name, (left, right) in spans.items():
+            start, end = max(load.start, left), min(load.end, right)
+            if isinstance(load, PointLoad) and start == end:
+                groups[name].append(load)
+                break  # One that stands on a support belongs to one span only.
+            if isinstance(load, LineLoad) and start < end:
+                groups[name].append(LineLoad(load.intensity, start, end))
+    return groups

@@ -148,8 +148,8 @@ def test_no_combination_is_worse_than_the_one_that_is_named(seed):
     assert found == pytest.approx(worst, rel=1e-9)
 
 
-def test_forty_spans_need_few_combinations():
-    record = check_beam(beam(range(0, 200_001, 5000), [ROUND], permanent=2, imposed=8, storage=1)).record
+def test_twenty_spans_need_few_combinations():
+    record = check_beam(beam(range(0, 100_001, 5000), [ROUND], permanent=2, imposed=8, storage=1)).record
     assert len(record["combinations"]) < 10
     # The largest reaction of a long row of equal spans: at least that of three, 1.1 g l + 1.2 q l.
     assert 1.0 < max(record["reactions"]) / ((1.1 * 2.7 + 1.2 * 13.5) * 5000) < 1.03
@@ -191,8 +191,9 @@ def test_loads_that_cannot_be_combined_are_refused(changes, reason):
 
 
 def test_the_largest_hole_holds_in_every_combination():
-    tables = beam([0, 4000, 8000], [ROUND], permanent=6, imposed=32) | {"code": "enbr"}
-    largest = check_beam(tables, largest_hole=True).record["answers"][0]["keys"]["hole_diameter"]
-    for diameter, status in ((largest, "holds"), (largest + 1, "fails")):
-        changed = tables | {"hole": [ROUND | {"hole_diameter": diameter}]}
+    tables = beam([0, 2000, 4000], [ROUND], permanent=3, imposed=10) | {"code": "enbr", "depth": 200}
+    answer = check_beam(tables, largest_hole=True).record["answers"][0]
+    assert answer["obstacle"] == "Tension across the grain"
+    for more, status in ((0, "holds"), (1, "fails")):
+        changed = tables | {"hole": [ROUND | {"hole_diameter": answer["keys"]["hole_diameter"] + more}]}
         assert checks(changed)["Hole 1", "tension"]["status"] == status

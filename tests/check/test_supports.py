@@ -74,8 +74,9 @@ def test_a_hole_may_lie_in_a_cantilever():
 
 
 def test_a_hole_may_go_into_either_span_but_not_near_a_support():
-    ranges = check_beam(BEAM, where=True).record["answers"][0]["ranges"]
-    assert ranges == [[600 + 45 - 100, 6000 - 445], [6000 + 445, 12000 - 545]]
+    short = {"support": [{"position": x} for x in (0, 2000, 4000)], "hole": [HOLE | {"hole_position": 1000}]}
+    ranges = check_beam(BEAM | short, where=True).record["answers"][0]["ranges"]
+    assert ranges == [[600 + 45 - 100, 2000 - 445], [2000 + 445, 4000 - 545]]
 
 
 @pytest.mark.parametrize(

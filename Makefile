@@ -22,9 +22,10 @@ LOWEST_TESTS := tests/tables tests/charts/test_files.py tests/charts/test_fitted
 test-lowest: system
 	PYTHON=$(PYTHON) .ci/lowest -q -n 2 --dist loadfile $(LOWEST_TESTS)
 
-# Under Wine. conftest.py is left out because it asks for CalculiX.
+# Under Wine, on the installed wheel and not the checkout. conftest.py is left out because it asks for CalculiX.
 test-windows:
-	PYTHON=$(PYTHON) .ci/windows -m pytest -q --noconftest tests/batch/test_windows.py tests/batch/test_output_files.py
+	PYTHON=$(PYTHON) .ci/windows -m pytest -q --noconftest -o pythonpath= \
+		tests/batch/test_windows.py tests/batch/test_output_files.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -73,7 +73,7 @@ def factor_rows(level: DesignLevel) -> list[list[str]]:
     if level.gamma_M is None:
         rows.append(["gamma_M", "n/a", "too few tests for a design factor"])
     else:
-        rows.append(["gamma_M", f"{level.gamma_M:.4f}", "ratio between characteristic and design values"])
+        rows.append(["gamma_M", f"{level.gamma_M:.4f}", "ratio of characteristic and design"])
     return rows
 
 

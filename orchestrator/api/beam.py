@@ -111,6 +111,8 @@ def solve(
         if row["status"] != "ok":
             error = InputError if row["status"] == "invalid" else HolebeamError
             raise error(f"{checked.origin.label}: {row['message']}.")
+        if row[checked.sought].isna().any():
+            raise InputError(f"{checked.origin.label}: {row['message']}.")
         solved = finished.computation.solved_beam(0)
     if row["message"]:
         warnings.warn(row["message"], stacklevel=2)

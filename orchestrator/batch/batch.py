@@ -15,7 +15,7 @@ from orchestrator.batch.scheduler import Scheduler
 from orchestrator.batch.solver_files import SolverFiles
 from orchestrator.batch.status import Snapshot
 from orchestrator.batch.store import Store
-from orchestrator.models.computation import SolverChoice
+from orchestrator.models.computation import Computation, SolverChoice
 from orchestrator.models.interface import Plan
 from orchestrator.models.keys import RunOptions
 from orchestrator.study.results import StudyResults, study_results
@@ -46,34 +46,48 @@ class Batch:
         self._snapshot_due = self._status_due = self._results_due = 0.0
         self.unwritten: dict[str, OSError] = {}  # the files that another program holds open, by name
 
+    def start(self, plan: Plan) -> Computation:
+        """Return the work on a plan, with what the store has of it."""
+        return plan.start(self.solver, self.store, self.options, self.may_solve)
+
     def compute(self, plan: Plan) -> StudyResults:
         """Complete a plan as far as it can be, and return its results. They are written even on a stop."""
-        self._plan = plan
-        self.computation = computation = plan.start(self.solver, self.store, self.options, self.may_solve)
-        self._taken_on += len(computation.pending)
-        self._invalid = group_causes("invalid", ((index, why, "") for index, why in plan.invalid.items()))
-        # The table of an earlier design must not stand there through the night.
-        self._results_due = time.monotonic() + (0 if (self.out / RESULTS).exists() else 60)
+        self._show(plan)
+        self._taken_on += len(self.computation.pending)
         with signals.deferred() as check_signals:
-
-            def tick() -> None:
-                check_signals()
-                self._report_progress()
-
-            try:
-                if computation.pending:
-                    tick()
-                    self._scheduler.run(computation, tick)
-            except (signals.Stopped, HolebeamError, OSError, sqlite3.Error) as error:
-                self._stop(error)
-                raise
-            finally:
-                self.display.close()
-            self._taken_on -= len(computation.pending)
+            self._work(self.computation, check_signals)
+            self._taken_on -= len(self.computation.pending)
             if self.may_solve:
                 self.files.tidy()
             self.write_status(self.snapshot("running"))
             return self._write_results()
+
+    def compute_probes(self, probes: Computation, shown: Plan) -> None:
+        """Complete cases that are no results. Meanwhile, results.csv and the status have those of `shown`."""
+        self._show(shown)
+        with signals.deferred() as check_signals:
+            self._work(probes, check_signals)
+
+    def _show(self, plan: Plan) -> None:
+        self._plan, self.computation = plan, self.start(plan)
+        self._invalid = group_causes("invalid", ((index, why, "") for index, why in plan.invalid.items()))
+        # The table of an earlier design must not stand there through the night.
+        self._results_due = time.monotonic() + (0 if (self.out / RESULTS).exists() else 60)
+
+    def _work(self, computation: Computation, check_signals: Callable[[], None]) -> None:
+        def tick() -> None:
+            check_signals()
+            self._report_progress()
+
+        try:
+            if computation.pending:
+                tick()
+                self._scheduler.run(computation, tick)
+        except (signals.Stopped, HolebeamError, OSError, sqlite3.Error) as error:
+            self._stop(error)
+            raise
+        finally:
+            self.display.close()
 
     def _stop(self, error: BaseException) -> None:
         self.executor.close()

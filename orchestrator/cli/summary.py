@@ -12,6 +12,8 @@ from orchestrator.batch.batch import RESULTS
 from orchestrator.batch.status import duration
 from orchestrator.pipeline.runner import Run
 from orchestrator.study.cases import design_points, make_plan
+from orchestrator.study.find import Finder
+from orchestrator.study.find_plan import found_plan
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
 
@@ -21,6 +23,8 @@ _LONGEST_NOTE = 250  # characters
 def dry_run_lines(path: Path) -> tuple[list[str], bool]:
     """Return what a run would do, and whether every case is valid."""
     study = read_study(path)
+    if study.file.find:
+        return _dry_run_of_find(Finder(study, design_points(study)))
     plan = make_plan(study, design_points(study))
     solves, faults = plan.dry_run()
     lines = [f"{len(plan.cases)} cases, {solves} distinct solves, {len(plan.invalid)} invalid"]
@@ -33,6 +37,25 @@ def dry_run_lines(path: Path) -> tuple[list[str], bool]:
     return lines, not plan.invalid and not faults
 
 
+def _dry_run_of_find(finder: Finder) -> tuple[list[str], bool]:
+    """Only the first probes are known beforehand. An invalid one is no error."""
+    probes, rows = finder.next_round(), found_plan(finder)
+    lines = [f"{len(rows.cases)} cases, {len(rows.invalid)} invalid", *_grouped("invalid", rows.invalid)]
+    lines += [*_grouped("with a note", rows.doubts), *_unread(finder.study)]
+    if probes is None:
+        return [*lines, "[find] has no value to try."], not rows.invalid
+    solves, faults = probes.plan.dry_run()
+    lines.append(f"[find] first tries {len(probes.places)} values, in {solves} distinct solves.")
+    for status, reasons in (("with an invalid value", probes.plan.invalid), ("would fail", faults)):
+        lines += _grouped(status, {probes.places[index][0]: why for index, why in reasons.items()})
+    counts = [search.most_probes() for search in finder.searches.values()]
+    usual, most = (sum(column) for column in zip(*counts, strict=True))
+    lines.append(f"In all it tries at most {most} values, or {usual} if a first one passes in every case.")
+    if solves or not probes.plan.valid:
+        lines.append(f"That makes at most {most} distinct solves.")
+    return lines, not rows.invalid and not faults
+
+
 def summary_lines(run: Run) -> list[str]:
     snapshot, results, products = run.snapshot, run.results, run.products
     lines = [
@@ -41,8 +64,9 @@ def summary_lines(run: Run) -> list[str]:
     ]
     lines += cause_lines(snapshot.causes)
     lines += note_lines(run.row_notes)
-    for name, column in run.study.outputs.items():
-        if column.main and results[name].notna().any():
+    main = [name for name, column in run.study.outputs.items() if column.main]
+    for name in [*run.study.sought, *main]:
+        if results[name].notna().any():
             lines.append(_range_line(results, name))
     lines += [*_unread(run.study), *run.notes]
     for summary in products.fit_summaries:

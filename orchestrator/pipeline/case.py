@@ -18,6 +18,7 @@ from orchestrator.models.computation import SolverChoice
 from orchestrator.models.interface import Export, Plan
 from orchestrator.pipeline.adaptive import stored_points
 from orchestrator.study.cases import build_cases, design_points, plan_cases
+from orchestrator.study.find import Finder
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
 
@@ -57,7 +58,11 @@ def find_case(path: Path, number: int) -> StoredCase:
         points = design_points(study)
         if study.file.adaptive:
             points = stored_points(study, points, store)
-        plan = _plan_of(study, build_cases(study, points).iloc[number - 1 : number], row)
+        if study.file.find:
+            case = _case_found(Finder(study, points), number, row)
+        else:
+            case = build_cases(study, points).iloc[number - 1 : number]
+        plan = _plan_of(study, case, row)
         solver = store.last_solver() or SolverChoice("none")
         if row["status"] == "ok" and plan.template_changed(solver, store):
             raise InputError(
@@ -85,6 +90,17 @@ def _row(out: Path, number: int) -> dict[str, str]:
     if not rows:
         raise InputError(f"There is no case {number}; {out / RESULTS} has the cases 1 to {len(table)}.")
     return rows[0]
+
+
+def _case_found(finder: Finder, number: int, row: dict[str, str]) -> pd.DataFrame:
+    """Return the case at the value that `row` has, or no case if the study has changed."""
+    name = finder.spec.parameter
+    if row.get(name) == "":
+        raise InputError(f"Case {number} has no value of {name}: {row['message']}.")
+    try:
+        return finder.cases_at([number - 1], [float(row[name])])
+    except (KeyError, IndexError, ValueError):
+        return pd.DataFrame()
 
 
 def _plan_of(study: Study, case: pd.DataFrame, row: dict[str, str]) -> Plan:

@@ -13,6 +13,7 @@ from orchestrator.models.computation import Computation, SolverChoice
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.adaptive import AdaptiveSampler
 from orchestrator.pipeline.earlier import set_aside
+from orchestrator.pipeline.find import find_values
 from orchestrator.pipeline.product_files import OUT_OF_DATE, Products, not_written
 from orchestrator.pipeline.products import make_products
 from orchestrator.study.results import StudyResults
@@ -78,6 +79,9 @@ def _compute(
         results = sampler.compute(plan)
         notes += sampler.notes
         products.problems += sampler.problems
+    elif batch.study.file.find:
+        results = find_values(batch, points)
+        notes.append(batch.study.file.find.in_words())
     else:
         results = batch.compute(plan)
     if batch.files.full:

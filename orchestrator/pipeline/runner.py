@@ -20,6 +20,7 @@ from orchestrator.models.computation import SolverChoice
 from orchestrator.models.keys import RunOptions
 from orchestrator.pipeline.complete import Run, complete
 from orchestrator.study.cases import design_points, make_plan
+from orchestrator.study.find_plan import first_plan
 from orchestrator.study.study import Study
 
 
@@ -54,7 +55,7 @@ def open_run(
         if not on_cluster and not (folder / FILE).exists():
             local.warm_up(study.model.preload)
         points = design_points(study)
-        plan = make_plan(study, points)
+        plan = first_plan(study, points) if study.file.find else make_plan(study, points)
         with (
             _writing(folder),
             locked(folder),

@@ -61,7 +61,9 @@ def design(study: Study) -> str:
 def inputs(study: Study, results: pd.DataFrame) -> list[Input]:
     """Return every input. The `source` of one that is the same in all cases is empty."""
     parameters, found = study.parameters, []
-    for name in results.columns.difference([*LEADING, *study.outputs, *study.derived], sort=False):
+    for name in results.columns.difference(
+        [*LEADING, *study.sought, *study.outputs, *study.derived], sort=False
+    ):
         distinct = results[name].dropna().drop_duplicates()
         values = _values(distinct)
         if limits := parameters.sampled.get(name):
@@ -95,7 +97,8 @@ def _values(distinct: pd.Series) -> str:
 
 def result_columns(study: Study) -> list[str]:
     """Return every result, except where the criteria's cracks start: the stress plots show that."""
-    return [*(name for name, column in study.outputs.items() if column.main), *study.file.derived]
+    main = [name for name, column in study.outputs.items() if column.main]
+    return [*study.sought, *main, *study.file.derived]
 
 
 def spreads(study: Study, results: pd.DataFrame) -> list[Spread]:

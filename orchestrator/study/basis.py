@@ -26,8 +26,13 @@ def tied_inputs(study: Study, fixed: Collection[str]) -> dict[str, str]:
 
 def basis_of(study: Study, results: StudyResults, targets: Iterable[str]) -> str:
     """Say what kinds of load these columns are computed from, and pass on a doubt about the units."""
-    computed = [name for name in with_sources(study, targets) if name in study.outputs]
-    return with_doubt(study.model.basis(computed), results.doubts)
+    find, sources = study.file.find, with_sources(study, targets)
+    if find and find.parameter in sources:
+        sources = with_sources(study, dict.fromkeys([*sources, *sorted(find.condition().names)]))
+    basis = study.model.basis([name for name in sources if name in study.outputs])
+    if find:
+        basis = f"{find.in_words()} {basis}".strip()
+    return with_doubt(basis, results.doubts)
 
 
 def definitions_of(study: Study, names: Collection[str]) -> dict[str, str]:

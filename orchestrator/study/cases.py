@@ -1,6 +1,7 @@
 """Lays out the cases of a study, one row each, and has the model plan them."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,7 @@ def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
     values = {name: table[name].to_numpy()[row] for name in table}
     for (name, levels), position in zip(parameters.levels.items(), level, strict=True):
         values[name] = pd.Series(levels).to_numpy()[position]
+    values |= {name: np.full(len(sample), math.nan) for name in study.sought}
     # By name, so that reordering the study file moves no point.
     for unit, name in zip(points.T, sorted(parameters.dimensions), strict=True):
         if name in parameters.distributions:
@@ -63,11 +65,13 @@ def make_plan(study: Study, points: np.ndarray) -> Plan:
     return plan_cases(study, build_cases(study, points))
 
 
-def plan_cases(study: Study, cases: pd.DataFrame) -> Plan:
+def plan_cases(study: Study, cases: pd.DataFrame, skipped: Mapping[int, str] | None = None) -> Plan:
+    """The cases in `skipped`, by position, count as invalid for the reason that it gives."""
     with about(study.origin.label):
         if not len(cases):
             raise InputError("'design.where' leaves no case. Loosen it.")
-        return study.model.plan(cases, _unreadable_cells(study, cases), study.given)
+        invalid = {**_unreadable_cells(study, cases), **(skipped or {})}
+        return study.model.plan(cases, invalid, study.given)
 
 
 def _unreadable_cells(study: Study, cases: pd.DataFrame) -> dict[int, str]:

@@ -7,6 +7,7 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.names import first_repeated, near_miss
 from orchestrator.models.interface import LEADING
 from orchestrator.study.basis import with_sources
+from orchestrator.study.find_checks import check_find, check_sought_name
 from orchestrator.study.sampling import MOST_CASES
 from orchestrator.study.schema import StudyFile
 from orchestrator.study.study import Study
@@ -14,10 +15,14 @@ from surrogates.expression import Expression
 
 
 def check_study(study: Study) -> None:
+    if study.file.find:
+        check_sought_name(study, study.file.find)
     study.model.check(study.given)
     _check_names_are_free(study)
     _check_own_names(study)
     _check_references(study)
+    if study.file.find:
+        check_find(study, study.file.find)
     _check_scatter(study)
     _check_sampling(study)
     _check_size(study)
@@ -51,11 +56,11 @@ def _check_own_names(study: Study) -> None:
         if name in model.reads:
             continue
         if why := _mistake(study, name):
+            place = "[find]" if name in study.sought else given.place(name)
             raise InputError(
-                f"'{name}' in {given.place(name)} would not reach {model.reader}. {why} "
-                "If it is your own, rename it."
+                f"'{name}' in {place} would not reach {model.reader}. {why} If it is your own, rename it."
             )
-        if name in given.parameters and name not in used:
+        if name in study.file.parameters and name not in used:
             advice = suggestion(name, model.reads) if model.reads else "Remove it."
             raise InputError(
                 f"'{name}' in [parameters] is used by neither {model.reader} "
@@ -64,7 +69,7 @@ def _check_own_names(study: Study) -> None:
 
 
 def _names_in_use(study: Study) -> set[str]:
-    used = _names([*study.parameters.derived.values(), *study.where, *study.derived.values()])
+    used = _names(study.expressions)
     for product in (*study.file.fit, *study.file.chart):
         used.update(product.columns())  # type: ignore[attr-defined]
     return used | study.file.statistics.columns() | study.model.also_reads
@@ -94,6 +99,12 @@ def _check_references(study: Study) -> None:
     check("'design.where'", _names(study.where), study.inputs)
     for name, formula in study.derived.items():
         check(f"'derived.{name}'", formula.names, everything)
+    if study.file.find:
+        for key, formula in study.file.find.ends().items():
+            check(f"'{key}'", formula.names, study.inputs)
+        check(
+            "'find.where'", study.file.find.condition().names, [*study.inputs, *study.outputs, *study.derived]
+        )
     for fit in study.file.fit:
         check(f"the fit '{fit.name}'", fit.columns(), everything)
     for chart in study.file.chart:
@@ -120,7 +131,7 @@ def _check_scatter(study: Study) -> None:
             f"the samples of [adaptive] would not follow the distribution of '{scattering[0]}'. "
             "Remove [adaptive], or give a range."
         )
-    results = [*study.outputs, *study.derived]
+    results = [*study.sought, *study.outputs, *study.derived]
     for column, side, limit in limits:
         if column not in results:
             raise InputError(f"'statistics.{side}': '{column}' is no result. {suggestion(column, results)}")
@@ -157,6 +168,11 @@ def _check_size(study: Study) -> None:
     samples = adaptive.budget if adaptive else study.file.design.samples or 1
     rows = len(study.table.frame) if study.table else 1
     cases = samples * rows * math.prod(len(levels) for levels in study.parameters.levels.values())
+    if study.file.find and cases * study.file.find.probes > MOST_CASES:
+        raise InputError(
+            f"[find] would try {study.file.find.probes} values in each of {cases:,} cases, "
+            f"and the limit is {MOST_CASES:,} together. Use fewer cases."
+        )
     if cases > MOST_CASES:
         raise InputError(
             f"the design has {cases:,} cases, and the limit is {MOST_CASES:,}. Use fewer levels, or sample."

@@ -84,8 +84,7 @@ def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Tabl
 
 
 def _names_in_expressions(study: Study) -> list[str]:
-    formulas = [*study.parameters.derived.values(), *study.where, *study.derived.values()]
-    groups = [*(formula.names for formula in formulas), *study.model.expression_names().values()]
+    groups = [*(formula.names for formula in study.expressions), *study.model.expression_names().values()]
     return [name for names in groups for name in sorted(names)]
 
 

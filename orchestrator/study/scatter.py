@@ -70,7 +70,7 @@ def _samples(study: Study, results: pd.DataFrame) -> Iterator[Sample]:
     groups = results.groupby(names, sort=False, dropna=False) if names else [((), results)]
     for levels, cases in groups:
         warnings = _design_warnings(study, cases)
-        for column in [*columns, *study.file.derived]:
+        for column in [*study.sought, *columns, *study.file.derived]:
             known = cases[(cases["status"] == "ok") & np.isfinite(cases[column].astype(float))]
             shape_name = study.outputs[column].weibull_shape if column in study.outputs else None
             missing = len(cases) - len(known)

@@ -8,6 +8,7 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Count, Strict, Texts, check_format, validated
 from orchestrator.models.keys import ModelKeys
 from orchestrator.study.chart_spec import ChartSpec
+from orchestrator.study.find_spec import FindSpec
 from surrogates.spec import FitSpec
 
 FORMAT = 1
@@ -120,6 +121,7 @@ class StudyFile(ModelKeys):
     chart: list[ChartSpec] = []
     statistics: Statistics = Statistics()
     adaptive: Adaptive | None = None
+    find: FindSpec | None = None
     cluster: Cluster | None = None
 
 

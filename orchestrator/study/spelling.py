@@ -21,6 +21,9 @@ def respell_file(file: StudyFile, choices: Choices) -> StudyFile:
     file.parameters = {name: _entry(name, entry, choices) for name, entry in file.parameters.items()}
     file.derived = {name: _expression(text, choices) for name, text in file.derived.items()}
     file.design.where = [_expression(text, choices) for text in file.design.where]
+    if find := file.find:
+        find.where = [_expression(text, choices) for text in find.where]
+        find.min, find.max = (_entry("", end, choices) for end in (find.min, find.max))
     for chart in file.chart:
         if chart.where:  # A key that is set counts as given.
             chart.where = [_expression(text, choices) for text in chart.where]

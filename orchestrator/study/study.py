@@ -44,6 +44,17 @@ class Study:
     derived: dict[str, Expression]
     table: Table | None = None
 
+    @property
+    def sought(self) -> list[str]:
+        """The parameter of [find], if there is one. It is an input of the model, and a result to the user."""
+        return [self.file.find.parameter] if self.file.find else []
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """All that compute or choose cases."""
+        of_find = self.file.find.expressions() if self.file.find else []
+        return [*self.parameters.derived.values(), *self.where, *self.derived.values(), *of_find]
+
     @cached_property
     def given(self) -> Given:
         feeding = set(self.model.reads)
@@ -51,9 +62,9 @@ class Study:
             if name in feeding:
                 feeding |= formula.names
         return Given(
-            parameters=[*self.file.parameters],
+            parameters=[*self.file.parameters, *self.sought],
             levels=self.parameters.levels,
-            sampled=self.parameters.dimensions,
+            sampled=[*self.parameters.dimensions, *self.sought],
             derived=self.parameters.derived,
             table=self.table.frame if self.table else pd.DataFrame(),
             table_units=self.table.units if self.table else {},

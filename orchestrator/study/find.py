@@ -12,7 +12,7 @@ from orchestrator.base.toml import about
 from orchestrator.models.computation import Computation
 from orchestrator.models.interface import Plan
 from orchestrator.study.cases import build_cases, plan_cases, with_dependent_inputs
-from orchestrator.study.find_search import LimitSearch, Probe, Verdict, exact
+from orchestrator.study.find_search import LimitSearch, ProbeResult, Judgement, exact
 from orchestrator.study.results import study_results
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
@@ -91,12 +91,12 @@ class Finder:
             if row in waiting:
                 continue
             if index in computation.invalid:
-                probe = Probe(Verdict.INVALID, computation.invalid[index])
+                probe = ProbeResult(Judgement.INVALID, computation.invalid[index])
             elif index in computation.failures:
-                probe = Probe(Verdict.UNSOLVED, *computation.failures[index])
+                probe = ProbeResult(Judgement.UNSOLVED, *computation.failures[index])
             elif math.isnan(truths[index]):
-                probe = Probe(Verdict.NO_VALUE, table["message"].iat[index])
+                probe = ProbeResult(Judgement.NO_VALUE, table["message"].iat[index])
             else:
-                probe = Probe(Verdict.PASSES if truths[index] else Verdict.FAILS)
+                probe = ProbeResult(Judgement.PASSES if truths[index] else Judgement.FAILS)
             self.searches[row].tried[rank] = probe
         return waiting

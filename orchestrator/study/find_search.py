@@ -16,7 +16,7 @@ from orchestrator.study.find_spec import FindSpec
 _DENSER = (1, 2, 4, 8)  # While nothing passes, the probes get this many times as dense as the first.
 
 
-class Verdict(Enum):
+class Judgement(Enum):
     PASSES = "passes"
     FAILS = "does not pass"
     NO_VALUE = "gives the condition no value"
@@ -24,10 +24,10 @@ class Verdict(Enum):
     UNSOLVED = "could not be solved"
 
 
-class Probe(NamedTuple):
+class ProbeResult(NamedTuple):
     """What came of one value."""
 
-    verdict: Verdict
+    judgement: Judgement
     reason: str = ""
     evidence: str = ""  # the folder with the deck and the log of a solve that failed
 
@@ -47,7 +47,7 @@ class LimitSearch:
     spec: FindSpec
     low: Decimal
     high: Decimal
-    tried: dict[int, Probe] = field(default_factory=dict)  # by rank
+    tried: dict[int, ProbeResult] = field(default_factory=dict)  # by rank
 
     def __post_init__(self) -> None:
         self._step = exact(self.spec.step)
@@ -58,7 +58,7 @@ class LimitSearch:
         return float(self.low + steps * self._step)
 
     def best(self) -> int | None:
-        return max(self._ranks(Verdict.PASSES), default=None)
+        return max(self._ranks(Judgement.PASSES), default=None)
 
     def next_ranks(self) -> list[int]:
         """Return what to try next, and nothing once the search has ended."""
@@ -66,7 +66,7 @@ class LimitSearch:
         if best is not None:
             beyond = min((rank for rank in self.tried if rank > best), default=self.count)
             return [(best + beyond) // 2] if beyond > best + 1 else []
-        if self._ranks(Verdict.UNSOLVED) and not self._ranks(Verdict.FAILS, Verdict.NO_VALUE):
+        if self._ranks(Judgement.UNSOLVED) and not self._ranks(Judgement.FAILS, Judgement.NO_VALUE):
             return []  # No solve has worked, and more of them would hardly do better.
         for factor in _DENSER:
             if ranks := [rank for rank in self._spread(factor) if rank not in self.tried]:
@@ -84,7 +84,7 @@ class LimitSearch:
 
     def failure(self) -> Failure | None:
         """Return why the search that has ended has no answer: a solve failed where the answer may lie."""
-        best, unsolved = self.best(), self._ranks(Verdict.UNSOLVED)
+        best, unsolved = self.best(), self._ranks(Judgement.UNSOLVED)
         if best is None and unsolved:
             return Failure(self._about(unsolved[0]), self.tried[unsolved[0]].evidence)
         if best is not None and best + 1 in unsolved:
@@ -101,14 +101,14 @@ class LimitSearch:
         if best == self.count - 1:
             end = "max" if self.spec.want == "largest" else "min"
             notes.append(f"{self.spec.parameter} is at the end of its range, find.{end}")
-        elif self.tried[best + 1].verdict != Verdict.FAILS:
+        elif self.tried[best + 1].judgement != Judgement.FAILS:
             notes.append(f"the condition does not set the limit: the next step, {self._about(best + 1)}")
-        if failing := [rank for rank in self._ranks(Verdict.FAILS) if rank < best]:
+        if failing := [rank for rank in self._ranks(Judgement.FAILS) if rank < best]:
             notes.append(f"the condition is not monotone: {self._about(failing[-1])}")
-        if gaps := [rank for rank in self._ranks(Verdict.INVALID, Verdict.NO_VALUE) if rank < best]:
+        if gaps := [rank for rank in self._ranks(Judgement.INVALID, Judgement.NO_VALUE) if rank < best]:
             side = "smaller" if self.spec.want == "largest" else "larger"
             notes.append(f"not every {side} value passes: {self._about(gaps[-1])}")
-        if unsolved := self._ranks(Verdict.UNSOLVED):
+        if unsolved := self._ranks(Judgement.UNSOLVED):
             notes.append(f"the search lacks a probe: {self._about(unsolved[0])}")
         return notes
 
@@ -120,8 +120,8 @@ class LimitSearch:
         text = (
             f"{start} was tried at {len(self.tried)} of {self.count} values from {first:.12g} to {last:.12g}"
         )
-        if undecided := self._ranks(Verdict.NO_VALUE) or self._ranks(Verdict.INVALID):
-            judged = len(self._ranks(Verdict.FAILS)) or "none"
+        if undecided := self._ranks(Judgement.NO_VALUE) or self._ranks(Judgement.INVALID):
+            judged = len(self._ranks(Judgement.FAILS)) or "none"
             text += f", and {judged} of them could be judged; {self._about(undecided[0])}"
         return text
 
@@ -132,13 +132,13 @@ class LimitSearch:
             return list(range(self.count))
         return [(self.count - 1) * each // gaps for each in range(gaps + 1)]
 
-    def _ranks(self, *verdicts: Verdict) -> list[int]:
-        return sorted(rank for rank, probe in self.tried.items() if probe.verdict in verdicts)
+    def _ranks(self, *judgements: Judgement) -> list[int]:
+        return sorted(rank for rank, probe in self.tried.items() if probe.judgement in judgements)
 
     def _setting(self, rank: int) -> str:
         return f"{self.spec.parameter} = {self.value(rank):z.12g}"
 
     def _about(self, rank: int) -> str:
         probe = self.tried[rank]
-        text = f"{self._setting(rank)} {probe.verdict.value}"
+        text = f"{self._setting(rank)} {probe.judgement.value}"
         return f"{text} ({probe.reason})" if probe.reason else text

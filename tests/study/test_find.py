@@ -16,7 +16,7 @@ from orchestrator.batch.signals import Stopped
 from orchestrator.cli.summary import dry_run_lines
 from orchestrator.pipeline.case import find_case
 from orchestrator.pipeline.runner import run_study
-from orchestrator.study.find_search import LimitSearch, Probe, Verdict
+from orchestrator.study.find_search import LimitSearch, ProbeResult, Judgement
 from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.read import build_study, read_study
 from tests.support import toml
@@ -53,7 +53,9 @@ def searched(count, passing, want="largest"):
     while ranks := search.next_ranks():
         for rank in ranks:
             assert rank not in search.tried
-            search.tried[rank] = Probe(Verdict.PASSES if search.value(rank) in passing else Verdict.FAILS)
+            search.tried[rank] = ProbeResult(
+                Judgement.PASSES if search.value(rank) in passing else Judgement.FAILS
+            )
     return search
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 import surrogates
+from orchestrator.base.threads import one_thread
 from orchestrator.models.beam.results_file import background_of_table, refuse_unknown_parameters
 from orchestrator.tables.files import read_table
 from surrogates.data import as_frame
@@ -37,4 +38,5 @@ def fit(
         about = {"held": background.held, "basis": background.basis} | about
         if about.get("tests") is not None:
             refuse_unknown_parameters(frame, as_frame(about["tests"]), spec.tests_target or spec.target)
-    return surrogates.fit(frame, spec, units=background.units | units, **about)
+    with one_thread():
+        return surrogates.fit(frame, spec, units=background.units | units, **about)

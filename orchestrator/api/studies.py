@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError
+from orchestrator.base.threads import one_thread
 from orchestrator.pipeline.runner import Run, open_run
 from orchestrator.study.read import build_study, read_study
 from orchestrator.study.study import Study
@@ -60,13 +61,14 @@ def as_study(study: FileOrDict) -> Study:
 def running(study: Study, out: Folder, **options: Any) -> Iterator[Run]:
     """Run a study and keep its store open. One from a dict, without `out`, runs in a temporary folder."""
     if study.origin.path or out is not None:
-        with open_run(study, out, **options) as finished:
+        with one_thread(), open_run(study, out, **options) as finished:
             yield finished
         return
     if study.file.cluster:
         raise InputError("A study with [cluster] needs out=, a folder that the queue's jobs can write to.")
     options |= {"report": False, "keep": "none"}
     with (
+        one_thread(),
         tempfile.TemporaryDirectory(prefix="holebeam-") as folder,
         open_run(study, folder, **options) as finished,
     ):

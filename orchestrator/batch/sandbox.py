@@ -19,9 +19,9 @@ from typing import IO, Any
 
 from orchestrator.base.errors import Crash
 from orchestrator.base.processes import ending
+from orchestrator.base.threads import ONE_THREAD
 from orchestrator.batch.process_group import kill_group, lead_group, leader_options
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "30000000"}
 _USERS_PATH = "HOLEBEAM_PYTHONPATH"
@@ -96,7 +96,7 @@ class Sandbox:
 def _environment() -> dict[str, str]:
     """The child finds modules where this process does. Programs that it starts get the user's path."""
     paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), _USERS_PATH: os.getenv("PYTHONPATH", "")}
-    return _KEEP_MEMORY | os.environ | _ONE_THREAD | paths
+    return _KEEP_MEMORY | os.environ | ONE_THREAD | paths
 
 
 def _send(pipe: IO[bytes], message: Any) -> None:

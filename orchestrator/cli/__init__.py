@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.base.threads import start_with_one_thread
 from orchestrator.cli import calibrate, case, check, fit, frd, init, run, status, validate, weibull
 from surrogates.errors import SurrogateError
 
@@ -54,6 +55,7 @@ def _holebeam(
 
 
 def main() -> None:
+    start_with_one_thread()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:

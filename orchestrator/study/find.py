@@ -12,7 +12,7 @@ from orchestrator.base.toml import about
 from orchestrator.models.computation import Computation
 from orchestrator.models.interface import Plan
 from orchestrator.study.cases import build_cases, plan_cases, with_dependent_inputs
-from orchestrator.study.find_search import LimitSearch, ProbeResult, Judgement, exact
+from orchestrator.study.find_search import Judgement, LimitSearch, ProbeResult, exact
 from orchestrator.study.results import study_results
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate

@@ -16,7 +16,7 @@ from orchestrator.batch.signals import Stopped
 from orchestrator.cli.summary import dry_run_lines
 from orchestrator.pipeline.case import find_case
 from orchestrator.pipeline.runner import run_study
-from orchestrator.study.find_search import LimitSearch, ProbeResult, Judgement
+from orchestrator.study.find_search import Judgement, LimitSearch, ProbeResult
 from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.read import build_study, read_study
 from tests.support import toml

@@ -1,7 +1,7 @@
 """One whole search of one set of rows: the best formula of each length."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import permutations
 
@@ -27,6 +27,8 @@ _BRACKET_POWERS = (1.0, -1.0, -1 / 2, -1 / 3, -1 / 4)
 # In merit, which is a logarithm of the error: how far behind a family is given up, and a finalist may be.
 _HOPELESS, _CLOSE = 0.5, 0.2
 _FINALISTS = 12
+# A formula may have this many operations for each coefficient that is allowed, and one more.
+OPERATIONS_PER_COEFFICIENT = 4
 
 
 @dataclass(frozen=True)
@@ -117,15 +119,18 @@ class Search:
             unit = scale.values(sample.columns)
             # Where the scale is 0, so is any formula: such a row has no weight.
             scaled = np.divide(sample.y, unit, out=np.zeros(len(unit)), where=unit != 0)
-            yield Family(library, scaled, weights * np.abs(unit), 0.0, scale, self.domain)
+            most_operations = OPERATIONS_PER_COEFFICIENT * self.longest + 1
+            sums = Family(library, scaled, weights * np.abs(unit), 0.0, scale, self.domain, most_operations)
+            yield sums
             known = scaled[unit != 0]
             if len(known) and ((known > 0).all() or (known < 0).all()):
-                response = np.log(np.where(unit != 0, np.abs(scaled), 1.0))
-                sign = float(np.sign(known[0]))
-                for power in _BRACKET_POWERS:
-                    yield Family(
-                        library, response, weights * size * (unit != 0), power, scale, self.domain, sign
-                    )
+                products = replace(
+                    sums,
+                    response=np.log(np.where(unit != 0, np.abs(scaled), 1.0)),
+                    weights=weights * size * (unit != 0),
+                    sign=float(np.sign(known[0])),
+                )
+                yield from (replace(products, bracket_power=power) for power in _BRACKET_POWERS)
 
     def _finalists(self, beams: Sequence[BeamSearch], length: int, taken: set[str]) -> list[Candidate]:
         """Return the leading shapes of one length. If the worst error is what counts, it ranks them."""

@@ -56,7 +56,11 @@ def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, s
     references |= spec.references
     if not scales or spec.target in references:
         scales = [Monomial(multiplier=references.setdefault(spec.target, 1.0))]
-    referred = [Monomial(((name, 1),), divisor=references[name]) for name in columns if name in references]
+    referred = [
+        Monomial(((name, 1),), divisor=references[name], has_reference=True)
+        for name in columns
+        if name in references
+    ]
     # A pure number that has a reference value stands in the formula only with it.
     formed = [group for group in formed if len(group.powers) > 1 or group.powers[0][0] not in references]
 
@@ -158,7 +162,9 @@ def _simplest(groups: Sequence[Monomial], data: Data) -> list[Monomial]:
         values = group.values(columns)
         return round(float(values.std() / np.abs(values).mean()), 9)
 
-    ranked = sorted((g for g in groups if spread(g) > 0), key=lambda g: (g.operations, spread(g)))
+    ranked = sorted(
+        (g for g in groups if spread(g) > 0), key=lambda g: (len(g.powers), g.operations, spread(g))
+    )
     if not ranked:
         raise SurrogateError(
             "No dimensionless group of the inputs varies from row to row. If the size of an input matters, "

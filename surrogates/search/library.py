@@ -9,10 +9,11 @@ import numpy as np
 from surrogates.expression import Expression
 from surrogates.search.domain import Columns, Domain
 from surrogates.search.monomial import Monomial
-from surrogates.search.terms import Factor, Term, operations, simplest_terms
+from surrogates.search.terms import Factor, Term, is_logarithm, oddities, operations, simplest_terms
 
 # Prices are gains in log(error): an operation must lower the error by about this share.
-OPERATION_PRICE = 0.04
+OPERATION_PRICE = 0.012
+_ODDITY_PRICE = 0.04
 # An input sampled from 0 has a least value just above it. A term that is infinite at 0 must then gain much.
 _POLE_PRICE = 0.25
 # Between rows a term may be this much larger than at any of them; more means a pole.
@@ -24,7 +25,8 @@ class Library:
     """Terms in the order of their kinds; the first is the constant.
 
     Each has a row of `values`, divided by its `scale`. `between` and `probes` hold the same at the points
-    of the domain. A term's price is the gain in log(error) that it must bring.
+    of the domain. A term's price is the gain in log(error) that it must bring, and `operations` counts
+    what it adds to a sum. Both are less for a lone logarithm that becomes an exponent.
     """
 
     terms: list[Term]
@@ -34,6 +36,16 @@ class Library:
     scales: np.ndarray
     kinds: np.ndarray
     prices: np.ndarray
+    operations: np.ndarray
+
+    @cached_property
+    def logarithms(self) -> np.ndarray:
+        return np.array([is_logarithm(term) for term in self.terms])
+
+    @cached_property
+    def exponent_prices(self) -> np.ndarray:
+        """The prices outside the bracket of a product, where a logarithm is not seen as one."""
+        return self.prices - (OPERATION_PRICE + 2 * _ODDITY_PRICE) * self.logarithms
 
     @cached_property
     def squares(self) -> np.ndarray:
@@ -57,7 +69,9 @@ class Catalogue:
         self._rows = np.array([[*map(rows.get, term), 0, 0, 0][:3] for term in self.terms])
         self._between, self._probes = self._values(domain.between), self._values(domain.probes)
         self._kinds = self._kinds_at(domain.between)
-        self._prices = OPERATION_PRICE * np.array([operations(term) for term in self.terms])
+        self._operations = np.array([operations(term) for term in self.terms])
+        self._prices = OPERATION_PRICE * self._operations
+        self._prices += _ODDITY_PRICE * np.array([oddities(term) for term in self.terms])
         self._prices += _POLE_PRICE * self._has_pole(variables, domain.between)
 
     def library(self, columns: Columns, evidence: int) -> Library:
@@ -82,6 +96,7 @@ class Catalogue:
             scales=scales[kept],
             kinds=self._kinds[kept],
             prices=prices[order],
+            operations=self._operations[kept],
         )
 
     def _factor_values(self, columns: Mapping[str, np.ndarray]) -> list[np.ndarray]:

@@ -13,6 +13,7 @@ class Monomial:
     powers: tuple[tuple[str, int], ...] = ()
     multiplier: float = 1.0
     divisor: float = 1.0
+    has_reference: bool = False
 
     @property
     def is_name(self) -> bool:
@@ -21,10 +22,12 @@ class Monomial:
     @property
     def operations(self) -> int:
         """Leave out the factor between units, so that the choice of units does not steer the search."""
-        return max(len(self.powers) - 1, 0) + sum(abs(power) != 1 for _, power in self.powers)
+        operands = len(self.powers) + int(self.has_reference)
+        return max(operands - 1, 0) + sum(abs(power) != 1 for _, power in self.powers)
 
     def inverse(self) -> "Monomial":
-        return Monomial(tuple((name, -power) for name, power in self.powers), self.divisor, self.multiplier)
+        powers = tuple((name, -power) for name, power in self.powers)
+        return Monomial(powers, self.divisor, self.multiplier, self.has_reference)
 
     def values(self, columns: Mapping[str, np.ndarray]) -> np.ndarray:
         values = np.full(len(next(iter(columns.values()))), self.multiplier / self.divisor)

@@ -62,12 +62,12 @@ def _scores(family: Family, shapes: Sequence[FormulaShape]) -> Iterator[np.ndarr
     # One product for all shapes reads the library once: (shape, place, residuals and basis, term).
     probes = np.concatenate([residuals[:, None], basis], axis=1)[:, None] * weights[:, :, None]
     projections = (probes.reshape(-1, probes.shape[-1]) @ library.values.T).reshape(*probes.shape[:-1], -1)
-    markup = np.exp(2 * library.prices)
+    markup = np.exp(2 * family.prices)
     for index, inverse in enumerate(np.linalg.pinv(triangle)):
         left = residuals[index] @ residuals[index]
         scores = _errors_after(projections[index], wholes[index], inverse, coefficients[index], left)
-        scores *= markup
-        scores[:, 1:] /= markup[slots[index] // 2, None]
+        scores *= markup[:, None]
+        scores[:, 1:] /= markup[slots[index] % 2, slots[index] // 2, None]
         scores[slots[index] % 2, :, slots[index] // 2] = np.inf
         if family.bracket_power:
             # A product keeps its leading factor, and has no second constant.

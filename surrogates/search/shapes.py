@@ -15,12 +15,17 @@ from surrogates.search.domain import Domain
 from surrogates.search.draft import Draft, Part
 from surrogates.search.library import OPERATION_PRICE, Library
 from surrogates.search.monomial import Monomial
+from surrogates.search.terms import is_logarithm
 
 # An error below this is rounding: such a formula is exact, and a longer one cannot be better.
 EXACT = 1e-9
 _STEPS, _REWEIGHTINGS = 12, 25
 # The bracket must stay clear of zero, and must not be so large throughout that its 1 is idle.
 _LEAST_BRACKET, _LARGEST_BRACKET = 1e-3, 1e3
+# The order of the bracket's root: the operations that it takes to join the bracket to the product.
+_BRACKET_OPERATIONS = {1: 1, 2: 2, 3: 3, 4: 2}
+# Each operation beyond a family's `most_operations` must cut the error by about a fifth.
+_EXCESS_PRICE = 0.25
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Family:
     bracket_power: float
     scale: Monomial
     domain: Domain
+    most_operations: int
     sign: float = 1.0
 
     @cached_property
@@ -43,10 +49,12 @@ class Family:
     def scale_at_probes(self) -> np.ndarray:
         return self.sign * self.scale.values(self.domain.probes)
 
-    @property
-    def bracket_price(self) -> float:
-        """The bracket is multiplied or divided by, and may stand under a root."""
-        return OPERATION_PRICE * {1.0: 1, 1 / 3: 3}.get(abs(self.bracket_power), 2)
+    @cached_property
+    def prices(self) -> np.ndarray:
+        """The price of each term, by (place, term). Place 1 is the bracket, which a sum does not have."""
+        if self.bracket_power == 0:
+            return self.library.prices[None]
+        return np.array([self.library.exponent_prices, self.library.prices])
 
 
 @dataclass(frozen=True)
@@ -99,8 +107,7 @@ def fit_shapes(
     lowest = bracket.min(axis=1)
     sound = np.isfinite(errors) & (between.min(axis=1) > lowest / 2) & (lowest < _LARGEST_BRACKET)
     sound &= _behaves_in_box(family, slots, coefficients)
-    merits = np.log(np.maximum(errors, EXACT)) + family.library.prices[slots // 2].sum(axis=1)
-    merits += family.bracket_price * inside.any(axis=1) + OPERATION_PRICE * family.scale.operations
+    merits = np.log(np.maximum(errors, EXACT)) + _prices(family, slots)
     return [
         FormulaShape(tuple(slots[i].tolist()), coefficients[i], errors[i], merits[i])
         for i in np.flatnonzero(sound)
@@ -120,6 +127,20 @@ def worst_errors(family: Family, shapes: Sequence[FormulaShape]) -> np.ndarray:
         weights *= errors + 1e-30
         weights = weights / weights.max(axis=1, keepdims=True) + 1e-9
     return least
+
+
+def _prices(family: Family, slots: np.ndarray) -> np.ndarray:
+    """Return each shape's price: that of its terms, of the operations that join them, and of any excess."""
+    library, terms, inside = family.library, slots // 2, slots % 2 == 1
+    joining = np.full(len(slots), family.scale.operations + min(len(family.scale.powers), 1) - 1)
+    in_terms = library.operations[terms].sum(axis=1)
+    if family.bracket_power:
+        is_exponent = library.logarithms[terms] & ~inside
+        in_terms -= is_exponent.sum(axis=1)
+        joining += ((slots != 0) & ~is_exponent & ~inside).any(axis=1)
+        joining += inside.any(axis=1) * _BRACKET_OPERATIONS[round(1 / abs(family.bracket_power))]
+    excess = np.maximum(in_terms + joining - family.most_operations, 0)
+    return family.prices[slots % 2, terms].sum(axis=1) + OPERATION_PRICE * joining + _EXCESS_PRICE * excess
 
 
 def _behaves_in_box(family: Family, slots: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
@@ -185,7 +206,7 @@ def drafted(family: Family, shape: FormulaShape, taken: Collection[str]) -> Draf
             parts.append(Part("factor", term, family.sign * float(np.exp(value))))
         elif slot % 2:
             parts.append(Part("bracket", term, value))
-        elif len(term) == 1 and term[0].power is None:
+        elif is_logarithm(term):
             parts.append(Part("exponent", term, value))
         else:
             parts.append(Part("exp", term, value))

@@ -84,6 +84,16 @@ def operations(term: Term) -> int:
     return 1 + raisings + sum(1 + factor.base.operations for factor in term)
 
 
+def is_logarithm(term: Term) -> bool:
+    """Tell whether the term is a lone logarithm. In a product, its coefficient becomes an exponent."""
+    return len(term) == 1 and term[0].power is None
+
+
+def oddities(term: Term) -> int:
+    """Count what a reader does not expect in a design formula: logarithms and rare powers."""
+    return sum(2 if factor.power is None else factor.power in _RARE_POWERS for factor in term)
+
+
 def _shared_power(term: Term) -> float | None:
     sizes = {abs(factor.power or 1) for factor in term}
     return sizes.pop() if len(term) > 1 and len(sizes) == 1 and sizes != {1} else None

@@ -70,6 +70,22 @@ def size_effect_warnings(
     ]
 
 
+def corner_warnings(search: Search, data: Data, ranked: Sequence[Candidate], chosen: Candidate) -> list[str]:
+    """Warn if formulas that fit the rows about equally well part in the corners of the range."""
+    rivals = search.rivals_at_probes(ranked)
+    if not rivals.size or not data.one_signed:
+        return []
+    # One wild rival says little, so the fifth that differs most is left out.
+    differences = np.quantile(np.abs(rivals / chosen.at(search.domain.probes) - 1), 0.8, axis=0)
+    largest = differences[np.isfinite(differences)].max(initial=0.0)
+    if largest < max(2 * _SMALL, np.abs(chosen.predict(data) / data.y - 1).max()):
+        return []
+    return [
+        "The rows do not settle the corners of the range: formulas that fit about equally well differ there "
+        f"by {100 * largest:.0f} %. Add cases in the corners."
+    ]
+
+
 def _unexplained(x: np.ndarray, data: Data, groups: Groups) -> np.ndarray:
     values = [group.values(data.columns) for group in groups.variables]
     known = np.column_stack([np.ones(len(x)), *(np.log(each) for each in values if each.min() > 0)])

@@ -13,20 +13,20 @@ from surrogates.expression import Expression
 from surrogates.formula.least_squares import refine
 from surrogates.formula.problem import FitProblem
 from surrogates.search.beam_search import BeamSearch
-from surrogates.search.domain import Domain
+from surrogates.search.domain import Columns, Domain
 from surrogates.search.draft import Draft
 from surrogates.search.library import Catalogue, Library
 from surrogates.search.monomial import Monomial
 from surrogates.search.monotone import broken_direction
-from surrogates.search.shapes import EXACT, Family, FormulaShape, drafted, worst_errors
+from surrogates.search.shapes import EXACT, Family, drafted
 from surrogates.spec import Loss
 
 # The rows of a large table on which shapes are compared, and on which the best of each length are fitted.
 SEARCH_ROWS, FITTING_ROWS = 400, 2000
 _BRACKET_POWERS = (1.0, -1.0, -1 / 2, -1 / 3, -1 / 4)
-# In merit, which is a logarithm of the error: how far behind a family is given up, and a finalist may be.
+# In merit, which is a logarithm of the error: how far behind a family is given up, and a rival may be.
 _HOPELESS, _CLOSE = 0.5, 0.2
-_FINALISTS = 12
+_FINALISTS, _REWEIGHTINGS = 40, 30
 # A formula may have this many operations for each coefficient that is allowed, and one more.
 OPERATIONS_PER_COEFFICIENT = 4
 
@@ -41,17 +41,22 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A formula with its merit. Its coefficients are those of the quick fit that ranked it."""
+    """A formula, with the error and the merit of the quick fit that ranked it."""
 
-    merit: float
     draft: Draft
+    error: float
+    merit: float
 
     @cached_property
     def expression(self) -> Expression:
         return Expression(self.draft.text())
 
+    def at(self, columns: Columns) -> np.ndarray:
+        rows = len(next(iter(columns.values())))
+        return np.broadcast_to(self.expression.evaluate({**columns, **self.draft.values()}), rows)
+
     def predict(self, data: Data) -> np.ndarray:
-        return np.broadcast_to(self.expression.evaluate({**data.columns, **self.draft.values()}), len(data))
+        return self.at(data.columns)
 
 
 @dataclass(frozen=True)
@@ -84,11 +89,43 @@ class Search:
                 if beam.family.scale == other.family.scale and other.merit() < beam.merit() + _CLOSE:
                     beam.borrow(other, 1)
         taken = {*data.inputs, self.target}
-        found = {length: self._finalists(beams, length, taken) for length in range(1, self.longest + 1)}
+        found = {length: _finalists(beams, length, taken) for length in range(1, self.longest + 1)}
         return {length: each for length, each in found.items() if each}
 
     def problem(self, draft: Draft, data: Data) -> FitProblem:
         return FitProblem(Expression(draft.text()), tuple(draft.values()), data, self.loss)
+
+    def by_loss(self, candidates: Sequence[Candidate], data: Data) -> list[Candidate]:
+        """Rank the leading candidates again: by their worst error if that counts, and else by their corners."""
+        leading = list(candidates[:_FINALISTS])
+        if self.loss in ("worst", "worst_absolute"):
+            errors = [
+                _least_worst_error(self.problem(each.draft, data), each.draft.values()) for each in leading
+            ]
+        else:
+            errors = self._errors_with_corners(leading, data)
+        merits = [
+            round(each.merit + np.log(max(error, EXACT) / max(each.error, EXACT)), 6)
+            for each, error in zip(leading, errors, strict=True)
+        ]
+        return [leading[index] for index in np.argsort(merits, kind="stable")]
+
+    def rivals_at_probes(self, candidates: Sequence[Candidate]) -> np.ndarray:
+        """Return the values at the probes of the formulas that are nearly as good as the first, by row."""
+        rivals = [each for each in candidates[:_FINALISTS] if each.merit <= candidates[0].merit + _CLOSE]
+        return np.array([each.at(self.domain.probes) for each in rivals])
+
+    def _errors_with_corners(self, candidates: Sequence[Candidate], data: Data) -> list[float]:
+        """Rows cannot tell formulas apart in the corners. There, the median of the rivals is the best guess."""
+        rivals = self.rivals_at_probes(candidates)
+        if not rivals.size or not np.isfinite(rivals).all() or candidates[0].error <= EXACT:
+            return [each.error for each in candidates]
+        middle = np.median(rivals, axis=0)
+        size = np.abs(middle) + 1e-300 if self.loss == "relative" else np.abs(data.y).max()
+        departures = [
+            np.sqrt(np.mean(((each.at(self.domain.probes) - middle) / size) ** 2)) for each in candidates
+        ]
+        return np.hypot([each.error for each in candidates], np.array(departures) / 2).tolist()
 
     def fitted(self, candidates: Sequence[Candidate], data: Data, thorough: bool = True) -> Candidate | None:
         """Return the first candidate that can be fitted with the loss asked for, and is then monotone."""
@@ -100,7 +137,7 @@ class Search:
                 continue
             for values in (best, start):
                 if broken_direction(problem.expression, values, self.domain, thorough) is None:
-                    return Candidate(candidate.merit, candidate.draft.with_values(values))
+                    return replace(candidate, draft=candidate.draft.with_values(values))
         return None
 
     def _beams(self, sample: Data, evidence: int) -> list[BeamSearch]:
@@ -132,19 +169,29 @@ class Search:
                 )
                 yield from (replace(products, bracket_power=power) for power in _BRACKET_POWERS)
 
-    def _finalists(self, beams: Sequence[BeamSearch], length: int, taken: set[str]) -> list[Candidate]:
-        """Return the leading shapes of one length. If the worst error is what counts, it ranks them."""
-        least = min((shape.merit for beam in beams for shape in beam.leaders(length, 1)), default=np.inf)
-        ranked: list[tuple[float, Family, FormulaShape]] = []
-        for beam in beams:
-            shapes = [shape for shape in beam.leaders(length, _FINALISTS) if shape.merit <= least + _CLOSE]
-            merits = np.array([shape.merit for shape in shapes])
-            if shapes and self.loss in ("worst", "worst_absolute"):
-                errors = np.array([shape.error for shape in shapes])
-                merits += np.log(worst_errors(beam.family, shapes).clip(EXACT) / errors.clip(EXACT))
-            ranked += [(merit, beam.family, shape) for merit, shape in zip(merits, shapes, strict=True)]
-        # Of equal formulas the earlier family's is the simpler, so rounding must not decide between them.
-        ranked.sort(key=lambda each: round(each[0], 6))
-        return [
-            Candidate(merit, drafted(family, shape, taken)) for merit, family, shape in ranked[:_FINALISTS]
-        ]
+
+def _finalists(beams: Sequence[BeamSearch], length: int, taken: set[str]) -> list[Candidate]:
+    leaders = [(beam.family, shape) for beam in beams for shape in beam.leaders(length, _FINALISTS)]
+    # Of equal formulas the earlier family's is the simpler, so rounding must not decide between them.
+    leaders.sort(key=lambda pair: round(pair[1].merit, 6))
+    return [
+        Candidate(drafted(family, shape, taken), shape.error, shape.merit)
+        for family, shape in leaders[:_FINALISTS]
+    ]
+
+
+def _least_worst_error(problem: FitProblem, values: dict[str, float]) -> float:
+    """Estimate the least worst error near these coefficients, by Lawson's reweighted least squares."""
+    vector = problem.vector(values)
+    residuals = problem.residuals(vector)
+    if not np.isfinite(residuals).all():
+        return np.inf
+    basis = np.linalg.qr(problem.jacobian(vector))[0]
+    weights, least = np.ones(len(residuals)), np.abs(residuals).max()
+    for _ in range(_REWEIGHTINGS):
+        weighted = basis.T * weights
+        errors = np.abs(residuals - basis @ np.linalg.solve(weighted @ basis, weighted @ residuals))
+        least = min(least, errors.max())
+        weights *= errors + 1e-30
+        weights = weights / weights.max() + 1e-9
+    return float(least)

@@ -1,8 +1,9 @@
 """Points that fill the edges and corners of a sampled range, where a formula errs most and rows are fewest.
 
-Their values come from a Gaussian process, so they are used only where that is far better than a formula.
+Their values come from a Gaussian process, so they are used only where that is better than a formula.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,9 @@ from surrogates.gaussian_process.tuning import Tuning, choose, tune
 from surrogates.search.domain import box_shares, fills_box
 from surrogates.spec import FitSpec
 
-FILL_POINTS, _MOST_CORNERS = 128, 64
+FILL_POINTS, _MOST_CORNERS = 512, 64
+# Shapes are compared on the first of the points, and on those that earlier formulas missed most.
+_FIRST_POINTS, _HARD_POINTS = 96, 64
 _ROWS_PER_INPUT = 15
 
 
@@ -46,6 +49,15 @@ class Filler:
         return made.take(sure & new & (made.y * data.y[0] > 0))
 
 
+def telling_points(points: Data, predictions: Sequence[np.ndarray] = ()) -> Data:
+    """Return the few of these points on which shapes are compared. `predictions` are earlier formulas'."""
+    chosen = np.arange(len(points)) < _FIRST_POINTS
+    if predictions:
+        missed = np.abs(np.array(predictions) / points.y - 1).mean(axis=0)
+        chosen[np.argsort(np.where(chosen, 0, missed))[-_HARD_POINTS:]] = True
+    return points.take(chosen)
+
+
 def can_fill(data: Data, spec: FitSpec) -> bool:
     """Return whether the rows look like a design that varies its inputs independently over a box."""
     columns = list(varying(data).values())
@@ -55,14 +67,22 @@ def can_fill(data: Data, spec: FitSpec) -> bool:
 
 
 def filler(data: Data, spec: FitSpec, formula_error: float) -> Filler | None:
-    """Return a filler if a process clearly beats the formula's relative RMS error when held out."""
+    """Return a filler if a process beats the formula's relative RMS error: clearly, if the rows scatter."""
     if formula_error < 1e-4:
         return None
     rows = data.without_repeats().sample(DEFAULT_POINTS // 2)
-    tuning, held_out = choose(rows, spec), np.empty(len(rows))
+    # Logarithms suit nearly every law that a formula can follow, and naming them halves the tuning time.
+    columns = varying(rows)
+    logs = [name for name, x in columns.items() if 0 < 2 * x.min() <= x.max()]
+    if rows.y.min() > 0:
+        logs.append(spec.target)
+    tuning, held_out = choose(rows, spec.model_copy(update={"log": logs})), np.empty(len(rows))
     for mask in split(rows, spec.model_copy(update={"folds": 20}), 20)[0]:
         process = condition(rows.take(~mask), tuning, len(rows))
         held_out[mask] = process.predict(rows.take(mask).columns, mask.sum())
-    if score(rows.y, held_out, relative=True).rms > 2 / 3 * formula_error:
+    error = score(rows.y, held_out, relative=True).rms
+    scatter = tuning.amplitude * np.sqrt(tuning.noise / tuning.variance)
+    is_smooth = tuning.log_target and scatter < formula_error / 2
+    if error > (formula_error if is_smooth else 2 / 3 * formula_error):
         return None
-    return Filler(tuning, 2 * formula_error)
+    return Filler(tuning, 4 * formula_error)

@@ -10,7 +10,7 @@ import numpy as np
 
 from surrogates.data import Data, varying
 from surrogates.errors import SurrogateError
-from surrogates.search.monomial import Monomial
+from surrogates.search.monomial import Monomial, multiplied, with_factor
 from surrogates.spec import FitSpec
 from surrogates.units import Unit, parse_unit
 
@@ -119,13 +119,7 @@ def _smallest_groups(
 
 def _in_base_units(powers: tuple[tuple[str, int], ...], units: Mapping[str, Unit]) -> Monomial:
     """Return the group with the factor that makes its value the same in any units."""
-    return _with_factor(powers, math.prod(units[name].size ** power for name, power in powers))
-
-
-def _with_factor(powers: tuple[tuple[str, int], ...], factor: float) -> Monomial:
-    if factor >= 1:
-        return Monomial(powers, multiplier=float(f"{factor:.14g}"))
-    return Monomial(powers, divisor=float(f"{1 / factor:.14g}"))
+    return with_factor(powers, math.prod(units[name].size ** power for name, power in powers))
 
 
 def _is_defined(group: Monomial, columns: Mapping[str, np.ndarray]) -> bool:
@@ -145,7 +139,7 @@ def _target_scales(
 ) -> list[Monomial]:
     """Return the simplest products of inputs that have the target's unit."""
     if not any(units[target].powers):
-        return [_with_factor((), 1 / units[target].size)]
+        return [with_factor((), 1 / units[target].size)]
     scales = []
     for (name, power), *others in _smallest_groups([target, *dimensional], units):
         if name == target and power == 1:
@@ -214,8 +208,5 @@ def _nearest_whole_powers(scale: Monomial, variables: Sequence[Monomial], data: 
     basis = _independent(sorted(positive, key=lambda group: group.operations), data.inputs)
     logarithms = np.column_stack([np.ones(len(data)), *(np.log(group.values(columns)) for group in basis)])
     slopes = np.linalg.lstsq(logarithms, np.log(np.abs(data.y) / scale.values(columns)))[0]
-    parts, times = [scale, *basis], [1, *(round(slope) for slope in slopes[1:].clip(-4, 4))]
-    powers = np.array(times) @ _exponents(parts, data.inputs)
-    factor = math.prod((p.multiplier / p.divisor) ** count for p, count in zip(parts, times, strict=True))
-    named = tuple((name, int(power)) for name, power in zip(data.inputs, powers, strict=True) if power)
-    return _with_factor(named, factor)
+    counts = [round(slope) for slope in slopes[1:].clip(-4, 4)]
+    return multiplied([(scale, 1), *zip(basis, counts, strict=True)])

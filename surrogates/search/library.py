@@ -13,7 +13,7 @@ from surrogates.search.terms import Factor, Term, is_logarithm, oddities, operat
 
 # Prices are gains in log(error): an operation must lower the error by about this share.
 OPERATION_PRICE = 0.012
-_ODDITY_PRICE = 0.04
+_ODDITY_PRICE = 0.03
 # An input sampled from 0 has a least value just above it. A term that is infinite at 0 must then gain much.
 _POLE_PRICE = 0.25
 # Between rows a term may be this much larger than at any of them; more means a pole.

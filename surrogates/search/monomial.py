@@ -1,6 +1,8 @@
 """A product of whole powers of inputs, such as `M / (V * depth)` or `depth / 600`."""
 
-from collections.abc import Mapping
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +49,22 @@ class Monomial:
 
     def text(self) -> str:
         return fraction(*self.parts())
+
+
+def with_factor(powers: tuple[tuple[str, int], ...], factor: float) -> Monomial:
+    """Return the product times a factor between units, written as `1000 * x` or as `x / 1000`."""
+    if factor >= 1:
+        return Monomial(powers, multiplier=float(f"{factor:.14g}"))
+    return Monomial(powers, divisor=float(f"{1 / factor:.14g}"))
+
+
+def multiplied(parts: Sequence[tuple[Monomial, int]]) -> Monomial:
+    """Return the product of these monomials, each to its power."""
+    powers: Counter[str] = Counter()
+    for part, count in parts:
+        powers.update({name: power * count for name, power in part.powers})
+    factor = math.prod((part.multiplier / part.divisor) ** count for part, count in parts)
+    return with_factor(tuple((name, power) for name, power in powers.items() if power), factor)
 
 
 def raised(base: str, power: float) -> str:

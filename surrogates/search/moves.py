@@ -12,8 +12,8 @@ from surrogates.search.shapes import Family, FormulaShape, linearise
 
 Proposal = tuple[tuple[int, ...], np.ndarray]
 
-ADDITIONS = 8
-EXCHANGES = 12
+ADDITIONS = 7
+EXCHANGES = 10
 
 
 def removals(family: Family, shape: FormulaShape) -> Iterator[Proposal]:

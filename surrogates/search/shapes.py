@@ -5,7 +5,7 @@ term that is a logarithm turns its coefficient into an exponent. It is fitted as
 In a dimensionless search, y is the target divided by a scale of the same unit.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,7 +19,10 @@ from surrogates.search.terms import is_logarithm
 
 # An error below this is rounding: such a formula is exact, and a longer one cannot be better.
 EXACT = 1e-9
-_STEPS, _REWEIGHTINGS = 12, 25
+_PLACES = np.array([[False], [True]])
+_STEPS = 8
+# After two steps, a shape with this many times the best one's squared error is not worth more of them.
+_FAR_BEHIND = 2.0
 # The bracket must stay clear of zero, and must not be so large throughout that its 1 is idle.
 _LEAST_BRACKET, _LARGEST_BRACKET = 1e-3, 1e3
 # The order of the bracket's root: the operations that it takes to join the bracket to the product.
@@ -87,7 +90,7 @@ def fit_shapes(
     coefficients[~np.isfinite(residuals).all(axis=1)] = 0.0
     residuals, bracket = _residuals(family, values, inside, coefficients)
     length, moving = np.ones(len(slots)), np.arange(len(slots))
-    for _ in range(_STEPS):
+    for number in range(_STEPS):
         terms, mask, old = values[moving], inside[moving], (residuals[moving] ** 2).sum(axis=1)
         slopes = _slopes(family, terms, mask, bracket[moving])
         step = np.linalg.solve(_normal(slopes), slopes @ residuals[moving, :, None])[..., 0]
@@ -100,6 +103,9 @@ def fit_shapes(
         residuals[improved], bracket[improved] = trial_residuals[better], trial_bracket[better]
         length[moving] = np.where(better, np.minimum(1.0, 3 * length[moving]), length[moving] / 3)
         moving = moving[mask.any(axis=1) & ~(better & (new > 0.995 * old))]
+        if number >= 2:
+            squares = (residuals**2).sum(axis=1)
+            moving = moving[squares[moving] < _FAR_BEHIND * squares.min()]
         if not len(moving):
             break
     errors = _cross_validated(_slopes(family, values, inside, bracket), residuals, groups)
@@ -112,21 +118,6 @@ def fit_shapes(
         FormulaShape(tuple(slots[i].tolist()), coefficients[i], errors[i], merits[i])
         for i in np.flatnonzero(sound)
     ]
-
-
-def worst_errors(family: Family, shapes: Sequence[FormulaShape]) -> np.ndarray:
-    """Estimate the least worst error that each shape can reach, by Lawson's reweighted least squares."""
-    slots = np.array([shape.slots for shape in shapes])
-    residuals, slopes, _ = linearise(family, slots, np.array([shape.coefficients for shape in shapes]))
-    weights, least = np.ones(residuals.shape), np.abs(residuals).max(axis=1)
-    for _ in range(_REWEIGHTINGS):
-        weighted = slopes * np.sqrt(weights)[:, None]
-        step = np.linalg.solve(_normal(weighted), slopes @ (weights * residuals)[..., None])
-        errors = np.abs(residuals - (step * slopes).sum(axis=1))
-        least = np.fmin(least, errors.max(axis=1))
-        weights *= errors + 1e-30
-        weights = weights / weights.max(axis=1, keepdims=True) + 1e-9
-    return least
 
 
 def _prices(family: Family, slots: np.ndarray) -> np.ndarray:
@@ -146,9 +137,7 @@ def _prices(family: Family, slots: np.ndarray) -> np.ndarray:
 def _behaves_in_box(family: Family, slots: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """Tell for each shape whether its bracket is positive at the probes, and it goes the way it must."""
     inside = slots % 2 == 1
-    sums = (
-        np.stack([coefficients * ~inside, coefficients * inside], axis=1) @ family.library.probes[slots // 2]
-    )
+    sums = _by_place(coefficients, inside) @ family.library.probes[slots // 2]
     bracket = 1 + sums[:, 1]
     behaves = ~(bracket <= _LEAST_BRACKET).any(axis=1)
     if not family.domain.directions:
@@ -162,10 +151,15 @@ def _behaves_in_box(family: Family, slots: np.ndarray, coefficients: np.ndarray)
 def _residuals(
     family: Family, values: np.ndarray, inside: np.ndarray, coefficients: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    sums = np.stack([coefficients * ~inside, coefficients * inside], axis=1) @ values
+    sums = _by_place(coefficients, inside) @ values
     bracket = 1 + sums[:, 1]
     logarithm = np.log(np.where(bracket > _LEAST_BRACKET, bracket, np.nan))
     return family.weights * (family.response - sums[:, 0] - family.bracket_power * logarithm), bracket
+
+
+def _by_place(coefficients: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    """Return the coefficients by (shape, place, slot), with zeros for those of the other place."""
+    return coefficients[:, None] * (inside[:, None] == _PLACES)
 
 
 def _slopes(family: Family, values: np.ndarray, inside: np.ndarray, bracket: np.ndarray) -> np.ndarray:
@@ -175,7 +169,9 @@ def _slopes(family: Family, values: np.ndarray, inside: np.ndarray, bracket: np.
 
 def _normal(slopes: np.ndarray) -> np.ndarray:
     normal = slopes @ slopes.transpose(0, 2, 1)
-    return normal * (1 + 1e-12 * np.eye(slopes.shape[1])) + 1e-300 * np.eye(slopes.shape[1])
+    diagonal = np.arange(slopes.shape[1])
+    normal[:, diagonal, diagonal] = normal[:, diagonal, diagonal] * (1 + 1e-12) + 1e-300
+    return normal
 
 
 def _cross_validated(slopes: np.ndarray, residuals: np.ndarray, groups: np.ndarray | None) -> np.ndarray:
@@ -210,5 +206,8 @@ def drafted(family: Family, shape: FormulaShape, taken: Collection[str]) -> Draf
             parts.append(Part("exponent", term, value))
         else:
             parts.append(Part("exp", term, value))
+    if family.bracket_power == 0 and shape.slots == (0,):
+        # A sum of one constant reads better as a factor before the scale.
+        return Draft(family.scale, 1.0, (Part("factor", (), parts[0].value),), taken)
     parts.sort(key=lambda part: ("sum", "factor", "exponent", "exp", "bracket").index(part.place))
     return Draft(family.scale, family.bracket_power, tuple(parts), taken)

@@ -10,7 +10,7 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from surrogates.search.monomial import Monomial, fraction, raised
+from surrogates.search.monomial import Monomial, fraction, multiplied, raised
 
 MAX_TERMS = 3000
 MAX_INPUTS = 12
@@ -23,12 +23,14 @@ _RARE_POWERS = {4.0: 4.5, 1.5: 4.5, -3.0: 4.5, -4.0: 5.0, -1.5: 5.0}
 class Base:
     """What is raised to a power: a variable, or a simple function of one, such as `1 - x`.
 
-    `inverse` is the text of 1 / base if that is as short, as it is for a ratio.
+    `inverse` is the text of 1 / base if that is as short, as it is for a ratio. `group` is the base itself,
+    if that is a dimensionless group of several inputs.
     """
 
     text: str
     operations: int
     inverse: str | None = None
+    group: Monomial | None = None
 
     def bracketed(self) -> str:
         return self.text if self.text.isidentifier() or self.text.startswith("abs(") else f"({self.text})"
@@ -66,6 +68,8 @@ Term = tuple[Factor, ...]
 
 def term_parts(term: Term) -> tuple[list[str], list[str]]:
     """Return the texts above the fraction line, and those below it. A shared power is written once."""
+    if merged := _merged(term):
+        return [f"({merged.text()})"], []
     factors = [factor.upright() for factor in term]
     if shared := _shared_power(term):
         inner = tuple(Factor(each.base, -1.0 if each.divides else 1.0) for each in factors)
@@ -80,6 +84,8 @@ def term_parts(term: Term) -> tuple[list[str], list[str]]:
 
 def operations(term: Term) -> int:
     """Return the operations that the term adds to a sum, with its coefficient."""
+    if merged := _merged(term):
+        return 2 + merged.operations
     raisings = 1 if _shared_power(term) else sum(factor.power not in (1, -1) for factor in term)
     return 1 + raisings + sum(1 + factor.base.operations for factor in term)
 
@@ -92,6 +98,17 @@ def is_logarithm(term: Term) -> bool:
 def oddities(term: Term) -> int:
     """Count what a reader does not expect in a design formula: logarithms and rare powers."""
     return sum(2 if factor.power is None else factor.power in _RARE_POWERS for factor in term)
+
+
+def _merged(term: Term) -> Monomial | None:
+    """Return whole powers of groups that share an input as one group, in which each input stands once."""
+    parts = []
+    for factor in term:
+        if factor.base.group is None or factor.power is None or not factor.power.is_integer():
+            return None
+        parts.append((factor.base.group, int(factor.power)))
+    names = [name for group, _ in parts for name, _ in group.powers]
+    return multiplied(parts) if len(set(names)) < len(names) else None
 
 
 def _shared_power(term: Term) -> float | None:
@@ -110,12 +127,13 @@ def simplest_terms(variables: Sequence[Monomial], points: Mapping[str, np.ndarra
 
 def _factors(variable: Monomial, x: np.ndarray) -> list[Factor]:
     text, count = variable.text(), variable.operations
-    base = Base(text, count, None if variable.is_name else variable.inverse().text())
+    is_ratio = len(variable.powers) > 1
+    inverse = None if variable.is_name else variable.inverse().text()
+    base = Base(text, count, inverse, variable if is_ratio else None)
     factors = []
     for power, complexity in (_POWERS | _RARE_POWERS).items():
         if x.min() > 0 or (power > 0 and (x.min() == 0 or power.is_integer())):
             # The inverse of a ratio is as plain as the ratio itself.
-            is_ratio = len(variable.powers) > 1
             factors.append(
                 Factor(base, power, _POWERS.get(abs(power), complexity) if is_ratio else complexity)
             )

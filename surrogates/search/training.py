@@ -15,9 +15,9 @@ from surrogates.formula.training import choose_loss, coefficient_warnings, finis
 from surrogates.records import TradeoffEntry
 from surrogates.search.domain import domain_of
 from surrogates.search.draft import Draft
-from surrogates.search.evidence import refuse_contradiction, size_effect_warnings
+from surrogates.search.evidence import corner_warnings, refuse_contradiction, size_effect_warnings
 from surrogates.search.explore import FITTING_ROWS, Candidate, Search, Sweep
-from surrogates.search.filling import Filler, can_fill, filler
+from surrogates.search.filling import Filler, can_fill, filler, telling_points
 from surrogates.search.groups import dimensionless_groups, plain_inputs
 from surrogates.search.library import Catalogue
 from surrogates.search.monotone import broken_direction
@@ -52,11 +52,12 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
     first = _ranked(found, longest)[0]
     warnings = size_effect_warnings(data, first, groups, units) if spec.dimensionless else []
     if can_fill(data, spec):
-        fill = filler(data, spec, score(data.y, first.predict(data), relative=True).rms)
+        fill = filler(data, spec, _relative_error(search, first, data))
     if fill:
         # What a formula misses here is its own fault and not scatter, so its worst error is worth minimising.
         search, points = replace(search, loss=spec.loss or "worst"), fill.points(data)
-        found = search.run(data, _THOROUGH, points)
+        earlier = [each.predict(points) for each in _ranked(found, longest)[:10]]
+        found = search.run(data, _THOROUGH, telling_points(points, earlier))
     held_out, by_length = _cross_validate(search, data, spec, masks, fill, found)
 
     rows = data if points is None else data.joined(points)
@@ -67,6 +68,8 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
     warnings += coefficient_warnings(problem.on(data), draft.values())
     if spec.digits and draft.values().keys() == chosen.draft.values().keys():
         warnings += rounding_warnings(problem, chosen.draft.values(), model)
+    if fill is None:
+        warnings += corner_warnings(search, data, _ranked(found, longest), chosen)
     if longest < asked:
         warnings.append(f"{data.distinct()} different rows allow {longest} coefficients, not {asked}.")
     return Trained(
@@ -75,7 +78,7 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
         f"{scheme}, repeating {'a narrower' if fill else 'the'} search in each",
         warnings,
         search.loss,
-        _tradeoff(search, data, rows, found, by_length, Candidate(chosen.merit, draft)),
+        _tradeoff(search, data, rows, found, by_length, replace(chosen, draft=draft)),
         0 if points is None else len(points),
         statement(model.expression, spec, groups, units),
     )
@@ -88,8 +91,15 @@ def _ranked(found: Found, longest: int) -> list[Candidate]:
     return sorted(allowed, key=lambda each: round(each.merit, 6))
 
 
+def _relative_error(search: Search, formula: Candidate, data: Data) -> float:
+    """Return the relative RMS error: that of leaving out each row, if the search has measured it."""
+    if search.loss in ("relative", "worst"):
+        return formula.error
+    return score(data.y, formula.predict(data), relative=True).rms
+
+
 def _choice(search: Search, found: Found, rows: Data, thorough: bool = True) -> Candidate:
-    chosen = search.fitted(_ranked(found, search.longest), rows, thorough)
+    chosen = search.fitted(search.by_loss(_ranked(found, search.longest), rows), rows, thorough)
     if chosen is None:
         raise SurrogateError("The search found no formula that converges on these rows.")
     return chosen
@@ -133,7 +143,7 @@ def _cross_validate(
             rows = part.sample(FITTING_ROWS)
             if fill:
                 points = fill.points(part)
-                found, rows = search.run(part, _QUICK, points), rows.joined(points)
+                found, rows = search.run(part, _QUICK, telling_points(points)), rows.joined(points)
             else:
                 found = search.run(part, _NORMAL)
             best = _choice(search, found, rows, thorough=False).draft

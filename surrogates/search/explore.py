@@ -69,6 +69,8 @@ class Search:
     domain: Domain
     loss: Loss
     longest: int
+    bracket_powers: Sequence[float] = _BRACKET_POWERS
+    finalists: int = _FINALISTS
 
     def run(
         self, data: Data, sweeps: Sequence[Sweep], fill: Data | None = None
@@ -89,15 +91,20 @@ class Search:
                 if beam.family.scale == other.family.scale and other.merit() < beam.merit() + _CLOSE:
                     beam.borrow(other, 1)
         taken = {*data.inputs, self.target}
-        found = {length: _finalists(beams, length, taken) for length in range(1, self.longest + 1)}
+        found = {
+            length: _leaders(beams, length, self.finalists, taken) for length in range(1, self.longest + 1)
+        }
         return {length: each for length, each in found.items() if each}
+
+    def narrower(self) -> "Search":
+        return replace(self, bracket_powers=(1.0, -1 / 2, -1 / 4), finalists=10)
 
     def problem(self, draft: Draft, data: Data) -> FitProblem:
         return FitProblem(Expression(draft.text()), tuple(draft.values()), data, self.loss)
 
     def by_loss(self, candidates: Sequence[Candidate], data: Data) -> list[Candidate]:
-        """Rank the leading candidates again: by their worst error if that counts, and else by their corners."""
-        leading = list(candidates[:_FINALISTS])
+        """Rank the leaders again: by their worst error if that counts, and else by their corners."""
+        leading = list(candidates[: self.finalists])
         if self.loss in ("worst", "worst_absolute"):
             errors = [
                 _least_worst_error(self.problem(each.draft, data), each.draft.values()) for each in leading
@@ -112,11 +119,11 @@ class Search:
 
     def rivals_at_probes(self, candidates: Sequence[Candidate]) -> np.ndarray:
         """Return the values at the probes of the formulas that are nearly as good as the first, by row."""
-        rivals = [each for each in candidates[:_FINALISTS] if each.merit <= candidates[0].merit + _CLOSE]
+        rivals = [each for each in candidates[: self.finalists] if each.merit <= candidates[0].merit + _CLOSE]
         return np.array([each.at(self.domain.probes) for each in rivals])
 
     def _errors_with_corners(self, candidates: Sequence[Candidate], data: Data) -> list[float]:
-        """Rows cannot tell formulas apart in the corners. There, the median of the rivals is the best guess."""
+        """Rows cannot tell formulas apart in the corners. There the rivals' median is the best guess."""
         rivals = self.rivals_at_probes(candidates)
         if not rivals.size or not np.isfinite(rivals).all() or candidates[0].error <= EXACT:
             return [each.error for each in candidates]
@@ -167,16 +174,16 @@ class Search:
                     weights=weights * size * (unit != 0),
                     sign=float(np.sign(known[0])),
                 )
-                yield from (replace(products, bracket_power=power) for power in _BRACKET_POWERS)
+                yield from (replace(products, bracket_power=power) for power in self.bracket_powers)
 
 
-def _finalists(beams: Sequence[BeamSearch], length: int, taken: set[str]) -> list[Candidate]:
-    leaders = [(beam.family, shape) for beam in beams for shape in beam.leaders(length, _FINALISTS)]
+def _leaders(beams: Sequence[BeamSearch], length: int, count: int, taken: set[str]) -> list[Candidate]:
+    leaders = [(beam.family, shape) for beam in beams for shape in beam.leaders(length, count)]
     # Of equal formulas the earlier family's is the simpler, so rounding must not decide between them.
     leaders.sort(key=lambda pair: round(pair[1].merit, 6))
     return [
         Candidate(drafted(family, shape, taken), shape.error, shape.merit)
-        for family, shape in leaders[:_FINALISTS]
+        for family, shape in leaders[:count]
     ]
 
 

@@ -12,7 +12,7 @@ from scipy.stats import qmc
 from surrogates.cross_validation import score, split
 from surrogates.data import Data, varying
 from surrogates.gaussian_process.training import DEFAULT_POINTS, condition
-from surrogates.gaussian_process.tuning import Tuning, choose, tune
+from surrogates.gaussian_process.tuning import Tuning, choose
 from surrogates.search.domain import box_shares, fills_box
 from surrogates.spec import FitSpec
 
@@ -30,9 +30,9 @@ class Filler:
     tolerance: float
 
     def points(self, data: Data) -> Data:
-        """Return new points that are made from `data` alone."""
+        """Return new points whose values come from `data` alone."""
         rows = data.without_repeats().sample(DEFAULT_POINTS)
-        process = condition(rows, tune(rows, self.tuning), len(rows))
+        process = condition(rows, self.tuning, len(rows))
         even = qmc.Sobol(len(data.inputs), rng=np.random.default_rng(0)).random(FILL_POINTS)
         corners = box_shares(len(data.inputs), _MOST_CORNERS, 0)
         towards_ends = np.vstack([corners, np.sin(np.pi / 2 * even) ** 2]).T

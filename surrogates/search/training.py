@@ -30,7 +30,7 @@ DEFAULT_TERMS = 6
 ROWS_PER_COEFFICIENT = 3
 # A wider search fits scattered rows ever better without predicting better, so each fold must search as
 # widely as the final fit. Filled points remove that danger, and the folds may then be quicker.
-_QUICK = (Sweep(1), Sweep(3, families=2))
+_QUICK = (Sweep(1), Sweep(2, families=2))
 _NORMAL = (Sweep(2), Sweep(3, families=3), Sweep(8, families=2))
 _THOROUGH = (Sweep(2), Sweep(4, families=4), Sweep(12, families=2), Sweep(20, families=2))
 
@@ -137,6 +137,8 @@ def _cross_validate(
     """Search again in each fold. Return the held-out predictions of its choice, and of each length."""
     held_out = np.full(len(data), np.nan)
     by_length = {length: held_out.copy() for length in lengths}
+    if fill:
+        search = search.narrower()
     for mask in masks:
         part, rest = data.take(~mask), data.take(mask)
         try:

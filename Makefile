@@ -15,7 +15,7 @@ test: system .venv/installed-dev
 # A part of the tests, chosen to use every library, on the lowest versions that pyproject.toml allows.
 LOWEST_TESTS := tests/tables tests/charts/test_files.py tests/charts/test_fitted.py \
 	tests/charts/test_load_table.py tests/charts/test_spec.py tests/study/test_study.py tests/cli/test_run.py \
-	tests/cli/test_fit.py tests/cli/test_weibull.py tests/cli/test_handing_on.py tests/surrogates/test_files.py \
+	tests/cli/test_fit.py tests/cli/test_weibull.py tests/surrogates/test_files.py \
 	tests/surrogates/gaussian_process tests/surrogates/exports tests/formats tests/check/test_api.py \
 	tests/report/test_report_pictures.py tests/validation/test_danielsson_2011.py \
 	tests/batch/test_cluster.py tests/batch/test_job_queue.py

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import holes, loading
 from orchestrator.beams.inputs import Inputs, Parameter, is_blank
-from orchestrator.beams.loading import Arrangement, Loading
+from orchestrator.beams.layout import read_layout
+from orchestrator.beams.loading import OWN_OVERHANGS, Arrangement, Loading
 from orchestrator.beams.member import Member, Section
 from orchestrator.beams.stiffness import Stiffness
+from orchestrator.beams.tables import NO_TABLES, BeamTables
 
 COMMON_PARAMETERS = {
     "depth": Parameter("mm"),
@@ -36,6 +38,7 @@ class Description(NamedTuple):
     material: Mapping[str, float]
     hole_spacing: float  # as given; the holes' positions hold it only to rounding
     refinement: float
+    tables: BeamTables = NO_TABLES
     options: tuple[tuple[str, Any], ...] = ()  # what else the criteria read, by name
 
 
@@ -67,14 +70,17 @@ class BeamType:
         }
         return {**values, **stand_ins}
 
-    def read(self, values: Mapping[str, Any]) -> Description:
+    def read(self, values: Mapping[str, Any], tables: BeamTables = NO_TABLES) -> Description:
         """Return the beam that one case describes, or raise InvalidCase with the reason."""
         inputs = Inputs(values, self.parameters)
         section, moduli = self.section(inputs, inputs.positive("depth"))
         material = {name: inputs.positive(name) for name in self.strengths}
-        member, load, spacing = self.arrangement(inputs, section)
+        if tables or inputs.given(*OWN_OVERHANGS):
+            member, load, spacing = read_layout(inputs, section, tables)
+        else:
+            member, load, spacing = self.arrangement(inputs, section)
         refinement = inputs.number("mesh_refinement")
         if refinement < 0.5:
             raise InvalidCase(f"mesh_refinement must be at least 0.5, not {refinement:g}")
-        beam = Description(member, load, moduli, material, spacing, refinement)
+        beam = Description(member, load, moduli, material, spacing, refinement, tables)
         return self.finish(inputs, beam) if self.finish else beam

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.holes import HoleRow
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.member import Member, Section
+from orchestrator.beams.member import Hole, Member, Section
 from orchestrator.beams.statics import PointLoad, SectionForces, SegmentLoad, Support
 
 RATIOS = ("moment_ratio", "normal_ratio")
 FORCES = ("N", "V", "M")
-SPAN = ("span", "load_position", "hole_position", "bearing_length", "overhang")
+OWN_OVERHANGS = ("overhang_left", "overhang_right")
+SPAN = ("span", "load_position", "hole_position", "bearing_length", "overhang", *OWN_OVERHANGS)
 
 PARAMETERS = {
     "moment_ratio": Parameter("-", 0.0),
@@ -25,11 +26,14 @@ PARAMETERS = {
     "hole_position": Parameter("mm"),
     "bearing_length": Parameter("mm", 50.0),
     "overhang": Parameter("mm"),
+    "overhang_left": Parameter("mm"),
+    "overhang_right": Parameter("mm"),
 }
 
 LONGEST_SPAN = 200  # depths
 
-# A segment's load is (N, V, M / depth) and a whole beam's is (P,), all in N.
+# All in N. A segment's load is (N, V, M / depth). A whole beam's has the force of each point load, and
+# then the intensity of each line load times the depth.
 LoadVector = tuple[float, ...]
 
 
@@ -39,8 +43,9 @@ class Loading:
 
     load: LoadVector
     shears: tuple[float, ...]  # the signed shear force at each hole or notch, N
-    forces_given: bool = False  # the user gave N, V and M, so the factor on them is a result
+    forces_given: bool = False  # the user gave N, V and M or [[load]], so the factor is a result
     note: str = ""
+    reactions: tuple[float, ...] = ()  # of a beam from tables, in N and positive upwards
 
     @property
     def shear(self) -> float:
@@ -48,9 +53,9 @@ class Loading:
         return min(map(abs, self.shears))
 
     @property
-    def sense(self) -> int:
-        """The sign of that shear force: -1 to the right of a point load."""
-        return -1 if min(self.shears, key=abs) < 0 else 1
+    def senses(self) -> list[int]:
+        """The sign of the shear force at each hole: -1 to the right of a point load."""
+        return [-1 if shear < 0 else 1 for shear in self.shears]
 
 
 class Arrangement(NamedTuple):
@@ -73,11 +78,13 @@ def read_arrangement(inputs: Inputs, section: Section, row: HoleRow) -> Arrangem
         return _simply_supported(inputs, section, row)
     if not forces and not ratios and (blank := inputs.blank(*FORCES, *SPAN)):
         raise InvalidCase(f"{blank[0]} has no value")
-    return _segment(inputs, section, row, forces_given=bool(forces))
+    return segment(inputs, section, row.centred(), bool(forces), row.spacing)
 
 
-def _segment(inputs: Inputs, section: Section, row: HoleRow, forces_given: bool) -> Arrangement:
-    """The forces act at the middle of the row, x = 0. The case does not say where the beam ends."""
+def segment(
+    inputs: Inputs, section: Section, holes: tuple[Hole, ...], forces_given: bool, spacing: float = 0.0
+) -> Arrangement:
+    """The forces act at the middle of the holes, x = 0. The case does not say where the beam ends."""
     if forces_given:
         N, V, M = inputs.number("N"), inputs.number("V"), inputs.number("M")
         load = (N, V, M / section.depth)
@@ -86,9 +93,9 @@ def _segment(inputs: Inputs, section: Section, row: HoleRow, forces_given: bool)
     else:
         load = (inputs.number("normal_ratio"), 1.0, inputs.number("moment_ratio"))
         N, V, M = load[0], load[1], load[2] * section.depth
-    member = Member(section, -math.inf, math.inf, (), row.centred(), (SegmentLoad(SectionForces(N, V, M)),))
+    member = Member(section, -math.inf, math.inf, (), holes, (SegmentLoad(SectionForces(N, V, M)),))
     note = "" if V else "V is 0, so the result is the load factor alone"
-    return Arrangement(member, Loading(load, (V,) * row.number, forces_given, note), row.spacing)
+    return Arrangement(member, Loading(load, (V,) * len(holes), forces_given, note), spacing)
 
 
 def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrangement:

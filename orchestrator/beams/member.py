@@ -7,6 +7,7 @@ check all start from this one description.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from orchestrator.beams.statics import Load, SegmentLoad, Statics, Support
@@ -45,6 +46,8 @@ class Rods:
     diagonal: str = "tension"  # the corners that the shear force puts in "tension" or in "compression"
     axial_stiffness: float = 0.0  # E A of one rod, in N; only the finite elements need it
     bond_stiffness: float = 0.0  # shear stress on a rod's surface per slip, in MPa/mm; likewise
+    nominal_diameter: float = 0.0  # the hole's rod_diameter, also where this row has another; likewise
+    crack_beyond: float = 0.0  # how far the crack of the cracked state runs past their axis; likewise
 
     @property
     def inclined(self) -> bool:
@@ -76,6 +79,7 @@ class Hole:
     rods: tuple[Rods, ...] = ()
     panels: Panels | None = None
     untrimmed: "Hole | None" = None  # its size as given, if it touches a flange and was made smaller
+    number: int = 0  # of its [[hole]] table in a study, if it has one
 
     @property
     def left(self) -> float:
@@ -126,6 +130,13 @@ def row_positions(count: int, pitch: float) -> list[float]:
     return [(index - (count - 1) / 2) * pitch for index in range(count)]
 
 
+def middle_of(holes: Sequence[Hole]) -> float:
+    """Return the x half way between the outer edges of holes that are listed from the left."""
+    if len(holes) == 1:
+        return holes[0].position
+    return (holes[0].left + holes[-1].right) / 2
+
+
 def are_alike(holes: Sequence[Hole]) -> bool:
     """Tell whether holes differ only in their position along the beam."""
     return len({(hole.length, hole.height, hole.radius, hole.offset) for hole in holes}) == 1
@@ -134,6 +145,11 @@ def are_alike(holes: Sequence[Hole]) -> bool:
 def least_gap(holes: Sequence[Hole]) -> float:
     """Return the least clear distance between holes that are listed from the left; infinite for one hole."""
     return min((left.gap(right) for left, right in pairwise(holes)), default=math.inf)
+
+
+def gap_beside(holes: Sequence[Hole], index: int) -> float:
+    """Return the clear distance from one of the holes to the nearer of its neighbours."""
+    return least_gap(holes[max(index - 1, 0) : index + 2])
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,6 +193,6 @@ class Member:
         """Only the section forces of a segment have one, and it is the same all along."""
         return sum(load.forces.N for load in self.loads if isinstance(load, SegmentLoad))
 
-    @property
+    @cached_property
     def statics(self) -> Statics:
         return Statics(self.supports, self.loads)

@@ -6,19 +6,24 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import rods
 from orchestrator.beams.description import Description
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.member import Panels
+from orchestrator.beams.member import Hole, Panels
 from orchestrator.beams.stiffness import Stiffness, read_orthotropic
+from orchestrator.beams.tables import in_table
 
-_PANEL = {
+_PANEL_SIZES = {
     "panel_thickness": Parameter("mm"),
     "panel_length": Parameter("mm"),
     "panel_height": Parameter("mm"),
+}
+_PANEL = _PANEL_SIZES | {
     "panel_E_x": Parameter("MPa"),
     "panel_E_y": Parameter("MPa"),
     "panel_G_xy": Parameter("MPa"),
     "panel_nu_xy": Parameter("-"),
 }
 PARAMETERS = rods.PARAMETERS | _PANEL | {"cross_layers": Parameter("mm")}
+# What a [[hole]] table may give. The panels' moduli and the cross layers are those of the whole beam.
+HOLE_KEYS = rods.PARAMETERS | _PANEL_SIZES | {"panel_position": Parameter("mm")}
 
 # Our assumption for softwood plywood with equal veneers in both directions, where the study gives none.
 _PLYWOOD = Stiffness(5000.0, 5000.0, 500.0, 0.04)
@@ -26,16 +31,47 @@ _PLYWOOD = Stiffness(5000.0, 5000.0, 500.0, 0.04)
 
 def reinforce(inputs: Inputs, beam: Description) -> Description:
     """Return the beam with its reinforcement. A size of 0 means none, so that a sweep can start there."""
+    if beam.tables.holes:
+        return _hole_by_hole(inputs, beam)
     size = _chosen_size(inputs)
     if size == "cross_layers":
         return _cross_laminated(inputs, beam)
     if size == "rod_diameter":
         rows = rods.read_rods(inputs, beam)
+        if len(set(beam.loading.senses)) > 1:
+            raise InvalidCase(
+                "rods follow the sign of V, which changes between these holes; write a [[hole]] for each"
+            )
         holes = tuple(replace(hole, rods=rows) for hole in beam.member.holes)
-        return beam._replace(member=replace(beam.member, holes=holes), options=rods.read_options(inputs))
+        return beam._replace(member=replace(beam.member, holes=holes))
     if size == "panel_thickness":
         return _with_panels(inputs, beam)
     return beam
+
+
+def _hole_by_hole(inputs: Inputs, beam: Description) -> Description:
+    holes = []
+    for hole in beam.member.holes:
+        with in_table("hole", hole.number):
+            holes.append(_reinforced_hole(Inputs(beam.tables.holes[hole.number - 1], HOLE_KEYS), hole, beam))
+    beam = beam._replace(member=replace(beam.member, holes=tuple(holes)))
+    if inputs.not_negative("cross_layers", 0.0):
+        if any(hole.rods or hole.panels for hole in holes):
+            raise InvalidCase("cross_layers is given, so the holes can have neither rods nor panels")
+        return _cross_laminated(inputs, beam)
+    return _with_panel_moduli(inputs, beam) if any(hole.panels for hole in holes) else beam
+
+
+def _reinforced_hole(own: Inputs, hole: Hole, beam: Description) -> Hole:
+    size = _chosen_size(own)
+    if size == "rod_diameter":
+        return replace(hole, rods=rods.read_rods(own, beam))
+    if size == "panel_thickness":
+        centre = hole.position
+        if own.stated("panel_position"):  # A segment has moved its holes, so only the distance counts.
+            centre += own.number("panel_position") - own.number("hole_position")
+        return replace(hole, panels=_read_panels(own, centre, hole.offset, beam.member.section.depth))
+    return hole
 
 
 def _chosen_size(inputs: Inputs) -> str | None:
@@ -61,18 +97,25 @@ def _chosen_size(inputs: Inputs) -> str | None:
 
 def _with_panels(inputs: Inputs, beam: Description) -> Description:
     """One pair of panels covers the whole row of holes. It is listed with the first."""
-    member, depth = beam.member, beam.member.section.depth
+    member = beam.member
     first, last = member.holes[0], member.holes[-1]
+    panels = _read_panels(inputs, (first.position + last.position) / 2, first.offset, member.section.depth)
+    holes = (replace(first, panels=panels), *member.holes[1:])
+    return _with_panel_moduli(inputs, beam._replace(member=replace(member, holes=holes)))
+
+
+def _read_panels(inputs: Inputs, position: float, offset: float, depth: float) -> Panels:
     length, height, level = inputs.positive("panel_length"), depth, 0.0
     if inputs.stated("panel_height"):
-        height, level = inputs.positive("panel_height"), first.offset
+        height, level = inputs.positive("panel_height"), offset
         if abs(level) + height / 2 > (0.5 + 1e-9) * depth:
             raise InvalidCase("the panel lies outside the beam: centred on the hole, it is too high")
+    return Panels(inputs.positive("panel_thickness"), length, height, (position, level))
+
+
+def _with_panel_moduli(inputs: Inputs, beam: Description) -> Description:
     material = read_orthotropic(inputs, "panel_E_x", "panel_E_y", "panel_G_xy", "panel_nu_xy", _PLYWOOD)
-    centre = ((first.position + last.position) / 2, level)
-    panels = Panels(inputs.positive("panel_thickness"), length, height, centre)
-    holes = (replace(first, panels=panels), *member.holes[1:])
-    return beam._replace(member=replace(member, holes=holes), moduli=beam.moduli._replace(panels=material))
+    return beam._replace(moduli=beam.moduli._replace(panels=material))
 
 
 def _cross_laminated(inputs: Inputs, beam: Description) -> Description:

@@ -33,7 +33,7 @@ FLATTEST = 20.0  # degrees
 
 
 def read_rods(inputs: Inputs, beam: Description) -> tuple[Rods, ...]:
-    """Return the rods that every hole has: one row for each diagonal that has rods."""
+    """Return the rods of a hole: one row for each diagonal that has rods."""
     angle, diagonals = inputs.number("rod_angle", 90.0), inputs.choice("rod_diagonals")
     if not FLATTEST <= angle <= 90:
         raise InvalidCase(
@@ -41,22 +41,11 @@ def read_rods(inputs: Inputs, beam: Description) -> tuple[Rods, ...]:
         )
     if angle == 90 and diagonals == "both":
         raise InvalidCase("vertical rods on both diagonals would coincide; use rod_diagonals = 'tension'")
-    if len({shear < 0 for shear in beam.loading.shears}) > 1:
-        raise InvalidCase(
-            "rods follow the sign of V, which changes between these holes; model each side alone"
-        )
     rods = []
     for diagonal in ("tension", "compression") if diagonals == "both" else (diagonals,):
         if row := _rods_on(diagonal, inputs, beam, angle):
             rods.append(row)
     return tuple(rods)
-
-
-def read_options(inputs: Inputs) -> tuple[tuple[str, float], ...]:
-    """Return lengths in mm. By default the crack of the cracked state ends at the far side of the rod."""
-    diameter = inputs.positive("rod_diameter")
-    beyond = inputs.positive("rod_crack_beyond", diameter / 2)
-    return ("rod_diameter", diameter), ("rod_crack_beyond", beyond)
 
 
 def _rods_on(diagonal: str, inputs: Inputs, beam: Description, angle: float) -> Rods | None:
@@ -82,7 +71,20 @@ def _rods_on(diagonal: str, inputs: Inputs, beam: Description, angle: float) -> 
         )
     named = key("rod_length")
     length = inputs.positive(named) if inputs.stated(named) else None
-    rods = Rods(diameter, int(count), length, distance, angle, bond == "glued", diagonal, axial, of_bond)
+    nominal = inputs.positive("rod_diameter")
+    rods = Rods(
+        diameter,
+        int(count),
+        length,
+        distance,
+        angle,
+        glued=bond == "glued",
+        diagonal=diagonal,
+        axial_stiffness=axial,
+        bond_stiffness=of_bond,
+        nominal_diameter=nominal,
+        crack_beyond=inputs.positive("rod_crack_beyond", nominal / 2),  # by default the rod's far side
+    )
     _check_length(rods, section.depth)
     return rods
 

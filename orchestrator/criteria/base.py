@@ -32,6 +32,10 @@ class Stressed:
         """sigma_x, sigma_y and tau in MPa at the field's nodes, as (nodes, 3)."""
         return np.tensordot(self.shares, self.field.stress, axes=1)
 
+    def at_hole(self, index: int) -> "Stressed":
+        """Return the same state, of which only this hole is to be judged."""
+        return replace(self, beam=self.beam.at_hole(index))
+
     def variants(self, shapes: Sequence[Shape]) -> "list[Stressed]":
         """Return the same beam and load in other shapes, such as cracked ones.
 

@@ -9,7 +9,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.beams.stiffness import Stiffness
 from orchestrator.criteria import glulam_equations as equations
 from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.grain_lines import GrainLines, grain_lines
+from orchestrator.criteria.grain_lines import GrainLines, JoinedLines, grain_lines
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.shape import Shape
 
@@ -26,7 +26,7 @@ class EffectiveStress:
     """Alpha at the points of `lines`; `a_ms`, in depths, is there if the stresses were averaged."""
 
     beam: Beam
-    lines: GrainLines
+    lines: GrainLines | JoinedLines
     alpha: Floats
     a_ms: Floats | None = None
 
@@ -42,10 +42,11 @@ class EffectiveStress:
         """The peak, but for the ends of rods. A line in a plane model makes the stress there infinite."""
         shape, lines = self.beam.shape, self.lines
         alpha = self.alpha
-        for x, y in (end for rod in shape.rods for end in (rod.start, rod.end)):
-            diameter = dict(self.beam.options)["rod_diameter"] / self.beam.depth
-            radius = min(_ROD_END * diameter, shape.distance(x, y) / 2)
-            alpha = np.where(np.hypot(lines.x - x, lines.y - y) < radius, 0, alpha)
+        for rod in shape.rods:
+            diameter = self.beam.member.holes[rod.hole].rods[0].nominal_diameter / self.beam.depth
+            for x, y in (rod.start, rod.end):
+                radius = min(_ROD_END * diameter, shape.distance(x, y) / 2)
+                alpha = np.where(np.hypot(lines.x - x, lines.y - y) < radius, 0, alpha)
         return int(alpha.argmax())
 
     def weakest_link(self) -> Outcome:
@@ -89,13 +90,13 @@ def scope_notes(shape: Shape, x: float, y: float) -> list[str]:
     notes = []
     if shape.distance(x, y) > 0.1:
         notes.append(f"the most stressed point is not at {'the notch' if shape.notch else 'a hole'}")
-    if shape.overlay:
+    if shape.holes and shape.is_overlaid(shape.holes[shape.nearest(x)]):
         notes.append("the timber is held by the other layers, so this is its first crack and not a capacity")
     return notes
 
 
 def local_stress(state: Stressed, *, shear: bool) -> EffectiveStress:
-    lines, material = grain_lines(state.field, state.beam.shape), state.beam.material
+    lines, material = grain_lines(state.field, state.beam), state.beam.material
     sigma_y, tau = lines.local(state.shares)
     alpha = equations.effective_stress(sigma_y, tau, material["f_t90"], material["f_v"] if shear else np.inf)
     return EffectiveStress(state.beam, lines, alpha)
@@ -103,10 +104,10 @@ def local_stress(state: Stressed, *, shear: bool) -> EffectiveStress:
 
 @lru_cache(maxsize=1)
 def averaged_stress(state: Stressed) -> EffectiveStress:
-    return average_along(grain_lines(state.field, state.beam.shape), state)
+    return average_along(grain_lines(state.field, state.beam), state)
 
 
-def average_along(lines: GrainLines, state: Stressed) -> EffectiveStress:
+def average_along(lines: GrainLines | JoinedLines, state: Stressed) -> EffectiveStress:
     beam, material = state.beam, state.beam.material
     strengths = material["f_t90"], material["f_v"]
     timber = timber_of(beam)

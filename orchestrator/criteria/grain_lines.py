@@ -13,15 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.base.errors import SolveError
 from orchestrator.beams.member import Hole
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.field import StressField
-from orchestrator.fem.shape import Shape, clear_distance
+from orchestrator.fem.shape import Interval, Shape, clear_distance
 from orchestrator.fem.sizing import sizes
 
 ARC_STEP = math.radians(3)
 GROWTH = 0.2
 LARGEST = 0.04
+_BEYOND_WINDOW = 0.75  # Averages reach beyond the points that count, as far as the ends of a segment.
 
 
 class Line(NamedTuple):
@@ -35,9 +36,9 @@ class Line(NamedTuple):
 
 
 class GrainLines:
-    """The stress across the grain and the shear stress at the points with |x| <= reach."""
+    """The stress across the grain and the shear stress at the points of lines that lie in a window."""
 
-    def __init__(self, field: StressField, lines: Iterable[Line], reach: float) -> None:
+    def __init__(self, field: StressField, lines: Iterable[Line], window: Interval) -> None:
         xs, *properties = zip(*lines, strict=True)
         counts = np.array([len(each) for each in xs])
         y, height, free_start, free_end = (np.repeat(each, counts) for each in properties)
@@ -55,7 +56,7 @@ class GrainLines:
         # On each piece the integral is a quadratic; these are its coefficients.
         self._quadratics = np.stack([integral, values, rise / np.where(step > 0, 2 * step, np.inf)], axis=1)
 
-        inside = np.abs(x) <= reach + 1e-9
+        inside = (window.start - 1e-9 <= x) & (x <= window.end + 1e-9)
         counted = step * (inside & np.roll(inside, -1))
         self.area = (height * (counted + np.roll(counted, 1)) / 2)[inside]
         self.x, self.y = x[inside], y[inside]
@@ -87,13 +88,44 @@ class GrainLines:
         return constant + rest * (linear + rest * square)
 
 
+class JoinedLines:
+    """The lines of several windows, one window after the other. It is used as `GrainLines` is."""
+
+    def __init__(self, parts: Sequence[GrainLines]) -> None:
+        self._parts = parts
+        self._ends = np.cumsum([len(part.x) for part in parts])[:-1]
+        self.x = np.concatenate([part.x for part in parts])
+        self.y = np.concatenate([part.y for part in parts])
+        self.area = np.concatenate([part.area for part in parts])
+        self.to_edge = np.concatenate([part.to_edge for part in parts])
+        self.edge_x = np.concatenate([part.edge_x for part in parts])
+        self.length = np.concatenate([part.length for part in parts])
+
+    def local(self, shares: Floats) -> Floats:
+        return np.hstack([part.local(shares) for part in self._parts])
+
+    def averaged(self, shares: Floats, length: Floats) -> Floats:
+        lengths = np.split(length, self._ends)
+        return np.hstack([part.averaged(shares, own) for part, own in zip(self._parts, lengths, strict=True)])
+
+
 def _superpose(shares: Floats, per_load: Floats) -> Floats:
     return (shares @ per_load.reshape(len(shares), -1)).reshape(per_load.shape[1:])
 
 
-@lru_cache(maxsize=2)
-def grain_lines(field: StressField, shape: Shape) -> GrainLines:
-    return GrainLines(field, _lines(shape), shape.reach)
+def grain_lines(field: StressField, beam: Beam) -> GrainLines | JoinedLines:
+    """Return the lines in the windows that are to be judged."""
+    parts = _lines_by_window(field, beam.shape)
+    if beam.focus is not None:
+        return parts[beam.focus]
+    return parts[0] if len(parts) == 1 else JoinedLines(parts)
+
+
+@lru_cache(maxsize=8)  # A beam, and the same without some of its holes.
+def _lines_by_window(field: StressField, shape: Shape) -> list[GrainLines]:
+    """A row of equal holes has one window, and so has a notch."""
+    pairs = zip(shape.stress_raisers, shape.judged, strict=False)
+    return [GrainLines(field, _lines(shape, hole, window), window) for hole, window in pairs]
 
 
 def graded(start: float, end: float, first: float, last: float, fineness: float) -> list[float]:
@@ -121,12 +153,9 @@ def _shares(length: float, first: float, last: float, fineness: float) -> tuple[
     return tuple(each / covered for each in itertools.accumulate([*steps[0], *reversed(steps[1])][:-1]))
 
 
-def _strips(shape: Shape) -> Iterator[tuple[float, float]]:
-    """Yield the level and height of each strip. Strips end where the holes and their arcs do."""
-    hole, fineness = shape.stress_raisers[0], shape.refinement
-    if len({(each.height, each.radius, each.offset) for each in shape.stress_raisers}) > 1:
-        raise SolveError("the holes differ in height, corner radius or offset")
-    finest = min(sizes(shape, each).corner for each in shape.stress_raisers) / 4
+def _strips(shape: Shape, hole: Hole, window: Interval) -> Iterator[tuple[float, float]]:
+    """Yield the level and height of each strip. Strips end where the hole and its arcs do."""
+    fineness, finest = shape.refinement, sizes(shape, hole).corner / 4
     flat, half = hole.half_flat_y, hole.half_flat_y + hole.radius
     for side in (-1, 1):
         cuts = graded(0, flat, LARGEST, 2 * finest, fineness) if flat else [0.0]
@@ -135,12 +164,9 @@ def _strips(shape: Shape) -> Iterator[tuple[float, float]]:
             cuts += (flat + hole.radius * np.sin(angles[1:])).tolist()
         face = 0.5 - side * hole.offset
         wall = face - half
-        at_face = [size for _, y, size in _hot_spots(shape) if y == side / 2]
-        stops = [
-            half,
-            *(level for y in _panel_levels(shape) if half < (level := side * (y - hole.offset))),
-            face,
-        ]
+        at_face = [size for _, y, size in _hot_spots(shape, window) if y == side / 2]
+        levels = {side * (y - hole.offset) for y in _panel_levels(shape, window)}
+        stops = [half, *sorted(level for level in levels if level > half), face]
         for start, end in itertools.pairwise(stops):
             first = min(finest, wall / 12) if start == half else LARGEST / 8
             last = min([LARGEST, wall / 6, *at_face]) if end == face else LARGEST / 8
@@ -149,16 +175,16 @@ def _strips(shape: Shape) -> Iterator[tuple[float, float]]:
             yield hole.offset + side * (low + high) / 2, high - low
 
 
-def _hot_spots(shape: Shape) -> list[tuple[float, float, float]]:
+def _hot_spots(shape: Shape, window: Interval) -> list[tuple[float, float, float]]:
     """Return x, y and a spacing for the places away from the holes where the stress peaks."""
     spots = [(x + side * length / 2, y, length / 10) for x, y, length in shape.bearings for side in (-1, 1)]
     spots += [(x, y, LARGEST / 10) for rod in shape.rods for x, y in (rod.start, rod.end)]
-    return [spot for spot in spots if abs(spot[0]) < shape.reach]
+    return [spot for spot in spots if window.start < spot[0] < window.end]
 
 
-def _panel_levels(shape: Shape) -> list[float]:
-    layer = shape.overlay.layer if shape.overlay else shape.web
-    return [y for y in (layer.bottom, layer.top) if abs(y) < 0.5]
+def _panel_levels(shape: Shape, window: Interval) -> list[float]:
+    layers = [each.layer for each in shape.panels if each.left < window.end and window.start < each.right]
+    return [y for layer in (shape.web, *layers) for y in (layer.bottom, layer.top) if abs(y) < 0.5]
 
 
 class _Crossing(NamedTuple):
@@ -186,15 +212,21 @@ def _crossing(shape: Shape, hole: Hole, y: float) -> _Crossing:
     return _Crossing(hole, cut, half, min(spacing, LARGEST))
 
 
-def _beam_marks(shape: Shape, left: float, right: float, y: float) -> dict[float, float]:
-    """Return the spacing of the points, by x, at the ends of a line, at the reach and near hot spots."""
-    marks = {end: LARGEST if end in shape.free_ends else 3 * LARGEST for end in (left, right)}
-    for x in (-shape.reach, shape.reach):
-        if left + 1e-6 < x < right - 1e-6:
+def _beam_marks(shape: Shape, window: Interval, extent: Interval) -> dict[float, float]:
+    """Return the spacing of the points, by x, at the ends of the lines and of the window."""
+    marks = {end: LARGEST if end in shape.free_ends else 3 * LARGEST for end in extent}
+    for x in window:
+        if extent.start + 1e-6 < x < extent.end - 1e-6:
             marks[x] = LARGEST
-    for x, level, least in _hot_spots(shape):
+    return marks
+
+
+def _spot_marks(spots: list[tuple[float, float, float]], extent: Interval, y: float) -> dict[float, float]:
+    """Return the spacing of the points, by x, where a line passes near hot spots."""
+    marks = {}
+    for x, level, least in spots:
         spacing = least + GROWTH * abs(y - level)
-        if spacing < LARGEST and left + 1e-6 < x < right - 1e-6:
+        if spacing < LARGEST and extent.start + 1e-6 < x < extent.end - 1e-6:
             marks[x] = spacing
     return marks
 
@@ -211,6 +243,14 @@ def _hole_marks(crossings: list[_Crossing]) -> dict[float, float]:
     return marks
 
 
+def _refine_window_ends(marks: dict[float, float], window: Interval, crossings: list[_Crossing]) -> None:
+    """A window can end in the narrow timber between two holes, where the points must stay close."""
+    for x in window:
+        if x in marks:
+            from_holes = (marks[end] + GROWTH * abs(x - end) for each in crossings for end in each.ends)
+            marks[x] = min(marks[x], *from_holes)
+
+
 def _points(start: float, end: float, marks: dict[float, float], fineness: float) -> list[float]:
     points = [start]
     for a, b in itertools.pairwise(sorted(mark for mark in marks if start <= mark <= end)):
@@ -218,13 +258,20 @@ def _points(start: float, end: float, marks: dict[float, float], fineness: float
     return points
 
 
-def _lines(shape: Shape) -> Iterator[Line]:
-    # Averages reach beyond the points that count, as far as the ends of a segment.
-    left, right = max(shape.left, -shape.reach - 0.75), min(shape.right, shape.reach + 0.75)
+def _lines(shape: Shape, hole: Hole, window: Interval) -> Iterator[Line]:
+    """Yield the lines through the window of a hole, of a row that starts with it, or of a notch."""
+    extent = Interval(
+        max(shape.left, window.start - _BEYOND_WINDOW), min(shape.right, window.end + _BEYOND_WINDOW)
+    )
+    left, right = extent
     cut_ends = {left, right} - set(shape.free_ends)
-    for y, height in _strips(shape):
-        crossings = [_crossing(shape, hole, y) for hole in shape.holes]
-        marks = _beam_marks(shape, left, right, y) | _hole_marks(crossings)
+    near = [each for each in shape.holes if left < each.right and each.left < right]
+    beam_marks, spots = _beam_marks(shape, window, extent), _hot_spots(shape, window)
+    for y, height in _strips(shape, hole, window):
+        crossings = [_crossing(shape, each, y) for each in near]
+        marks = beam_marks | _spot_marks(spots, extent, y) | _hole_marks(crossings)
+        if shape.windows:
+            _refine_window_ends(marks, window, crossings)
         edges = [x for each in crossings if each.cut for x in each.ends]
         ends = [left, *edges, right]
         if notch := shape.notch:
@@ -235,5 +282,8 @@ def _lines(shape: Shape) -> Iterator[Line]:
             if y <= notch.level:
                 ends[0] = face
         for start, end in zip(ends[::2], ends[1::2], strict=True):
+            if end <= window.start or start >= window.end:  # beyond a neighbouring hole
+                continue
+            start, end = max(start, left), min(end, right)
             points = _points(start, end, marks, shape.refinement)
             yield Line(points, y, height, start not in cut_ends, end not in cut_ends)

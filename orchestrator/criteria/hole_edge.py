@@ -47,15 +47,18 @@ def first_principal(stress: Floats) -> Floats:
 
 @lru_cache(maxsize=1)
 def candidates(state: Stressed) -> list[EdgePoint]:
-    """Return the most stressed point of the upper and of the lower half of each hole's edge.
+    """Return the most stressed point of the upper and of the lower half of each judged hole's edge.
 
     Of a hole with sharp corners, each corner is a candidate, with its bisector as the normal.
     """
     holes, found = state.beam.shape.holes, []
-    for index, hole in enumerate(holes):
-        if hole.sharp:
-            found += _sharp_corners(hole, index)
+    judged = state.beam.judged_holes
+    for index in judged:
+        if holes[index].sharp:
+            found += _sharp_corners(holes[index], index)
     for half in _half_edges(state.field, state.beam.shape):
+        if half.hole not in judged:
+            continue
         sigma_1 = first_principal(np.tensordot(state.shares, half.stress, axes=1))
         peak = int(np.where(half.real, sigma_1, -np.inf).argmax())
         place = _smooth_peak(sigma_1, peak, half.on_arc)
@@ -91,7 +94,7 @@ class _HalfEdge(NamedTuple):
     real: Floats  # False on the film that stands for a straight edge against the flange
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def _half_edges(field: StressField, shape: Shape) -> list[_HalfEdge]:
     halves = []
     for side, (index, hole) in itertools.product((1, -1), enumerate(shape.holes)):

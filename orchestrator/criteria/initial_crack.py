@@ -83,7 +83,7 @@ def ijoist(state: Stressed) -> Outcome:
 def glulam(state: Stressed) -> Outcome:
     """A crack along the grain, of half the averaging length, meets Wu's criterion for modes I and II."""
     beam, material = state.beam, state.beam.material
-    if beam.shape.overlay:
+    if any(beam.shape.is_overlaid(beam.shape.holes[index]) for index in beam.judged_holes):
         return Outcome(None, note="no value, because the other layers bridge every crack in the timber")
     cracks = _cracks_along_grain(state)
     if cracks is None:
@@ -123,7 +123,8 @@ def _cracks_along_grain(state: Stressed) -> list[Crack] | None:
     if shape.notch:
         corner = int(np.where(at_edge & (lines.x >= 0), lines.y, -1).argmax())
         return [Crack.along((0.0, shape.notch.level), (1, 0), float(stress.a_ms[corner]) / 2, TIP_ELEMENTS)]
-    for hole, up in itertools.product(shape.holes, (1, -1)):
+    holes = [shape.holes[index] for index in state.beam.judged_holes]
+    for hole, up in itertools.product(holes, (1, -1)):
         centre = hole.position
         half = (
             at_edge & (np.abs(lines.x - centre) < hole.length / 2 + 1e-9) & (up * (lines.y - hole.offset) > 0)

@@ -14,6 +14,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.fem.beam import Beam
+from orchestrator.fem.shape import within
 
 Level = Literal["mean", "characteristic"]
 SECONDARY_SOURCE = "as reported in a secondary source; check it against the standard in force"
@@ -65,7 +66,7 @@ class Criterion(Method):
         """
         if self.nodal_measure is None:
             return None
-        within_reach = np.abs(state.field.nodes[:, 0]) <= state.beam.shape.reach
+        within_reach = within(state.beam.windows, state.field.nodes[:, 0])
         measure = np.where(within_reach, self.nodal_measure(state), 0)
         return measure / measure.max() * factor / capacity
 

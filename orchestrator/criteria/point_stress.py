@@ -11,14 +11,14 @@ from orchestrator.criteria.nodal_measures import local_alpha, principal_tension
 
 
 def glulam(state: Stressed, *, shear: bool = True) -> Outcome:
-    if state.beam.shape.has_sharp_corner:
+    if state.beam.has_sharp_corner:
         return NO_VALUE_AT_SHARP_CORNER
     return local_stress(state, shear=shear).peak()
 
 
 def ijoist(state: Stressed) -> Outcome:
     """The first principal stress on the edge of a hole reaches f_t (Hermelin 2006, eq. 2.8)."""
-    if state.beam.shape.has_sharp_corner:
+    if state.beam.has_sharp_corner:
         return NO_VALUE_AT_SHARP_CORNER
     worst = max(candidates(state), key=lambda candidate: candidate.stress)
     if worst.stress <= 0:

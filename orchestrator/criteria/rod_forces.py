@@ -23,7 +23,8 @@ def rod_forces(state: Stressed) -> Outcome:
     beam = state.beam
     if not beam.shape.rods:
         return Outcome(None)
-    if not beam.loading.shear:
+    shears = _shears_of_rods(beam)
+    if not all(shears):
         return Outcome(None, note="no rod forces, because they are given per shear force")
     states, cracks = {"uncracked": state}, _cracks_to_rods(beam)
     if isinstance(cracks, tuple):
@@ -31,9 +32,9 @@ def rod_forces(state: Stressed) -> Outcome:
     extras: dict[str, float] = {}
     profile = []
     for name, each in states.items():
-        per_shear = each.shares * beam.depth * beam.width / beam.loading.shear
         largest = least = 0.0
         for index, rod in enumerate(beam.shape.rods):
+            per_shear = each.shares * beam.depth * beam.width / shears[index]
             force = np.pad(per_shear @ each.field.extras[f"rod {index}"] / rod.count, 1)
             largest, least = max(largest, force.max()), min(least, force.min())
             shown = np.linspace(0, len(force) - 1, _PROFILE_POINTS + 1).round().astype(int)
@@ -47,14 +48,20 @@ def rod_forces(state: Stressed) -> Outcome:
     return Outcome(None, note=note, extras={**extras, "profile": profile})
 
 
+def _shears_of_rods(beam: Beam) -> list[float]:
+    """Return the size of the shear force at each rod's own hole; in a row, the least of all holes."""
+    loading = beam.loading
+    return [abs(loading.shears[rod.hole]) if beam.shape.windows else loading.shear for rod in beam.shape.rods]
+
+
 def _cracks_to_rods(beam: Beam) -> tuple[Crack, ...] | str:
     """Return cracks along the grain from the 45 degree points of the corners in tension, or why not."""
-    shape, beyond = beam.shape, dict(beam.options)["rod_crack_beyond"] / beam.depth
-    cracks = []
-    for index, hole in enumerate(shape.holes):
+    shape, cracks = beam.shape, []
+    for index in sorted({rod.hole for rod in shape.rods}):
+        hole, beyond = shape.holes[index], beam.member.holes[index].rods[0].crack_beyond / beam.depth
         inset = hole.radius * math.sqrt(0.5)
         for up in (1, -1):
-            right = up * beam.loading.sense
+            right = up * beam.loading.senses[index]
             x = hole.position + right * (hole.half_flat_x + inset)
             y = hole.offset + up * (hole.half_flat_y + inset)
             to_rod = _distance_to_rod(shape, index, (x, y), right)

@@ -17,6 +17,7 @@ from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.method import Criterion
 from orchestrator.fem.field import StressField
 from orchestrator.fem.mesh import GAUSS_POINTS, jacobians
+from orchestrator.fem.shape import Interval, within
 
 _DECADES = 9  # searched on each side of the load that gives a peak stress of 1 MPa
 
@@ -47,7 +48,7 @@ class UserCriterion(Criterion):
         values = _call(self.function, state, factor)
         if not values.ndim:
             return None
-        nodes, _ = _points(state.field, state.beam.shape.reach)
+        nodes, _ = _points(state.field, state.beam.windows)
         at_nodes = np.zeros(len(state.field.nodes))
         at_nodes[nodes] = values
         return at_nodes
@@ -68,20 +69,20 @@ def user_criterion(name: str, beam_type: str, function: Function) -> UserCriteri
 
 def _evaluate(function: Function, state: Stressed) -> Outcome:
     """Find the load at which the function gives 1. It need not be proportional to the load."""
-    nodes, _ = _points(state.field, state.beam.shape.reach)
+    nodes, _ = _points(state.field, state.beam.windows)
     largest = np.abs(np.tensordot(state.shares, state.field.stress[:, nodes], axes=1)).max()
     factor = _root(lambda factor: float(_call(function, state, factor).max()), float(1 / largest))
     if factor is None:
         return Outcome(None, note="no value, because the function stays below 1 at any load")
-    values, shape = _call(function, state, factor), state.beam.shape
-    note = "the stress at a sharp corner depends on the mesh" if shape.has_sharp_corner else ""
+    values = _call(function, state, factor)
+    note = "the stress at a sharp corner depends on the mesh" if state.beam.has_sharp_corner else ""
     x, y = state.field.nodes[nodes[values.argmax()]].tolist() if values.ndim else (None, None)
     return Outcome(factor, x, y, note)
 
 
 def _call(function: Function, state: Stressed, factor: float) -> Floats:
     beam, field = state.beam, state.field
-    nodes, area = _points(field, beam.shape.reach)
+    nodes, area = _points(field, beam.windows)
     stress = np.tensordot(factor * state.shares, field.stress, axes=1)
 
     def stress_at(x: ArrayLike, y: ArrayLike) -> Floats:
@@ -118,9 +119,9 @@ def _root(peak: Callable[[float], float], start: float) -> float | None:
 
 
 @lru_cache(maxsize=4)
-def _points(field: StressField, reach: float) -> tuple[Integers, Floats]:
+def _points(field: StressField, windows: tuple[Interval, ...]) -> tuple[Integers, Floats]:
     """Return the nodes near the holes, with the weights of the rule that uses the middles of the sides."""
-    near = np.abs(field.nodes[field.elements[:, :3], 0].mean(axis=1)) <= reach
+    near = within(windows, field.nodes[field.elements[:, :3], 0].mean(axis=1))
     thirds = jacobians(field, GAUSS_POINTS)[near].sum(axis=1) / 18  # type: ignore[arg-type]
     area = np.bincount(field.elements[near, 3:].ravel(), np.repeat(thirds, 3), len(field.nodes))
     nodes = np.unique(field.elements[near])

@@ -9,7 +9,7 @@ from orchestrator.criteria.nodal_measures import local_alpha
 
 
 def glulam(state: Stressed, *, shear: bool = True) -> Outcome:
-    if state.beam.shape.has_sharp_corner:
+    if state.beam.has_sharp_corner:
         return NO_VALUE_AT_SHARP_CORNER
     return local_stress(state, shear=shear).weakest_link()
 

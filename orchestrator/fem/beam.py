@@ -1,6 +1,6 @@
 """One case of a study: its member, the shape that is solved for it, and what enters only after the solve."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +8,8 @@ from orchestrator.base.digests import digest
 from orchestrator.beams.description import BeamType
 from orchestrator.beams.loading import Loading
 from orchestrator.beams.member import Member
-from orchestrator.fem.shape import Shape
+from orchestrator.beams.tables import NO_TABLES, BeamTables
+from orchestrator.fem.shape import Interval, Shape
 from orchestrator.fem.shaping import shape_of
 
 
@@ -21,6 +22,7 @@ class Beam:
     loading: Loading
     material: Mapping[str, float]
     options: tuple[tuple[str, Any], ...] = ()  # what else the criteria read, by name
+    focus: int | None = None  # the index of the one hole that a method is to judge; else it judges all
 
     @property
     def depth(self) -> float:
@@ -33,7 +35,45 @@ class Beam:
 
     def key(self) -> str:
         """Return a digest of what an outcome depends on besides the shape and the criterion."""
-        return digest(self.depth, self.width, self.loading.load, *self.material.values(), *self.options)
+        rods = [
+            (each.nominal_diameter, each.crack_beyond) for hole in self.member.holes for each in hole.rods
+        ]
+        return digest(
+            self.depth, self.width, self.loading.load, *self.material.values(), *self.options, *rods
+        )
+
+    @property
+    def judged_holes(self) -> Sequence[int]:
+        """The indices of the holes that a method is to judge."""
+        return range(len(self.shape.holes)) if self.focus is None else [self.focus]
+
+    @property
+    def windows(self) -> tuple[Interval, ...]:
+        """Where a criterion is to look, in the shape's coordinates."""
+        return self.shape.judged if self.focus is None else (self.shape.windows[self.focus],)
+
+    @property
+    def is_reinforced(self) -> bool:
+        """Whether a hole that is to be judged has rods, panels or cross layers."""
+        if not (self.shape.rods or self.shape.overlays):
+            return False
+        holes, shape = self.member.holes, self.shape
+        return any(holes[index].rods or shape.is_overlaid(shape.holes[index]) for index in self.judged_holes)
+
+    @property
+    def has_sharp_corner(self) -> bool:
+        """Whether the notch, or a hole that is to be judged, has one."""
+        return self.shape.has_sharp_corner if self.focus is None else self.shape.holes[self.focus].sharp
+
+    def at_hole(self, index: int) -> "Beam":
+        """Return the same beam, of which only this hole is to be judged. The shape must have `windows`."""
+        return replace(self, focus=index)
+
+    def hole_number(self, index: int) -> int:
+        """Return what results call a hole: the number of its [[hole]], or else its count from the left."""
+        if self.member.holes and self.member.holes[index].number:
+            return self.member.holes[index].number
+        return index + 1
 
     def shear_at(self, x: float | None) -> float:
         """Return the size of the reference shear force at the hole nearest to x, or else the least."""
@@ -42,9 +82,9 @@ class Beam:
         return abs(self.loading.shears[self.shape.nearest(x)])
 
 
-def read_beam(beam_type: BeamType, values: Mapping[str, Any]) -> Beam:
+def read_beam(beam_type: BeamType, values: Mapping[str, Any], tables: BeamTables = NO_TABLES) -> Beam:
     """Return the beam that one case describes, or raise InvalidCase with the reason."""
-    described = beam_type.read(values)
+    described = beam_type.read(values, tables)
     member, shape = described.member, shape_of(described)
     if not member.is_whole_beam:
         depth = member.section.depth
@@ -52,6 +92,8 @@ def read_beam(beam_type: BeamType, values: Mapping[str, Any]) -> Beam:
     return Beam(member, shape, described.loading, described.material, described.options)
 
 
-def read_unsolved_beam(beam_type: BeamType, values: Mapping[str, Any]) -> Beam:
+def read_unsolved_beam(
+    beam_type: BeamType, values: Mapping[str, Any], tables: BeamTables = NO_TABLES
+) -> Beam:
     """Return the beam for rules in closed form, which need no elastic constants."""
-    return read_beam(beam_type, beam_type.with_stand_ins(values))
+    return read_beam(beam_type, beam_type.with_stand_ins(values), tables)

@@ -15,12 +15,10 @@ from orchestrator.fem.shape import Shape
 
 def free_hole_edges(shape: Shape, nodes: Floats, stress: Floats) -> Floats:
     """Return the stresses (loads, nodes, 3) of the first layer with no traction on the holes' edges."""
-    # Under an overlay only the two materials together are free.
-    if shape.overlay:
-        return stress
     freed = stress.copy()
     for hole in shape.holes:
-        if not hole.sharp:
+        # Under an overlay only the two materials together are free.
+        if not hole.sharp and not shape.is_overlaid(hole):
             _free_edge(hole, shape.web.stiffness, nodes, freed)
     return freed
 

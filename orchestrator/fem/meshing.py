@@ -40,7 +40,9 @@ def mesh_shape(shape: Shape) -> Mesh:
         raise SolveError(f"gmsh could not mesh this shape: {error}") from error
     if jacobians(mesh, _CORNERS).min() <= 0:
         raise SolveError("gmsh made an inverted element; try a larger mesh_refinement")
-    return _overlaid(mesh, shape.overlay) if shape.overlay else mesh
+    for overlay in shape.overlays:
+        mesh = _overlaid(mesh, overlay)
+    return mesh
 
 
 def _started_gmsh() -> Any:
@@ -110,7 +112,7 @@ def _opened(
 def _overlaid(mesh: Mesh, overlay: BondedLayer) -> Mesh:
     """Add a copy of the elements under the overlay, as a last layer whose every node is tied."""
     x, y = mesh.nodes[mesh.elements[:, :3]].mean(axis=1).T
-    under = (np.abs(x) < overlay.half_length) & (overlay.layer.bottom < y) & (y < overlay.layer.top)
+    under = (overlay.left < x) & (x < overlay.right) & (overlay.layer.bottom < y) & (y < overlay.layer.top)
     leads, numbers = np.unique(mesh.elements[under], return_inverse=True)
     first = len(mesh.nodes)
     return replace(

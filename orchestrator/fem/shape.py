@@ -1,18 +1,20 @@
 """What a solve depends on: the geometry in beam depths and the stiffnesses as ratios.
 
-x runs along the grain from the middle of the row of holes, y up from mid-depth. Two beams with equal
+x runs along the grain from the middle of the holes, y up from mid-depth. Two beams with equal
 shapes share one solve, whatever their size, width, strengths and mix of section forces.
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from orchestrator.base.arrays import Floats
 from orchestrator.beams.member import Hole, Point
 from orchestrator.beams.rounding import ratio
-from orchestrator.beams.statics import PointLoad, Statics, Support
+from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support
 from orchestrator.beams.stiffness import Stiffness
 
 
@@ -35,6 +37,16 @@ class Bearing(NamedTuple):
     length: float
 
 
+class Interval(NamedTuple):
+    """A part of the beam's length."""
+
+    start: float
+    end: float
+
+    def distance(self, x: float) -> float:
+        return max(self.start - x, x - self.end, 0.0)
+
+
 @dataclass(frozen=True, slots=True)
 class NotchCut:
     """Cuts away what lies below `level` and left of x = 0; its edge then falls over the length `taper`."""
@@ -45,10 +57,22 @@ class NotchCut:
 
 @dataclass(frozen=True, slots=True)
 class BondedLayer:
-    """A second material over |x| <= `half_length`, perfectly bonded to the timber, with the same holes."""
+    """A second material within `half_length` of x = `centre`, bonded to the timber, with the same holes."""
 
     layer: Layer
     half_length: float
+    centre: float = 0.0
+
+    @property
+    def left(self) -> float:
+        return self.centre - self.half_length
+
+    @property
+    def right(self) -> float:
+        return self.centre + self.half_length
+
+    def covers(self, hole: Hole) -> bool:
+        return self.left < hole.position < self.right and self.layer.bottom < hole.offset < self.layer.top
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,11 +116,10 @@ class Crack:
 class Shape:
     """A beam of unit depth from x = `left` to `right`: a `Segment`, a `WholeBeam` or a `NotchedEnd`.
 
-    The first layer holds the holes, which are listed from the left. Criteria look at |x| <= `reach`. A field
-    that is added here must also enter the key, in shape_key.py.
+    The first layer holds the holes, which are listed from the left. Criteria look at the `windows`, of which
+    each hole has one, or without any at |x| <= `reach`. A field that is added here must also enter the key,
+    in shape_key.py.
     """
-
-    load_names: ClassVar[tuple[str, ...]]  # of the numbers in one of its loads
 
     layers: tuple[Layer, ...]
     holes: tuple[Hole, ...]
@@ -106,17 +129,33 @@ class Shape:
     refinement: float
     bearings: tuple[Bearing, ...] = ()
     notch: NotchCut | None = None
-    overlay: BondedLayer | None = None
+    overlays: tuple[BondedLayer, ...] = ()
     rods: tuple[RodLine, ...] = ()
     cracks: tuple[Crack, ...] = ()
+    line_loads: tuple[Interval, ...] = ()  # on the top face
+    windows: tuple[Interval, ...] = ()  # they may touch, but do not overlap
+
+    @property
+    def load_names(self) -> tuple[str, ...]:
+        """The names of the numbers in one of its loads."""
+        return ("P",)
 
     @property
     def web(self) -> Layer:
         return self.layers[0]
 
     @property
-    def reinforced(self) -> bool:
-        return bool(self.rods or self.overlay)
+    def panels(self) -> list[BondedLayer]:
+        """The overlays that have edges of their own."""
+        return [overlay for overlay in self.overlays if overlay.half_length < math.inf]
+
+    def is_overlaid(self, hole: Hole) -> bool:
+        return any(overlay.covers(hole) for overlay in self.overlays)
+
+    @property
+    def judged(self) -> tuple[Interval, ...]:
+        """Where the criteria look."""
+        return self.windows or (Interval(-self.reach, self.reach),)
 
     @property
     def free_ends(self) -> tuple[float, ...]:
@@ -135,11 +174,11 @@ class Shape:
         return any(each.sharp for each in self.stress_raisers)
 
     def nearest(self, x: float) -> int:
-        """Return the index of the stress raiser whose centre is nearest to x."""
-        if len(self.holes) < 2:
-            return 0
-        centres = [hole.position for hole in self.holes]
-        return round(float(np.interp(x, centres, range(len(centres)))))
+        """Return the index of the stress raiser that is nearest to x along the beam."""
+        holes = self.holes
+        return bisect_left(
+            range(len(holes) - 1), x, key=lambda at: (holes[at].right + holes[at + 1].left) / 2
+        )
 
     def distance(self, x: float, y: float) -> float:
         """Return the distance from a point in the material to the nearest stress raiser."""
@@ -163,36 +202,54 @@ class Segment(Shape):
     """A piece cut out of a longer beam, with section forces on both ends."""
 
     __slots__ = ()
-    load_names = ("N", "V", "M")
+
+    @property
+    def load_names(self) -> tuple[str, ...]:
+        return ("N", "V", "M")
 
 
 class WholeBeam(Shape):
-    """A beam on its supports, which are the bearings of its lower face, under a point load."""
+    """A beam on its supports, which are the bearings of its lower face, under point and line loads."""
 
     __slots__ = ()
-    load_names = ("P",)
 
     @property
     def free_ends(self) -> tuple[float, ...]:
         return self.left, self.right
 
     @property
-    def statics(self) -> Statics:
-        """Under a unit load, with lengths in depths."""
+    def load_names(self) -> tuple[str, ...]:
+        points = [f"P{number}" for number in range(1, sum(each.y > 0 for each in self.bearings) + 1)]
+        lines = [f"q{number}" for number in range(1, len(self.line_loads) + 1)]
+        return ("P",) if [*points, *lines] == ["P1"] else (*points, *lines)
+
+    @property
+    def unit_statics(self) -> list[Statics]:
+        """Under each of its loads alone, at the size 1 and with lengths in depths."""
         supports = tuple(Support(x, length) for x, y, length in self.bearings if y < 0)
-        loads = tuple(PointLoad(1.0, x, length) for x, y, length in self.bearings if y > 0)
-        return Statics(supports, loads)
+        loads: list[PointLoad | LineLoad] = [
+            PointLoad(1.0, x, length) for x, y, length in self.bearings if y > 0
+        ]
+        loads += [LineLoad(1.0, start, end) for start, end in self.line_loads]
+        return [Statics(supports, (load,)) for load in loads]
 
 
 class NotchedEnd(Shape):
     """The left end of a beam, with the reaction on its one bearing and section forces on the right end."""
 
     __slots__ = ()
-    load_names = ("P",)
 
     @property
     def free_ends(self) -> tuple[float, ...]:
         return (self.left,)
+
+
+def within(intervals: tuple[Interval, ...], x: Floats) -> np.ndarray:
+    """Tell for each x whether it lies in one of the intervals."""
+    inside = np.zeros(x.shape, dtype=bool)
+    for start, end in intervals:
+        inside |= (start <= x) & (x <= end)
+    return inside
 
 
 def clear_distance(hole: Hole, other: Hole) -> float:

@@ -9,7 +9,16 @@ import hashlib
 from collections.abc import Sequence
 
 from orchestrator.beams.member import Hole, Point, are_alike, row_positions
-from orchestrator.fem.shape import BondedLayer, Crack, Layer, RodLine, Shape, WholeBeam, clear_distance
+from orchestrator.fem.shape import (
+    BondedLayer,
+    Crack,
+    Interval,
+    Layer,
+    RodLine,
+    Shape,
+    WholeBeam,
+    clear_distance,
+)
 
 
 def shape_key(solver_identity: str, shape: Shape) -> str:
@@ -31,7 +40,8 @@ def shape_text(shape: Shape) -> str:
     return (
         f"{name}(layers={layers}, holes={holes}, left={shape.left}, right={shape.right}, "
         f"reach={shape.reach}, span={span}, refinement={shape.refinement}, notch={_notch(shape)}, "
-        f"overlay={_overlay(shape.overlay)}, rods={rods}, cracks={cracks})"
+        f"overlay={_overlays(shape.overlays)}, rods={rods}, cracks={cracks}"
+        f"{_intervals('line_loads', shape.line_loads)}{_intervals('windows', shape.windows)})"
     )
 
 
@@ -84,10 +94,18 @@ def _notch(shape: Shape) -> str:
     return f"Notch(level={notch.level}, taper={notch.taper}, support={support.x}, bearing={support.length})"
 
 
-def _overlay(overlay: BondedLayer | None) -> str:
-    if overlay is None:
-        return "None"
-    return f"Overlay(layer={_layer(overlay.layer)}, half_length={overlay.half_length})"
+def _overlays(overlays: Sequence[BondedLayer]) -> str:
+    texts = []
+    for overlay in overlays:
+        centre = f", centre={overlay.centre}" if overlay.centre else ""
+        texts.append(f"Overlay(layer={_layer(overlay.layer)}, half_length={overlay.half_length}{centre})")
+    return " + ".join(texts) or "None"
+
+
+def _intervals(name: str, intervals: Sequence[Interval]) -> str:
+    if not intervals:
+        return ""
+    return f", {name}={_listed([f'({start}, {end})' for start, end in intervals])}"
 
 
 def _rod(rod: RodLine) -> str:

@@ -4,14 +4,14 @@ Stored solves are found by the shape, so the rounding of every number here must 
 """
 
 from functools import lru_cache
+from itertools import pairwise
 
-from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.description import Description, Moduli
 from orchestrator.beams.holes import web_top
-from orchestrator.beams.member import EndNotch, Hole, Member, Section, are_alike, row_positions
+from orchestrator.beams.member import EndNotch, Hole, Member, Section, middle_of, row_positions
 from orchestrator.beams.rounding import ratio
-from orchestrator.beams.statics import PointLoad
-from orchestrator.fem.shape import Bearing, Layer, NotchCut, NotchedEnd, Segment, Shape, WholeBeam
+from orchestrator.beams.statics import LineLoad, PointLoad
+from orchestrator.fem.shape import Bearing, Interval, Layer, NotchCut, NotchedEnd, Segment, Shape, WholeBeam
 from orchestrator.fem.shaping_reinforcement import reinforced
 
 # In depths, after Danielsson and Gustafsson 2011, sections 4.1 and 4.2, extended to long and several holes.
@@ -22,24 +22,59 @@ _BEYOND_NOTCH = 2.5  # the full section that is modelled
 
 
 def shape_of(beam: Description) -> Shape:
-    """The holes must be one row: alike, and `hole_spacing` apart."""
     member, refinement = beam.member, ratio(beam.refinement)
     layers = _layers(member.section, beam.moduli)
     if member.notch:
         return _notched_end(member, member.notch, layers, refinement)
-    depth = member.section.depth
-    if not are_alike(member.holes):
-        raise InvalidCase("the finite elements need holes of one size and offset")
-    count, spacing = len(member.holes), ratio(beam.hole_spacing, depth)
-    first = member.holes[0]
-    sizes = [ratio(size, depth) for size in (first.length, first.height, first.radius, first.offset)]
-    holes = _row(count, spacing, *sizes)
-    half_extent = (count * holes[0].length + (count - 1) * spacing) / 2
-    reach = ratio(max(_LEAST_REACH, half_extent + _REACH_BEYOND_EDGE))
+    windows: tuple[Interval, ...] = ()
+    if beam.tables.holes and len(member.holes) > 1:
+        holes = _unlike_holes(member)
+        windows = _windows(holes)
+        reach = max(-windows[0].start, windows[-1].end)
+    else:
+        count, spacing = len(member.holes), ratio(beam.hole_spacing, member.section.depth)
+        holes = _row(count, spacing, *_sizes(member.holes[0], member.section.depth))
+        reach = _reach(count * holes[0].length + (count - 1) * spacing)
     if member.is_whole_beam:
-        return reinforced(_whole_beam(member, layers, holes, reach, refinement), beam)
+        return reinforced(_whole_beam(member, layers, holes, windows, reach, refinement), beam)
     end = ratio(reach + _BEYOND_REACH)
-    return reinforced(Segment(layers, holes, -end, end, reach, refinement), beam)
+    return reinforced(Segment(layers, holes, -end, end, reach, refinement, windows=windows), beam)
+
+
+def _sizes(hole: Hole, depth: float) -> tuple[float, float, float, float]:
+    return (
+        ratio(hole.length, depth),
+        ratio(hole.height, depth),
+        ratio(hole.radius, depth),
+        ratio(hole.offset, depth),
+    )
+
+
+def _reach(length: float) -> float:
+    """Return how far the criteria look from the middle of a hole, or of a row, of this length."""
+    return ratio(max(_LEAST_REACH, length / 2 + _REACH_BEYOND_EDGE))
+
+
+def _rounded(x: float) -> float:
+    return round(x, 9) + 0.0
+
+
+def _unlike_holes(member: Member) -> tuple[Hole, ...]:
+    depth, middle = member.section.depth, middle_of(member.holes)
+    return tuple(
+        Hole(_rounded((hole.position - middle) / depth), *_sizes(hole, depth)) for hole in member.holes
+    )
+
+
+def _windows(holes: tuple[Hole, ...]) -> tuple[Interval, ...]:
+    """Share the union of the holes' windows among them. Two that overlap meet in the middle of the gap."""
+    starts = [hole.position - _reach(hole.length) for hole in holes]
+    ends = [hole.position + _reach(hole.length) for hole in holes]
+    for index, (left, right) in enumerate(pairwise(holes)):
+        if ends[index] >= starts[index + 1]:
+            middle = (left.right + right.left) / 2
+            ends[index] = starts[index + 1] = middle
+    return tuple(Interval(_rounded(start), _rounded(end)) for start, end in zip(starts, ends, strict=True))
 
 
 @lru_cache(maxsize=256)
@@ -65,23 +100,38 @@ def _layers(section: Section, moduli: Moduli) -> tuple[Layer, ...]:
 
 
 def _whole_beam(
-    member: Member, layers: tuple[Layer, ...], holes: tuple[Hole, ...], reach: float, refinement: float
+    member: Member,
+    layers: tuple[Layer, ...],
+    holes: tuple[Hole, ...],
+    windows: tuple[Interval, ...],
+    reach: float,
+    refinement: float,
 ) -> WholeBeam:
     depth = member.section.depth
     origin = member.holes[0].position - holes[0].position * depth
 
     def place(x: float) -> float:
-        return round((x - origin) / depth, 9) + 0.0
+        return _rounded((x - origin) / depth)
 
-    bearings = []
+    bearings, lines = [], []
     for support in member.supports:
         bearings.append(Bearing(place(support.position), -0.5, ratio(support.bearing_length, depth)))
     for load in member.loads:
-        if not isinstance(load, PointLoad):
-            raise InvalidCase("the finite elements take only point loads on a whole beam")
-        bearings.append(Bearing(place(load.position), 0.5, ratio(load.bearing_length, depth)))
+        if isinstance(load, PointLoad):
+            bearings.append(Bearing(place(load.position), 0.5, ratio(load.bearing_length, depth)))
+        elif isinstance(load, LineLoad):
+            lines.append(Interval(place(load.start), place(load.end)))
+    left, right = place(member.left), place(member.right)
     return WholeBeam(
-        layers, holes, place(member.left), place(member.right), reach, refinement, tuple(bearings)
+        layers,
+        holes,
+        left,
+        right,
+        reach,
+        refinement,
+        tuple(bearings),
+        line_loads=tuple(lines),
+        windows=windows,
     )
 
 

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
+from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.description import Description
-from orchestrator.beams.member import Panels, Point, Rods, Section
+from orchestrator.beams.member import Hole, Panels, Point, Rods, Section
 from orchestrator.beams.rod_geometry import clearance, rod_axes
 from orchestrator.beams.rounding import ratio
 from orchestrator.beams.stiffness import Stiffness
@@ -16,20 +17,26 @@ _MARGIN = 0.01  # depths: the least strip beside a panel's edge that is meshed
 _END_ROOM = 0.25  # depths between reinforcement and the loaded end of a segment
 
 
+class _PlacedRods(NamedTuple):
+    """One row of rods, with its sizes in depths. `lean` is 1 if it falls to the right, and else -1."""
+
+    line: RodLine
+    rods: Rods
+    lean: int
+
+
 def reinforced(shape: Shape, beam: Description) -> Shape:
-    """Every hole has the rods of the first, and the panels of the first cover them all."""
-    section, first = beam.member.section, beam.member.holes[0]
+    section = beam.member.section
     if section.cross_layers:
-        return replace(shape, overlay=_cross_layers(section, shape.web.stiffness))
-    if first.rods:
-        lines = tuple(line for rods in first.rods for line in _rod_lines(shape, rods, beam))
+        return replace(shape, overlays=(_cross_layers(section, shape.web.stiffness),))
+    if any(hole.rods for hole in beam.member.holes):
+        lines = _rod_lines(shape, beam)
         places = [x for line in lines for x, _ in (line.start, line.end)]
-        return _with_room_for("a rod", places, replace(shape, rods=lines))
-    if first.panels and beam.moduli.panels:
-        stiffness = beam.moduli.panels.over(beam.moduli.web.E_x)
-        panel = _panel(shape, first.panels, section, stiffness)
-        places = [-panel.half_length - _MARGIN, panel.half_length + _MARGIN]
-        return _with_room_for("the panel", places, replace(shape, overlay=panel))
+        shape = _with_room_for("a rod", places, replace(shape, rods=lines))
+    if beam.moduli.panels:
+        panels = _panels(shape, beam, beam.moduli.panels.over(beam.moduli.web.E_x))
+        places = [x for panel in panels for x in (panel.left - _MARGIN, panel.right + _MARGIN)]
+        shape = _with_room_for("the panel", places, replace(shape, overlays=panels))
     return shape
 
 
@@ -50,20 +57,48 @@ def _cross_layers(section: Section, timber: Stiffness) -> BondedLayer:
     return BondedLayer(Layer("CROSS", -0.5, 0.5, thickness, turned), math.inf)
 
 
-def _panel(shape: Shape, panels: Panels, section: Section, stiffness: Stiffness) -> BondedLayer:
+def _panels(shape: Shape, beam: Description, stiffness: Stiffness) -> tuple[BondedLayer, ...]:
+    """The panels of a row cover all of its holes. Those of a [[hole]] cover another wholly or not at all."""
+    section, found = beam.member.section, list[BondedLayer]()
+    for hole, in_depths in zip(beam.member.holes, shape.holes, strict=True):
+        if hole.panels is None:
+            continue
+        position, level = hole.panels.centre or (hole.position, hole.offset)
+        centre = 0.0
+        if hole.number:
+            centre = round(in_depths.position + (position - hole.position) / section.depth, 9) + 0.0
+        name = f"PANEL{len(found) + 1}" if found else "PANEL"
+        panel = _panel(name, hole.panels, (centre, ratio(level, section.depth)), section, stiffness)
+        _check_cover(panel, (in_depths,) if hole.number else shape.holes, shape)
+        found.append(panel)
+    for one, other in combinations(found, 2):
+        if max(one.left - other.right, other.left - one.right) < _MARGIN:
+            raise InvalidCase("the panels of two holes overlap or touch; let one panel cover both holes")
+    return tuple(found)
+
+
+def _panel(name: str, panels: Panels, centre: Point, section: Section, stiffness: Stiffness) -> BondedLayer:
     half_length = ratio(panels.length / 2, section.depth)
-    level = ratio(panels.centre[1], section.depth) if panels.centre else shape.holes[0].offset
     half_height = panels.height / section.depth / 2
-    bottom, top = _panel_edge(level, half_height, -1), _panel_edge(level, half_height, 1)
+    bottom, top = _panel_edge(centre[1], half_height, -1), _panel_edge(centre[1], half_height, 1)
+    both_faces = ratio(2 * panels.thickness, section.width)
+    return BondedLayer(Layer(name, bottom, top, both_faces, stiffness), half_length, centre[0])
+
+
+def _check_cover(panel: BondedLayer, own: tuple[Hole, ...], shape: Shape) -> None:
     for hole in shape.holes:
-        above_or_below = min(top - hole.offset, hole.offset - bottom) - hole.height / 2
-        beside = half_length - max(-hole.left, hole.right)
-        if min(above_or_below, beside) < _MARGIN:
+        above_or_below = (
+            min(panel.layer.top - hole.offset, hole.offset - panel.layer.bottom) - hole.height / 2
+        )
+        beside = min(hole.left - panel.left, panel.right - hole.right)
+        if min(above_or_below, beside) >= _MARGIN:
+            continue
+        if hole in own:
             raise InvalidCase(
                 "the panel does not cover the holes: panel_length and panel_height are outer sizes"
             )
-    both_faces = ratio(2 * panels.thickness, section.width)
-    return BondedLayer(Layer("PANEL", bottom, top, both_faces, stiffness), half_length)
+        if max(hole.left - panel.right, panel.left - hole.right) < _MARGIN:
+            raise InvalidCase("the edge of a panel runs through a neighbouring hole, or touches it")
 
 
 def _panel_edge(level: float, half_height: float, side: int) -> float:
@@ -73,8 +108,21 @@ def _panel_edge(level: float, half_height: float, side: int) -> float:
     return ratio(level + side * half_height)
 
 
-def _rod_lines(shape: Shape, rods: Rods, beam: Description) -> list[RodLine]:
-    """Return the lines of one diagonal's rods at every hole."""
+def _rod_lines(shape: Shape, beam: Description) -> tuple[RodLine, ...]:
+    """Return the lines on the diagonals in tension, and then those on the others."""
+    placed = []
+    for diagonal in ("tension", "compression"):
+        for index, hole in enumerate(beam.member.holes):
+            for rods in hole.rods:
+                if rods.diagonal == diagonal:
+                    placed += _place_rods(shape, index, rods, beam)
+    _refuse_rods_through_holes(shape, placed)
+    _refuse_collisions(placed)
+    return tuple(each.line for each in placed)
+
+
+def _place_rods(shape: Shape, index: int, rods: Rods, beam: Description) -> list[_PlacedRods]:
+    """Return one diagonal's rods at the two corners of the hole with this index."""
     depth = beam.member.section.depth
     timber = beam.moduli.web.E_x * beam.member.section.width
     axial = ratio(rods.count * rods.axial_stiffness, timber * depth)
@@ -90,34 +138,39 @@ def _rod_lines(shape: Shape, rods: Rods, beam: Description) -> list[RodLine]:
         rods.glued,
         rods.diagonal,
     )
-    lines = []
-    for index, hole in enumerate(shape.holes):
-        for start, end in rod_axes(hole, in_depths, 1.0, beam.loading.sense):
-            lines.append(
-                RodLine(_rounded(start), _rounded(end), axial, bond, rods.count, rods.diagonal, index)
-            )
-    _refuse_collisions(shape, lines, in_depths, beam.loading.sense)
-    return lines
+    sense, placed = beam.loading.senses[index], []
+    for start, end in rod_axes(shape.holes[index], in_depths, 1.0, sense):
+        line = RodLine(_rounded(start), _rounded(end), axial, bond, rods.count, rods.diagonal, index)
+        placed.append(_PlacedRods(line, in_depths, sense if rods.diagonal == "tension" else -sense))
+    return placed
 
 
 def _rounded(point: Point) -> Point:
     return round(point[0], 9) + 0.0, round(point[1], 9) + 0.0
 
 
-def _refuse_collisions(shape: Shape, lines: list[RodLine], rods: Rods, sense: int) -> None:
-    for line in lines:
+def _refuse_rods_through_holes(shape: Shape, placed: list[_PlacedRods]) -> None:
+    for line, rods, _ in placed:
         left, right = sorted((line.start[0], line.end[0]))
         for index, hole in enumerate(shape.holes):
             if index == line.hole or hole.right < left - rods.diameter or right + rods.diameter < hole.left:
                 continue
             if clearance((line.start, line.end), hole) <= rods.diameter / 2:
                 raise InvalidCase(
-                    "the rod runs through a neighbouring hole; widen hole_spacing or steepen it"
+                    "the rod runs through a neighbouring hole; move the holes apart or steepen it"
                 )
-    # All are parallel, and neighbouring holes each bring one into the timber between them.
-    angle, lean = math.radians(rods.angle), sense if rods.diagonal == "tension" else -sense
-    across = sorted(
-        line.start[0] * math.sin(angle) + lean * line.start[1] * math.cos(angle) for line in lines
-    )
-    if min(b - a for a, b in pairwise(across)) < rods.diameter:
-        raise InvalidCase("the rods of neighbouring holes collide; change hole_spacing or rod_distance")
+
+
+def _refuse_collisions(placed: list[_PlacedRods]) -> None:
+    """Parallel rods must not overlap. Those that cross can pass each other in the width."""
+    parallel: dict[tuple[float, int], list[tuple[float, float]]] = {}
+    for line, rods, lean in placed:
+        angle = math.radians(rods.angle)
+        across = line.start[0] * math.sin(angle) + lean * line.start[1] * math.cos(angle)
+        parallel.setdefault((rods.angle, lean if rods.inclined else 0), []).append((across, rods.diameter))
+    for group in parallel.values():
+        for (first, diameter), (second, other) in pairwise(sorted(group)):
+            if second - first < (diameter + other) / 2:
+                raise InvalidCase(
+                    "the rods of neighbouring holes collide; move the holes or change rod_distance"
+                )

@@ -109,12 +109,16 @@ def _near_line(start: Point, end: Point, size: float) -> str:
 
 
 def _beam_formulas(shape: Shape) -> Iterator[str]:
-    yield f"Min({LARGEST_FAR}, {LARGEST} + {GROWTH} * Max(0, Abs(x) - {shape.reach + 0.75:.9f}))"
-    if len(shape.layers) > 1:
-        flange = shape.layers[1].top - shape.layers[1].bottom
-        yield f"{2.5 * flange:.9f} + {GROWTH} * Max(0, Abs(x) - {shape.reach:.9f})"
+    for window in shape.judged:
+        half = (window.end - window.start) / 2
+        from_middle = f"Abs(x - ({window.start + half:.9f}))" if shape.windows else "Abs(x)"
+        yield f"Min({LARGEST_FAR}, {LARGEST} + {GROWTH} * Max(0, {from_middle} - {half + 0.75:.9f}))"
+        if len(shape.layers) > 1:
+            flange = shape.layers[1].top - shape.layers[1].bottom
+            yield f"{2.5 * flange:.9f} + {GROWTH} * Max(0, {from_middle} - {half:.9f})"
     for x, y, length in shape.bearings:
-        criteria_look_here = len(shape.layers) == 1 and abs(x) - length / 2 < shape.reach + 0.25
+        to_window = min(window.distance(x) for window in shape.judged) - length / 2
+        criteria_look_here = len(shape.layers) == 1 and to_window < 0.25
         size = min(length / (8 if criteria_look_here else 2), LARGEST / 2)
         yield from (_near_point((x + side * length / 2, y), size, 0.4) for side in (-1, 1))
     if notch := shape.notch:
@@ -126,13 +130,13 @@ def _reinforcement_formulas(shape: Shape) -> Iterator[str]:
     for rod in shape.rods:
         yield _near_line(rod.start, rod.end, ALONG_REINFORCEMENT)
         yield from (_near_point(end, ALONG_REINFORCEMENT / 4) for end in (rod.start, rod.end))
-    if (overlay := shape.overlay) and overlay.half_length < math.inf:
-        x, bottom, top = overlay.half_length, overlay.layer.bottom, overlay.layer.top
-        for start, end in (((-x, bottom), (-x, top)), ((x, bottom), (x, top))):
+    for panel in shape.panels:
+        left, right, bottom, top = panel.left, panel.right, panel.layer.bottom, panel.layer.top
+        for start, end in (((left, bottom), (left, top)), ((right, bottom), (right, top))):
             yield _near_line(start, end, ALONG_REINFORCEMENT)
             yield from (_near_point(corner, ALONG_REINFORCEMENT / 6) for corner in (start, end))
         yield from (
-            _near_line((-x, y), (x, y), ALONG_REINFORCEMENT / 2) for y in (bottom, top) if abs(y) < 0.5
+            _near_line((left, y), (right, y), ALONG_REINFORCEMENT / 2) for y in (bottom, top) if abs(y) < 0.5
         )
 
 
@@ -155,13 +159,13 @@ def _cells_at_hole(shape: Shape, hole: Hole) -> float:
 def estimated_nodes(shape: Shape) -> int:
     """Return the node count to within a factor of about two, without meshing."""
     length = shape.right - shape.left
-    near = min(length, 2 * shape.reach + 1.5)
+    near = min(length, sum(end - start + 1.5 for start, end in shape.judged))
     cells = near / LARGEST**2 + (length - near) / LARGEST_FAR**2
     cells += sum(_cells_at_hole(shape, hole) for hole in shape.holes)
     cells += sum(math.dist(rod.start, rod.end) for rod in shape.rods) / (GROWTH * ALONG_REINFORCEMENT)
     if shape.notch:
         cells += 1.5 * math.pi * math.log(LARGEST / SHARP_CORNER) / SLOW_GROWTH**2
-    if shape.overlay:
+    if shape.overlays:
         cells *= 2
     triangle = math.sqrt(3) / 4
     return round(2 * cells / triangle * shape.refinement**2)

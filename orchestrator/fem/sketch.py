@@ -19,6 +19,7 @@ def draw(model: Any, shape: Shape) -> tuple[list[int], list[int]]:
     # Each mark is a point that an edge must have a node at, with the distance within which one serves.
     marks = [(crack.mouth, crack.length / 200) for crack in shape.cracks]
     marks += [((x + side * length / 2, y), _SAME) for x, y, length in shape.bearings for side in (-1, 1)]
+    marks += [((x, 0.5), _SAME) for load in shape.line_loads for x in load]
     marks += [(point, _SAME) for edge in panel_edges for point in edge]
     sketch = _Sketch(model.geo, marks)
     surfaces = []
@@ -37,11 +38,12 @@ def draw(model: Any, shape: Shape) -> tuple[list[int], list[int]]:
 
 
 def _panel_edges(shape: Shape) -> list[tuple[Point, Point]]:
-    if not shape.overlay or shape.overlay.half_length == math.inf:
-        return []
-    x, bottom, top = shape.overlay.half_length, shape.overlay.layer.bottom, shape.overlay.layer.top
-    across = [((-x, y), (x, y)) for y in (bottom, top) if abs(y) < 0.5]
-    return [((-x, bottom), (-x, top)), ((x, bottom), (x, top)), *across]
+    edges = []
+    for panel in shape.panels:
+        left, right, bottom, top = panel.left, panel.right, panel.layer.bottom, panel.layer.top
+        edges += [((left, bottom), (left, top)), ((right, bottom), (right, top))]
+        edges += [((left, y), (right, y)) for y in (bottom, top) if abs(y) < 0.5]
+    return edges
 
 
 def _hole(hole: Hole) -> Iterator[Piece]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from orchestrator.beams.loading import LoadVector
 from orchestrator.beams.rounding import ratio
-from orchestrator.fem.shape import Segment, Shape
+from orchestrator.fem.shape import Segment, Shape, WholeBeam
 
 UNIT_LOADS: tuple[LoadVector, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
@@ -12,8 +12,11 @@ UNIT_LOADS: tuple[LoadVector, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.
 def loads_to_solve(shape: Shape, loads: set[LoadVector], loads_are_free: bool) -> tuple[LoadVector, ...]:
     """Return the loads of the one solve that serves all of `loads`.
 
-    Unless `loads_are_free`, a shape with one mix of forces is solved for that mix alone.
+    Unless `loads_are_free`, a segment with one mix of forces is solved for that mix alone. A whole beam is
+    solved for each of its loads, so that their sizes can change freely.
     """
+    if isinstance(shape, WholeBeam):
+        return tuple(map(tuple, np.eye(len(shape.load_names)).tolist()))
     directions = set()
     for load in loads:
         largest = max(load, key=abs)

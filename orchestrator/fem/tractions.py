@@ -13,7 +13,7 @@ from orchestrator.beams.loading import LoadVector
 from orchestrator.beams.statics import SectionForces, SegmentLoad
 from orchestrator.fem.bond import BondedRod, bond_rods
 from orchestrator.fem.mesh import Mesh
-from orchestrator.fem.shape import Layer, NotchedEnd, Shape, WholeBeam
+from orchestrator.fem.shape import Bearing, Layer, NotchedEnd, Shape, WholeBeam
 
 _ALONG, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _SIDE_FUNCTIONS = np.array([_ALONG * (_ALONG - 1) / 2, 1 - _ALONG**2, _ALONG * (_ALONG + 1) / 2])
@@ -38,7 +38,7 @@ def load_mesh(shape: Shape, mesh: Mesh, loads: Sequence[LoadVector]) -> MeshedPr
     web = np.unique(mesh.elements[mesh.layer == 0, :3])
     pin, roller = (int(web[np.hypot(*(mesh.nodes[web] - anchor).T).argmin()]) for anchor in anchors)
     forces = np.tensordot(np.array(loads), np.array(_unit_forces(shape, mesh)), axes=1)
-    layers = (*shape.layers, shape.overlay.layer) if shape.overlay else shape.layers
+    layers = (*shape.layers, *(overlay.layer for overlay in shape.overlays))
     held = ((pin, 0), (pin, 1), (roller, 1))
     return MeshedProblem(mesh, layers, held, tuple(loads), forces, bond_rods(shape, mesh), shape.load_names)
 
@@ -46,12 +46,12 @@ def load_mesh(shape: Shape, mesh: Mesh, loads: Sequence[LoadVector]) -> MeshedPr
 def _unit_forces(shape: Shape, mesh: Mesh) -> list[Floats]:
     """Return the nodal forces for a value of 1 of each of the shape's `load_names`."""
     if isinstance(shape, WholeBeam):
-        statics = shape.statics
-        upward = [*statics.reactions, *(-load.force for load in statics.points)]
-        return [_bearing_forces(shape, mesh, upward)]
+        return _whole_beam_forces(shape, mesh)
     if isinstance(shape, NotchedEnd):
         from_reaction = SegmentLoad(SectionForces(0.0, 1.0, 0.0), shape.bearings[0].x)
-        return [_end_forces(shape, mesh, from_reaction) + _bearing_forces(shape, mesh, [1.0])]
+        (bearing,), reaction = shape.bearings, np.zeros_like(mesh.nodes)
+        _press(reaction, mesh, _face(shape, mesh, bearing.y), bearing, 1.0)
+        return [_end_forces(shape, mesh, from_reaction) + reaction]
     return [_end_forces(shape, mesh, SegmentLoad(SectionForces(*unit))) for unit in np.eye(3)]
 
 
@@ -100,14 +100,34 @@ def _end_forces(shape: Shape, mesh: Mesh, load: SegmentLoad) -> Floats:
     return forces
 
 
-def _bearing_forces(shape: Shape, mesh: Mesh, upward: Sequence[float]) -> Floats:
-    forces = np.zeros_like(mesh.nodes)
+def _whole_beam_forces(shape: WholeBeam, mesh: Mesh) -> list[Floats]:
+    """Return, for each load at the size 1, its pressure on the top face and that of its reactions."""
+    lower, upper = _face(shape, mesh, -0.5), _face(shape, mesh, 0.5)
+    supports = [bearing for bearing in shape.bearings if bearing.y < 0]
+    per_load = []
+    for statics in shape.unit_statics:
+        forces = np.zeros_like(mesh.nodes)
+        for bearing, reaction in zip(supports, statics.reactions, strict=True):
+            _press(forces, mesh, lower, bearing, reaction)
+        for point in statics.points:
+            _press(forces, mesh, upper, Bearing(point.position, 0.5, point.bearing_length), -point.force)
+        for line in statics.lines:
+            length = line.end - line.start
+            _press(
+                forces, mesh, upper, Bearing(line.start + length / 2, 0.5, length), -line.intensity * length
+            )
+        per_load.append(forces)
+    return per_load
 
-    def press(x: float, y: float, length: float, force: float) -> None:
-        sides, layer_of = mesh.sides_on(1, y)
-        under = (np.abs(mesh.nodes[sides[:, 1], 0] - x) < length / 2) & (layer_of < len(shape.layers))
-        add_line_load(forces, mesh, sides[under], lambda at: np.broadcast_to((0.0, force / length), at.shape))
 
-    for bearing, force in zip(shape.bearings, upward, strict=True):
-        press(*bearing, force)
-    return forces
+def _face(shape: Shape, mesh: Mesh, y: float) -> Integers:
+    """Return the element sides at this level, but for those of overlays."""
+    sides, layer_of = mesh.sides_on(1, y)
+    return sides[layer_of < len(shape.layers)]
+
+
+def _press(forces: Floats, mesh: Mesh, face: Integers, bearing: Bearing, upward: float) -> None:
+    """Add a force that is spread evenly over a bearing."""
+    under = np.abs(mesh.nodes[face[:, 1], 0] - bearing.x) < bearing.length / 2
+    pressure = (0.0, upward / bearing.length)
+    add_line_load(forces, mesh, face[under], lambda at: np.broadcast_to(pressure, at.shape))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Strict, Texts
@@ -76,6 +76,16 @@ class SolverCommands(Strict):
         return commands
 
 
+class BeamTable(BaseModel):
+    """A [[support]], [[load]] or [[hole]]. The beam model checks its keys."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @property
+    def entries(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+
 class ModelKeys(Strict):
     model: str
     criteria: Texts = []
@@ -84,6 +94,9 @@ class ModelKeys(Strict):
     solver: SolverCommands | None = None
     functions: dict[str, str] = {}
     probability: Probability | None = None
+    support: list[BeamTable] = []
+    load: list[BeamTable] = []
+    hole: list[BeamTable] = []
     run: RunOptions = RunOptions()
 
     def require(self, *keys: str) -> None:

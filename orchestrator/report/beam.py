@@ -1,7 +1,5 @@
 """The beam of one case in the report: its drawing, and the same in words."""
 
-import math
-
 from markupsafe import Markup
 
 from orchestrator.beams.holes import FILM
@@ -14,8 +12,8 @@ from orchestrator.report.svg import Sheet
 
 
 def draw_beam(beam: Beam) -> Markup:
-    senses = [beam.loading.sense for _ in beam.member.holes]
-    return views.draw_beam(beam.member, describe(beam), senses=senses, load_symbol="P")
+    senses, symbol = beam.loading.senses[: len(beam.member.holes)], "" if beam.loading.forces_given else "P"
+    return views.draw_beam(beam.member, describe(beam), senses=senses, load_symbol=symbol)
 
 
 def describe(beam: Beam) -> str:
@@ -29,9 +27,8 @@ def describe(beam: Beam) -> str:
 
 def draw_reinforcement(sheet: Sheet, shape: Shape) -> None:
     """Mark the reinforcement, as it is meshed, on a picture of the stresses."""
-    if (overlay := shape.overlay) and overlay.half_length < math.inf:
-        x, layer = overlay.half_length, overlay.layer
-        sheet.box("panel", sheet.at(-x, layer.bottom), sheet.at(x, layer.top))
+    for panel in shape.panels:
+        sheet.box("panel", sheet.at(panel.left, panel.layer.bottom), sheet.at(panel.right, panel.layer.top))
     for rod in shape.rods:
         sheet.line("rod", sheet.at(*rod.start), sheet.at(*rod.end))
 

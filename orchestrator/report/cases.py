@@ -31,7 +31,7 @@ class ShownCase:
         loads = []
         if shear:
             loads.append(f"V = {figure(factor * shear / 1000)} kN")
-        if self.solved.beam.member.is_whole_beam:
+        if self.solved.beam.member.is_whole_beam and not loading.forces_given:
             loads.append(f"P = {figure(factor / 1000)} kN")
         if loading.forces_given:
             loads.append(f"load factor {figure(factor)}")

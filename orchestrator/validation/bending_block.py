@@ -14,6 +14,7 @@ from orchestrator.fem.beam import read_beam
 from orchestrator.fem.crack_moduli import mode_one_modulus
 from orchestrator.fem.field import StressField
 from orchestrator.fem.mesh import Mesh
+from orchestrator.fem.shape import Interval
 from orchestrator.fem.solve import solve_problem
 from orchestrator.fem.solver import Solver
 from orchestrator.fem.tractions import MeshedProblem, add_line_load
@@ -46,7 +47,9 @@ def computed(solver: Solver, folder: Path) -> dict[str, float]:
     # Scaled so that the beam's reference load gives 1 MPa at the edge.
     field = StressField(mesh.nodes, mesh.elements, np.array([_BEAM.loading.load]), stress * HEIGHT * WIDTH)
     x = graded(-0.5, 0.5, 0.01, 0.01, 1)
-    lines = GrainLines(field, [Line(x, y, half, True, True) for y in (-half / 2, half / 2)], 0.5)
+    lines = GrainLines(
+        field, [Line(x, y, half, True, True) for y in (-half / 2, half / 2)], Interval(-0.5, 0.5)
+    )
     state = Stressed(_BEAM, field)
     averaged = average_along(lines, state)
     sigma_y, tau = lines.local(state.shares)

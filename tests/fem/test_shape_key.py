@@ -74,5 +74,7 @@ def test_shapes_beyond_a_row_of_equal_holes_have_keys_of_their_own():
 
 
 def test_a_new_field_of_the_shape_is_not_forgotten_in_the_key():
-    in_the_key = "layers holes left right reach refinement bearings notch overlay rods cracks"
+    in_the_key = (
+        "layers holes left right reach refinement bearings notch overlays rods cracks line_loads windows"
+    )
     assert [field.name for field in fields(Shape)] == in_the_key.split()

@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from orchestrator.beams.inputs import Inputs
-from orchestrator.beams.member import Member, least_gap
+from orchestrator.beams.member import Member, gap_beside
 from orchestrator.beams.statics import PointLoad, SectionForces, Support
 from orchestrator.codes.beam_theory.chords import chord_height, chord_length, upper_chord_forces
 from orchestrator.codes.beam_theory.crack_closure import Timber, closure_work, crack_forces, load_factor
@@ -67,12 +67,13 @@ def cracking_corners(member: Member, timber: Timber) -> list[Corner]:
     return corners
 
 
-def _obstacle(member: Member) -> str:
-    depth = member.section.depth
-    if least_gap(member.holes) < LEAST_SPACING * depth * (1 - _ROUNDING):
+def _obstacle(beam: Beam) -> str:
+    member, depth = beam.member, beam.depth
+    gap = min(gap_beside(member.holes, index) for index in beam.judged_holes)
+    if gap < LEAST_SPACING * depth * (1 - _ROUNDING):
         return f"the theory is for one hole, and these are less than {LEAST_SPACING:g} depths apart"
     forces: list[Support | PointLoad] = [*member.supports, *member.statics.points]
-    for hole, force in product(member.holes, forces):
+    for hole, force in product([member.holes[index] for index in beam.judged_holes], forces):
         clear = abs(force.position - hole.position) - (hole.length + force.bearing_length) / 2
         if clear < -_ROUNDING * depth:
             return "the theory has no load on the chords, and the load or a support bears on one"
@@ -94,15 +95,20 @@ def _doubts(member: Member, weakest: Corner) -> Iterator[str]:
         yield "the crack is assumed at the 45 degree point, which tests support only for shear without N"
     if weakest.closing:
         yield "a force that closes the crack is counted as opening it, as in the paper's eq. 23"
+    if any(
+        line.intensity and line.start < hole.right and hole.left < line.end
+        for line, hole in product(member.statics.lines, holes)
+    ):
+        yield "the line load on the chord over the hole is left out"
     if len(holes) > 1:
         yield "each hole is taken alone"
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     timber = Timber(*(inputs.positive(name) for name in Timber._fields))
-    if obstacle := _obstacle(beam.member):
+    if obstacle := _obstacle(beam):
         return Outcome(None, note=f"no value, because {obstacle}")
-    corners = cracking_corners(beam.member, timber)
+    corners = [each for each in cracking_corners(beam.member, timber) if each.hole in beam.judged_holes]
     least = min(each.factor for each in corners)
     if math.isinf(least):
         return Outcome(None, note="no value, because the load releases no energy at the corners")

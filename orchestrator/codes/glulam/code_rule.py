@@ -45,7 +45,8 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
             "and the mean f_t90 never replaces it"
         ) from None
     member = beam.member
-    stresses = [_stress(code, member, hole, inputs) for hole in member.holes]
+    holes = [member.holes[index] for index in beam.judged_holes]
+    stresses = [_stress(code, member, hole, inputs) for hole in holes]
     stress = max(stresses)
     if not stress:
         return Outcome(None, note="no value, because the rule knows only V and M, and both are 0")
@@ -58,7 +59,7 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
         if member.normal_force:
             notes.append("N is ignored")
     notes += _shear_notes(member, inputs, strength / stress)
-    governing = beam.shape.holes[stresses.index(stress)]
+    governing = beam.shape.holes[beam.judged_holes[stresses.index(stress)]]
     note = "; ".join([*notes, SECONDARY])
     return Outcome(strength / stress, governing.position, note=note, outside_limits=bool(broken))
 

@@ -1,7 +1,9 @@
 """FinnForest's rule for a further hole in a Finnjoist (Hermelin 2006, section 2.2.1). Lengths are in mm."""
 
 from orchestrator.beams.inputs import Inputs
+from orchestrator.beams.member import Hole
 from orchestrator.codes.joists.joist import (
+    Joist,
     below,
     joist_of,
     limits_note,
@@ -39,18 +41,47 @@ def reduction_factor(k_hole: float) -> float:
     return min(1.1 * k_hole, 1.0)
 
 
+def _row(joist: Joist) -> tuple[float, float, float] | None:
+    """Return the length and height of the holes that count as one with this, and the size of the largest.
+
+    Two holes count as one where the distance between them is less than twice the larger.
+    """
+    if not joist.neighbours:
+        if joist.holes == 1 or not below(joist.spacing, 2 * joist.hole_size):
+            return None
+        length = joist.holes * (joist.hole_length + joist.spacing) - joist.spacing
+        return length, joist.hole_height, joist.hole_size
+    this = Hole(joist.position, joist.hole_length, joist.hole_height, joist.corner_radius, joist.hole_offset)
+    rows: list[list[Hole]] = []
+    for hole in sorted([this, *joist.neighbours], key=lambda each: each.position):
+        if rows and below(hole.gap(rows[-1][-1]), 2 * max(_size(hole), _size(rows[-1][-1]))):
+            rows[-1].append(hole)
+        else:
+            rows.append([hole])
+    row = next(each for each in rows if this in each)
+    if len(row) == 1:
+        return None
+    top = max(hole.offset + hole.height / 2 for hole in row)
+    bottom = min(hole.offset - hole.height / 2 for hole in row)
+    return row[-1].right - row[0].left, top - bottom, max(map(_size, row))
+
+
+def _size(hole: Hole) -> float:
+    return max(hole.length, hole.height)
+
+
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist = joist_of(beam.member)
+    joist = joist_of(beam)
     if effective_web_depth(joist.web_depth, joist.flange_depth, joist.web_thickness) <= KNOCK_OUT:
         return Outcome(None, note="no value, because the effective web is no deeper than a 38 mm knock-out")
     size, is_round, broken = joist.hole_size, joist.is_round, list(off_centre(joist))
-    if joist.holes > 1 and below(joist.spacing, 2 * size):
-        row = joist.holes * (joist.hole_length + joist.spacing) - joist.spacing
+    if row := _row(joist):
+        length, height, largest = row
         broken.append(
-            f"distance to the next hole {joist.spacing:g} < twice the hole = {2 * size:g} mm "
-            f"(the row counts as one rectangular hole {row:g} mm long)"
+            f"distance to the next hole {joist.spacing:g} < twice the hole = {2 * largest:g} mm "
+            f"(the row counts as one rectangular hole {length:g} mm long)"
         )
-        size, is_round = max(row, joist.hole_height), False
+        size, is_round = max(length, height), False
     if below(LARGEST_BETWEEN_KNOCK_OUTS, size):
         broken.append(f"hole size {size:g} > {LARGEST_BETWEEN_KNOCK_OUTS:g} mm that fits between knock-outs")
     k_hole = hole_factor(joist.depth, joist.flange_depth, joist.web_thickness, size, is_round)

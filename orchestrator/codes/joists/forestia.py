@@ -22,7 +22,7 @@ MOST_AT_RECTANGLE = 4000.0  # N
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist = joist_of(beam.member)
+    joist = joist_of(beam)
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(broken_general_limits(joist))
     if joist.is_round:

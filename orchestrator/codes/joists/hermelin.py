@@ -1,9 +1,10 @@
 """The equation that Hermelin 2006 fitted to mean-stress results for one round hole (section 5.4)."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from orchestrator.beams.inputs import Inputs
-from orchestrator.codes.joists.joist import Joist, joist_of, limits_note, shear_outcome
+from orchestrator.codes.joists.joist import Joist, at_weakest_hole, joist_of, limits_note, shear_outcome
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
@@ -37,7 +38,7 @@ def _broken_limits(beam: Beam, joist: Joist, ratios: tuple[float, ...], d: float
         yield "the hole is not central"
     if joist.holes > 1:
         yield "there is more than one hole"
-    forces = [beam.member.statics.at(hole.position) for hole in beam.member.holes]
+    forces = [beam.member.statics.at(beam.member.holes[index].position) for index in beam.judged_holes]
     _, shear, moment = max(forces, key=lambda each: abs(each.V))
     values = (*ratios, abs(moment / (shear * beam.depth)) if shear else float("inf"))
     for (name, (least, most)), value in zip(FITTED.items(), values, strict=True):
@@ -46,7 +47,7 @@ def _broken_limits(beam: Beam, joist: Joist, ratios: tuple[float, ...], d: float
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist, f_t = joist_of(beam.member), inputs.positive("f_t")
+    joist, f_t = joist_of(beam), inputs.positive("f_t")
     h_w, b_w = joist.web_depth, joist.web_thickness
     # Beyond the web's depth the parabola rises again, and a longer hole would come out stronger.
     d = min(joist.hole_size, h_w)
@@ -67,7 +68,7 @@ METHODS = [
         beam_types=("ijoist",),
         meaning="The equation of Hermelin 2006, whose author does not recommend it for design",
         level="mean",
-        evaluate=_evaluate,
+        evaluate=partial(at_weakest_hole, _evaluate),
         constants=("f_t", "E_web", "G_f"),
         rank=11,
     )

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import Inputs, Parameter
-from orchestrator.beams.member import Member, are_alike, least_gap
+from orchestrator.beams.member import Hole, gap_beside
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
@@ -15,9 +16,10 @@ SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in t
 
 @dataclass(frozen=True, slots=True)
 class Joist:
-    """A member as the makers' rules see it, in mm. `spacing` is the least clear distance between its holes.
+    """A member as the makers' rules see it, with one hole or a row of equal holes. Lengths are in mm.
 
-    `to_support` is the least distance from a hole's edge to a reaction; a segment has none.
+    `spacing` is the least clear distance to another hole, and `to_support` that from the hole's edge to a
+    reaction; a segment has none. `neighbours` are all other holes, if they can differ from this one.
     """
 
     depth: float
@@ -30,6 +32,8 @@ class Joist:
     holes: int
     spacing: float
     to_support: float | None
+    position: float = 0.0
+    neighbours: tuple[Hole, ...] = ()
 
     @property
     def web_depth(self) -> float:
@@ -45,11 +49,12 @@ class Joist:
         return max(self.hole_length, self.hole_height)
 
 
-def joist_of(member: Member) -> Joist:
-    section, holes = member.section, member.holes
+def joist_of(beam: Beam) -> Joist:
+    member, section = beam.member, beam.member.section
+    holes = [member.holes[index] for index in beam.judged_holes]
     hole = holes[0].untrimmed or holes[0]  # The makers' limits are on the size that is cut.
-    if section.flanges is None or not are_alike(holes):
-        raise InvalidCase("the rules for I-joists need flanges, and holes of one size and offset")
+    if section.flanges is None:
+        raise InvalidCase("the rules for I-joists need flanges")
     to_centres = [abs(each.position - support.position) for each in holes for support in member.supports]
     return Joist(
         depth=section.depth,
@@ -59,10 +64,35 @@ def joist_of(member: Member) -> Joist:
         hole_height=hole.height,
         corner_radius=hole.radius,
         hole_offset=hole.offset,
-        holes=len(holes),
-        spacing=least_gap(holes),
+        holes=len(member.holes),
+        spacing=min(gap_beside(member.holes, index) for index in beam.judged_holes),
         to_support=min(to_centres) - hole.length / 2 if to_centres else None,
+        position=holes[0].position,
+        neighbours=tuple(each for each in member.holes if each not in holes),
     )
+
+
+def at_weakest_hole(evaluate: Callable[[Beam, Inputs], Outcome], beam: Beam, inputs: Inputs) -> Outcome:
+    """Apply a rule for equal holes to a beam whose holes may differ. Every hole's notes are passed on."""
+    if beam.focus is not None or not beam.shape.windows:
+        return evaluate(beam, inputs)
+    outcomes = [evaluate(beam.at_hole(index), inputs) for index in beam.judged_holes]
+    holes_by_note: dict[str, list[str]] = {}
+    for index, outcome in enumerate(outcomes):
+        holes_by_note.setdefault(outcome.note, []).append(str(beam.hole_number(index)))
+    note = "; ".join(
+        f"at hole {', '.join(numbers)}: {note}" for note, numbers in holes_by_note.items() if note
+    )
+    # A hole without shear cannot govern. Any other that has no value leaves the beam without one.
+    loaded = [outcome for index, outcome in enumerate(outcomes) if _largest_shear(beam, index)]
+    weakest = min(loaded, key=lambda outcome: outcome.factor or 0.0, default=Outcome(None))
+    return weakest._replace(note=note)
+
+
+def _largest_shear(beam: Beam, index: int) -> float:
+    """Return the size of the shear force at the edge of a hole at which it is larger, in N."""
+    hole, statics = beam.member.holes[index], beam.member.statics
+    return max(abs(statics.at(x).V) for x in (hole.left, hole.right))
 
 
 def below(value: float, bound: float) -> bool:
@@ -82,13 +112,12 @@ def limits_note(broken: Iterable[str]) -> list[str]:
 
 def shear_outcome(beam: Beam, capacity: float, notes: list[str]) -> Outcome:
     """Return the factor at which the largest shear force at any hole reaches `capacity`, in N."""
-    member, statics = beam.member, beam.member.statics
-    shears = [max(abs(statics.at(x).V) for x in (hole.left, hole.right)) for hole in member.holes]
+    shears = [_largest_shear(beam, index) for index in beam.judged_holes]
     shear = max(shears)
-    governing = beam.shape.holes[shears.index(shear)].position
+    governing = beam.shape.holes[beam.judged_holes[shears.index(shear)]].position
     if not shear:
         return Outcome(None, note="; ".join(["no value, because the rule knows only V, which is 0", *notes]))
-    ignored = ["N is ignored"] if member.normal_force else []
+    ignored = ["N is ignored"] if beam.member.normal_force else []
     return Outcome(capacity / shear, governing, note="; ".join([*notes, *ignored]))
 
 
@@ -117,7 +146,7 @@ def maker_rule(name: str, evaluate: Callable[[Beam, Inputs], Outcome], rank: int
         beam_types=("ijoist",),
         meaning="The maker's rule as Hermelin 2006 reports it; a characteristic value",
         level="characteristic",
-        evaluate=evaluate,
+        evaluate=partial(at_weakest_hole, evaluate),
         constants=(),
         parameters={"V_k": Parameter("N")},
         needs=("V_k",),

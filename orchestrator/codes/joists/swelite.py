@@ -66,7 +66,7 @@ def _broken_limits(joist: Joist) -> Iterator[str]:
 
 
 def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
-    joist = joist_of(beam.member)
+    joist = joist_of(beam)
     reduction = reduction_factor(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(_broken_limits(joist))
     notes = [*limits_note(broken), *unchecked_limits(joist), VERDICT]

@@ -8,17 +8,15 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, InvalidCase, suggestion
 from orchestrator.beams.inputs import IncompleteCase, Inputs
+from orchestrator.beams.tables import BeamTables
 from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.each_hole import judge_by_rule
 from orchestrator.fem.beam import Beam, read_beam, read_unsolved_beam
 from orchestrator.fem.shape import Shape
 from orchestrator.fem.sizing import MOST_NODES, estimated_nodes
 from orchestrator.models.beam.constants import missing_constants
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.interface import Given
-
-_NOT_FOR_REINFORCED = Outcome(
-    None, note="no value, because this holds for plain glulam only; see holebeam check"
-)
 
 
 @dataclass
@@ -45,11 +43,12 @@ def read_cases(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], g
     found, incomplete = BeamCases(by_rule={rule.name: {} for rule in setup.rules}), []
     if setup.user_criteria:
         found.parameters = dict(enumerate(cases.to_dict("records")))
-    for index, values in enumerate(_records(setup, cases)):
+    rows = zip(_records(setup, cases), setup.tables.by_case(cases), strict=True)
+    for index, (values, tables) in enumerate(rows):
         if index in invalid:
             continue
         try:
-            beam = _beam(setup, values)
+            beam = _beam(setup, values, tables)
             for name, outcome in _by_rules(setup, beam, values).items():
                 found.by_rule[name][index] = outcome
             found.beams[index] = found.shared(index, beam) if setup.criteria else beam
@@ -66,27 +65,25 @@ def read_cases(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], g
 
 
 def _records(setup: BeamSetup, cases: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    names = [name for name in cases if name in setup.parameters or name == "material"]
+    names = setup.own_parameters([name for name in cases if name in setup.parameters or name == "material"])
     for _, *row in cases[names].itertuples(name=None):
         yield dict(zip(names, row, strict=True))
 
 
-def _beam(setup: BeamSetup, values: dict[str, Any]) -> Beam:
+def _beam(setup: BeamSetup, values: dict[str, Any], tables: BeamTables) -> Beam:
     presets = setup.beam_type.presets
     if "material" in values and values["material"] not in presets:
         name = str(values["material"])
         raise InvalidCase(f"there is no material '{name}'. {suggestion(name, presets)}")
     if not setup.criteria:
-        return read_unsolved_beam(setup.beam_type, values)
-    beam, inputs = read_beam(setup.beam_type, values), Inputs(values, setup.parameters)
+        return read_unsolved_beam(setup.beam_type, values, tables)
+    beam, inputs = read_beam(setup.beam_type, values, tables), Inputs(values, setup.parameters)
     own = {name: inputs.positive(name) for criterion in setup.criteria for name in criterion.parameters}
     return replace(beam, material={**beam.material, **own}) if own else beam
 
 
 def _by_rules(setup: BeamSetup, beam: Beam, values: dict[str, Any]) -> dict[str, Outcome]:
-    if beam.shape.reinforced:
-        return {rule.name: _NOT_FOR_REINFORCED for rule in setup.rules}
-    return {rule.name: rule.evaluate(beam, Inputs(values, setup.parameters)) for rule in setup.rules}
+    return {rule.name: judge_by_rule(rule, beam, Inputs(values, setup.parameters)) for rule in setup.rules}
 
 
 def _check_size(shape: Shape) -> None:

@@ -39,6 +39,8 @@ def check_given(model: str, setup: BeamSetup, given: Given) -> None:
     _check_probability(setup, given)
     _check_material(model, setup, given)
     _check_forces(setup, given)
+    if setup.tables.holes:
+        return
     if "hole_spacing" in given.names and "holes" not in given.names and "holes" in setup.parameters:
         raise InputError("'hole_spacing' is given, but not 'holes'. Say how many holes there are.")
     _check_compression_rods(setup, given)
@@ -72,7 +74,7 @@ def _check_forces(setup: BeamSetup, given: Given) -> None:
         if force is None or name in given.feeding:
             continue
         ratio = _RATIO_OF_FORCE[force]
-        if ratio in setup.parameters and {force, ratio, "span"}.isdisjoint(given.names):
+        if ratio in setup.parameters and {force, ratio, "span"}.isdisjoint(setup.described_by(given.names)):
             raise InputError(
                 f"'{name}' in {given.place(name)} would not reach the model, which would take {force} = 0. "
                 f"Name the forces N, V and M, or give {ratio}."

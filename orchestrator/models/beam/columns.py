@@ -31,10 +31,10 @@ def column(quantity: str, criterion: str) -> str:
 
 
 def quantities(given: Collection[str]) -> list[str]:
-    """Return the quantities that apply to a study which gives these parameters."""
+    """Return the quantities of a study that gives these parameters; "load" stands for [[load]]."""
     absent = {
-        "load_factor": not any(name in given for name in FORCES),
-        "point_load": "span" not in given,
+        "load_factor": not any(name in given for name in (*FORCES, "load")),
+        "point_load": "span" not in given or "load" in given,
         "crack_hole": "holes" not in given,
     }
     return [name for name in QUANTITIES if not absent.get(name)]

@@ -13,11 +13,13 @@ from orchestrator.ccx.run import DECK, LOG
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.rod_forces import ROD_FORCES
 from orchestrator.fem.field import StressField
+from orchestrator.fem.neighbours import shapes_without_neighbours
 from orchestrator.fem.shape import Shape
 from orchestrator.fem.solver import BuiltinSolver, CalculixSolver, Solver
 from orchestrator.fem.superposition import covers, loads_to_solve
 from orchestrator.models.beam import results
 from orchestrator.models.beam.cases import BeamCases
+from orchestrator.models.beam.hole_columns import fill_columns
 from orchestrator.models.beam.jobs import Evaluated, EvaluateJob, SolvedShape, SolveJob, ToEvaluate
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.computation import (
@@ -99,7 +101,9 @@ class BeamComputation(Computation):
     def begin_groups(self) -> Iterator[None]:
         for shape, users in self._cases.by_shape.items():
             if indices := [index for index in users if index in self.pending]:
-                self._obtain(_Group(shape, indices), [shape], users)
+                self._obtain(
+                    _Group(shape, indices), [shape, *shapes_without_neighbours(shape).values()], users
+                )
                 yield
 
     def _obtain(self, group: _Group, shapes: Iterable[Shape], users: list[int]) -> None:
@@ -187,13 +191,20 @@ class BeamComputation(Computation):
             found[asked.name] = results.probability_column(
                 asked, found[asked.mean], self._inputs["weibull_m"]
             )
-        return found
+        return found | fill_columns(
+            [*self._setup.table_columns(self._given)], self.count, finished, self.outcomes
+        )
 
     def notes(self, index: int) -> list[str]:
         beam = self._cases.beams[index]
         # Looking up a shape takes time, and most studies have no warning at all.
         warnings = self._warnings.get(beam.shape, ()) if self._warnings else ()
-        return [beam.loading.note, *self.named_notes(index, self.outcomes), *warnings]
+        return [
+            beam.loading.note,
+            self._setup.tables.note(),
+            *self.named_notes(index, self.outcomes),
+            *warnings,
+        ]
 
     def extra_tables(self) -> dict[str, pd.DataFrame]:
         if ROD_FORCES.name not in self.outcomes:

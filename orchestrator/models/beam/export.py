@@ -46,7 +46,9 @@ class ChosenLoad:
     def description(self) -> str:
         loading, factor = self.beam.loading, self.factor
         forces = [f"V = {factor * self.beam.shear_at(self.crack_x) / 1000:.6g} kN"]
-        if self.beam.member.is_whole_beam:
+        if self.beam.member.is_whole_beam and loading.forces_given:
+            forces.append(f"load factor {factor:.6g}")
+        elif self.beam.member.is_whole_beam:
             forces.append(f"P = {factor / 1000:.6g} kN")
         elif isinstance(self.beam.shape, Segment):
             normal, shear, moment = (factor * each / 1000 for each in loading.load)
@@ -102,7 +104,10 @@ def _crack_x(beam: Beam, export: Export, method: Method | None) -> float | None:
     if method is None:
         return None
     hole = export.row.get(columns.column("crack_hole", method.name))
-    return beam.shape.stress_raisers[int(float(hole)) - 1].position if hole else None
+    if not hole:
+        return None
+    places = {beam.hole_number(index): each.position for index, each in enumerate(beam.shape.stress_raisers)}
+    return places[int(float(hole))]
 
 
 def beam_deck(setup: BeamSetup, beam: Beam, export: Export, dialect: str) -> tuple[Deck, list[str]]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from orchestrator.base.errors import SolveError
 from orchestrator.beams.loading import LoadVector
 from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
+from orchestrator.criteria.each_hole import judge_by_criterion
 from orchestrator.criteria.method import Criterion
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.field import StressField
@@ -69,7 +70,7 @@ def _evaluate(state: Stressed, criteria: tuple[Criterion, ...]) -> Evaluated:
     needs: list[Shape] = []
     for criterion in criteria:
         try:
-            outcome = criterion.evaluate(state)
+            outcome = judge_by_criterion(criterion, state)
             if outcome.factor is not None and not 0 < outcome.factor < math.inf:
                 raise SolveError(f"it gives the load factor {outcome.factor}")
             outcomes[criterion.name] = outcome

@@ -21,6 +21,8 @@ from orchestrator.models.beam.plan import make_beam_plan
 from orchestrator.models.beam.results_file import refuse_unknown_parameters
 from orchestrator.models.beam.rule_values import rule_values
 from orchestrator.models.beam.setup import BeamSetup
+from orchestrator.models.beam.table_checks import check_tables
+from orchestrator.models.beam.tables import read_tables
 from orchestrator.models.computation import SolverChoice
 from orchestrator.models.interface import Column, Given, Model, Plan, RuleValues, VersionFinder
 from orchestrator.models.keys import ModelKeys
@@ -44,21 +46,27 @@ class BeamModel(Model):
             analyses=analyses_of(keys.model),
             probability=keys.probability,
             source=source,
+            tables=read_tables(keys),
         )
         self.template_name = source.name if source else None
-        self.reads = {*self.parameters, "material"}
+        self.reads = {*self.parameters, "material", *self._setup.tables.names_read()}
         self.also_reads = {word for each in self._setup.user_criteria for word in each.function.words()}
-        self.reserved_columns = _possible_columns(keys.criteria)
+        self.reserved_columns = _possible_columns(keys.criteria) | self._setup.table_columns(FORCES).keys()
 
     def check(self, given: Given) -> None:
+        if self._setup.tables:
+            check_tables(self._setup, given)
         checks.check_given(self._name, self._setup, given)
+
+    def expression_names(self) -> dict[str, set[str]]:
+        return self._setup.tables.expression_names()
 
     def mistake(self, name: str, given: Given) -> str | None:
         return names.mistake(name, self._name, given.names)
 
     def columns(self, given: Given) -> dict[str, Column]:
         found = {}
-        for quantity in columns.quantities(given.names):
+        for quantity in columns.quantities(self._setup.described_by(given.names)):
             for method in self.methods:
                 unit = columns.QUANTITIES[quantity].unit
                 name = columns.column(quantity, method.name)
@@ -77,7 +85,7 @@ class BeamModel(Model):
             found[each.name] = Column(each.unit, shear_capacity=of_shear)
         for criterion in self._setup.evaluated(given.names):
             found |= {name: Column(unit) for name, unit in criterion.columns.items()}
-        return found
+        return found | self._setup.table_columns(given.names)
 
     def table_units(self) -> dict[str, str]:
         return {name: each.unit for name, each in self.parameters.items()} | {"material": ""}
@@ -97,9 +105,9 @@ class BeamModel(Model):
 
     def defaults(self, given: Given) -> dict[str, float]:
         beam_type = self._setup.beam_type
-        settled = {*given.names, *self.preset_values(given)}
+        settled = {*given.names, *self.preset_values(given), *self._setup.tables.replaced()}
         if "span" in beam_type.parameters:
-            settled |= _other_ways_of_loading(given.names)
+            settled |= _other_ways_of_loading(self._setup, given)
         found = {}
         for parameters in (beam_type.parameters, *(method.parameters for method in self.methods)):
             for name, parameter in parameters.items():
@@ -158,8 +166,11 @@ def _possible_columns(criteria: list[str]) -> set[str]:
     return found
 
 
-def _other_ways_of_loading(given: Collection[str]) -> set[str]:
+def _other_ways_of_loading(setup: BeamSetup, given: Given) -> set[str]:
     """Return the names of the ways to load a beam that the study does not use; all, if it mixes them."""
+    described = setup.described_by(given.names)
+    if setup.tables:  # Their expressions may read any name, so the supports alone decide.
+        described = {"span"} if "span" in described else described.difference(SPAN)
     ways = (RATIOS, FORCES, SPAN)
-    used = [way for way in ways if any(name in given for name in way)] or [RATIOS]
+    used = [way for way in ways if any(name in described for name in way)] or [RATIOS]
     return {name for way in ways if [way] != used for name in way}

@@ -6,6 +6,7 @@ import pandas as pd
 
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
+from orchestrator.fem.neighbours import shapes_without_neighbours
 from orchestrator.models.beam import export as exports
 from orchestrator.models.beam.cases import BeamCases, read_cases
 from orchestrator.models.beam.computation import BeamComputation
@@ -23,7 +24,10 @@ class BeamPlan(Plan):
     given: list[str]
 
     def dry_run(self) -> tuple[int, dict[int, str]]:
-        return len(self.checked.by_shape), {}
+        shapes = set(self.checked.by_shape)
+        for shape in self.checked.by_shape:
+            shapes.update(shapes_without_neighbours(shape).values())
+        return len(shapes), {}
 
     def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
         return BeamComputation(self, self.setup, self.checked, self.given, solver, cache, may_solve)

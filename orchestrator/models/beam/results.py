@@ -33,7 +33,7 @@ def crack_start(beam: Beam, outcome: Outcome) -> CrackStart | None:
     index = beam.shape.nearest(outcome.x)
     hole = beam.shape.stress_raisers[index]
     x, y = (outcome.x - hole.position) * beam.depth, (outcome.y - hole.offset) * beam.depth
-    return CrackStart(x, y, index + 1)
+    return CrackStart(x, y, beam.hole_number(index))
 
 
 def capacity_columns(
@@ -53,20 +53,31 @@ def _loads(beam: Beam, outcome: Outcome) -> list[float]:
     loads = (
         shear_capacity_kN(beam, outcome),
         factor if loading.forces_given else math.nan,
-        factor / 1000 if beam.member.is_whole_beam else math.nan,
+        factor / 1000 if beam.member.is_whole_beam and not loading.forces_given else math.nan,
     )
-    return [float(f"{load:.{_DIGITS}g}") for load in loads]
+    return [rounded(load) for load in loads]
+
+
+def rounded(load: float) -> float:
+    return float(f"{load:.{_DIGITS}g}")
 
 
 def _place(beam: Beam, outcome: Outcome) -> list[float]:
     """Return x, y, the angle and the hole at which the crack starts."""
     start = crack_start(beam, outcome)
     if start is None:
-        return [math.nan] * 4
-    x, y, hole = start
+        # A rule names a hole, but no point on it.
+        from_tables = beam.member.holes and beam.member.holes[0].number
+        hole = (
+            beam.hole_number(beam.shape.nearest(outcome.x))
+            if from_tables and outcome.x is not None
+            else math.nan
+        )
+        return [math.nan, math.nan, math.nan, hole]
+    x, y, number = start
     # At a notch's corner, only noise would be left to give the angle.
     angle = math.degrees(math.atan2(y, x)) if math.hypot(x, y) > 1e-6 * beam.depth else 0.0
-    return [round(x, 2) + 0.0, round(y, 2) + 0.0, round(angle % 360, 1), hole]
+    return [round(x, 2) + 0.0, round(y, 2) + 0.0, round(angle % 360, 1), number]
 
 
 def extra_columns(

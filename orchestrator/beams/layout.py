@@ -1,0 +1,218 @@
+"""Reads a beam whose supports, loads or holes are tables, and checks that they fit together."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from orchestrator.base.errors import InvalidCase
+from orchestrator.beams import holes, loading
+from orchestrator.beams.inputs import IncompleteCase, Inputs
+from orchestrator.beams.loading import FORCES, LONGEST_SPAN, Arrangement, Loading
+from orchestrator.beams.member import Hole, Member, Section, middle_of
+from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support, check_supports
+from orchestrator.beams.tables import LOAD_KEYS, SUPPORT_KEYS, BeamTables, in_table
+
+_ROUND_OFF = 1e-9  # relative to the depth, or to the largest reaction
+_NEAR_BEARING = 0.5  # depths between a hole and the bearing of a support
+
+
+def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrangement:
+    if tables.holes and not tables.supports and not inputs.stated("span"):
+        return _segment(inputs, section, tables)
+    if not tables and (forces := inputs.given(*loading.RATIOS, *FORCES)):
+        raise IncompleteCase(f"{forces[0]} is given, but a beam on supports gets its forces from its load")
+    member = _supported(inputs, section, tables)
+    loads = _read_loads(inputs, member, tables)
+    openings, spacing = _read_holes(inputs, section, tables)
+    _check_holes(member, openings)
+    notes = []
+
+    left = min([member.left, *(load.start for load in loads)])
+    right = max([member.right, *(load.end for load in loads)])
+    if (added := (member.left - left) + (right - member.right)) > _ROUND_OFF * section.depth:
+        notes.append(f"the beam is made {added:g} mm longer, to hold the bearing of a load at its end")
+    member = replace(member, left=left, right=right, holes=openings, loads=loads)
+
+    statics = member.statics
+    sizes = tuple(_size(load, section.depth) for load in loads)
+    shears = _shears(statics, openings)
+    notes += [*_pulling_supports(statics), *_forces_near_holes(member)]
+    if 0 in shears:
+        notes.append("V has no value at a hole where the shear force is 0")
+    forces_given = bool(tables.loads)
+    return Arrangement(
+        member, Loading(sizes, shears, forces_given, "; ".join(notes), statics.reactions), spacing
+    )
+
+
+def _segment(inputs: Inputs, section: Section, tables: BeamTables) -> Arrangement:
+    """The section forces are in the parameters or in the only hole, and act at the middle of the holes."""
+    first = tables.holes[0]
+    if len(tables.holes) == 1:
+        tables = replace(tables, holes=({"hole_position": 0.0, **first},))
+    openings, _ = _read_holes(inputs, section, tables)
+    middle = middle_of(openings)
+    centred = tuple(replace(hole, position=hole.position - middle) for hole in openings)
+    if any(name in first for name in FORCES):
+        inputs = Inputs(first, loading.PARAMETERS)
+    forces_given = any(inputs.stated(name) for name in FORCES)
+    return loading.segment(inputs, section, centred, forces_given)
+
+
+def _supported(inputs: Inputs, section: Section, tables: BeamTables) -> Member:
+    """Return the beam on its supports, without holes and loads."""
+    rows = tables.supports or ({"position": 0.0}, {"position": inputs.positive("span")})
+    supports = []
+    for number, row in enumerate(rows, 1):
+        with in_table("support", number):
+            own = Inputs(row, SUPPORT_KEYS)
+            supports.append(Support(own.number("position"), _bearing_length(own, inputs, section.depth)))
+    check_supports(tuple(supports))
+    from_left = sorted(supports, key=lambda support: support.position)
+    for before, after in pairwise(from_left):
+        if after.position - before.position <= (before.bearing_length + after.bearing_length) / 2:
+            raise InvalidCase(
+                f"the bearings of the supports at {before.position:g} and {after.position:g} mm overlap; "
+                "lengths are in mm"
+            )
+    first, last = from_left[0], from_left[-1]
+    left = first.position - _overhang(inputs, "overhang_left", first, section.depth)
+    right = last.position + _overhang(inputs, "overhang_right", last, section.depth)
+    if right - left > LONGEST_SPAN * section.depth:
+        raise InvalidCase(f"the beam is more than {LONGEST_SPAN} depths long")
+    return Member(section, left, right, tuple(supports))
+
+
+def _bearing_length(own: Inputs, inputs: Inputs, depth: float) -> float:
+    length = (own if own.stated("bearing_length") else inputs).positive("bearing_length")
+    if length < depth / 1000:
+        raise InvalidCase(f"bearing_length {length:g} must be at least depth / 1000")
+    return length
+
+
+def _overhang(inputs: Inputs, own_key: str, support: Support, depth: float) -> float:
+    key = own_key if inputs.stated(own_key) else "overhang"
+    overhang = inputs.number(key, max(depth, support.bearing_length) / 2)
+    if overhang < support.bearing_length / 2:
+        raise InvalidCase(
+            f"{key} {overhang:g} is less than half the bearing_length, {support.bearing_length / 2:g}"
+        )
+    return overhang
+
+
+def _read_loads(inputs: Inputs, member: Member, tables: BeamTables) -> tuple[PointLoad | LineLoad, ...]:
+    """Return the point loads, and then the line loads. Without [[load]] there is a point load of 1 N."""
+    depth = member.section.depth
+    if not tables.loads:
+        place = _place_on(member, inputs, "load_position")
+        return (PointLoad(1.0, place, _bearing_length(inputs, inputs, depth)),)
+    points, lines = [], []
+    for number, row in enumerate(tables.loads, 1):
+        own = Inputs(row, LOAD_KEYS)
+        with in_table("load", number):
+            if own.stated("uniform"):
+                lines.append(_line_load(own, member))
+            else:
+                place = _place_on(member, own, "position")
+                points.append(PointLoad(own.number("force"), place, _bearing_length(own, inputs, depth)))
+    if not any(load.force for load in points) and not any(load.intensity for load in lines):
+        raise InvalidCase("every load is zero")
+    return (*points, *lines)
+
+
+def _line_load(own: Inputs, member: Member) -> LineLoad:
+    positions = [support.position for support in member.supports]
+    start, end = (
+        _place_on(member, own, "start", min(positions)),
+        _place_on(member, own, "end", max(positions)),
+    )
+    if start >= end:
+        raise InvalidCase(f"start {start:g} is not left of end {end:g}")
+    if end - start < member.section.depth / 100:
+        raise InvalidCase(f"the load is only {end - start:g} mm long; lengths are in mm")
+    return LineLoad(own.number("uniform"), start, end)
+
+
+def _place_on(member: Member, inputs: Inputs, key: str, default: float | None = None) -> float:
+    place, slack = inputs.number(key, default), _ROUND_OFF * member.section.depth
+    if not member.left - slack <= place <= member.right + slack:
+        raise InvalidCase(
+            f"{key} {place:g} is off the beam, which runs from {member.left:g} to {member.right:g} mm"
+        )
+    return place
+
+
+def _size(load: PointLoad | LineLoad, depth: float) -> float:
+    """Return a load's number in the load vector, in N."""
+    return load.force if isinstance(load, PointLoad) else load.intensity * depth
+
+
+def _read_holes(inputs: Inputs, section: Section, tables: BeamTables) -> tuple[tuple[Hole, ...], float]:
+    """Return the holes from the left, and their spacing if they are a row."""
+    if not tables.holes:
+        row = holes.read_row(inputs, section)
+        return row.starting_at(inputs.number("hole_position")), row.spacing
+    found = []
+    for number, table in enumerate(tables.holes, 1):
+        with in_table("hole", number):
+            own = Inputs(table, holes.PARAMETERS | loading.PARAMETERS)
+            hole = holes.read_row(own, section).hole
+            found.append(replace(hole, position=own.number("hole_position"), number=number))
+    found.sort(key=lambda hole: hole.position)
+    for left, right in pairwise(found):
+        if left.gap(right) < holes.SMALLEST * section.depth:
+            first, second = sorted((left.number, right.number))
+            raise InvalidCase(
+                f"the holes {first} and {second} overlap or touch along the beam: one ends at "
+                f"{left.right:g} mm, and the other starts at {right.left:g} mm"
+            )
+    return tuple(found), 0.0
+
+
+def _check_holes(member: Member, openings: tuple[Hole, ...]) -> None:
+    depth = member.section.depth
+    for index, hole in enumerate(openings):
+        named = f"hole {hole.number or index + 1}, from {hole.left:g} to {hole.right:g} mm,"
+        if min(hole.left - member.left, member.right - hole.right) < holes.SMALLEST * depth:
+            raise InvalidCase(
+                f"{named} does not fit in the beam, which runs from {member.left:g} to {member.right:g} mm"
+            )
+        for support in member.supports:
+            if _clear(hole, support) < -_ROUND_OFF * depth:
+                raise InvalidCase(
+                    f"{named} lies over the support at {support.position:g} mm, "
+                    f"whose bearing is {support.bearing_length:g} mm long"
+                )
+
+
+def _clear(hole: Hole, force: Support | PointLoad) -> float:
+    """Return the distance along the beam between a hole and a bearing; it is negative if they overlap."""
+    return abs(force.position - hole.position) - (hole.length + force.bearing_length) / 2
+
+
+def _shears(statics: Statics, openings: tuple[Hole, ...]) -> tuple[float, ...]:
+    """Return V at the centre of each hole. Round-off must not decide on which side the rods go."""
+    noise = _ROUND_OFF * max(map(abs, statics.reactions))
+    shears = (statics.at(hole.position).V for hole in openings)
+    return tuple(shear if abs(shear) > noise else 0.0 for shear in shears)
+
+
+def _pulling_supports(statics: Statics) -> Iterator[str]:
+    noise = _ROUND_OFF * max(map(abs, statics.reactions))
+    for support, reaction in zip(statics.supports, statics.reactions, strict=True):
+        if reaction < -noise:
+            yield f"the support at {support.position:g} mm pulls, so it must hold the beam down"
+
+
+def _forces_near_holes(member: Member) -> Iterator[str]:
+    """No criterion looks at compression, and a bearing beside a hole can crush the timber first."""
+    failure = "crushing and buckling of the web are" if member.section.flanges else "crushing is"
+    points = [load for load in member.loads if isinstance(load, PointLoad) and load.force]
+    for index, hole in enumerate(member.holes):
+        name = f"hole {hole.number or index + 1}"
+        to_support = min((_clear(hole, support) for support in member.supports), default=math.inf)
+        if to_support < _NEAR_BEARING * member.section.depth:
+            yield f"{name} is less than half a depth from a support, and {failure} not checked"
+        if any(_clear(hole, load) < 0 for load in points):
+            yield f"a point load stands over {name}, and {failure} not checked"

@@ -1,0 +1,98 @@
+"""Judges a beam with several [[hole]] tables as a whole, and each of its holes.
+
+A hole's own result is that of its window in the real beam. Two things set the beam apart from single holes:
+the neighbours change the stresses in a window, and a Weibull criterion adds up the risks of all windows.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from orchestrator.beams.inputs import Inputs
+from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
+from orchestrator.criteria.method import Analysis, Criterion, Rule
+from orchestrator.fem.beam import Beam
+from orchestrator.fem.neighbours import beam_with_holes, shapes_without_neighbours
+from orchestrator.fem.shape import Shape
+
+_NOT_FOR_REINFORCED = Outcome(
+    None, note="no value, because this holds for plain glulam only; see holebeam check"
+)
+
+
+class HoleResult(NamedTuple):
+    """The load factors of one hole's window: in the real beam, and with its neighbours filled."""
+
+    own: float | None
+    alone: float | None = None
+
+    @property
+    def interaction(self) -> float | None:
+        """Below 1 if the neighbours raise the stresses."""
+        return self.own / self.alone if self.own and self.alone else None
+
+
+def hole_results(outcome: Outcome) -> list[HoleResult]:
+    """Return the result of each hole from the left, or nothing unless the beam has several [[hole]]."""
+    return [HoleResult(*each) for each in (outcome.extras or {}).get("holes", [])]
+
+
+def volume_effect(outcome: Outcome) -> float | None:
+    """Return the factor of the whole beam over that of its weakest hole."""
+    factors = [each.own for each in hole_results(outcome) if each.own]
+    return outcome.factor / min(factors) if outcome.factor and factors else None
+
+
+def judge_by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
+    def evaluate(judged: Beam) -> Outcome:
+        return _NOT_FOR_REINFORCED if judged.is_reinforced else rule.evaluate(judged, inputs)
+
+    whole = evaluate(beam)
+    if not beam.shape.windows:
+        return whole
+    return _with_holes(
+        whole, [HoleResult(evaluate(beam.at_hole(index)).factor) for index in beam.judged_holes]
+    )
+
+
+def judge_by_criterion(criterion: Criterion, state: Stressed) -> Outcome:
+    if not state.beam.shape.windows or isinstance(criterion, Analysis):
+        return criterion.evaluate(state)
+    indices, apart = state.beam.judged_holes, _without_neighbours(state)
+    states = [state, *(state.at_hole(index) for index in indices), *apart.values()]
+    whole, *outcomes = _evaluate_all(criterion, states)
+    own = outcomes[: len(indices)]
+    alone = dict(zip(apart, outcomes[len(indices) :], strict=True))
+    if criterion.weibull and whole.factor:
+        # The crack is most likely at the hole with the largest risk, which need not have the highest peak.
+        weakest = min((each for each in own if each.factor), key=lambda each: each.factor or 0.0)
+        whole = weakest._replace(factor=whole.factor)
+    return _with_holes(whole, [HoleResult(own[at].factor, alone.get(at, own[at]).factor) for at in indices])
+
+
+def _without_neighbours(state: Stressed) -> dict[int, Stressed]:
+    """Return, for each hole that has neighbours, the state in which it is judged without them."""
+    shapes = shapes_without_neighbours(state.beam.shape)
+    found: dict[int, Stressed] = {}
+    for (kept, shape), solved in zip(shapes.items(), state.variants([*shapes.values()]), strict=True):
+        apart = Stressed(
+            beam_with_holes(state.beam, kept, shape), solved.field, state.further, state.parameters
+        )
+        found |= {index: apart.at_hole(place) for place, index in enumerate(kept)}
+    return found
+
+
+def _evaluate_all(criterion: Criterion, states: Sequence[Stressed]) -> list[Outcome]:
+    """Ask for the further solves of all states at once."""
+    outcomes, needs = [], list[Shape]()
+    for state in states:
+        try:
+            outcomes.append(criterion.evaluate(state))
+        except NeedsSolves as request:
+            needs += request.shapes
+    if needs:
+        raise NeedsSolves(needs)
+    return outcomes
+
+
+def _with_holes(whole: Outcome, holes: list[HoleResult]) -> Outcome:
+    return whole._replace(extras={**(whole.extras or {}), "holes": holes})

@@ -281,9 +281,13 @@ def _lines(shape: Shape, hole: Hole, window: Interval) -> Iterator[Line]:
             marks[face] = _crossing(shape, shape.stress_raisers[0], y).spacing
             if y <= notch.level:
                 ends[0] = face
-        for start, end in zip(ends[::2], ends[1::2], strict=True):
-            if end <= window.start or start >= window.end:  # beyond a neighbouring hole
-                continue
-            start, end = max(start, left), min(end, right)
+        for start, end in _unbroken(ends, window, extent):
             points = _points(start, end, marks, shape.refinement)
             yield Line(points, y, height, start not in cut_ends, end not in cut_ends)
+
+
+def _unbroken(ends: list[float], window: Interval, extent: Interval) -> Iterator[Interval]:
+    """Pair the ends of a line's pieces. A piece beyond a neighbouring hole is left out."""
+    for start, end in zip(ends[::2], ends[1::2], strict=True):
+        if window.start < end and start < window.end:
+            yield Interval(max(start, extent.start), min(end, extent.end))

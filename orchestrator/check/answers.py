@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from orchestrator.check import reverse
+from orchestrator.check import governing, reverse
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.fracture import MEANING, fracture
 
@@ -42,6 +42,9 @@ def lightest_screws(beam: DesignBeam, hole: DesignHole) -> Answer:
 
 
 def pfm(beam: DesignBeam, hole: DesignHole) -> Answer:
+    if beam.combinations:
+        combination, _ = governing.largest_shear(beam.combinations, hole.opening)
+        beam = beam.under(combination)
     found = fracture(beam, hole)
 
     def load(factor: float | None) -> str:

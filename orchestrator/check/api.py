@@ -1,9 +1,6 @@
 """The design check from Python. The command `holebeam check` calls the same function."""
 
-import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,106 +8,16 @@ from typing import TYPE_CHECKING, Any
 from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.base.toml import about, as_toml_values
 from orchestrator.check import answers
-from orchestrator.check.answers import Answer
-from orchestrator.check.assessment import Assessment, assess
-from orchestrator.check.build import design_beam
-from orchestrator.check.design_beam import DesignBeam, DesignHole
+from orchestrator.check.one_beam import CheckResult, Question, check_file
 from orchestrator.check.outputs import write_outputs
-from orchestrator.check.record import as_json
-from orchestrator.check.result import DesignCheck, most_used
 from orchestrator.check.schema import beam_file, read_beam_file
-from orchestrator.check.sheet import as_fragment, as_html
-from orchestrator.check.terminal import as_text
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from orchestrator.check.schedule.summary import ScheduleResult
 
+__all__ = ["CheckResult", "beam_path", "check_beam"]
 
-@dataclass(repr=False)
-class CheckResult:
-    """The design check of one beam. `source` is its beam file, if it has one, and `files` were written."""
-
-    assessment: Assessment
-    answers: list[Answer]
-    source: Path | None
-    files: list[Path] = field(default_factory=list)
-
-    @property
-    def passed(self) -> bool:
-        """True only if every check of the chosen code was made and holds, and no unit is in doubt."""
-        return self.assessment.status == "holds"
-
-    @property
-    def verdict(self) -> str:
-        return self.assessment.verdict
-
-    @property
-    def notes(self) -> list[str]:
-        return self.assessment.notes
-
-    @property
-    def utilisation(self) -> float | None:
-        """The largest of the strength checks. A beam can fail below 1, on a geometric limit: see `passed`."""
-        return self._governing[1].utilisation if self._governing else None
-
-    @property
-    def governing(self) -> str | None:
-        """The check that has this utilisation, such as "Hole 1: Tension across the grain"."""
-        if self._governing is None:
-            return None
-        part, check = self._governing
-        return f"{part}: {check.title}"
-
-    @property
-    def combination(self) -> str | None:
-        """The combination of characteristic loads that gives this utilisation."""
-        if self._governing and (combination := self._governing[1].combination):
-            return combination.name
-        return None
-
-    @cached_property
-    def _governing(self) -> tuple[str, DesignCheck] | None:
-        worst = most_used(self.assessment.all_checks)
-        for part, checks in self.assessment.checks.items():
-            for check in checks:
-                if check is worst:
-                    return part, check
-        return None
-
-    @property
-    def checks(self) -> "pd.DataFrame":
-        """A row for each check, with the keys of the JSON's `checks` but for `steps`."""
-        import pandas as pd
-
-        table = pd.DataFrame(self.record["checks"]).drop(columns="steps")
-        return table.astype({"utilisation": float, "value": float, "bound": float})
-
-    @property
-    def json(self) -> str:
-        return as_json(self.assessment, self.answers)
-
-    @cached_property
-    def record(self) -> dict[str, Any]:
-        """The JSON as a dict."""
-        return dict(json.loads(self.json))
-
-    @cached_property
-    def sheet(self) -> str:
-        """The calculation sheet, as the text of an HTML file."""
-        return as_html(self.assessment, self.answers, self.source.name if self.source else None)
-
-    @property
-    def text(self) -> str:
-        """What the command prints."""
-        return as_text(self.assessment, self.answers)
-
-    def __repr__(self) -> str:
-        if self.utilisation is None:
-            return f"<CheckResult: {self.verdict}>"
-        return f"<CheckResult: {self.verdict} Utilisation {self.utilisation:.3f} ({self.governing})>"
-
-    def _repr_html_(self) -> str:
-        return as_fragment(self.assessment, self.answers)
+_SCHEDULES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 
 
 def check_beam(
@@ -122,47 +29,45 @@ def check_beam(
     lightest_screws: bool = False,
     pfm: bool = False,
     hole: int | None = None,
-) -> CheckResult:
-    """Check a beam file, the folder of a beam.toml, or a dict with the keys of a beam file.
+    sheets: bool = True,
+) -> "CheckResult | ScheduleResult":
+    """Check a beam file, the folder of a beam.toml, a dict with the keys of a beam file, or a schedule.
 
-    The sheet and the JSON are written only if the folder `out` is given. The other arguments are the options
-    of `holebeam check`. Bad input raises InputError. A beam that fails does not raise: look at `passed`.
+    Files are written only if the folder `out` is given. The other arguments are the options of
+    `holebeam check`. Bad input raises InputError. A beam that fails does not raise: look at `passed`.
     """
-    if isinstance(beam, Mapping):
-        source = None
-        with about("the beam"):
-            file = beam_file(as_toml_values(beam))
-    else:
-        source = beam_path(beam)
-        file = read_beam_file(source)
-    wanted = {
+    wanted: dict[Question, bool] = {
         answers.largest_hole: largest_hole,
         answers.where: where,
         answers.lightest_screws: lightest_screws,
         answers.pfm: pfm,
     }
     questions = [question for question, asked in wanted.items() if asked]
+    folder = None if out is None else Path(out)
+    if isinstance(beam, Mapping):
+        source = None
+        with about("the beam"):
+            file = beam_file(as_toml_values(beam))
+    elif (source := beam_path(beam)).suffix.lower() in _SCHEDULES:
+        # Imported here, because the check of one beam need not wait for pandas to load.
+        from orchestrator.check.schedule.run import check_schedule
+
+        if hole is not None:
+            raise InputError("--hole chooses a hole of one beam. Leave it out for a schedule.")
+        return check_schedule(source, folder, questions, sheets)
+    else:
+        file = read_beam_file(source)
     try:
-        design = design_beam(file)
-        assessment = assess(design)
-        holes = _chosen_holes(design, hole) if questions or hole is not None else []
-        found = [question(design, each) for each in holes for question in questions]
+        result = check_file(file, source, questions, hole)
     except InvalidCase as error:
         raise InputError(f"{source or 'the beam'}: {error}.") from None
-    files = [] if out is None else write_outputs(assessment, found, source, Path(out))
-    return CheckResult(assessment, found, source, files)
+    if folder and sheets:
+        stem = source.stem if source else "beam"
+        result.files = write_outputs(result.assessment, result.answers, source, folder, stem)
+    return result
 
 
 def beam_path(given: str | PathLike[str]) -> Path:
     """A folder stands for the beam.toml in it."""
     path = Path(given)
     return path / "beam.toml" if path.is_dir() else path
-
-
-def _chosen_holes(beam: DesignBeam, number: int | None) -> list[DesignHole]:
-    """Return the hole with this number, or without one all holes."""
-    holes = [hole for hole in beam.holes if number in (None, hole.number)]
-    if not holes:
-        missing = 1 if number is None else number
-        raise InvalidCase(f"there is no hole {missing}; the file has {len(beam.holes)}")
-    return holes

@@ -12,7 +12,7 @@ _ROW = "  {:<40} {:<24} {:>11}  {}"
 
 def as_text(assessment: Assessment, answers: list[Answer]) -> str:
     beam = assessment.beam
-    title = "".join(each if each.isprintable() else " " for each in beam.file.title or "")
+    title = words.printable(beam.file.title or "")
     lines = [*_wrapped(title), *_wrapped(words.beam_text(beam))]
     lines += _table(assessment)
     if any(check.advice for check in assessment.all_checks):

@@ -8,6 +8,11 @@ from orchestrator.check.result import DesignCheck
 ADVICE = "Rows marked as advice are not known to belong to the chosen code, and have no part in the verdict."
 
 
+def printable(text: str) -> str:
+    """Keep a user's text from moving the cursor of a terminal."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
 def ratio_text(check: DesignCheck) -> str:
     """A utilisation that fails is never rounded down to 1."""
     if check.utilisation is None:

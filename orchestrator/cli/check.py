@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
+_MOST_NAMED = 8
+
 
 def check(
-    beam: Annotated[Path, typer.Argument(help="The beam file, or the folder of a beam.toml.")],
+    beam: Annotated[Path, typer.Argument(help="A beam file or its folder, or a schedule as .csv or .xlsx.")],
     out: Annotated[
-        Path | None, typer.Option(help="Folder for the sheet and the JSON; by default out/ beside the file.")
+        Path | None, typer.Option(help="Folder for the sheets and summary; by default out/ beside the file.")
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print the JSON instead of the table.")] = False,
     largest_hole: Annotated[
@@ -29,8 +31,11 @@ def check(
         int | None,
         typer.Option(help="Ask those four of this hole alone, counted from 1; by default of each."),
     ] = None,
+    sheets: Annotated[
+        bool, typer.Option(help="Write each beam's sheet and JSON. A schedule's summary is always written.")
+    ] = True,
 ) -> None:
-    """Check one beam with holes by a design code. Exit 0 only if its checks are all made and hold."""
+    """Check a beam with holes, or a schedule, by a design code. Exit 0 only if every check holds."""
     from orchestrator.check.api import beam_path, check_beam
 
     result = check_beam(
@@ -41,7 +46,11 @@ def check(
         lightest_screws=lightest_screws,
         pfm=pfm,
         hole=hole,
+        sheets=sheets,
     )
     print((result.json if json else result.text).rstrip("\n"), flush=True)
-    print(f"Wrote {', '.join(map(str, result.files))}", file=sys.stderr)
+    if len(result.files) > _MOST_NAMED:
+        print(f"Wrote {len(result.files)} files. The last is {result.files[-1]}", file=sys.stderr)
+    elif result.files:
+        print(f"Wrote {', '.join(map(str, result.files))}", file=sys.stderr)
     raise typer.Exit(0 if result.passed else 1)

@@ -192,6 +192,7 @@ def test_loads_that_cannot_be_combined_are_refused(changes, reason):
 
 def test_the_largest_hole_holds_in_every_combination():
     tables = beam([0, 2000, 4000], [ROUND], permanent=3, imposed=10) | {"code": "enbr", "depth": 200}
+    tables["strengths"] = {"f_t90k": 0.3}
     answer = check_beam(tables, largest_hole=True).record["answers"][0]
     assert answer["obstacle"] == "Tension across the grain"
     for more, status in ((0, "holds"), (1, "fails")):

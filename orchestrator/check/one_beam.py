@@ -1,0 +1,130 @@
+"""The check of one beam, and its result."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from orchestrator.base.errors import InvalidCase
+from orchestrator.check.answers import Answer
+from orchestrator.check.assessment import Assessment, assess
+from orchestrator.check.build import design_beam
+from orchestrator.check.design_beam import DesignBeam, DesignHole
+from orchestrator.check.record import as_json
+from orchestrator.check.result import DesignCheck, most_used
+from orchestrator.check.schema import BeamFile
+from orchestrator.check.sheet import as_fragment, as_html
+from orchestrator.check.terminal import as_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Question = Callable[[DesignBeam, DesignHole], Answer]
+
+
+@dataclass(repr=False)
+class CheckResult:
+    """The design check of one beam. `source` is its beam file, if it has one, and `files` were written."""
+
+    assessment: Assessment
+    answers: list[Answer]
+    source: Path | None
+    files: list[Path] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        """True only if every check of the chosen code was made and holds, and no unit is in doubt."""
+        return self.assessment.status == "holds"
+
+    @property
+    def verdict(self) -> str:
+        return self.assessment.verdict
+
+    @property
+    def notes(self) -> list[str]:
+        return self.assessment.notes
+
+    @property
+    def utilisation(self) -> float | None:
+        """The largest of the strength checks. A beam can fail below 1, on a geometric limit: see `passed`."""
+        return self._governing[1].utilisation if self._governing else None
+
+    @property
+    def governing(self) -> str | None:
+        """The check that has this utilisation, such as "Hole 1: Tension across the grain"."""
+        if self._governing is None:
+            return None
+        part, check = self._governing
+        return f"{part}: {check.title}"
+
+    @property
+    def combination(self) -> str | None:
+        """The combination of characteristic loads that gives this utilisation."""
+        if self._governing and (combination := self._governing[1].combination):
+            return combination.name
+        return None
+
+    @cached_property
+    def _governing(self) -> tuple[str, DesignCheck] | None:
+        worst = most_used(self.assessment.all_checks)
+        for part, checks in self.assessment.checks.items():
+            for check in checks:
+                if check is worst:
+                    return part, check
+        return None
+
+    @property
+    def checks(self) -> "pd.DataFrame":
+        """A row for each check, with the keys of the JSON's `checks` but for `steps`."""
+        import pandas as pd
+
+        table = pd.DataFrame(self.record["checks"]).drop(columns="steps")
+        return table.astype({"utilisation": float, "value": float, "bound": float})
+
+    @property
+    def json(self) -> str:
+        return as_json(self.assessment, self.answers)
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """The JSON as a dict."""
+        return dict(json.loads(self.json))
+
+    @cached_property
+    def sheet(self) -> str:
+        """The calculation sheet, as the text of an HTML file."""
+        return as_html(self.assessment, self.answers, self.source.name if self.source else None)
+
+    @property
+    def text(self) -> str:
+        """What the command prints."""
+        return as_text(self.assessment, self.answers)
+
+    def __repr__(self) -> str:
+        if self.utilisation is None:
+            return f"<CheckResult: {self.verdict}>"
+        return f"<CheckResult: {self.verdict} Utilisation {self.utilisation:.3f} ({self.governing})>"
+
+    def _repr_html_(self) -> str:
+        return as_fragment(self.assessment, self.answers)
+
+
+def check_file(
+    file: BeamFile, source: Path | None, questions: list[Question], hole: int | None = None
+) -> CheckResult:
+    """Check a beam, and ask the questions of each hole or of one. Raise InvalidCase if it cannot be built."""
+    beam = design_beam(file)
+    assessment = assess(beam)
+    holes = _chosen_holes(beam, hole) if questions or hole is not None else []
+    return CheckResult(assessment, [question(beam, each) for each in holes for question in questions], source)
+
+
+def _chosen_holes(beam: DesignBeam, number: int | None) -> list[DesignHole]:
+    """Return the hole with this number, or without one all holes."""
+    holes = [hole for hole in beam.holes if number in (None, hole.number)]
+    if not holes:
+        missing = 1 if number is None else number
+        raise InvalidCase(f"there is no hole {missing}; the file has {len(beam.holes)}")
+    return holes

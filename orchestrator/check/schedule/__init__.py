@@ -1,0 +1,1 @@
+"""A schedule: many beams in one table, with a row for each hole."""

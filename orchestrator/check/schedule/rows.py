@@ -1,0 +1,140 @@
+"""Reads the rows of a schedule. A fault in one row stays with that row, and the others are read."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from orchestrator.base.errors import InputError
+from orchestrator.base.text import decode, read_bytes
+from orchestrator.base.units import conversion
+from orchestrator.check.schedule.columns import NAME, NUMBER, SWITCHES, TEXT, UNITS
+from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, unguard
+from orchestrator.tables.csv_rows import text_rows
+from orchestrator.tables.files import MAX_TABLE_BYTES
+from orchestrator.tables.layout import find_header, split_table
+from orchestrator.tables.names import Heading, Names
+from orchestrator.tables.numbers import Notation, parse_column, scaled
+from orchestrator.tables.workbook_rows import workbook_rows
+from surrogates.spelling import closest
+
+_ZIP = b"PK\x03\x04"
+_NAMES = Names(UNITS)
+_OWN_COLUMN = re.compile(r"(note|remark|comment).*|column_1", re.IGNORECASE)
+_YES, _NO = ("true", "yes", "1", "x", "wahr", "ja"), ("false", "no", "0", "falsch", "nein")
+
+
+@dataclass
+class ScheduleRow:
+    """The filled cells of a row by column, in mm, N and MPa. `place` is such as "line 4"."""
+
+    place: str
+    cells: dict[str, Any] = field(default_factory=dict)
+    fault: str = ""
+
+
+def read_rows(path: Path) -> tuple[list[ScheduleRow], list[str]]:
+    """Return the rows in their order, and the columns that were not read."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    if path.suffix.lower() == ".xls":
+        raise InputError(f"{path}: this is an old kind of workbook. Save it as .xlsx or .csv.")
+    word = "row" if data.startswith(_ZIP) else "line"
+    try:
+        if data.startswith(_ZIP):
+            return _parse(workbook_rows(data, _NAMES), "", word)
+        return _parse(*text_rows(decode(data, path), _NAMES), word)
+    except TableProblem as problem:
+        where = f", {word} {problem.line}" if problem.line else ""
+        raise InputError(f"{path}{where}: {problem}") from None
+
+
+def _parse(raw: list[Row], separator: str, word: str) -> tuple[list[ScheduleRow], list[str]]:
+    headings, body, broken = _split(raw, separator)
+    rows = {row.line: ScheduleRow(f"{word} {row.line}") for row in body}
+    columns = {at: [row.cells[at] for row in body] for at in headings}
+    quantities = [columns[at] for at, heading in headings.items() if UNITS.get(heading.name)]
+    notation = Notation(separator, quantities, list(columns.values()))
+    unread = []
+    for at, heading in headings.items():
+        if heading.name not in UNITS:
+            _refuse_unless_own(heading, columns[at])
+            unread.append(heading.text or "the first")
+        elif UNITS[heading.name] == TEXT:
+            _read_texts(heading.name, columns[at], rows)
+        else:
+            _read_numbers(heading, columns[at], rows, notation)
+    for row, fault in broken:
+        rows[row.line] = ScheduleRow(f"{word} {row.line}", fault=fault)
+        _read_texts(NAME, row.cells[:1], {row.line: rows[row.line]})
+    return [rows[line] for line in sorted(rows)], unread
+
+
+def _split(raw: list[Row], separator: str) -> tuple[dict[int, Heading], list[Row], list[tuple[Row, str]]]:
+    """Return the headings, the rows that fit them, and each other row with its fault.
+
+    A row with too few or too many cells is set aside only if its first cell names its beam.
+    """
+    index = find_header(raw, _NAMES)
+    names = [] if index is None else [_NAMES.heading(cell).name for cell in raw[index].cells]
+    if index is None or NAME not in names:
+        raise TableProblem(None, f"a schedule needs a header with the column '{NAME}', for the beams' names.")
+    broken: list[tuple[Row, str]] = []
+    while True:
+        try:
+            _, headings, body = split_table(list(raw), _NAMES, separator)
+            return headings, body, broken
+        except TableProblem as problem:
+            faulty = [row for row in raw[index + 1 :] if row.line == problem.line]
+            # A second header or a row of units says how to read other rows, so it cannot be set aside.
+            if not faulty or names[0] != NAME or not any(map(is_number, faulty[0].cells)):
+                raise
+            broken.append((faulty[0], str(problem)))
+            raw = [row for row in raw if row.line != problem.line]
+
+
+def _refuse_unless_own(heading: Heading, cells: list[Cell]) -> None:
+    """An unknown column with numbers, or with nearly the name of a key, could hold a load or a size."""
+    if _OWN_COLUMN.fullmatch(heading.name):
+        return
+    meant = closest(heading.name, UNITS)
+    if meant or any(is_number(cell) or str(cell)[:1].isdigit() for cell in cells):
+        guess = f"Did you mean '{meant}'? " if meant else ""
+        advice = "To keep a column of your own, begin its name with 'note'."
+        raise TableProblem(None, f"unknown column '{heading.text}'. {guess}{advice}")
+
+
+def _read_texts(name: str, cells: list[Cell], rows: dict[int, ScheduleRow]) -> None:
+    for row, cell in zip(rows.values(), cells, strict=True):
+        text = unguard(cell) if isinstance(cell, str) else f"{cell:.15g}"
+        if name in SWITCHES and text.lower() in (*_YES, *_NO):
+            row.cells[name] = text.lower() in _YES
+        elif text:
+            row.cells[name] = text
+
+
+def _read_numbers(
+    heading: Heading, cells: list[Cell], rows: dict[int, ScheduleRow], notation: Notation
+) -> None:
+    name, unit = heading.name, UNITS[heading.name]
+    factor = conversion(heading.unit.replace("\N{SUPERSCRIPT THREE}", "3"), unit) if heading.unit else 1.0
+    if factor is None:
+        wanted = "a pure number" if unit == NUMBER else unit
+        raise TableProblem(None, f"the unit of column '{heading.text}' cannot be converted to {wanted}.")
+    lines, cells = list(rows), list(cells)
+    while True:
+        try:
+            values = parse_column(name, cells, lines, notation, heading.unit or unit).tolist()
+            break
+        except TableProblem as problem:
+            if problem.line not in rows:
+                raise
+            rows[problem.line].fault = str(problem)
+            cells[lines.index(problem.line)] = ""
+    for row, cell, value in zip(rows.values(), cells, values, strict=True):
+        if cell in ("", "-"):
+            continue
+        if isinstance(value, str):
+            row.fault = f"{name} must be a number, not {value!r:.40}."
+        else:
+            number = float(scaled(value, factor))
+            row.cells[name] = int(number) if number.is_integer() else number

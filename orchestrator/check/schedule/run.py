@@ -1,0 +1,95 @@
+"""Checks every beam of a schedule, and writes the sheets and the summary."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from orchestrator.base.errors import InputError, InvalidCase
+from orchestrator.check.one_beam import CheckResult, Question, check_file
+from orchestrator.check.outputs import remove_outputs, write_outputs, writing_in
+from orchestrator.check.schedule.beams import hole_rows, rows_by_beam, tables_of
+from orchestrator.check.schedule.rows import ScheduleRow, read_rows
+from orchestrator.check.schedule.summary import INVALID, ScheduleResult, SummaryRow, summary_row
+from orchestrator.check.schema import beam_file
+from orchestrator.tables.files import write_table
+from surrogates.atomic import atomic_write
+
+_SUMMARY = "summary"
+_LONGEST_STEM = 60
+_WHOLE_NUMBER = re.compile(r"[1-9][0-9]{0,9}")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def check_schedule(source: Path, out: Path | None, questions: list[Question], sheets: bool) -> ScheduleResult:
+    """A fault in a row costs its beam. A fault in the whole table raises InputError."""
+    rows, unread = read_rows(source)
+    beams = rows_by_beam(rows)
+    if not beams:
+        raise InputError(f"{source}: the schedule has no beam. Add a row for each hole.")
+    if out and source.resolve() in [path.resolve() for path in _summary_files(out)]:
+        raise InputError(f"{source} would be overwritten. Name another folder with --out.")
+    notes = [f"These columns are not read: {', '.join(unread)}."] if unread else []
+    schedule = ScheduleResult(source, [], {}, notes)
+    for name, stem in file_stems(beams).items():
+        try:
+            result = _check(name, beams[name], questions, source)
+        except InputError as error:
+            schedule.rows.append(SummaryRow(name, INVALID, message=str(error)))
+            if out and sheets:  # A sheet from an earlier run may say that this beam holds.
+                remove_outputs(out, stem)
+            continue
+        if out and sheets:
+            result.files = write_outputs(result.assessment, result.answers, source, out, stem)
+        schedule.beams[name] = result
+        schedule.rows.append(summary_row(name, result, result.files[0].name if result.files else None))
+        schedule.files += result.files
+    if out:
+        schedule.files += _write_summary(schedule, out)
+    return schedule
+
+
+def _check(name: str, rows: list[ScheduleRow], questions: list[Question], source: Path) -> CheckResult:
+    tables = tables_of(name, rows)
+    try:
+        return check_file(beam_file(tables), source, questions if tables["hole"] else [])
+    except (InputError, InvalidCase) as error:
+        places = ", ".join(row.place for row in rows)
+        if len(rows) > 1:
+            places = (
+                ", ".join(f"hole {n} in {row.place}" for n, row in enumerate(hole_rows(rows), 1)) or places
+            )
+        ending = "" if str(error).endswith((".", "?")) else "."
+        raise InputError(f"{error}{ending} ({places})") from None
+
+
+def file_stems(names: Iterable[str]) -> dict[str, str]:
+    """Return a file name for each beam that any system allows, and that differs in more than letter case."""
+    stems, taken = {}, {_SUMMARY}
+    for name in names:
+        plain = re.sub(r"[^\w.-]+", "_", name)[:_LONGEST_STEM].strip("._-") or "beam"
+        if _WINDOWS_DEVICE.fullmatch(plain):
+            plain = f"beam_{plain}"
+        stem, count = plain, 1
+        while stem.casefold() in taken:
+            count += 1
+            stem = f"{plain}~{count}"
+        taken.add(stem.casefold())
+        stems[name] = stem
+    return stems
+
+
+def _summary_files(folder: Path) -> list[Path]:
+    return [folder / f"{_SUMMARY}.{suffix}" for suffix in ("csv", "xlsx", "html")]
+
+
+def _write_summary(schedule: ScheduleResult, folder: Path) -> list[Path]:
+    csv, workbook, page = _summary_files(folder)
+    table = schedule.summary
+    # A name such as 12 needs no mark that keeps it text.
+    table["beam"] = [int(name) if _WHOLE_NUMBER.fullmatch(name) else name for name in table["beam"]]
+    with writing_in(folder):
+        with atomic_write(page) as file:
+            file.write(schedule.page.encode(errors="replace"))
+        write_table(table, csv)
+        write_table(table, workbook)
+    return [csv, workbook, page]

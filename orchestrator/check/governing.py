@@ -14,7 +14,7 @@ _STEPS, _NEAR_THE_PEAK = 16, 0.98
 _ROUNDING = 1e-9
 
 
-class _Corner(NamedTuple):
+class _OuterCorner(NamedTuple):
     """A combination with the sizes of its V and M."""
 
     combination: Combination
@@ -46,13 +46,13 @@ def _corners(combinations: Combinations, V: NDArray, M: NDArray, over_k_mod: boo
     lies beyond the line that joins them.
     """
 
-    def farthest(a: float, b: float) -> _Corner:
+    def farthest(a: float, b: float) -> _OuterCorner:
         effects = np.array([a * V + b * M, a * V - b * M, b * M - a * V, -a * V - b * M])
         worst = combinations.worst(effects, over_k_mod)
         factors = np.array(worst.factors) / (worst.k_mod if over_k_mod else 1.0)
-        return _Corner(worst, abs(factors @ V), abs(factors @ M))
+        return _OuterCorner(worst, abs(factors @ V), abs(factors @ M))
 
-    def between(first: _Corner, last: _Corner) -> list[_Corner]:
+    def between(first: _OuterCorner, last: _OuterCorner) -> list[_OuterCorner]:
         a, b = last.M - first.M, first.V - last.V
         if a <= _ROUNDING * last.M or b <= _ROUNDING * first.V:
             return []

@@ -34,7 +34,7 @@ _PANEL_SIZES = ("panel_thickness", "panel_length", "panel_height")
 PANEL_KEYS = (*_PANEL_SIZES, "panel_f_tk", "panel_f_rk")
 
 
-class _Table(Strict):
+class _BeamFileTable(Strict):
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
 
@@ -47,12 +47,12 @@ class _Table(Strict):
             raise ValueError(f"{first[0]} and {second[0]} are both given; {cure}")
 
 
-class SupportTable(_Table):
+class SupportTable(_BeamFileTable):
     position: Place
     bearing_length: Length | None = None
 
 
-class LoadTable(_Table):
+class LoadTable(_BeamFileTable):
     """A load, positive downwards. With a `kind` it is characteristic, and without one a design load."""
 
     kind: Kind | None = None
@@ -77,17 +77,17 @@ class LoadTable(_Table):
         return self.uniform or self.force or 0.0
 
 
-class PermanentFactors(_Table):
+class PermanentFactors(_BeamFileTable):
     k_mod: KMod | None = None
 
 
-class VariableFactors(_Table):
+class VariableFactors(_BeamFileTable):
     psi_0: Annotated[float, Field(ge=0, le=1)] | None = None
     duration: Duration | None = None
     k_mod: KMod | None = None
 
 
-class Factors(_Table):
+class Factors(_BeamFileTable):
     """The factors that combine characteristic loads. The defaults are those that EN 1990 recommends."""
 
     gamma_G: Annotated[float, Field(ge=1, le=3)] = 1.35
@@ -100,7 +100,7 @@ class Factors(_Table):
     wind: VariableFactors = VariableFactors()
 
 
-class HoleTable(_Table):
+class HoleTable(_BeamFileTable):
     hole_position: Place | None = None
     hole_diameter: Length | None = None
     hole_length: Length | None = None
@@ -152,7 +152,7 @@ class HoleTable(_Table):
         return self
 
 
-class Strengths(_Table):
+class Strengths(_BeamFileTable):
     """Characteristic values that replace, or add to, those of the strength class."""
 
     f_mk: Strength | None = None
@@ -164,7 +164,7 @@ class Strengths(_Table):
     rho_k: Annotated[float, Field(ge=200, le=1000)] | None = None
 
 
-class BearingScrews(_Table):
+class BearingScrews(_BeamFileTable):
     diameter: Length
     core_diameter: Length
     length: Length
@@ -176,7 +176,7 @@ class BearingScrews(_Table):
     c_h: Annotated[float, Field(ge=1, le=1000)] | None = None
 
 
-class Layers(_Table):
+class Layers(_BeamFileTable):
     """Cross-laminated timber: the summed thicknesses of the layers along and across the beam."""
 
     along: Length
@@ -184,7 +184,7 @@ class Layers(_Table):
     f_vnetk: Strength | None = None
 
 
-class Screw(_Table):
+class Screw(_BeamFileTable):
     """A product that the search for the lightest screws may choose."""
 
     rod_diameter: Length
@@ -193,7 +193,7 @@ class Screw(_Table):
     lengths: list[Length] = Field(default=[], max_length=50)
 
 
-class BeamFile(_Table):
+class BeamFile(_BeamFileTable):
     format: Literal[1] = 1
     title: str | None = None
     project: str | None = None

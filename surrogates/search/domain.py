@@ -52,6 +52,11 @@ def fills_box(data: Data) -> bool:
     return bool(np.abs(np.corrcoef(columns) - np.eye(len(columns))).max() < _LARGEST_CORRELATION)
 
 
+def starts_near_zero(x: np.ndarray) -> bool:
+    """Tell whether an input is positive, but looks as if it was sampled from 0."""
+    return bool(0 < x.min() < (np.quantile(x, 0.2) - x.min()) / 3)
+
+
 def box_shares(inputs: int, most_corners: int, inner: int) -> np.ndarray:
     """Return the corners of the unit box, and points that crowd towards its edges; always the same."""
     rng = np.random.default_rng(0)

@@ -4,7 +4,7 @@ Their values come from a Gaussian process, so they are used only where that is b
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.stats import qmc
@@ -12,8 +12,8 @@ from scipy.stats import qmc
 from surrogates.cross_validation import score, split
 from surrogates.data import Data, varying
 from surrogates.gaussian_process.training import DEFAULT_POINTS, condition
-from surrogates.gaussian_process.tuning import Tuning, choose
-from surrogates.search.domain import box_shares, fills_box
+from surrogates.gaussian_process.tuning import Tuning, choose, tune
+from surrogates.search.domain import box_shares, fills_box, starts_near_zero
 from surrogates.spec import FitSpec
 
 FILL_POINTS, _MOST_CORNERS = 512, 64
@@ -71,12 +71,7 @@ def filler(data: Data, spec: FitSpec, formula_error: float) -> Filler | None:
     if formula_error < 1e-4:
         return None
     rows = data.without_repeats().sample(DEFAULT_POINTS // 2)
-    # Logarithms suit nearly every law that a formula can follow, and naming them halves the tuning time.
-    columns = varying(rows)
-    logs = [name for name, x in columns.items() if 0 < 2 * x.min() <= x.max()]
-    if rows.y.min() > 0:
-        logs.append(spec.target)
-    tuning, held_out = choose(rows, spec.model_copy(update={"log": logs})), np.empty(len(rows))
+    tuning, held_out = _tuning(rows, spec), np.empty(len(rows))
     for mask in split(rows, spec.model_copy(update={"folds": 20}), 20)[0]:
         process = condition(rows.take(~mask), tuning, len(rows))
         held_out[mask] = process.predict(rows.take(mask).columns, mask.sum())
@@ -86,3 +81,18 @@ def filler(data: Data, spec: FitSpec, formula_error: float) -> Filler | None:
     if error > (formula_error if is_smooth else 2 / 3 * formula_error):
         return None
     return Filler(tuning, 4 * formula_error)
+
+
+def _tuning(rows: Data, spec: FitSpec) -> Tuning:
+    """Logarithms suit nearly every law that a formula can follow. Naming them halves the time to tune."""
+    wide = {name: x for name, x in varying(rows).items() if 0 < 2 * x.min() <= x.max()}
+    doubtful = [name for name, x in wide.items() if starts_near_zero(x)]
+    logs = [name for name in wide if name not in doubtful]
+    if rows.y.min() > 0:
+        logs.append(spec.target)
+    best = choose(rows, spec.model_copy(update={"log": logs}))
+    for name in doubtful:
+        trial = tune(rows, replace(best, log_inputs=best.log_inputs | {name}))
+        if trial.likelihood > best.likelihood:
+            best = trial
+    return best

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from surrogates.expression import Expression
-from surrogates.search.domain import Columns, Domain
+from surrogates.search.domain import Columns, Domain, starts_near_zero
 from surrogates.search.monomial import Monomial
 from surrogates.search.terms import Factor, Term, is_logarithm, oddities, operations, simplest_terms
 
@@ -122,7 +122,7 @@ class Catalogue:
 
     def _has_pole(self, variables: Sequence[Monomial], points: Columns) -> np.ndarray:
         names = {name for variable in variables for name, _ in variable.powers}
-        near_zero = {name for name in names if _starts_near_zero(points[name])}
+        near_zero = {name for name in names if starts_near_zero(points[name])}
 
         def is_pole(factor: Factor) -> bool:
             if factor.base.text.startswith(("1 + ", "1 - ")):
@@ -133,7 +133,3 @@ class Catalogue:
 
         poles = np.array([False, *map(is_pole, self._factors)])
         return poles[self._rows].any(axis=1)
-
-
-def _starts_near_zero(x: np.ndarray) -> bool:
-    return bool(0 < x.min() < (np.quantile(x, 0.2) - x.min()) / 3)

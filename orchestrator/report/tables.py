@@ -12,7 +12,7 @@ from orchestrator.report.cases import figure
 from orchestrator.study.study import Study
 
 MOST_ROWS, _MOST_COLUMNS, _MOST_LEVELS = 30, 9, 8
-_LIBRARIES = ("holebeam", "gmsh", "scikit-fem", "numpy", "scipy", "pandas", "scikit-learn", "matplotlib")
+_LIBRARIES = ("holebeam", "gmsh", "numpy", "scipy", "pandas", "scikit-learn", "matplotlib")
 _METHODS = {"sobol": "a Sobol sequence", "lhs": "a Latin hypercube"}
 
 

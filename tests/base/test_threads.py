@@ -2,11 +2,11 @@ import os
 import subprocess
 import sys
 
+import holebeam
 import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-import holebeam
 import surrogates
 from orchestrator.base.threads import ONE_THREAD
 from orchestrator.pipeline import runner

@@ -1,4 +1,4 @@
-"""The built-in solver: scikit-fem and SciPy on the deck's own mesh, ties and forces.
+"""The built-in solver: SciPy's sparse solver on the deck's own mesh, ties and forces.
 
 It integrates and recovers stresses as CalculiX does for CPS6: three points per element, a linear
 extrapolation to the nodes, and the plain mean of the elements that meet there.
@@ -7,39 +7,40 @@ extrapolation to the nodes, and the plain mean of the elements that meet there.
 import numpy as np
 import scipy.sparse as sparse
 from scipy.sparse.linalg import splu
-from skfem import Basis, ElementTriP2, MeshTri2
 
-from orchestrator.base.arrays import Floats
+from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
-from orchestrator.fem.mesh import GAUSS_POINTS, Mesh
+from orchestrator.fem.mesh import GAUSS_POINTS, Mesh, jacobians, shape_gradients
 from orchestrator.fem.solution import Solution
 from orchestrator.fem.tractions import MeshedProblem
 
 _NODES = np.array([[0, 0], [2, 0], [0, 2], [1, 0], [1, 1], [0, 1]]) / 2
 _TO_NODES = np.c_[np.ones(6), _NODES] @ np.linalg.inv(np.c_[np.ones(3), GAUSS_POINTS])
+_HELD = -1  # in place of the number of an unknown
 
 
 def solve(problem: MeshedProblem) -> Solution:
     """Solve every load of the problem with one factorisation."""
     mesh = problem.mesh
-    basis = Basis(
-        MeshTri2(np.ascontiguousarray(mesh.nodes.T), np.ascontiguousarray(mesh.elements.T)),
-        ElementTriP2(),
-        quadrature=(GAUSS_POINTS.T, np.full(3, 1 / 6)),
-    )
     elasticity = np.array([layer.stiffness.matrix() for layer in problem.layers])[mesh.layer]
     thickness = np.array([layer.thickness for layer in problem.layers])[mesh.layer]
-    strain = _strain_operator(basis)
+    strain = _strain_operator(mesh)
     stress_operator = elasticity[:, None] @ strain
-    volume = basis.dx * thickness[:, None]
+    volume = jacobians(mesh, GAUSS_POINTS) * thickness[:, None] / 6
 
-    to_nodes = _from_free(problem)
-    stiffness = to_nodes.T @ _stiffness(mesh, strain, stress_operator * volume[..., None, None]) @ to_nodes
+    unknowns = _number_unknowns(problem)
+    to_nodes = _to_nodes(unknowns.ravel())
+    stiffness = _stiffness(unknowns[mesh.elements], strain, stress_operator * volume[..., None, None])
     if problem.rods:
         stiffness = _with_rods(problem, stiffness, to_nodes)
     try:
         factors = splu(
-            stiffness.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            stiffness.tocsc(),
+            "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            relax=1,  # SuperLU's defaults for these two suit denser matrices, and take a quarter longer
+            panel_size=2,
+            options={"SymmetricMode": True},
         )
     except RuntimeError as error:
         raise SolveError(f"the stiffness matrix is singular ({error})") from error
@@ -47,12 +48,12 @@ def solve(problem: MeshedProblem) -> Solution:
     solved = factors.solve(np.pad(forces, ((0, stiffness.shape[0] - len(forces)), (0, 0))))
     timber, *rods, _ = np.split(solved, np.cumsum([len(forces), *(len(rod.points) for rod in problem.rods)]))
     displacement = (to_nodes @ timber).T.reshape(problem.forces.shape)
-    stress = np.array([_nodal_stress(mesh, stress_operator, u) for u in displacement])
+    stress = _nodal_stress(mesh, stress_operator, displacement)
     return Solution(displacement, stress, tuple(rod.T for rod in rods))
 
 
 def _with_rods(
-    problem: MeshedProblem, timber: sparse.csr_array, to_nodes: sparse.csr_array
+    problem: MeshedProblem, timber: sparse.csc_array, to_nodes: sparse.csr_array
 ) -> sparse.csr_array:
     """Return the stiffness with the rods' displacements as further unknowns."""
     links, along, bond = [], [], []
@@ -68,36 +69,57 @@ def _with_rods(
     return sparse.block_diag([timber, *links]) + slip.T @ sparse.diags_array(bond) @ slip
 
 
-def _strain_operator(basis: Basis) -> Floats:
+def _strain_operator(mesh: Mesh) -> Floats:
     """Return B, (elements, points, 3, 12): the strains from an element's x and y displacements in turn."""
-    by_x, by_y = np.array([function[0].grad for function in basis.basis]).transpose(1, 2, 3, 0)
+    by_r, by_s = shape_gradients(GAUSS_POINTS).transpose(1, 0, 2)
+    x, y = mesh.nodes[mesh.elements].transpose(2, 0, 1)
+    # The chain rule, with the inverse of the Jacobian matrix written out.
+    jacobian = jacobians(mesh, GAUSS_POINTS)
+    r_by_x, s_by_x = y @ by_s.T / jacobian, -y @ by_r.T / jacobian
+    r_by_y, s_by_y = -x @ by_s.T / jacobian, x @ by_r.T / jacobian
+    by_x = r_by_x[..., None] * by_r + s_by_x[..., None] * by_s
+    by_y = r_by_y[..., None] * by_r + s_by_y[..., None] * by_s
     operator = np.zeros((*by_x.shape[:2], 3, 6, 2))
     operator[:, :, 0, :, 0] = operator[:, :, 2, :, 1] = by_x
     operator[:, :, 1, :, 1] = operator[:, :, 2, :, 0] = by_y
     return operator.reshape(*by_x.shape[:2], 3, 12)
 
 
-def _stiffness(mesh: Mesh, strain: Floats, weighted_stress: Floats) -> sparse.csr_array:
-    """Return the sum of B^T D B dV, with each node's two displacements side by side."""
-    count = len(mesh.elements)
-    blocks = strain.reshape(count, 9, 12).transpose(0, 2, 1) @ weighted_stress.reshape(count, 9, 12)
-    unknowns = (2 * mesh.elements[..., None] + (0, 1)).reshape(count, 12).astype(np.int32)
-    places = np.repeat(unknowns, 12, axis=1).ravel(), np.tile(unknowns, 12).ravel()
-    return sparse.coo_array((blocks.ravel(), places)).tocsr()
-
-
-def _from_free(problem: MeshedProblem) -> sparse.csr_array:
-    """Return the map from the displacements that are neither held nor tied to those of all nodes."""
-    leader = np.arange(problem.mesh.nodes.size).reshape(-1, 2)
+def _number_unknowns(problem: MeshedProblem) -> Integers:
+    """Return the unknown of each displacement, (nodes, 2). A tied node shares those of its leader."""
     follows, leads = problem.mesh.ties.T
-    leader[follows] = leader[leads]
-    free = np.setdiff1d(leader, [2 * node + direction for node, direction in problem.held])
-    return sparse.eye_array(leader.size, format="csr")[leader.ravel()][:, free]
+    node, direction = np.array(problem.held).T
+    free = np.ones(problem.mesh.nodes.shape, dtype=bool)
+    free[follows] = free[node, direction] = False
+    unknowns = np.full(free.shape, _HELD)
+    unknowns[free] = np.arange(free.sum())
+    unknowns[follows] = unknowns[leads]
+    return unknowns
+
+
+def _to_nodes(unknowns: Integers) -> sparse.csr_array:
+    """Return the map from the unknowns to the displacements of all nodes."""
+    moving = np.flatnonzero(unknowns != _HELD)
+    size = len(unknowns), unknowns.max() + 1
+    return sparse.csr_array((np.ones(len(moving)), (moving, unknowns[moving])), size)
+
+
+def _stiffness(unknowns: Integers, strain: Floats, weighted_stress: Floats) -> sparse.csc_array:
+    """Return the sum of B^T D B dV over the elements, whose unknowns are (elements, 6, 2)."""
+    count = len(unknowns)
+    blocks = strain.reshape(count, 9, 12).transpose(0, 2, 1) @ weighted_stress.reshape(count, 9, 12)
+    numbers = unknowns.reshape(count, 12).astype(np.int32)
+    rows, columns = np.repeat(numbers, 12, axis=1).ravel(), np.tile(numbers, 12).ravel()
+    moving = (rows != _HELD) & (columns != _HELD)
+    return sparse.csc_array((blocks.ravel()[moving], (rows[moving], columns[moving])))
 
 
 def _nodal_stress(mesh: Mesh, stress_operator: Floats, displacement: Floats) -> Floats:
-    at_points = stress_operator @ displacement[mesh.elements].reshape(-1, 1, 12, 1)
-    at_nodes = _TO_NODES @ at_points[..., 0]
+    """Return the stresses (loads, nodes, 3) from the displacements (loads, nodes, 2)."""
+    count, loads = len(mesh.elements), len(displacement)
+    of_elements = displacement[:, mesh.elements].reshape(loads, count, 12).transpose(1, 2, 0)
+    at_points = stress_operator.reshape(count, 9, 12) @ of_elements
+    at_nodes = _TO_NODES @ at_points.reshape(count, 3, 3 * loads)
     nodes = mesh.elements.ravel()
-    sums = [np.bincount(nodes, component.ravel()) for component in at_nodes.transpose(2, 0, 1)]
-    return np.column_stack(sums) / np.bincount(nodes)[:, None]
+    sums = np.array([np.bincount(nodes, each) for each in at_nodes.reshape(len(nodes), -1).T])
+    return (sums / np.bincount(nodes)).reshape(3, loads, -1).transpose(1, 2, 0).copy()

@@ -1,14 +1,21 @@
 """Times `holebeam run`, as a user types it and from an empty store, against baseline.py on the same cores.
 
-Usage: python benchmarks/throughput.py [grid] [shapes] [workers] [growth]
+Usage: python benchmarks/throughput.py [grid] [shapes] [busy] [rerun] [workers] [growth]
+
+With no part named it runs the first four, in under five minutes. The machine must be quiet.
 """
 
+import compileall
 import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +23,9 @@ import pandas as pd
 import psutil
 from baseline import pfm_kN
 
+from orchestrator.base.threads import ONE_THREAD
+
+ROOT = Path(__file__).resolve().parent.parent
 CORES = 2
 SAMPLE = 40  # cases on which the baseline is timed
 
@@ -53,29 +63,47 @@ class Timing(NamedTuple):
     results: pd.DataFrame
 
 
+def timed_run(folder: Path, *options: str, threads: dict[str, str] | None = None) -> Timing:
+    """Run the study in a folder. Of the thread variables, only those in `threads` are set."""
+    command = [sys.executable, "-m", "orchestrator.cli", "run", str(folder), *options]
+    environment = {name: value for name, value in os.environ.items() if name not in ONE_THREAD}
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(
+        command, env=environment | (threads or {}), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    while process.poll() is None:
+        peak = max(peak, process.memory_info().rss)
+        time.sleep(0.02)
+    seconds = time.perf_counter() - start
+    if process.returncode:
+        raise SystemExit(f"holebeam run ended with status {process.returncode}")
+    return Timing(seconds, peak / 1e6, pd.read_csv(folder / "out" / "results.csv", low_memory=False))
+
+
 def holebeam(study: str, solver: str, jobs: int = CORES) -> Timing:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(study)
-        command = [
-            sys.executable,
-            "-m",
-            "orchestrator.cli",
-            "run",
-            folder,
-            "--solver",
-            solver,
-            "--jobs",
-            str(jobs),
-        ]
-        start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.02)
-        seconds = time.perf_counter() - start
-        if process.returncode:
-            raise SystemExit(f"holebeam run ended with status {process.returncode}")
-        return Timing(seconds, peak / 1e6, pd.read_csv(Path(folder, "out", "results.csv"), low_memory=False))
+        return timed_run(Path(folder), "--solver", solver, "--jobs", str(jobs))
+
+
+@cache
+def example_folder() -> tempfile.TemporaryDirectory[str]:
+    """A copy of round-holes, which stays until the end so that `rerun` can use the run of `busy`."""
+    folder = tempfile.TemporaryDirectory()
+    without_output = shutil.ignore_patterns("out")
+    shutil.copytree(ROOT / "runs" / "round-holes", folder.name, ignore=without_output, dirs_exist_ok=True)
+    return folder
+
+
+@contextmanager
+def busy_processes() -> Iterator[None]:
+    processes = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(CORES)]
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
 
 
 def baseline_seconds(results: pd.DataFrame) -> float:
@@ -107,6 +135,27 @@ def different_shapes() -> None:
         print(f"  {solver}: {ours.seconds:.1f} s, {baseline / ours.seconds:.2f} times the baseline")
 
 
+def busy_machine() -> None:
+    print("round-holes beside two busy processes")
+    folder, seconds = Path(example_folder().name), []
+    with busy_processes():
+        for threads in (ONE_THREAD, None):
+            shutil.rmtree(folder / "out", ignore_errors=True)
+            seconds.append(timed_run(folder, threads=threads).seconds)
+    limited, plain = seconds
+    print(f"  {plain:.1f} s, and {limited:.1f} s with the thread variables at 1: {plain / limited:.2f} times")
+
+
+def unchanged_rerun() -> None:
+    print("An unchanged rerun of round-holes against --dry-run, the best of three")
+    folder = Path(example_folder().name)
+    if not (folder / "out").exists():
+        timed_run(folder)
+    rerun = min(timed_run(folder).seconds for _ in range(3))
+    dry_run = min(timed_run(folder, "--dry-run").seconds for _ in range(3))
+    print(f"  {rerun:.1f} s and {dry_run:.1f} s, {rerun / dry_run:.2f} times")
+
+
 def workers() -> None:
     print("Two workers against one, each case its own shape")
     for solver, cases in (("builtin", 200), ("builtin", 800), ("calculix", 200)):
@@ -122,11 +171,17 @@ def growth() -> None:
     print(f"  the coordinator's peak: {many.megabytes:.0f} MB")
 
 
-PARTS = {"grid": shared_shapes, "shapes": different_shapes, "workers": workers, "growth": growth}
+USUAL = {"grid": shared_shapes, "shapes": different_shapes, "busy": busy_machine, "rerun": unchanged_rerun}
+PARTS = USUAL | {"workers": workers, "growth": growth}
 
 if __name__ == "__main__":
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        raise SystemExit(f"There is no part {min(unknown)}. The parts are: {', '.join(PARTS)}.")
+    os.environ.update(ONE_THREAD)  # for the baseline
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
-    for name in sys.argv[1:] or PARTS:
+    # An installation compiles the source, so a user does not wait for that either.
+    for package in ("orchestrator", "surrogates"):
+        compileall.compile_dir(ROOT / package, quiet=1)
+    for name in sys.argv[1:] or USUAL:
         PARTS[name]()

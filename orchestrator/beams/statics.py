@@ -10,8 +10,6 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from scipy.linalg import solve_banded
-
 from orchestrator.base.errors import InvalidCase
 
 _SAME_PLACE = 1e-9  # relative to the position
@@ -119,6 +117,8 @@ def support_moments(supports: list[float], loads: list[PointLoad]) -> list[float
                 known[right] -= load.force * a * (span**2 - a**2) / span
     if len(spans) == 1:
         return known
+    from scipy.linalg import solve_banded  # It is slow to import, and most beams have one span.
+
     above = [0.0, 0.0, *spans[1:]]
     diagonal = [1.0, *(2 * (left + right) for left, right in pairwise(spans)), 1.0]
     below = [*spans[:-1], 0.0, 0.0]

@@ -1,7 +1,6 @@
 """The criteria's measures of stress at the nodes, so that a viewer can show where a beam is weakest."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from orchestrator.base.arrays import Floats
 from orchestrator.criteria.base import Stressed
@@ -21,6 +20,8 @@ def local_alpha(state: Stressed, *, shear: bool = True) -> Floats:
 
 def averaged_alpha(state: Stressed) -> Floats:
     """Return the effective stress of glulam from averaged stresses, at the sample nearest to each node."""
+    from scipy.spatial import KDTree  # It is slow to import, and a run does not need it.
+
     averaged = averaged_stress(state)
     samples = KDTree(np.column_stack([averaged.lines.x, averaged.lines.y]))
     _, nearest = samples.query(state.field.nodes)

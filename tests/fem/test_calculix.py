@@ -82,3 +82,12 @@ def test_a_huge_power_in_a_template_is_refused_at_once():
     assert render((("t", "** {{ 2**10 }}"),), {}) == "** 1024"
     with pytest.raises(SolveError, match="out of range"):
         render((("t", "** {{ 9**(9**9) }}"),), {})
+
+
+def test_plane_strain_serves_the_shipped_deck_and_a_users_copy_stays_in_plane_stress(tmp_path):
+    shipped = solve(tmp_path / "shipped")
+    copy = solve(tmp_path / "copy", "*HEADING", "** My copy\n*HEADING")
+    assert "TYPE=CPE6" in (tmp_path / "shipped" / "job.inp").read_text()
+    assert "TYPE=CPS6" in (tmp_path / "copy" / "job.inp").read_text()
+    # The .frd file has six digits.
+    assert shipped.stress == pytest.approx(copy.stress, rel=2e-5, abs=1e-8)

@@ -53,6 +53,8 @@ def shipped_templates(name: str) -> Templates:
 
 def card_value(value: Any) -> Any:
     """Format one value for a deck. CalculiX reads 20 characters of a field and silently drops the rest."""
+    if type(value) is int:  # most of a mesh
+        return value
     if isinstance(value, float | np.floating):
         if not math.isfinite(value):
             raise SolveError(f"the template would write the number {value}")
@@ -90,7 +92,7 @@ def render(templates: Templates, variables: dict[str, Any]) -> str:
         text = _compiled(templates).render(variables)
     except (TemplateError, ArithmeticError, TypeError, ValueError) as error:
         raise SolveError(f"template {templates[0][0]}: {error}") from error
-    if not _is_shipped(templates):
+    if not is_shipped(templates):
         check_cards(Deck(text))
     return text
 
@@ -188,7 +190,7 @@ def _compiled(templates: Templates) -> Template:
 
 
 @lru_cache(maxsize=8)
-def _is_shipped(templates: Templates) -> bool:
+def is_shipped(templates: Templates) -> bool:
     name = templates[0][0]
     return (resources.files("orchestrator.templates") / name).is_file() and templates == shipped_templates(
         name

@@ -8,7 +8,7 @@ import numpy as np
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import Crash, SolveError
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.deck.render import Templates, render
+from orchestrator.ccx.deck.render import Templates, is_shipped, render
 from orchestrator.ccx.frd.file import FrdError, FrdFile
 from orchestrator.ccx.run import DECK, LOG, RESULTS, finished_before, read_log, run_ccx
 from orchestrator.ccx.warnings.judge import judge_warnings
@@ -18,7 +18,7 @@ from orchestrator.fem.tractions import MeshedProblem
 
 
 def solve(problem: MeshedProblem, templates: Templates, program: str, folder: Path) -> Solution:
-    text = render(templates, beam_variables(problem)).encode()
+    text = deck_text(problem, templates).encode()
     if finished_before(folder, text):
         with contextlib.suppress(SolveError):
             return _read(problem, folder, text)
@@ -27,6 +27,16 @@ def solve(problem: MeshedProblem, templates: Templates, program: str, folder: Pa
     (folder / DECK).write_bytes(text)
     run_ccx(program, folder)
     return _read(problem, folder, text)
+
+
+def deck_text(problem: MeshedProblem, templates: Templates) -> str:
+    """Return the deck to solve.
+
+    The shipped materials have no Poisson ratio out of the plane, so plane strain gives the very same
+    stresses as plane stress, with half as many equations in CalculiX. A user's materials may have one.
+    """
+    text = render(templates, beam_variables(problem))
+    return text.replace("TYPE=CPS6", "TYPE=CPE6") if is_shipped(templates) else text
 
 
 def _read(problem: MeshedProblem, folder: Path, text: bytes) -> Solution:

@@ -49,7 +49,7 @@ class GrainLines:
 
         # All lines lie end to end on one axis, a unit apart, so that one search serves them all.
         self._along = np.concatenate([[0], np.cumsum(np.where(step > 0, step, 1))[:-1]])
-        values = field.at(np.column_stack([x, y]))[..., 1:].transpose(0, 2, 1)
+        values = np.ascontiguousarray(field.at(np.column_stack([x, y]))[..., 1:].transpose(0, 2, 1))
         rise = np.diff(values, append=values[..., -1:])
         pieces = (values + rise / 2) * step
         integral = np.cumsum(pieces, axis=-1) - pieces

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from orchestrator.check import governing, reverse
+from orchestrator.check import reverse
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.fracture import MEANING, fracture
+from orchestrator.check.fracture import MEANING, Solved, fracture
 
 
 class Answer(NamedTuple):
@@ -41,20 +41,22 @@ def lightest_screws(beam: DesignBeam, hole: DesignHole) -> Answer:
     return Answer("lightest_screws", hole, f"{text} Tried: {found.source}.", found._asdict())
 
 
-def pfm(beam: DesignBeam, hole: DesignHole) -> Answer:
-    if beam.combinations:
-        combination, _ = governing.largest_shear(beam.combinations, hole.opening)
-        beam = beam.under(combination)
-    found = fracture(beam, hole)
+def pfm(beam: DesignBeam, hole: DesignHole, solved: Solved | None = None) -> Answer:
+    found = fracture(beam, hole, solved)
 
     def load(factor: float | None) -> str:
         if factor is None:
             return "no value"
-        shear = factor * abs(hole.at_centre.V) / 1000
+        shear = factor * found.V / 1000
         return f"{factor:.2f} times the loads" + (f" (V = {shear:.1f} kN)" if shear >= 0.05 else "")
 
-    text = f"Cracking by pfm: {load(found.load_factor_pfm)}. "
-    text += f"By the code at f_t90k: {load(found.load_factor_code)}."
+    text = f"The loads are {found.combination}. " if found.combination else ""
+    place = "in the beam as it is" if beam.loads else "of this hole alone"
+    text += f"Cracking by pfm, {place}: {load(found.load_factor_pfm)}. "
+    if found.load_factor_pfm_beam and len(beam.holes) > 1:
+        text += f"At any of its holes: {found.load_factor_pfm_beam:.2f} times the loads. "
+    bare = ", without the reinforcement" if hole.rods or hole.panels else ""
+    text += f"By the code at f_t90k{bare}: {load(found.load_factor_code)}."
     if found.message:
         text += f" The solve says: {found.message.rstrip('.')}."
     return Answer("pfm", hole, f"{text} {MEANING}", found._asdict())

@@ -1,6 +1,7 @@
 """The design check from Python. The command `holebeam check` calls the same function."""
 
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,7 +41,7 @@ def check_beam(
         answers.largest_hole: largest_hole,
         answers.where: where,
         answers.lightest_screws: lightest_screws,
-        answers.pfm: pfm,
+        partial(answers.pfm, solved={}): pfm,
     }
     questions = [question for question, asked in wanted.items() if asked]
     folder = None if out is None else Path(out)

@@ -39,6 +39,13 @@ def for_hole(combinations: Combinations, hole: Hole) -> list[Combination]:
     return list(dict.fromkeys(found))
 
 
+def at_edges_without_k_mod(combinations: Combinations, hole: Hole) -> list[Combination]:
+    """Return the combinations in which a |V| + b |M| at an edge of the hole is largest, whatever k_mod."""
+    edges = [combinations.forces(x) for x in (hole.left, hole.right)]
+    pairs = [(V, edge.M) for edge in edges for V in (edge.V_left, edge.V_right)]
+    return [each for V, M in pairs for each in _corners(combinations, V, M, over_k_mod=False)]
+
+
 def _corners(combinations: Combinations, V: NDArray, M: NDArray, over_k_mod: bool) -> list[Combination]:
     """Return the outer corners of all combinations, drawn as points (|V|, |M|).
 

@@ -25,7 +25,7 @@ def check(
         bool, typer.Option("--lightest-screws", help="Find the lightest vertical screws that suffice.")
     ] = False,
     pfm: Annotated[
-        bool, typer.Option("--pfm", help="Solve for the mean cracking load, unreinforced, beside the code's.")
+        bool, typer.Option("--pfm", help="Solve the beam as it is for each hole's mean cracking load.")
     ] = False,
     hole: Annotated[
         int | None,

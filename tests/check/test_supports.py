@@ -105,3 +105,23 @@ def test_the_sheet_names_project_author_date_and_clause(tmp_path):
     assert result.passed
     for part in ("&lt;b&gt;A &amp; B", "2026-03-01", "NA.6.7", "NA.6.8.4", "1.5 snow", "deflection"):
         assert part in result.sheet
+
+
+def test_pfm_solves_the_whole_beam_under_a_named_combination():
+    """An independent implementation gives 1.516 for this beam under 20 N/mm."""
+    holes = [
+        {"hole_position": 4900, "hole_diameter": 180},
+        {
+            "hole_position": 7300,
+            "hole_length": 300,
+            "hole_height": 150,
+            "corner_radius": 25,
+            "hole_offset": 40,
+        },
+    ]
+    loads = [{"kind": "permanent", "uniform": 8 / 1.35}, {"kind": "snow", "uniform": 8}]
+    result = check_beam(BEAM | {"overhang": 300, "load": loads, "hole": holes}, pfm=True)
+    first, second = result.record["answers"]
+    assert first["combination"] == second["combination"] == "1.35 permanent + 1.5 snow"
+    assert first["load_factor_pfm_beam"] == pytest.approx(1.516, rel=0.015)
+    assert first["load_factor_pfm"] > second["load_factor_pfm"] > first["load_factor_pfm_beam"]

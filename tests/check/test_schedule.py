@@ -89,6 +89,13 @@ def test_a_bad_row_costs_only_its_beam(schedule, rows, reason):
     assert not result.passed
 
 
+def test_names_that_look_alike_do_not_split_a_beam_in_silence(schedule):
+    second = GOOD.replace("1500", "1700")
+    result = schedule(HEADER, f"B 1,{GOOD}", f"B\N{NO-BREAK SPACE}1,{second}", f"b 1,{GOOD}")
+    assert result.summary.status.tolist() == ["fails", "holds"]
+    assert "SEPARATE beams: B 1, b 1" in result.text
+
+
 def test_a_beam_without_a_name_is_not_merged_into_another(schedule):
     result = schedule(HEADER, f"A,{GOOD}", f",{GOOD}")
     assert [(row.beam, row.status) for row in result.rows] == [("A", "holds"), ("(line 3)", "invalid")]

@@ -17,7 +17,7 @@ def rows_by_beam(rows: list[ScheduleRow]) -> dict[str, list[ScheduleRow]]:
     name = ""
     for row in rows:
         if NAME in row.cells:
-            name = row.cells[NAME]
+            name = " ".join(row.cells[NAME].split())  # Spaces that look alike must not split a beam.
         elif not row.cells and not row.fault:
             continue
         elif not (name and set(row.cells) <= set(HOLE)):
@@ -47,7 +47,7 @@ def _common_cells(rows: list[ScheduleRow]) -> dict[str, Any]:
     for row in rows:
         for column, value in row.cells.items():
             earlier = first.setdefault(column, row)
-            if column not in HOLE and not _agree(column, earlier.cells[column], value):
+            if column != NAME and column not in HOLE and not _agree(column, earlier.cells[column], value):
                 raise InputError(
                     f"{column} is {earlier.cells[column]!r:.40} in {earlier.place}, but {value!r:.40} in "
                     f"{row.place}. The rows of one beam must agree.{_load_advice(column)}"

@@ -1,6 +1,7 @@
 """Checks every beam of a schedule, and writes the sheets and the summary."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -28,8 +29,7 @@ def check_schedule(source: Path, out: Path | None, questions: list[Question], sh
         raise InputError(f"{source}: the schedule has no beam. Add a row for each hole.")
     if out and source.resolve() in [path.resolve() for path in _summary_files(out)]:
         raise InputError(f"{source} would be overwritten. Name another folder with --out.")
-    notes = [f"These columns are not read: {', '.join(unread)}."] if unread else []
-    schedule = ScheduleResult(source, [], {}, notes)
+    schedule = ScheduleResult(source, [], {}, _notes(list(beams), unread))
     for name, stem in file_stems(beams).items():
         try:
             result = _check(name, beams[name], questions, source)
@@ -46,6 +46,16 @@ def check_schedule(source: Path, out: Path | None, questions: list[Question], sh
     if out:
         schedule.files += _write_summary(schedule, out)
     return schedule
+
+
+def _notes(names: list[str], unread: list[str]) -> list[str]:
+    notes = []
+    if unread:
+        notes.append(f"These columns are not read: {', '.join(unread)}.")
+    counts = Counter(name.casefold() for name in names)
+    if alike := [name for name in names if counts[name.casefold()] > 1]:
+        notes.append(f"These names differ only in letter case, and are SEPARATE beams: {', '.join(alike)}.")
+    return notes
 
 
 def _check(name: str, rows: list[ScheduleRow], questions: list[Question], source: Path) -> CheckResult:

@@ -59,7 +59,8 @@ def first(tmp_path_factory):
 
 @pytest.fixture
 def copy(first, tmp_path):
-    shutil.copytree(first[0], tmp_path, dirs_exist_ok=True)
+    # Wine 8 lacks the function of Windows that the default, copy2, calls.
+    shutil.copytree(first[0], tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True)
     return tmp_path
 
 

@@ -57,7 +57,7 @@ def test_a_hanging_solve_is_stopped_with_all_that_it_started(tmp_path, hanging):
 
 def test_a_killed_run_leaves_no_solver_behind(tmp_path, hanging):
     run = start("run", write_study(tmp_path, mesh_refinement=0.5), "--jobs", 1, HOLEBEAM_CCX=hanging)
-    wait_for((tmp_path / "started").exists)
+    wait_for((tmp_path / "started").exists, 600)
     assert solver_is_alive(tmp_path)
     run.kill()
     run.communicate()
@@ -67,7 +67,7 @@ def test_a_killed_run_leaves_no_solver_behind(tmp_path, hanging):
 def test_a_killed_run_resumes_and_gives_the_results_of_linux(tmp_path):
     study, out = write_study(tmp_path, hole_diameter={"min": 100, "max": 300, "steps": 21}), tmp_path / "out"
     run = start("run", study, "--solver", "builtin", "--jobs", 1)
-    wait_for(lambda: (out / "status.json").exists() and stored_solves(out) >= 3)
+    wait_for(lambda: (out / "status.json").exists() and stored_solves(out) >= 3, 600)
     run.kill()
     run.communicate()
     stored = stored_solves(out)

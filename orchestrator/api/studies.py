@@ -74,6 +74,8 @@ def running(study: Study, out: Folder, **options: Any) -> Iterator[Run]:
     ):
         if study.file.fit or study.file.chart:
             finished.products.problems.append("The fits and charts are not kept. Give a folder as out=.")
+        if study.file.table:
+            finished.products.problems.append("The tables are not kept. Give a folder as out=.")
         for index, failure in finished.computation.failures.items():
             if failure.evidence:
                 finished.results.loc[index, "message"] = f"{failure.cause}; give out= to keep deck and log"

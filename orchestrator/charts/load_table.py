@@ -132,7 +132,7 @@ def _add_sheet(book: Workbook, title: str, lines: Iterable[SheetRow]) -> None:
         sheet.append([cell(value, look) for value in values])
 
 
-def _save_undated(book: Workbook, path: Path) -> None:
+def save_undated(book: Workbook, path: Path) -> None:
     """Save without the time of writing, so that equal tables are equal files."""
     dated = io.BytesIO()
     book.save(dated)
@@ -167,5 +167,5 @@ def write_load_table(spec: ChartSpec, plot: Plot, words: Words, folder: Path) ->
     _add_sheet(book, "Load table", [*head, *(_blocks(spec, plot, words) if lined_up else _listed(rows))])
     if any("lower" in series.table for series in plot.series):
         _add_sheet(book, "Intervals", _listed(rows))
-    _save_undated(book, workbook)
+    save_undated(book, workbook)
     return [csv, workbook]

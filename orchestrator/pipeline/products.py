@@ -25,6 +25,7 @@ from surrogates.errors import SurrogateError
 
 if TYPE_CHECKING:
     from orchestrator.charts.data import Drawn
+    from orchestrator.report.lookup import LookupTable
     from surrogates import Fit
 
 
@@ -50,12 +51,13 @@ def make_products(batch: Batch, results: StudyResults, products: Products, notes
     with tempfile.TemporaryDirectory(prefix="holebeam-", ignore_cleanup_errors=True) as name:
         drafts = Path(name)
         _make_tables(tables, products, drafts)
+        lookups = _make_lookups(study, results, products, drafts)
         fits = _make_fits(study, results, products, drafts)
         charts = _make_charts(study, results, fits, products, drafts)
         if batch.options.report:
             from orchestrator.pipeline.reporting import make_report
 
-            make_report(batch, results.table, fits, charts, products, notes)
+            make_report(batch, results.table, fits, charts, lookups, products, notes)
     products.remember(key)
 
 
@@ -85,6 +87,28 @@ def _make_tables(tables: Mapping[str, pd.DataFrame], products: Products, drafts:
             products.problems.append(f"{name} was not written: {error}")
         else:
             products.write(name, (drafts / name).read_bytes())
+
+
+def _make_lookups(
+    study: Study, results: StudyResults, products: Products, drafts: Path
+) -> "list[LookupTable]":
+    if not study.file.table:
+        return []
+    from orchestrator.report.lookup import lookup_table
+    from orchestrator.report.lookup_files import write_lookup
+
+    tables, folder = [], drafts / "tables"
+    folder.mkdir()
+    for spec in study.file.table:
+        try:
+            table = lookup_table(study, spec, results)
+        except InputError as error:
+            products.problems.append(f"The table '{spec.name}' was not made: {error}")
+            continue
+        tables.append(table)
+        for file in write_lookup(table, study.origin.name, folder):
+            products.write(f"tables/{file.name}", file.read_bytes())
+    return tables
 
 
 def _make_fits(study: Study, results: StudyResults, products: Products, drafts: Path) -> "dict[str, Fit]":

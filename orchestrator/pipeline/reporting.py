@@ -13,6 +13,7 @@ from orchestrator.report.cases import ShownCase, representatives
 
 if TYPE_CHECKING:
     from orchestrator.charts.data import Drawn
+    from orchestrator.report.lookup import LookupTable
     from surrogates import Fit
 
 FILE = "report.html"
@@ -23,6 +24,7 @@ def make_report(
     results: pd.DataFrame,
     fits: "Mapping[str, Fit]",
     charts: "Mapping[str, Drawn]",
+    lookups: "Sequence[LookupTable]",
     products: Products,
     notes: Sequence[str],
 ) -> None:
@@ -34,7 +36,7 @@ def make_report(
 
         snapshot = batch.snapshot("finished")
         progress = Progress(snapshot.solver, snapshot.tally(), snapshot.counts, snapshot.causes)
-        page = Page(batch.study, results, progress, cases, fits, charts)
+        page = Page(batch.study, results, progress, cases, fits, charts, lookups)
         html = page.html(check.finish(), products.problems, notes)
     except Exception as error:
         # The results are written by now, and no fault in showing them may cost the run.

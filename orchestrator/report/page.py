@@ -12,6 +12,7 @@ from orchestrator.models.beam.refine import Refined
 from orchestrator.report import tables
 from orchestrator.report.beam import describe, draw_beam
 from orchestrator.report.cases import MESH_TOLERANCE, ShownCase, compare
+from orchestrator.report.lookup import LookupTable
 from orchestrator.report.stress import crack_place, draw_stresses
 from orchestrator.report.svg import data_url
 from orchestrator.study.study import Study
@@ -21,6 +22,19 @@ if TYPE_CHECKING:
     from surrogates import Fit
 
 _LARGEST_SVG = 250_000  # bytes
+
+
+def page_template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("orchestrator.report", ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["thousands"] = "{:,}".format
+    environment.filters["number"] = tables.number
+    return environment.get_template(name)
 
 
 class Progress(NamedTuple):
@@ -43,16 +57,9 @@ class Page:
         cases: Sequence[ShownCase],
         fits: "Mapping[str, Fit]",
         charts: "Mapping[str, Drawn]",
+        lookups: Sequence[LookupTable] = (),
     ) -> None:
-        environment = jinja2.Environment(
-            loader=jinja2.PackageLoader("orchestrator.report", ""),
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        environment.filters["thousands"] = "{:,}".format
-        self._template, self._cases = environment.get_template("report.html.j2"), cases
+        self._template, self._cases = page_template("report.html.j2"), cases
         self._content = {
             "study": study,
             "progress": progress,
@@ -65,6 +72,7 @@ class Page:
             "row_notes": tables.row_notes(results),
             "versions": tables.versions(),
             "cases": [_case(study, results, case) for case in cases],
+            "lookups": lookups,
             "fits": _fits(fits),
             "charts": [_chart(name, drawn) for name, drawn in charts.items()],
         }

@@ -19,6 +19,15 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def file_name(name: str) -> str:
+    if not re.fullmatch(r"\w([\w .-]{0,78}\w)?", name):
+        raise ValueError(
+            f"{name!r} cannot be a file name: use up to 80 letters, digits and '_', "
+            "with '-', '.' or spaces only between them"
+        )
+    return name
+
+
 def _expressions(texts: list[str]) -> list[str]:
     bare = [text.strip().removeprefix("=").strip() for text in texts]
     for text in bare:
@@ -111,16 +120,7 @@ class ChartSpec(_ChartKeys):
     editable_text: bool = False
 
     _check_where = field_validator("where")(_expressions)
-
-    @field_validator("name")
-    @classmethod
-    def _file_name(cls, name: str) -> str:
-        if not re.fullmatch(r"\w([\w .-]{0,78}\w)?", name):
-            raise ValueError(
-                f"{name!r} cannot be a file name: use up to 80 letters, digits and '_', "
-                "with '-', '.' or spaces only between them"
-            )
-        return name
+    _check_name = field_validator("name")(file_name)
 
     @model_validator(mode="before")
     @classmethod

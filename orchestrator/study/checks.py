@@ -72,6 +72,8 @@ def _names_in_use(study: Study) -> set[str]:
     used = _names(study.expressions)
     for product in (*study.file.fit, *study.file.chart):
         used.update(product.columns())  # type: ignore[attr-defined]
+    for table in study.file.table:
+        used.update(table.names())
     return used | study.file.statistics.columns() | study.model.also_reads
 
 
@@ -109,6 +111,8 @@ def _check_references(study: Study) -> None:
         check(f"the fit '{fit.name}'", fit.columns(), everything)
     for chart in study.file.chart:
         check(f"the chart '{chart.name}'", chart.columns(), everything)
+    for table in study.file.table:
+        check(f"the table '{table.name}'", table.names(), everything)
     check("[units]", study.file.units, everything)
     for name, unit in study.file.units.items():
         if unit != study.units[name]:
@@ -185,6 +189,8 @@ def _check_product_names(file: StudyFile) -> None:
         raise InputError(f"two fits are named '{name}'. Give each its own name.")
     if name := first_repeated([chart.name.lower() for chart in file.chart]):
         raise InputError(f"two charts are named '{name}'. Give each its own name.")
+    if name := first_repeated([table.name.lower() for table in file.table]):
+        raise InputError(f"two tables are named '{name}'. Give each its own name.")
 
 
 def _check_fits_exist(file: StudyFile) -> None:

@@ -9,6 +9,7 @@ from orchestrator.base.toml import Count, Strict, Texts, check_format, validated
 from orchestrator.models.keys import ModelKeys
 from orchestrator.study.chart_spec import ChartSpec
 from orchestrator.study.find_spec import FindSpec
+from orchestrator.study.lookup_spec import LookupSpec
 from surrogates.spec import FitSpec
 
 FORMAT = 1
@@ -119,6 +120,7 @@ class StudyFile(ModelKeys):
     units: dict[str, str] = {}
     fit: list[FitSpec] = []
     chart: list[ChartSpec] = []
+    table: list[LookupSpec] = []
     statistics: Statistics = Statistics()
     adaptive: Adaptive | None = None
     find: FindSpec | None = None

@@ -1,0 +1,104 @@
+"""Writes a look-up table as CSV, as a workbook and as a page to print."""
+
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils import get_column_letter
+
+from orchestrator.charts.load_table import save_undated
+from orchestrator.report.lookup import LookupTable
+from orchestrator.report.page import page_template
+from orchestrator.report.tables import number
+from orchestrator.tables.files import write_table
+from surrogates.workbook_guard import store_as_text
+
+_COLUMN_WIDTH = 16  # characters
+_LINE_HEIGHT = 15  # points
+
+
+def write_lookup(table: LookupTable, origin: str, folder: Path) -> list[Path]:
+    """`origin` is the name of the study."""
+    csv, workbook, page = (folder / f"{table.spec.name}.{suffix}" for suffix in ("csv", "xlsx", "html"))
+    write_table(_frame(table), csv)
+    save_undated(_workbook(table), workbook)
+    source = f"{origin} · holebeam {version('holebeam')} · {date.today().isoformat()}"
+    page.write_bytes(
+        page_template("lookup.html.j2").render(table=table, source=source).encode(errors="replace")
+    )
+    return [csv, workbook, page]
+
+
+def _frame(table: LookupTable) -> pd.DataFrame:
+    """A cell holds only its number, so the notes of a row get a column."""
+    spec = table.spec
+    across = [f"{spec.columns} = {number(level)}" for level in table.columns]
+    rows = []
+    for key, cells in table.rows.items():
+        notes = [
+            f"{heading}: {table.footnotes[mark]}"
+            for heading, cell in zip(across, cells, strict=True)
+            if cell.marks
+            for mark in cell.marks.split(",")
+        ]
+        rows.append([*key, *(cell.content for cell in cells), "; ".join(notes)])
+    frame = pd.DataFrame(rows, columns=[*spec.rows, *across, "message"])
+    return frame if table.footnotes else frame.iloc[:, :-1]
+
+
+def _workbook(table: LookupTable) -> Workbook:
+    book, spec = Workbook(), table.spec
+    book.properties.creator = "holebeam"
+    sheet: Any = book.active
+    sheet.title = "Table"
+    left, width = len(spec.rows), len(spec.rows) + len(table.columns)
+    for column in range(1, width + 1):
+        sheet.column_dimensions[get_column_letter(column)].width = _COLUMN_WIDTH
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+
+    _paragraph(sheet, 1, 1, width, table.title).font = Font(bold=True)
+    _paragraph(sheet, 2, 1, width, table.headings[spec.value])
+    across = _paragraph(sheet, 4, left + 1, width, table.headings[spec.columns])
+    across.font, across.alignment = Font(bold=True), Alignment("center", wrap_text=True)
+    for column, heading in enumerate([*(table.headings[name] for name in spec.rows), *table.columns], 1):
+        cell = _put(sheet, 5, column, heading)
+        cell.font, cell.border = Font(bold=True), Border(bottom=Side("thin"))
+    for row, (key, cells) in enumerate(table.rows.items(), 6):
+        for column, level in enumerate(key, 1):
+            _put(sheet, row, column, level).font = Font(bold=True)
+        for column, each in enumerate(cells, left + 1):
+            _put(sheet, row, column, each.content).number_format = _number_format(spec.decimals, each.marks)
+    footnotes = [f"{mark}) {note}." for mark, note in table.footnotes.items()]
+    for row, text in enumerate([*footnotes, *spec.remarks, *table.small_print], len(table.rows) + 7):
+        _paragraph(sheet, row, 1, width, text)
+    return book
+
+
+def _put(sheet: Any, row: int, column: int, content: float | str) -> Any:
+    cell = sheet.cell(row, column)
+    if isinstance(content, str):
+        store_as_text(cell, ILLEGAL_CHARACTERS_RE.sub(" ", content))
+    else:
+        cell.value = content
+    cell.alignment = Alignment("right", wrap_text=True)
+    return cell
+
+
+def _paragraph(sheet: Any, row: int, first: int, last: int, text: str) -> Any:
+    """Put text across these columns. A spreadsheet does not find the height of joined cells by itself."""
+    sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=last)
+    sheet.row_dimensions[row].height = _LINE_HEIGHT * (1 + len(text) // (_COLUMN_WIDTH * (last - first + 1)))
+    cell = _put(sheet, row, first, text)
+    cell.alignment = Alignment("left", "top", wrap_text=True)
+    return cell
+
+
+def _number_format(decimals: int | None, marks: str) -> str:
+    """The marks of footnotes are part of the format, so the cell stays a number."""
+    digits = "General" if decimals is None else f"{0:.{decimals}f}"
+    return f'{digits}" {marks})"' if marks else digits

@@ -18,6 +18,7 @@ _ABOUT = {
     "glulam": "The strength of glulam beams with holes, after Danielsson and Gustafsson 2011",
     "hermelin": "I-joists with a hole in the web, after Hermelin 2006; a good first study",
     "ijoist-general": "Hermelin's equation for I-joists, extended to other depths, flanges and moments",
+    "joist-hole-table": "A maker's table for I-joists: the least distance from the support to a hole",
     "plate-with-hole": "A CalculiX deck of your own as the model",
     "reinforcement": "The force in glued-in rods beside a round hole",
     "round-holes": "A design formula for round holes in glulam, fitted to a study",

@@ -38,7 +38,7 @@ class Snapshot:
 
     def pace(self) -> str:
         if not self.rate:
-            return "no rate yet"
+            return f"solves so far: {self.solved:,}" if self.solved else "no rate yet"
         left = (
             f", about {duration(self.counts['pending'] / self.rate)} left" if self.counts["pending"] else ""
         )

@@ -25,8 +25,8 @@ def _advance(batch: Batch, finder: Finder, compute: bool) -> None:
             if batch.may_solve:
                 rows = len({row for row, _ in probes.places})
                 batch.display.say(
-                    f"Trying {len(computation.pending):,} values of {finder.spec.parameter}; "
-                    f"{rows:,} of {len(finder.rows):,} cases are still open."
+                    f"Looking for {finder.spec.parameter} in {rows:,} of {len(finder.rows):,} cases. "
+                    f"Values in this round: {len(computation.pending):,}."
                 )
             batch.compute_probes(computation, shown=found_plan(finder))
         waiting |= finder.record(probes, computation, batch.solver.name)

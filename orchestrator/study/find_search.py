@@ -99,8 +99,8 @@ class LimitSearch:
             return [self._nothing_passes()]
         notes = []
         if best == self.count - 1:
-            end = "max" if self.spec.want == "largest" else "min"
-            notes.append(f"{self.spec.parameter} is at the end of its range, find.{end}")
+            side = "larger" if self.spec.want == "largest" else "smaller"
+            notes.append(f"{self.spec.parameter} is at the end of its range: no {side} value was tried")
         elif self.tried[best + 1].judgement != Judgement.FAILS:
             notes.append(f"the condition does not set the limit: the next step, {self._about(best + 1)}")
         if failing := [rank for rank in self._ranks(Judgement.FAILS) if rank < best]:

@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import sys
+import tomllib
 from decimal import Decimal
 
 import holebeam
@@ -19,7 +20,7 @@ from orchestrator.pipeline.runner import run_study
 from orchestrator.study.find_search import Judgement, LimitSearch, ProbeResult
 from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.read import build_study, read_study
-from tests.support import toml
+from tests.support import ROOT, toml
 
 BEAM = {"material": "GL28h", "width": 160, "depth": 600, "moment_ratio": 2}
 HOLE = {"parameter": "hole_diameter", "min": 60, "max": 300, "step": 5, "want": "largest"}
@@ -235,3 +236,24 @@ def test_a_stopped_search_shows_no_probe_and_goes_on(cantilever, tmp_path):
     finished = run_study(study)
     assert list(finished.results["length"]) == [1100, 2000]
     assert finished.snapshot.solved <= 2
+
+
+def test_a_cell_of_the_joist_table_agrees_with_a_segment_under_the_same_forces(tmp_path):
+    study = tomllib.loads((ROOT / "runs" / "joist-hole-table" / "study.toml").read_text(encoding="utf-8"))
+    study["parameters"] |= {"depth": 300, "span": 5000, "diameter": 150}
+    study["find"] |= {"min": 900, "max": 1200, "step": 300}
+    found = holebeam.run(study, tmp_path, solver="builtin", jobs=1, report=False).iloc[0]
+    assert found["distance"] == 1200
+    assert "no product approval" in (tmp_path / "tables" / "hole-table.html").read_text(encoding="utf-8")
+
+    # The hole's centre is half a bearing, the distance and half a hole from the reaction.
+    forces = {
+        "x": [45 + 900 + 75, 45 + 1200 + 75],
+        "V": "= 2.7 * (2500 - x)",
+        "M": "= 2.7 * x * (5000 - x) / 2",
+    }
+    joist = {"material": "ijoist-hermelin", "depth": 300, "hole_diameter": 150}
+    segment = {"model": "ijoist", "criteria": ["mean_stress"], "parameters": joist | forces}
+    nearer, there = holebeam.run(segment, solver="builtin", jobs=1)["load_factor_mean_stress"]
+    assert nearer < 3 < there
+    assert found["load_factor_mean_stress"] == pytest.approx(there, rel=0.02)

@@ -12,9 +12,10 @@ import pandas as pd
 from orchestrator.api.studies import FileOrDict, Folder, as_study, running
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import HolebeamError, InputError, suggestion
-from orchestrator.criteria.base import Stressed
+from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.hole_edge import first_principal
 from orchestrator.criteria.method import Criterion
+from orchestrator.fem.beam import Beam
 from orchestrator.models.beam.columns import LOADS, QUANTITIES, column
 from orchestrator.models.solved_beam import SolvedBeam
 from orchestrator.study.cases import build_cases, design_points
@@ -41,11 +42,14 @@ class BeamResult:
     _study: Study
     _solved: SolvedBeam | None
 
-    def plot(self, quantity: str = "sigma_y", criterion: str | None = None) -> "StressFigure":
+    def plot(
+        self, quantity: str = "sigma_y", criterion: str | None = None, hole: int | None = None
+    ) -> "StressFigure":
         """Return a matplotlib Figure of sigma_x, sigma_y, tau, sigma_1 or utilisation near the holes.
 
         The beam carries the forces that the study gives. Without any, it is loaded to its capacity by
         `criterion`, by default the first that has one. A ring marks where that criterion's crack starts.
+        Of several [[hole]], the one that cracks is shown with its neighbours, or else number `hole`.
         """
         from orchestrator.report.stress_figure import stress_figure
 
@@ -62,7 +66,9 @@ class BeamResult:
             factor, title = outcome.factor or 0.0, f"At the capacity by {chosen.name}: {self._loads(chosen)}"
         state = Stressed(solved.beam, solved.field, None, self.results.to_dict())
         values = _nodal_values(quantity, state, chosen, factor, outcome.factor or 0.0)
-        return stress_figure(state, values, outcome, _LABELS[quantity], title)
+        return stress_figure(
+            state, values, outcome, _LABELS[quantity], title, _hole_index(solved.beam, outcome, hole)
+        )
 
     def _loads(self, criterion: Criterion) -> str:
         texts = []
@@ -129,6 +135,15 @@ def _criterion(solved: SolvedBeam, name: str | None) -> Criterion:
     if name not in usable:
         raise InputError(f"'{name}' is no criterion with a capacity here. {suggestion(name, usable)}")
     return usable[name]
+
+
+def _hole_index(beam: Beam, outcome: Outcome, number: int | None) -> int:
+    if number is None:
+        return beam.shape.nearest(outcome.x or 0.0)
+    numbers = [beam.hole_number(index) for index in range(len(beam.shape.holes))]
+    if number not in numbers:
+        raise InputError(f"There is no hole {number!r}. The beam has {len(numbers)}, counted from 1.")
+    return numbers.index(number)
 
 
 def _nodal_values(

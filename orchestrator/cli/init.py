@@ -21,6 +21,7 @@ _ABOUT = {
     "joist-hole-table": "A maker's table for I-joists: the least distance from the support to a hole",
     "plate-with-hole": "A CalculiX deck of your own as the model",
     "reinforcement": "The force in glued-in rods beside a round hole",
+    "roof-beam": "A glulam beam over two spans with two holes, for the design check and the finite elements",
     "round-holes": "A design formula for round holes in glulam, fitted to a study",
     _TEMPLATES: "The CalculiX templates of the beam models, to change for your own use",
 }
@@ -51,8 +52,13 @@ def init(
         line = f'template = "{(folder / "glulam.inp.j2").as_posix()}"'
         print(f"Copied the beam templates to {folder}. Name one at the top of a study, as in: {line}")
         return
-    main = next(path for path in files if path.name in _COMMANDS)
-    print(f"Copied the example to {folder}. Next: holebeam {_COMMANDS[main.name]} {shlex.quote(str(main))}")
+    names = {path.name for path in files}
+    steps = [
+        f"holebeam {verb} {shlex.quote(str(folder / name))}"
+        for name, verb in _COMMANDS.items()
+        if name in names
+    ]
+    print(f"Copied the example to {folder}. Next: {', or '.join(steps)}")
 
 
 def _examples() -> dict[str, Traversable]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from orchestrator.criteria.each_hole import hole_results, volume_effect
 from orchestrator.criteria.method import Method, Rule
 from orchestrator.models.beam.columns import LOADS, column
 from orchestrator.models.beam.refine import Refined
@@ -15,19 +16,31 @@ from orchestrator.models.solved_beam import SolvedBeam
 MESH_TOLERANCE = 0.01
 
 
+class HoleLine(NamedTuple):
+    """A line of the table of holes, as text."""
+
+    criterion: str
+    hole: str
+    load: str
+    interaction: str = ""
+    volume_effect: str = ""
+
+
 @dataclass(frozen=True)
 class ShownCase:
     number: int
     role: str  # why it is shown, such as the lowest capacity
     solved: SolvedBeam
 
-    def load(self, factor: float | None) -> str:
-        """Return the load at this factor, in the terms of results.csv."""
+    def load(self, factor: float | None, hole: int | None = None) -> str:
+        """Return the load at this factor, in the terms of results.csv; V is at the hole with this index."""
         loading = self.solved.beam.loading
         if factor is None:
             return "no value"
-        # Where the holes differ in their shear force, only the point load says it all.
-        shear = loading.shear if len(set(loading.shears)) < 2 else 0
+        if hole is not None:
+            shear = abs(loading.shears[hole])
+        else:  # Where the holes differ in their shear force, only the load itself says it all.
+            shear = loading.shear if len(set(loading.shears)) < 2 else 0
         loads = []
         if shear:
             loads.append(f"V = {figure(factor * shear / 1000)} kN")
@@ -36,6 +49,20 @@ class ShownCase:
         if loading.forces_given:
             loads.append(f"load factor {figure(factor)}")
         return ", ".join(loads)
+
+    def hole_rows(self) -> list[HoleLine]:
+        """Return each hole's own result by each method, if the beam has several [[hole]]."""
+        beam, rows = self.solved.beam, []
+        criteria = {each.name: each for each in self.solved.criteria}
+        for name, outcome in self.solved.outcomes.items():
+            results = hole_results(outcome)
+            for index in sorted(range(len(results)), key=beam.hole_number):
+                own, interaction = results[index].own, results[index].interaction
+                text = f"{interaction:.3f}" if interaction else ""
+                rows.append(HoleLine(name, str(beam.hole_number(index)), self.load(own, index), text))
+            if name in criteria and criteria[name].weibull and (volume := volume_effect(outcome)):
+                rows.append(HoleLine(name, "all", self.load(outcome.factor), volume_effect=f"{volume:.3f}"))
+        return rows
 
 
 class MeshComparison(NamedTuple):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
@@ -11,6 +12,7 @@ from orchestrator.beams.member import Point
 from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.hole_edge import first_principal
 from orchestrator.fem.field import StressField
+from orchestrator.fem.neighbours import NEIGHBOURS
 from orchestrator.fem.shape import Shape
 from orchestrator.models.beam.results import crack_start
 from orchestrator.report.beam import draw_reinforcement
@@ -19,7 +21,9 @@ from orchestrator.report.raster import Window, banded_image, mesh_image, sample
 from orchestrator.report.svg import Sheet, data_url
 
 _WIDTH, _MARGIN, _HEAD = 230, 10, 18  # pixels of the sheet
-_MESH_PIXELS, _STRESS_PIXELS = 720, 380
+_WIDE = 730  # for several holes side by side
+_MESH_PIXELS, _STRESS_PIXELS = 720, 380  # of a picture that is _WIDTH wide
+_MOST_DETAILS, _MOST_IN_DETAIL = 3, 4
 _NEGATIVE = ("#e3edf3", "#bfd8e6", "#93bcd8", "#6299c4", "#3a72a8", "#1f4b80")
 _POSITIVE = ("#fdf0dc", "#fbd5a5", "#f5ad6e", "#e67e45", "#c64f2c", "#8f2219")
 _SHEAR = "Shear stress \N{GREEK SMALL LETTER TAU}"
@@ -27,45 +31,89 @@ _ACROSS = "Stress across the grain \N{GREEK SMALL LETTER SIGMA}"
 _PRINCIPAL = "First principal stress \N{GREEK SMALL LETTER SIGMA}\N{SUBSCRIPT ONE}"
 
 
+class StressDetail(NamedTuple):
+    """The pictures of one hole, or of neighbouring holes together."""
+
+    panels: list[Markup]
+    caption: str
+    side_by_side: bool  # or else each picture takes the width of the page
+
+
 @dataclass(frozen=True)
 class StressPlots:
     """`marks` gives the number at which each criterion's crack starts."""
 
-    panels: list[Markup]
+    details: list[StressDetail]
     marks: dict[str, int]
-    caption: str
 
 
 def draw_stresses(case: ShownCase, field: StressField) -> StressPlots:
-    shape, (places, marks) = case.solved.beam.shape, _crack_starts(case)
-    window = _window(shape, places)
+    beam, (places, marks) = case.solved.beam, _crack_starts(case)
     name = next((name for name, outcome in case.solved.outcomes.items() if outcome.factor), None)
     factor = case.solved.outcomes[name].factor if name else None
     load = f"the capacity by {name}"
     if not factor:
-        factor, load = (1.0 if case.solved.beam.loading.forces_given else 1000.0), "a reference load"
-    nodal = factor * Stressed(case.solved.beam, field).nodal_stress
-    stress = sample(field.nodes, field.elements, nodal, window, _STRESS_PIXELS)
+        factor, load = (1.0 if beam.loading.forces_given else 1000.0), "a reference load"
+    nodal = factor * Stressed(beam, field).nodal_stress
+    part = "web" if len(beam.shape.layers) > 1 else "timber"
+    about = (
+        f"The {part} has {len(field.elements):,} six-node triangles and {len(field.nodes):,} nodes. "
+        f"Loaded to {load}: {case.load(factor)}."
+    )
+    details = []
+    for group in _groups_shown(beam.shape, places):
+        window = _window(beam.shape, group, places)
+        length, height = (window.right - window.left) * beam.depth, (window.top - window.bottom) * beam.depth
+        caption = f"A detail of {length:.0f} by {height:.0f} mm{_with_holes(case, group)}. {about}"
+        if any(beam.shape.stress_raisers[index].sharp for index in group):
+            caption += " At a sharp corner the stress is infinite."
+        width = _WIDE if len(group) > 1 else _WIDTH
+        details.append(
+            StressDetail(_panels(beam.shape, field, nodal, window, places, width), caption, width == _WIDTH)
+        )
+    return StressPlots(details, marks)
+
+
+def _groups_shown(shape: Shape, places: list[Point]) -> list[list[int]]:
+    """Return the indices of holes that are drawn together. Those at which a crack starts come first."""
+    holes, groups = shape.holes, list[list[int]]()
+    cracking = [shape.nearest(x) for x, _ in places] or [shape.nearest(0.0)]
+    for index in [*cracking, *range(len(shape.windows))]:
+        shown = {each for group in groups for each in group}
+        if index in shown:
+            continue
+        group = [index]
+        for step in (1, -1, 1, -1, 1, -1):
+            end = group[-1] if step > 0 else group[0]
+            is_free = 0 <= end + step < len(holes) and end + step not in shown
+            if is_free and len(group) < _MOST_IN_DETAIL and holes[end].gap(holes[end + step]) < NEIGHBOURS:
+                group = sorted([*group, end + step])
+        groups.append(group)
+    return groups[:_MOST_DETAILS]
+
+
+def _with_holes(case: ShownCase, group: list[int]) -> str:
+    beam = case.solved.beam
+    if len(beam.shape.holes) < 2:
+        return ""
+    *others, last = (str(beam.hole_number(index)) for index in group)
+    return f", with the holes {', '.join(others)} and {last}" if others else f", with hole {last}"
+
+
+def _panels(
+    shape: Shape, field: StressField, nodal: Floats, window: Window, places: list[Point], width: int
+) -> list[Markup]:
+    finer = 2 if width == _WIDE else 1
+    stress = sample(field.nodes, field.elements, nodal, window, finer * _STRESS_PIXELS)
     isotropic = shape.web.stiffness.E_x == shape.web.stiffness.E_y
     shown = {_PRINCIPAL: first_principal(stress)} if isotropic else {_ACROSS: stress[..., 1]}
-    mesh = mesh_image(field.nodes, field.elements, window, _MESH_PIXELS)
-    panels = [_panel("Mesh", mesh, shape, window, places)]
+    mesh = mesh_image(field.nodes, field.elements, window, finer * _MESH_PIXELS)
+    panels = [_panel("Mesh", mesh, shape, window, places, width)]
     for title, values in (shown | {_SHEAR: stress[..., 2]}).items():
         levels, colours = _bands(values)
         image = banded_image(values, levels, colours)
-        panels.append(_panel(f"{title} [MPa]", image, shape, window, places, (levels, colours)))
-    extent = (
-        f"{side * case.solved.beam.depth:.0f}"
-        for side in (window.right - window.left, window.top - window.bottom)
-    )
-    part = "web" if len(shape.layers) > 1 else "timber"
-    caption = (
-        f"A detail of {' by '.join(extent)} mm. The {part} has {len(field.elements):,} six-node triangles "
-        f"and {len(field.nodes):,} nodes. Loaded to {load}: {case.load(factor)}."
-    )
-    if shape.has_sharp_corner:
-        caption += " At a sharp corner the stress is infinite."
-    return StressPlots(panels, marks, caption)
+        panels.append(_panel(f"{title} [MPa]", image, shape, window, places, width, (levels, colours)))
+    return panels
 
 
 def crack_place(case: ShownCase, name: str) -> str:
@@ -92,13 +140,15 @@ def _crack_starts(case: ShownCase) -> tuple[list[Point], dict[str, int]]:
     return places, marks
 
 
-def _window(shape: Shape, places: list[Point]) -> Window:
-    hole = shape.stress_raisers[shape.nearest(places[0][0] if places else 0.0)]
-    margin = max(0.6 * hole.height, 0.15 * hole.length) if shape.holes else 0.2
-    xs = [hole.left, hole.right] + [x for x, _ in places]
-    ys = [hole.offset + side * hole.height / 2 for side in (-1, 1)] + [y for _, y in places]
+def _window(shape: Shape, group: list[int], places: list[Point]) -> Window:
+    holes = [shape.stress_raisers[index] for index in group]
+    here = [(x, y) for x, y in places if shape.nearest(x) in group]
+    margin = max(max(0.6 * hole.height, 0.15 * hole.length) for hole in holes) if shape.holes else 0.2
+    xs = [holes[0].left, holes[-1].right] + [x for x, _ in here]
+    ys = [hole.offset + side * hole.height / 2 for hole in holes for side in (-1, 1)] + [y for _, y in here]
     bottom, top = max(min(ys) - margin, shape.web.bottom), min(max(ys) + margin, shape.web.top)
-    beside = max(margin, (top - bottom - max(xs) + min(xs)) / 2)
+    least_length = (top - bottom) * (_WIDE / _WIDTH if len(group) > 1 else 1)
+    beside = max(margin, (least_length - max(xs) + min(xs)) / 2)
     return Window(min(xs) - beside, max(xs) + beside, bottom, top)
 
 
@@ -119,13 +169,14 @@ def _panel(
     shape: Shape,
     window: Window,
     places: list[Point],
+    width: int,
     legend: tuple[Floats, list[str]] | None = None,
 ) -> Markup:
-    scale = _WIDTH / (window.right - window.left)
+    scale = width / (window.right - window.left)
     height = scale * (window.top - window.bottom)
     origin = (-window.left * scale, window.top * scale)
     picture = Sheet(origin, scale)
-    picture.add("image", "", href=data_url(image, "png"), width=_WIDTH, height=height)
+    picture.add("image", "", href=data_url(image, "png"), width=width, height=height)
     picture.holes("edge", shape.holes)
     picture.polygon("edge", *(picture.at(*corner) for corner in shape.outline(shape.web)))
     draw_reinforcement(picture, shape)
@@ -133,14 +184,14 @@ def _panel(
         x, y = picture.at(*place)
         for style in ("halo", "ring"):
             picture.add("circle", style, cx=x, cy=y, r=5)
-        away = math.copysign(13, _WIDTH / 2 - x)
+        away = math.copysign(13, width / 2 - x)
         picture.text("mark middle", (x + away, min(max(y + 4, 12), height - 3)), str(number))
     sheet = Sheet((0, 0), 1)
     sheet.text("", (_MARGIN, 12), title)
-    sheet.inset(picture, (_MARGIN, _HEAD), (_WIDTH, height))
+    sheet.inset(picture, (_MARGIN, _HEAD), (width, height))
     if legend:
         _legend(sheet, _HEAD + height + 6, *legend)
-    return sheet.svg(_WIDTH + 2 * _MARGIN, _HEAD + height + 32, title)
+    return sheet.svg(width + 2 * _MARGIN, _HEAD + height + 32, title)
 
 
 def _legend(sheet: Sheet, top: float, levels: Floats, colours: list[str]) -> None:

@@ -11,7 +11,10 @@ from matplotlib.tri import Triangulation
 from orchestrator.base.arrays import Floats
 from orchestrator.charts import style
 from orchestrator.criteria.base import Outcome, Stressed
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.mesh import SIDES
+from orchestrator.fem.neighbours import NEIGHBOURS
+from orchestrator.fem.shape import Interval, Shape, within
 from orchestrator.report.raster import QUARTERS
 
 _WIDTH = 7.0  # inches
@@ -27,12 +30,14 @@ class StressFigure(Figure):
         return buffer.getvalue()
 
 
-def stress_figure(state: Stressed, values: Floats, outcome: Outcome, label: str, title: str) -> StressFigure:
-    """Draw nodal values where the criteria look, with a ring where the outcome's crack starts."""
-    field, depth = state.field, state.beam.depth
-    near = np.abs(field.nodes[:, 0]) <= state.beam.shape.reach
+def stress_figure(
+    state: Stressed, values: Floats, outcome: Outcome, label: str, title: str, hole: int
+) -> StressFigure:
+    """Draw nodal values at the hole with this index and its neighbours, and a ring where the crack starts."""
+    field, depth, origin = state.field, state.beam.depth, _origin(state.beam)
+    near = within((_shown(state.beam.shape, hole),), field.nodes[:, 0])
     elements = field.elements[near[field.elements].any(axis=1)]
-    x, y = field.nodes.T * depth
+    x, y = (field.nodes * depth + (origin, 0)).T
     triangles = Triangulation(x, y, elements[:, QUARTERS].reshape(-1, 3))
 
     aspect = np.ptp(y[near]) / np.ptp(x[near])
@@ -47,7 +52,7 @@ def stress_figure(state: Stressed, values: Floats, outcome: Outcome, label: str,
     bands = axes.tricontourf(triangles, values, levels=levels, cmap="RdBu_r", vmin=-peak, vmax=peak)
     axes.plot(*_edges(elements, x, y), color=style.INK, linewidth=0.7)
     if outcome.x is not None and outcome.y is not None:
-        axes.plot(outcome.x * depth, outcome.y * depth, "o", mfc="none", mec=style.INK, ms=9)
+        axes.plot(origin + outcome.x * depth, outcome.y * depth, "o", mfc="none", mec=style.INK, ms=9)
     style.dress(axes, grid=False)
     axes.set_xlabel("x [mm]", **style.text())
     axes.set_ylabel("y [mm]", **style.text())
@@ -56,6 +61,21 @@ def stress_figure(state: Stressed, values: Floats, outcome: Outcome, label: str,
     bar.set_label(label, **style.text())
     bar.ax.tick_params(labelsize=style.FONT_SIZE - 1)
     return figure
+
+
+def _origin(beam: Beam) -> float:
+    """Return the x in mm of the shape's origin. A beam from tables is drawn at their positions."""
+    if not beam.loading.reactions:
+        return 0.0
+    return beam.member.holes[0].position - beam.shape.holes[0].position * beam.depth
+
+
+def _shown(shape: Shape, index: int) -> Interval:
+    if not shape.windows:
+        return shape.judged[0]
+    pairs = zip(shape.holes, shape.windows, strict=True)
+    windows = [window for hole, window in pairs if hole.gap(shape.holes[index]) < NEIGHBOURS]
+    return Interval(windows[0].start, windows[-1].end)
 
 
 def _edges(elements: np.ndarray, x: Floats, y: Floats) -> tuple[Floats, Floats]:

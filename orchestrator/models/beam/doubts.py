@@ -8,6 +8,7 @@ import pandas as pd
 
 from orchestrator.beams.doubts import Doubt, doubts_in_words
 from orchestrator.models.beam.names import PARAMETER_UNITS
+from orchestrator.models.beam.tables import KEYS, StudyTable, StudyTables
 
 # Wider than any timber product, and narrower than a slip by 1000 from an ordinary value. Our own choice.
 _USUAL: dict[tuple[str, ...], tuple[float, float]] = {
@@ -28,16 +29,25 @@ _USUAL: dict[tuple[str, ...], tuple[float, float]] = {
 _SLIGHT = {"N": 0.005, "V": 0.005, "M": 0.05}
 _LARGEST_IN_KN = 10_000
 _ROUND_OFF = 1e-3
+# A point load under this many N may be meant in kN, and a line load over this many N/mm in N/m.
+_LEAST_FORCE, _LARGEST_UNIFORM = 200, 500
 
 
 def unit_doubts(
-    cases: pd.DataFrame, given: Collection[str], sampled: Collection[str], derived: Collection[str]
+    cases: pd.DataFrame,
+    given: Collection[str],
+    sampled: Collection[str],
+    derived: Collection[str],
+    tables: StudyTables | None = None,
 ) -> dict[int, str]:
     """Return a note for each case, by position, that has such a value. Its results stand as computed.
 
     `given` are the parameters of the beam that the user gives.
     """
     found = find_doubts(cases, given, sampled, derived)
+    for table in tables or ():
+        for index, doubts in _doubts_in_table(table, cases, {*sampled, *derived}).items():
+            found.setdefault(index, []).extend(doubts)
     return {index: doubts_in_words(doubts) for index, doubts in found.items()}
 
 
@@ -57,6 +67,26 @@ def find_doubts(
             value = float(cases[name].iat[index])
             found.setdefault(index, []).append(Doubt(name, value, PARAMETER_UNITS[name]))
     return found
+
+
+def _doubts_in_table(table: StudyTable, cases: pd.DataFrame, untyped: set[str]) -> dict[int, list[Doubt]]:
+    """Return the doubts about one [[load]] or [[hole]]. The values of `untyped` names can pass through 0."""
+    frame = table.frame(cases).assign(depth=_sizes(cases, "depth"))
+    computed = [key for key, formula in table.expressions.items() if formula.names & untyped]
+    found = find_doubts(frame, [*table.values], computed, [*table.expressions])
+    if table.kind == "load":
+        forces = _sizes(frame, "force")
+        odd = {"uniform": _sizes(frame, "uniform") > _LARGEST_UNIFORM}
+        if "force" not in computed:  # A force of 1 N is the usual unit load.
+            odd["force"] = (forces > _ROUND_OFF) & (forces < _LEAST_FORCE) & (forces != 1)
+        for key, rows in odd.items():
+            for index in np.flatnonzero(rows).tolist():
+                doubt = Doubt(key, float(frame[key].iat[index]), KEYS["load"][key].unit)
+                found.setdefault(index, []).append(doubt)
+    return {
+        index: [doubt._replace(name=f"{table.name}.{doubt.name}") for doubt in doubts]
+        for index, doubts in found.items()
+    }
 
 
 def doubts_of_table(results: pd.DataFrame) -> list[str]:

@@ -43,7 +43,7 @@ class BeamPlan(Plan):
 
 
 def make_beam_plan(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> BeamPlan:
-    known = [name for name in given.names if name in setup.parameters]
-    doubts = unit_doubts(cases, known, given.sampled, given.derived)
+    known = [name for name in setup.own_parameters(given.names) if name in setup.parameters]
+    doubts = unit_doubts(cases, known, given.sampled, given.derived, setup.tables)
     beams = read_cases(setup, cases, invalid, given)
     return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.holes import HoleRow
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Member, Section
-from orchestrator.beams.statics import PointLoad, SectionForces, SegmentLoad, Support
+from orchestrator.beams.statics import PointLoad, SectionForces, SegmentLoad, Statics, Support
 
 RATIOS = ("moment_ratio", "normal_ratio")
 FORCES = ("N", "V", "M")
@@ -98,6 +99,13 @@ def segment(
     return Arrangement(member, Loading(load, (V,) * len(holes), forces_given, note), spacing)
 
 
+@lru_cache(maxsize=4096)  # The cases of a study repeat most of their values.
+def _unit_shear(span: float, position: float, bearing: float, x: float) -> float:
+    """Return V at x in a simply supported beam under 1 N at `position`."""
+    statics = Statics((Support(0.0, bearing), Support(span, bearing)), (PointLoad(1.0, position, bearing),))
+    return round(statics.at(x).V, 12)
+
+
 def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrangement:
     """The left support is at x = 0, and the point load is 1 N."""
     depth = section.depth
@@ -126,8 +134,7 @@ def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrange
     member = Member(
         section, -overhang, span + overhang, supports, holes, (PointLoad(1.0, position, bearing),)
     )
-    statics = member.statics
-    shears = tuple(round(statics.at(hole.position).V, 12) for hole in holes)
+    shears = tuple(_unit_shear(span, position, bearing, hole.position) for hole in holes)
     note = ""
     if start < position + bearing / 2 and position - bearing / 2 < stop:
         note = "the load stands over the holes, so V is the shear force at the centre of the one that cracks"

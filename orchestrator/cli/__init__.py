@@ -1,5 +1,7 @@
 """The command line. Commands import the numerical libraries only when they run."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -56,6 +58,7 @@ def _holebeam(
 
 def main() -> None:
     start_with_one_thread()
+    atexit.register(gc.freeze)  # Or Python takes a third of a second to free the libraries, one by one.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:

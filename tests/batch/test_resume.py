@@ -34,7 +34,7 @@ def test_only_what_is_new_is_computed(tmp_path, ccx, evaluated):
         return orchestrator.run(write_study(tmp_path, **COARSE | change))
 
     first = rerun()
-    assert [steps for _, steps in ccx.log("start")] == ["3", "3"]
+    assert [steps for _, steps in ccx.log("start")] == ["2", "2"]
     assert rerun().equals(first)
     assert (ccx.log(), evaluated) == ([], [])
 
@@ -42,9 +42,14 @@ def test_only_what_is_new_is_computed(tmp_path, ccx, evaluated):
     assert (ccx.log(), len(evaluated)) == ([], 4)
     assert (weaker["V_pfm_kN"] < first["V_pfm_kN"]).all()
 
-    rerun(criteria=["pfm", "weibull"], normal_ratio=[0, 3])
+    rerun(criteria=["pfm", "weibull"], moment_ratio=[*first["moment_ratio"].unique().tolist(), 5, 7])
     assert ccx.log() == []
     assert sorted(evaluated) == [("pfm", "weibull")] * 4 + [("weibull",)] * 4
+
+    # A normal force is no sum of V and M, so it needs a solve.
+    with_normal_force = rerun(normal_ratio=[0, 3])
+    assert [steps for _, steps in ccx.log("start")] == ["3", "3"]
+    assert (with_normal_force["status"] == "ok").all()
 
     rerun(hole_diameter=[180, 240], moment_ratio=2)
     assert [steps for _, steps in ccx.log("start")] == ["1"]
@@ -52,7 +57,7 @@ def test_only_what_is_new_is_computed(tmp_path, ccx, evaluated):
     assert results(tmp_path)["V_pfm_kN"][0] == first["V_pfm_kN"][3]
 
     both = rerun(hole_diameter=240)
-    assert [steps for _, steps in ccx.log("start")] == ["3"]
+    assert [steps for _, steps in ccx.log("start")] == ["2"]
     assert (both["status"] == "ok").all()
 
 

@@ -56,9 +56,11 @@ def card_value(value: Any) -> Any:
     if type(value) is int:  # most of a mesh
         return value
     if isinstance(value, float | np.floating):
+        if "." in (text := f"{value:.13g}"):
+            return text
         if not math.isfinite(value):
             raise SolveError(f"the template would write the number {value}")
-        return _with_point(f"{value:.13g}")
+        return _with_point(text)
     if value is None:
         raise SolveError("the template would write an empty value, which CalculiX reads as 0")
     return value

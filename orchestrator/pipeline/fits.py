@@ -23,7 +23,7 @@ def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store
     import surrogates
 
     spec = _completed(spec, study, results.table)
-    tests = _read_tests(study, spec, results.table)
+    tests = read_tests(study, spec, results.table)
     # The inputs that the tests state are compared with the cases, also those that the fit does not read.
     compared = set() if tests is None else set(study.inputs) & set(tests)
     data = results.table[sorted({"status", *spec.columns(), *compared})]
@@ -52,7 +52,7 @@ def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store
     return fit
 
 
-def _read_tests(study: Study, spec: FitSpec, results: pd.DataFrame) -> pd.DataFrame | None:
+def read_tests(study: Study, spec: FitSpec, results: pd.DataFrame) -> pd.DataFrame | None:
     if not spec.tests:
         return None
     measured = spec.tests_target or spec.target

@@ -54,6 +54,7 @@ def make_products(batch: Batch, results: StudyResults, products: Products, notes
         lookups = _make_lookups(study, results, products, drafts)
         fits = _make_fits(study, results, products, drafts)
         charts = _make_charts(study, results, fits, products, drafts)
+        _make_proposal(study, results, fits, charts, products)
         if batch.options.report:
             from orchestrator.pipeline.reporting import make_report
 
@@ -166,3 +167,23 @@ def _make_charts(
         for file in charts[spec.name].files:
             products.write(f"charts/{file.name}", file.read_bytes())
     return charts
+
+
+def _make_proposal(
+    study: Study,
+    results: StudyResults,
+    fits: "Mapping[str, Fit]",
+    charts: "Mapping[str, Drawn]",
+    products: Products,
+) -> None:
+    if not study.file.proposal:
+        return
+    from orchestrator.pipeline.proposal import proposal_files
+
+    try:
+        files = proposal_files(study, study.file.proposal, results, fits, charts)
+    except (SurrogateError, InputError) as error:
+        products.problems.append(f"The proposal was not written: {error}")
+        return
+    for name, text in files.items():
+        products.write(name, text.encode(errors="replace"))

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import matplotlib
@@ -34,16 +35,21 @@ def set_formula(fit: Fit) -> tuple[list[Term], list[str]]:
     if not isinstance(model, Formula):
         return [], []
     try:
-        terms = _terms(fit.target, model)
+        terms = set_terms(fit.target, model)
         names = [name for name in fit.inputs if name in model.inputs]
         taken = any(re.fullmatch(r"x_?\d+", name) for name in (fit.target, *model.expression.names))
         if taken or max(term.width for term in terms) <= _LINE:
             return terms, []
         short = {name: f"x_{number}" for number, name in enumerate(names, 1)}
-        text = re.sub(r"(?<![\w.])\w+(?!\w|\s*\()", lambda word: short.get(word[0], word[0]), model.formula)
-        return _terms(fit.target, Formula.model_validate(model.model_dump() | {"formula": text})), names
+        text = renamed(model.formula, short)
+        return set_terms(fit.target, Formula.model_validate(model.model_dump() | {"formula": text})), names
     except (ValueError, RecursionError):
         return [], []  # The page also gives every formula as plain text.
+
+
+def renamed(formula: str, names: Mapping[str, str]) -> str:
+    """Return the formula with other names for its variables. Functions keep theirs."""
+    return re.sub(r"(?<![\w.])\w+(?!\w|\s*\()", lambda word: names.get(word[0], word[0]), formula)
 
 
 def figure_url(figure: Figure) -> str:
@@ -55,13 +61,13 @@ def figure_url(figure: Figure) -> str:
     return data_url(buffer.getvalue(), "svg+xml")
 
 
-def _terms(target: str, model: Formula) -> list[Term]:
+def set_terms(target: str, model: Formula) -> list[Term]:
     first, *others = maths.summands(model)
     pieces = [f"{maths.symbol(target)} = {first}", *(f"{each[0]}\\;{each[1:]}" for each in others)]
-    return [_term(piece) for piece in pieces]
+    return [set_math(piece) for piece in pieces]
 
 
-def _term(latex: str) -> Term:
+def set_math(latex: str) -> Term:
     # Fractions are full size, except in an exponent.
     text = "$" + re.sub(r"(?<!\^\{)\\frac", r"\\dfrac", latex) + "$"
     # Bars that are sized to a small letter are too short to be noticed.

@@ -74,7 +74,7 @@ class Page:
             "cases": [_case(study, results, case) for case in cases],
             "lookups": lookups,
             "fits": _fits(fits),
-            "charts": [_chart(name, drawn) for name, drawn in charts.items()],
+            "charts": [shown_chart(name, drawn) for name, drawn in charts.items()],
         }
 
     def html(self, checks: Mapping[int, Refined], problems: Sequence[str], notes: Sequence[str]) -> str:
@@ -118,7 +118,7 @@ def _fits(fits: "Mapping[str, Fit]") -> list[Any]:
     return [fit_section(fit) for fit in fits.values()]
 
 
-def _chart(name: str, drawn: "Drawn") -> dict[str, Any]:
+def shown_chart(name: str, drawn: "Drawn") -> dict[str, Any]:
     files = {file.suffix: file for file in drawn.files}
     kind, file = "svg+xml", files[".svg"]
     if file.stat().st_size > max(_LARGEST_SVG, files[".png"].stat().st_size):

@@ -1,6 +1,7 @@
 """Finds and checks the formulas in the labels of a chart that asks for mathematics."""
 
 import re
+from itertools import zip_longest
 
 _DOLLAR = re.compile(r"(?<!\\)\$")
 _FORMULA = re.compile(r"(?<!\\)\$.*?(?<!\\)\$", re.DOTALL)
@@ -9,6 +10,16 @@ _FORMULA = re.compile(r"(?<!\\)\$.*?(?<!\\)\$", re.DOTALL)
 def formulas(text: str) -> list[str]:
     """Return each part between two $, with them. A $ after a backslash does not count."""
     return _FORMULA.findall(text)
+
+
+def pieces(text: str) -> list[tuple[str, bool]]:
+    """Return the text in pieces, each with whether it is a formula. A formula loses its two $."""
+    found = []
+    for words, formula in zip_longest(_FORMULA.split(text), formulas(text)):
+        found.append((words.replace("\\$", "$"), False))
+        if formula:
+            found.append((formula[1:-1], True))
+    return found
 
 
 def check_math(text: str) -> None:

@@ -29,6 +29,7 @@ def check_study(study: Study) -> None:
     _check_product_names(study.file)
     _check_fits_exist(study.file)
     _check_rules(study)
+    _check_proposal(study)
     _check_tests_exist(study)
 
 
@@ -113,6 +114,8 @@ def _check_references(study: Study) -> None:
         check(f"the chart '{chart.name}'", chart.columns(), everything)
     for table in study.file.table:
         check(f"the table '{table.name}'", table.names(), everything)
+    if study.file.proposal:
+        check("[proposal]", study.file.proposal.columns(), everything)
     check("[units]", study.file.units, everything)
     for name, unit in study.file.units.items():
         if unit != study.units[name]:
@@ -198,6 +201,8 @@ def _check_fits_exist(file: StudyFile) -> None:
     asked = [name for chart in file.chart for name in chart.fit]
     if file.adaptive:
         asked.append(file.adaptive.fit)
+    if file.proposal:
+        asked.append(file.proposal.fit)
     for name in asked:
         if name not in fits:
             advice = suggestion(name, fits) if fits else "Add one."
@@ -209,16 +214,41 @@ def _check_fits_exist(file: StudyFile) -> None:
 
 
 def _check_rules(study: Study) -> None:
-    rules = [name for name, column in study.outputs.items() if column.by_rule]
     for chart in study.file.chart:
         for column in chart.rule:
-            results = [name for name in with_sources(study, [column]) if name in study.outputs]
-            if not results or not set(results) <= set(rules):
-                advice = f"Name one of {', '.join(rules)}, or a column derived from it."
-                raise InputError(
-                    f"the chart '{chart.name}': '{column}' is not given by a rule in closed form. "
-                    f"{advice if rules else 'This study has no rule.'}"
-                )
+            _check_rule(study, f"the chart '{chart.name}'", column)
+
+
+def _check_rule(study: Study, place: str, column: str) -> None:
+    rules = [name for name, each in study.outputs.items() if each.by_rule]
+    results = [name for name in with_sources(study, [column]) if name in study.outputs]
+    if not results or not set(results) <= set(rules):
+        advice = f"Name one of {', '.join(rules)}, or a column derived from it."
+        raise InputError(
+            f"{place}: '{column}' is not given by a rule in closed form. "
+            f"{advice if rules else 'This study has no rule.'}"
+        )
+
+
+def _check_proposal(study: Study) -> None:
+    spec, charts = study.file.proposal, {chart.name: chart for chart in study.file.chart}
+    if not spec:
+        return
+    fit = next(each for each in study.file.fit if each.name == spec.fit)
+    if not fit.level:
+        raise InputError(f"[proposal] needs a fit with 'tests' and a 'level', which '{fit.name}' lacks.")
+    if spec.chart and spec.chart not in charts:
+        advice = suggestion(spec.chart, charts) if charts else "Add one."
+        raise InputError(f"there is no [[chart]] named '{spec.chart}'. {advice}")
+    if spec.chart and fit.name not in charts[spec.chart].fit:
+        raise InputError(f'the chart of [proposal] must draw its fit. Give it fit = "{fit.name}".')
+    if spec.rule:
+        _check_rule(study, "[proposal]", spec.rule)
+        if not study.units.get(spec.rule) or study.units[spec.rule] != study.units.get(fit.target):
+            raise InputError(
+                f"[proposal] compares '{spec.rule}' with '{fit.target}', so both need the same unit. "
+                "Derive the same quantity from the rule, and state the units under [units]."
+            )
 
 
 def _check_tests_exist(study: Study) -> None:

@@ -10,6 +10,7 @@ from orchestrator.models.keys import ModelKeys
 from orchestrator.study.chart_spec import ChartSpec
 from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.lookup_spec import LookupSpec
+from orchestrator.study.proposal import ProposalSpec
 from surrogates.spec import FitSpec
 
 FORMAT = 1
@@ -121,6 +122,7 @@ class StudyFile(ModelKeys):
     fit: list[FitSpec] = []
     chart: list[ChartSpec] = []
     table: list[LookupSpec] = []
+    proposal: ProposalSpec | None = None
     statistics: Statistics = Statistics()
     adaptive: Adaptive | None = None
     find: FindSpec | None = None

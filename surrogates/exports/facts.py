@@ -136,14 +136,19 @@ def _coefficients(fit: FitRecord) -> TextTable:
     return TextTable("Coefficients", ["coefficient", "value", "std. error", "published", "all digits"], rows)
 
 
+def printed_range(fit: FitRecord, name: str) -> list[str]:
+    """Return the ends of an input's range, rounded inwards, so that they pass the range check."""
+    low, high = fit.limits(name)
+    ends = [f"{significant(low, 5, ROUND_CEILING):g}", f"{significant(high, 5, ROUND_FLOOR):g}"]
+    if float(ends[0]) > float(ends[1]):
+        return [f"{end:.12g}" for end in fit.ranges[name]]
+    return ends
+
+
 def _symbols(fit: FitRecord) -> TextTable:
     rows = []
     for name in fit.inputs:
-        # Rounded inwards, so that a printed limit passes the range check.
-        low, high = fit.limits(name)
-        ends = [f"{significant(low, 5, ROUND_CEILING):g}", f"{significant(high, 5, ROUND_FLOOR):g}"]
-        if float(ends[0]) > float(ends[1]):
-            ends = [f"{end:.12g}" for end in fit.ranges[name]]
+        ends = printed_range(fit, name)
         index = fit.sensitivity.get(name)
         shares = [f"{index.first_order:.3f}", f"{index.total:.3f}"] if index else ["", ""]
         rows.append([name, fit.units.get(name, ""), *ends, *shares])

@@ -109,7 +109,7 @@ def _chart(study: Study, spec: ProposalSpec, drawn: Drawn) -> dict[str, Any]:
 
 
 def _plot_of_tests(fit: Fit, level: DesignLevel) -> str:
-    figure = style.new_figure(62 * style.MM, 60 * style.MM)
+    figure = style.new_figure(66 * style.MM, 66 * style.MM)
     axes = figure.subplots()
     draw_tests(axes, level)
     style.dress(axes)
@@ -118,7 +118,7 @@ def _plot_of_tests(fit: Fit, level: DesignLevel) -> str:
     axes.set_ylabel(level_facts.with_unit(fit, "Test", fit.target), **style.text(style.SMALL_SIZE))
     axes.set(xticks=level_facts.axis_ticks(level), yticks=level_facts.axis_ticks(level))
     axes.tick_params(labelsize=style.SMALL_SIZE)
-    axes.legend(fontsize=style.SMALL_SIZE - 1.5, frameon=False, loc="lower right", borderaxespad=0.2)
+    figure.legend(fontsize=style.SMALL_SIZE - 0.5, frameon=False, loc="outside lower center", ncols=2)
     return figure_url(figure)
 
 

@@ -133,7 +133,11 @@ def _agreements(
         (rule, "from the other series", trial.rule_left_out),
     ]
     measured, upper = np.array(level.measured), fit.unsafe == "under"
-    return [(*names, agreement(measured, values, upper)) for *names, values in rows if values is not None]
+    return [
+        (name, factor, agreement(measured, values, upper))
+        for name, factor, values in rows
+        if values is not None
+    ]
 
 
 def _unsafe_series(fit: Fit, level: DesignLevel, trial: Trial) -> str:

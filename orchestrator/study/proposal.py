@@ -30,8 +30,8 @@ class ProposalSpec(Strict):
         for symbol in self.symbols.values():
             if not re.fullmatch(r"[A-Za-z]+(_[A-Za-z0-9]+)?", symbol):
                 raise ValueError(f"{symbol!r} cannot be a symbol. Write it as h, h_d or tau")
-        if symbol := first_repeated([FACTOR, *self.symbols.values()]):
-            raise ValueError(f"the symbol '{symbol}' has two meanings. '{FACTOR}' is the factor from tests")
+        if twice := first_repeated([FACTOR, *self.symbols.values()]):
+            raise ValueError(f"the symbol '{twice}' has two meanings. '{FACTOR}' is the factor from tests")
         return self
 
     def columns(self) -> set[str]:

@@ -11,7 +11,7 @@ from orchestrator.charts.expressions import complete
 from orchestrator.pipeline.fits import read_tests
 from orchestrator.report.proposal import Trial, proposal_html
 from orchestrator.study.basis import basis_of, fixed_inputs, with_sources
-from orchestrator.study.proposal import ProposalSpec
+from orchestrator.study.proposal_spec import ProposalSpec
 from orchestrator.study.results import StudyResults
 from orchestrator.study.rules import rule_inputs, rules_at
 from orchestrator.study.study import Study
@@ -79,7 +79,7 @@ def _rule_at_tests(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the rule's value for each test, and whether the test is within the rule's own limits."""
     sources = with_sources(study, [column])
-    needed = [name for name in study.varied if name in (*rule_inputs(study), *sources)]
+    needed = [name for name in study.varied if name in (*rule_inputs(study), *sources)] + study.sought
     for name in needed:
         if name not in table or blank(table[name]).any():
             raise InputError(f"the rule needs '{name}', which varies in the study. Give it for every test.")

@@ -13,9 +13,9 @@ from orchestrator.charts import style
 from orchestrator.charts.data import Drawn
 from orchestrator.charts.words import listing
 from orchestrator.report.formula import Term, figure_url, renamed, set_math, set_terms
-from orchestrator.report.page import environment, shown_chart
+from orchestrator.report.page import page_template, shown_chart
 from orchestrator.study.chart_math import pieces
-from orchestrator.study.proposal import FACTOR, ProposalSpec
+from orchestrator.study.proposal_spec import FACTOR, ProposalSpec
 from orchestrator.study.study import Study
 from surrogates import Fit
 from surrogates.exports import facts, level_facts, maths
@@ -62,7 +62,7 @@ def proposal_html(study: Study, spec: ProposalSpec, fit: Fit, chart: Drawn | Non
         "unsafe_series": _unsafe_series(fit, level, trial),
         "not_covered": level_facts.NOT_COVERED,
     }
-    return environment().get_template("proposal.html.j2").render(content)
+    return page_template("proposal.html.j2").render(content)
 
 
 def _formula(fit: Fit, symbols: dict[str, str]) -> list[Term]:

@@ -10,7 +10,7 @@ from orchestrator.models.keys import ModelKeys
 from orchestrator.study.chart_spec import ChartSpec
 from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.lookup_spec import LookupSpec
-from orchestrator.study.proposal import ProposalSpec
+from orchestrator.study.proposal_spec import ProposalSpec
 from surrogates.spec import FitSpec
 
 FORMAT = 1

@@ -39,33 +39,38 @@ def plain_inputs(data: Data) -> Groups:
 
 def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, str]) -> Groups:
     units = _parsed_units([*data.inputs, spec.target], stated_units, spec.references)
-    columns = data.columns
-    dimensional = [name for name in data.inputs if name in units and any(units[name].powers)]
-    pure = [name for name in data.inputs if name in units and name not in dimensional]
+    known = [name for name in data.inputs if name in units]
+    dimensional = [name for name in known if any(units[name].powers)]
+    # A pure number that has a reference value stands in the formula only with it.
+    pure = [name for name in known if name not in dimensional and name not in spec.references]
     formed = [_in_base_units(((name, 1),), units) for name in pure]
     for powers in _smallest_groups(dimensional, units):
-        formed += _oriented(_in_base_units(powers, units), columns)
-    scales = _target_scales(spec.target, dimensional, units, columns) if spec.target in units else []
+        formed += _oriented(_in_base_units(powers, units), data.columns)
 
-    grouped = {name for group in formed for name, _ in group.powers}
-    grouped |= {name for scale in scales for name, _ in scale.powers}
+    scales = []
+    if spec.target not in spec.references:
+        scales = _target_scales(spec.target, dimensional, units, data.columns)
+    # Without a scale the table lacks a constant of the law, such as a strength. Any input may then act by
+    # its own size.
+    grouped = _inputs_of([*formed, *scales]) if scales else set(pure)
+    references = _references(data, grouped) | spec.references
     if not scales:
-        # The table lacks a constant of the law, such as a strength. So any input may act by its own size.
-        grouped = set(pure)
-    references = {name: round_value(x) for name, x in varying(data).items() if name not in grouped}
-    references |= spec.references
-    if not scales or spec.target in references:
         scales = [Monomial(multiplier=references.setdefault(spec.target, 1.0))]
-    referred = [
-        Monomial(((name, 1),), divisor=references[name], has_reference=True)
-        for name in columns
-        if name in references
-    ]
-    # A pure number that has a reference value stands in the formula only with it.
-    formed = [group for group in formed if len(group.powers) > 1 or group.powers[0][0] not in references]
-
-    variables = _simplest([*referred, *formed], data)
+    variables = _simplest([*_referred(data.inputs, references), *formed], data)
     return Groups(variables, _likely_scales(scales, variables, data), references)
+
+
+def _inputs_of(groups: Sequence[Monomial]) -> set[str]:
+    return {name for group in groups for name, _ in group.powers}
+
+
+def _references(data: Data, grouped: set[str]) -> dict[str, float]:
+    return {name: round_value(x) for name, x in varying(data).items() if name not in grouped}
+
+
+def _referred(inputs: Sequence[str], references: Mapping[str, float]) -> list[Monomial]:
+    names = [name for name in inputs if name in references]
+    return [Monomial(((name, 1),), divisor=references[name], has_reference=True) for name in names]
 
 
 def round_value(x: np.ndarray) -> float:

@@ -18,7 +18,7 @@ from surrogates.search.draft import Draft
 from surrogates.search.evidence import corner_warnings, refuse_contradiction, size_effect_warnings
 from surrogates.search.explore import FITTING_ROWS, Candidate, Search, Sweep
 from surrogates.search.filling import Filler, can_fill, filler, telling_points
-from surrogates.search.groups import dimensionless_groups, plain_inputs
+from surrogates.search.groups import Groups, dimensionless_groups, plain_inputs
 from surrogates.search.library import Catalogue
 from surrogates.search.monotone import broken_direction
 from surrogates.search.snapping import snapped
@@ -41,10 +41,8 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
     _check(data, spec)
     asked = spec.terms or DEFAULT_TERMS
     longest = min(asked, data.distinct() // ROWS_PER_COEFFICIENT)
-    loss = choose_loss(data, spec, "relative" if data.one_signed else "absolute")
     groups = dimensionless_groups(data, spec, units) if spec.dimensionless else plain_inputs(data)
-    domain = domain_of(data, spec)
-    search = Search(spec.target, Catalogue(groups.variables, domain), groups.scales, domain, loss, longest)
+    search = _search(data, spec, groups, longest)
     masks, scheme = split(data, spec, 5)
 
     found, fill, points = search.run(data, _NORMAL), None, None
@@ -82,6 +80,12 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
         0 if points is None else len(points),
         statement(model.expression, spec, groups, units),
     )
+
+
+def _search(data: Data, spec: FitSpec, groups: Groups, longest: int) -> Search:
+    loss = choose_loss(data, spec, "relative" if data.one_signed else "absolute")
+    domain = domain_of(data, spec)
+    return Search(spec.target, Catalogue(groups.variables, domain), groups.scales, domain, loss, longest)
 
 
 def _ranked(found: Found, longest: int) -> list[Candidate]:

@@ -43,12 +43,14 @@ def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, s
     dimensional = [name for name in known if any(units[name].powers)]
     # A pure number that has a reference value stands in the formula only with it.
     pure = [name for name in known if name not in dimensional and name not in spec.references]
-    formed = [_in_base_units(((name, 1),), units) for name in pure]
-    for powers in _smallest_groups(dimensional, units):
-        formed += _oriented(_in_base_units(powers, units), data.columns)
+    possible = [_in_base_units(powers, units) for powers in _smallest_groups(dimensional, units)]
+    defined = [each for group in possible for each in _oriented(group, data.columns)]
+    formed = [*(_in_base_units(((name, 1),), units) for name in pure), *defined]
+    # Two loads that both pass through zero have no ratio. Reference values must then stand in for it.
+    is_complete = len(_independent(defined, data.inputs)) == len(_independent(possible, data.inputs))
 
     scales = []
-    if spec.target not in spec.references:
+    if is_complete and spec.target not in spec.references:
         scales = _target_scales(spec.target, dimensional, units, data.columns)
     # Without a scale the table lacks a constant of the law, such as a strength. Any input may then act by
     # its own size.

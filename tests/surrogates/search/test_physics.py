@@ -119,6 +119,13 @@ def test_a_size_effect_that_no_group_can_follow_is_named():
     assert worst(search(frame, units, terms=3, references={"h": 600}), frame) < 1e-7
 
 
+def test_two_loads_that_pass_through_zero_both_count():
+    ranges = {"N": (-50, 50), "M": (-20, 40), "b": (80, 200), "h": (200, 900)}
+    law = "1e3 * N / (b * h) + 6e6 * M / (b * h**2)"
+    fit = search(table(ranges, law), {"N": "kN", "M": "kNm", "b": "mm", "h": "mm", "y": "MPa"})
+    assert worst(fit, table(ranges, law, seed=1)) < 1e-5
+
+
 def test_a_slight_dip_in_the_data_is_not_followed():
     frame = table({"a": (0, 1), "b": (1, 3)}, "b * (1 + (a - 0.1)**2)")
     fit = search(frame, None, terms=4, dimensionless=False, increasing=["a"], ranges={"a": (0, 1)})

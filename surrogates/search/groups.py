@@ -43,11 +43,8 @@ def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, s
     dimensional = [name for name in known if any(units[name].powers)]
     # A pure number that has a reference value stands in the formula only with it.
     pure = [name for name in known if name not in dimensional and name not in spec.references]
-    possible = [_in_base_units(powers, units) for powers in _smallest_groups(dimensional, units)]
-    defined = [each for group in possible for each in _oriented(group, data.columns)]
+    defined, is_complete = _defined_groups(dimensional, units, data)
     formed = [*(_in_base_units(((name, 1),), units) for name in pure), *defined]
-    # Two loads that both pass through zero have no ratio. Reference values must then stand in for it.
-    is_complete = len(_independent(defined, data.inputs)) == len(_independent(possible, data.inputs))
 
     scales = []
     if is_complete and spec.target not in spec.references:
@@ -60,6 +57,18 @@ def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, s
         scales = [Monomial(multiplier=references.setdefault(spec.target, 1.0))]
     variables = _simplest([*_referred(data.inputs, references), *formed], data)
     return Groups(variables, _likely_scales(scales, variables, data), references)
+
+
+def _defined_groups(
+    names: Sequence[str], units: Mapping[str, Unit], data: Data
+) -> tuple[list[Monomial], bool]:
+    """Return the groups that are defined in all rows, and whether they are a complete set.
+
+    Two loads that both pass through zero have no ratio. Reference values must then stand in for it.
+    """
+    possible = [_in_base_units(powers, units) for powers in _smallest_groups(names, units)]
+    defined = [each for group in possible for each in _oriented(group, data.columns)]
+    return defined, len(_independent(defined, data.inputs)) == len(_independent(possible, data.inputs))
 
 
 def _inputs_of(groups: Sequence[Monomial]) -> set[str]:

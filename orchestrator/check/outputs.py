@@ -1,8 +1,9 @@
 """Writes the JSON, the calculation sheet and the charts of one beam file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from orchestrator.base.errors import InputError
@@ -12,7 +13,7 @@ from orchestrator.check.assessment import Assessment
 from orchestrator.check.places_chart import draw_places
 from orchestrator.check.record import as_json
 from orchestrator.check.sheet import as_html
-from surrogates.atomic import atomic_write
+from surrogates.atomic import FileHeld, atomic_write, remove
 
 
 def write_outputs(
@@ -25,32 +26,45 @@ def write_outputs(
     }
     if source and source.resolve() in map(Path.resolve, texts):
         raise InputError(f"{source} would be overwritten. Name another folder with --out.")
-    written = list(texts)
+    writers = {path: partial(_write_text, text, path) for path, text in texts.items()}
+    for answer in answers:
+        if answer.places:
+            path = folder / f"{stem}-where-{answer.hole.number}.png"
+            writers[path] = partial(style.save, draw_places(answer.places, answer.hole), path)
     with writing_in(folder):
-        _remove_charts(folder, stem)
-        for path, text in texts.items():
-            with atomic_write(path) as file:
-                file.write(text.encode(errors="replace"))
-        for answer in answers:
-            if answer.places:
-                written.append(folder / f"{stem}-where-{answer.hole.number}.png")
-                style.save(draw_places(answer.places, answer.hole), written[-1])
-    return written
+        # A chart from an earlier run may show a beam that has since changed.
+        earlier = [path for path in _charts(folder, stem) if path not in writers]
+        _try_each([*writers.values(), *(partial(remove, path) for path in earlier)])
+    return list(writers)
 
 
 def remove_outputs(folder: Path, stem: str) -> None:
     """Remove what an earlier run wrote for a beam."""
     with writing_in(folder):
-        _remove_charts(folder, stem)
-        for suffix in ("html", "json"):
-            (folder / f"{stem}.{suffix}").unlink(missing_ok=True)
+        paths = [folder / f"{stem}.html", folder / f"{stem}.json", *_charts(folder, stem)]
+        _try_each([partial(remove, path) for path in paths])
 
 
-def _remove_charts(folder: Path, stem: str) -> None:
-    """A chart from an earlier run may show a beam that has since changed."""
-    for path in folder.iterdir():
-        if re.fullmatch(rf"{re.escape(stem)}-where-\d+\.png", path.name):
-            path.unlink()
+def _charts(folder: Path, stem: str) -> list[Path]:
+    chart = re.compile(rf"{re.escape(stem)}-where-\d+\.png")
+    return [path for path in folder.iterdir() if chart.fullmatch(path.name)]
+
+
+def _write_text(text: str, path: Path) -> None:
+    with atomic_write(path) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def _try_each(actions: list[Callable[[], None]]) -> None:
+    """A file that another program holds open is reported only after the others are done."""
+    lines = []
+    for action in actions:
+        try:
+            action()
+        except FileHeld as error:
+            lines.append(f"{error.filename} is out of date: {error.strerror}.")
+    if lines:
+        raise InputError("\n".join([*lines, "Correct that and run again."]))
 
 
 @contextmanager

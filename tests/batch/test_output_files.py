@@ -5,12 +5,15 @@ import errno
 import shutil
 import subprocess
 import sys
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
 
+from orchestrator.base.errors import InputError
 from orchestrator.batch.batch import Batch
 from orchestrator.batch.signals import Stopped
+from orchestrator.check.api import check_beam
 from orchestrator.cli.summary import summary_lines
 from orchestrator.pipeline import products
 from surrogates import atomic
@@ -201,3 +204,12 @@ def test_a_rerun_notices_each_change(copy, monkeypatch, change):
         monkeypatch.setattr(products, "code_identity", lambda: "newer")
     with pytest.raises(MadeAgain):
         run(copy, may_solve=change != "redraw")
+
+
+def test_a_held_file_of_a_check_costs_only_itself(tmp_path, held):
+    beam = files("orchestrator.runs") / "beam-check" / "beam.toml"
+    for name in ("beam.html", "beam.json", "beam-where-1.png"):
+        (tmp_path / name).write_text("old")
+    with held(tmp_path / "beam.html"), pytest.raises(InputError, match=r"beam\.html is out of date"):
+        check_beam(beam, tmp_path)
+    assert contents(tmp_path) == {"beam.html": b"old", "beam.json": check_beam(beam).json.encode()}

@@ -36,6 +36,7 @@ def check_beam(
 
     Files are written only if the folder `out` is given. The other arguments are the options of
     `holebeam check`. Bad input raises InputError. A beam that fails does not raise: look at `passed`.
+    A file that another program holds open is named in `problems`.
     """
     wanted: dict[Question, bool] = {
         answers.largest_hole: largest_hole,
@@ -64,7 +65,7 @@ def check_beam(
         raise InputError(f"{source or 'the beam'}: {error}.") from None
     if folder and sheets:
         stem = source.stem if source else "beam"
-        result.files = write_outputs(result.assessment, result.answers, source, folder, stem)
+        result.files, result.problems = write_outputs(result.assessment, result.answers, source, folder, stem)
     return result
 
 

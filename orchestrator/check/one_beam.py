@@ -32,6 +32,7 @@ class CheckResult:
     answers: list[Answer]
     source: Path | None
     files: list[Path] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # about files that could not be renewed
 
     @property
     def passed(self) -> bool:

@@ -1,10 +1,11 @@
 """Writes the JSON, the calculation sheet and the charts of one beam file."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from orchestrator.base.errors import InputError
 from orchestrator.charts import style
@@ -16,17 +17,22 @@ from orchestrator.check.sheet import as_html
 from surrogates.atomic import FileHeld, atomic_write, remove
 
 
+class Written(NamedTuple):
+    files: list[Path]
+    problems: list[str]  # a line for each file that another program held open
+
+
 def write_outputs(
     assessment: Assessment, answers: list[Answer], source: Path | None, folder: Path, stem: str
-) -> list[Path]:
-    """Return the files written, the sheet first. They begin with `stem`, so that beams can share a folder."""
+) -> Written:
+    """The names begin with `stem`, so that beams can share a folder. The sheet comes first."""
     texts = {
         folder / f"{stem}.html": as_html(assessment, answers, source.name if source else None),
         folder / f"{stem}.json": as_json(assessment, answers),
     }
     if source and source.resolve() in map(Path.resolve, texts):
         raise InputError(f"{source} would be overwritten. Name another folder with --out.")
-    writers = {path: partial(_write_text, text, path) for path, text in texts.items()}
+    writers = {path: partial(write_text, text, path) for path, text in texts.items()}
     for answer in answers:
         if answer.places:
             path = folder / f"{stem}-where-{answer.hole.number}.png"
@@ -34,15 +40,18 @@ def write_outputs(
     with writing_in(folder):
         # A chart from an earlier run may show a beam that has since changed.
         earlier = [path for path in _charts(folder, stem) if path not in writers]
-        _try_each([*writers.values(), *(partial(remove, path) for path in earlier)])
-    return list(writers)
+        written = try_each(writers)
+        return Written(written.files, written.problems + _remove(earlier))
 
 
-def remove_outputs(folder: Path, stem: str) -> None:
-    """Remove what an earlier run wrote for a beam."""
+def remove_outputs(folder: Path, stem: str) -> list[str]:
+    """Remove what an earlier run wrote for a beam, and return a line for each file that stays."""
     with writing_in(folder):
-        paths = [folder / f"{stem}.html", folder / f"{stem}.json", *_charts(folder, stem)]
-        _try_each([partial(remove, path) for path in paths])
+        return _remove([folder / f"{stem}.html", folder / f"{stem}.json", *_charts(folder, stem)])
+
+
+def _remove(paths: list[Path]) -> list[str]:
+    return try_each({path: partial(remove, path) for path in paths}).problems
 
 
 def _charts(folder: Path, stem: str) -> list[Path]:
@@ -50,21 +59,22 @@ def _charts(folder: Path, stem: str) -> list[Path]:
     return [path for path in folder.iterdir() if chart.fullmatch(path.name)]
 
 
-def _write_text(text: str, path: Path) -> None:
+def write_text(text: str, path: Path) -> None:
     with atomic_write(path) as file:
         file.write(text.encode(errors="replace"))
 
 
-def _try_each(actions: list[Callable[[], None]]) -> None:
-    """A file that another program holds open is reported only after the others are done."""
-    lines = []
-    for action in actions:
+def try_each(actions: Mapping[Path, Callable[[], None]]) -> Written:
+    """A file that another program holds open costs only itself."""
+    written = Written([], [])
+    for path, action in actions.items():
         try:
             action()
         except FileHeld as error:
-            lines.append(f"{error.filename} is out of date: {error.strerror}.")
-    if lines:
-        raise InputError("\n".join([*lines, "Correct that and run again."]))
+            written.problems.append(f"{path} is out of date: {error.strerror}.")
+        else:
+            written.files.append(path)
+    return written
 
 
 @contextmanager

@@ -53,4 +53,6 @@ def check(
         print(f"Wrote {len(result.files)} files. The last is {result.files[-1]}", file=sys.stderr)
     elif result.files:
         print(f"Wrote {', '.join(map(str, result.files))}", file=sys.stderr)
-    raise typer.Exit(0 if result.passed else 1)
+    for problem in result.problems:
+        print(problem, file=sys.stderr)
+    raise typer.Exit(0 if result.passed and not result.problems else 1)

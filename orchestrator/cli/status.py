@@ -15,9 +15,7 @@ def status(
     from orchestrator.batch.folder_lock import HEARTBEAT, is_running
     from orchestrator.batch.status import FILE, duration, read_snapshot
 
-    beside = (folder.parent if folder.is_file() else folder) / "out"
-    if not (folder / FILE).is_file() and any((beside / name).is_file() for name in (FILE, HEARTBEAT)):
-        folder = beside
+    folder = _output_folder(folder)
     is_going = (folder / HEARTBEAT).is_file() and is_running(folder)
     if is_going and (not (folder / FILE).is_file() or read_snapshot(folder).state != "running"):
         print("State:  starting, or waiting for the first worker of a cluster")
@@ -36,3 +34,13 @@ def status(
     print("\n".join([snapshot.tally(), *cause_lines(snapshot.causes)]))
     if state != "running" and (snapshot.counts["pending"] or snapshot.counts["failed"]):
         print("Run the study again to complete the pending and failed cases.")
+
+
+def _output_folder(given: Path) -> Path:
+    from orchestrator.batch.folder_lock import HEARTBEAT
+    from orchestrator.batch.status import FILE
+
+    beside = (given.parent if given.is_file() else given) / "out"
+    if not (given / FILE).is_file() and any((beside / name).is_file() for name in (FILE, HEARTBEAT)):
+        return beside
+    return given

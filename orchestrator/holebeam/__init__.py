@@ -13,6 +13,7 @@ from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.ccx.frd.file import FrdFile
 from orchestrator.check.api import CheckResult
 from orchestrator.check.api import check_beam as check
+from orchestrator.check.schedule.summary import ScheduleResult
 from orchestrator.tables.files import read_table
 from surrogates import SurrogateError, export, load_fit
 
@@ -22,6 +23,7 @@ __all__ = [
     "FrdFile",
     "HolebeamError",
     "InputError",
+    "ScheduleResult",
     "SurrogateError",
     "check",
     "export",

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pytest
 
-from orchestrator.base.errors import InputError
 from orchestrator.batch.batch import Batch
 from orchestrator.batch.signals import Stopped
 from orchestrator.check.api import check_beam
@@ -210,6 +209,8 @@ def test_a_held_file_of_a_check_costs_only_itself(tmp_path, held):
     beam = files("orchestrator.runs") / "beam-check" / "beam.toml"
     for name in ("beam.html", "beam.json", "beam-where-1.png"):
         (tmp_path / name).write_text("old")
-    with held(tmp_path / "beam.html"), pytest.raises(InputError, match=r"beam\.html is out of date"):
-        check_beam(beam, tmp_path)
+    with held(tmp_path / "beam.html"):
+        result = check_beam(beam, tmp_path)
+    assert result.passed
+    assert "beam.html is out of date" in result.problems[0]
     assert contents(tmp_path) == {"beam.html": b"old", "beam.json": check_beam(beam).json.encode()}

@@ -3,17 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.check.one_beam import CheckResult, Question, check_file
-from orchestrator.check.outputs import remove_outputs, write_outputs, writing_in
+from orchestrator.check.outputs import (
+    Written,
+    remove_outputs,
+    try_each,
+    write_outputs,
+    write_text,
+    writing_in,
+)
 from orchestrator.check.schedule.beams import hole_rows, rows_by_beam, tables_of
 from orchestrator.check.schedule.rows import ScheduleRow, read_rows
 from orchestrator.check.schedule.summary import INVALID, ScheduleResult, SummaryRow, summary_row
 from orchestrator.check.schema import beam_file
 from orchestrator.tables.files import write_table
-from surrogates.atomic import atomic_write
 
 _SUMMARY = "summary"
 _LONGEST_STEM = 60
@@ -36,15 +43,21 @@ def check_schedule(source: Path, out: Path | None, questions: list[Question], sh
         except InputError as error:
             schedule.rows.append(SummaryRow(name, INVALID, message=str(error)))
             if out and sheets:  # A sheet from an earlier run may say that this beam holds.
-                remove_outputs(out, stem)
+                schedule.problems += remove_outputs(out, stem)
             continue
         if out and sheets:
-            result.files = write_outputs(result.assessment, result.answers, source, out, stem)
+            result.files, result.problems = write_outputs(
+                result.assessment, result.answers, source, out, stem
+            )
         schedule.beams[name] = result
-        schedule.rows.append(summary_row(name, result, result.files[0].name if result.files else None))
+        sheet = next((path.name for path in result.files if path.suffix == ".html"), None)
+        schedule.rows.append(summary_row(name, result, sheet))
+        schedule.problems += result.problems
         schedule.files += result.files
     if out:
-        schedule.files += _write_summary(schedule, out)
+        written = _write_summary(schedule, out)
+        schedule.files += written.files
+        schedule.problems += written.problems
     return schedule
 
 
@@ -92,14 +105,11 @@ def _summary_files(folder: Path) -> list[Path]:
     return [folder / f"{_SUMMARY}.{suffix}" for suffix in ("csv", "xlsx", "html")]
 
 
-def _write_summary(schedule: ScheduleResult, folder: Path) -> list[Path]:
+def _write_summary(schedule: ScheduleResult, folder: Path) -> Written:
     csv, workbook, page = _summary_files(folder)
     table = schedule.summary
     # A name such as 12 needs no mark that keeps it text.
     table["beam"] = [int(name) if _WHOLE_NUMBER.fullmatch(name) else name for name in table["beam"]]
+    writers = {path: partial(write_table, table, path) for path in (csv, workbook)}
     with writing_in(folder):
-        with atomic_write(page) as file:
-            file.write(schedule.page.encode(errors="replace"))
-        write_table(table, csv)
-        write_table(table, workbook)
-    return [csv, workbook, page]
+        return try_each({**writers, page: partial(write_text, schedule.page, page)})

@@ -60,6 +60,7 @@ class ScheduleResult:
     beams: dict[str, CheckResult]
     notes: list[str]
     files: list[Path] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)  # about files that could not be renewed
 
     @property
     def passed(self) -> bool:

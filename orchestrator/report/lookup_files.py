@@ -20,6 +20,7 @@ from surrogates.workbook_guard import store_as_text
 
 _COLUMN_WIDTH = 16  # characters
 _LINE_HEIGHT = 15  # points
+_BOLD = Font(name="Calibri", size=11, bold=True)
 
 
 def write_lookup(table: LookupTable, origin: str, folder: Path) -> list[Path]:
@@ -61,16 +62,16 @@ def _workbook(table: LookupTable) -> Workbook:
         sheet.column_dimensions[get_column_letter(column)].width = _COLUMN_WIDTH
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
 
-    _paragraph(sheet, 1, 1, width, table.title).font = Font(bold=True)
+    _paragraph(sheet, 1, 1, width, table.title).font = _BOLD
     _paragraph(sheet, 2, 1, width, table.headings[spec.value])
     across = _paragraph(sheet, 4, left + 1, width, table.headings[spec.columns])
-    across.font, across.alignment = Font(bold=True), Alignment("center", wrap_text=True)
+    across.font, across.alignment = _BOLD, Alignment("center", wrap_text=True)
     for column, heading in enumerate([*(table.headings[name] for name in spec.rows), *table.columns], 1):
         cell = _put(sheet, 5, column, heading)
-        cell.font, cell.border = Font(bold=True), Border(bottom=Side("thin"))
+        cell.font, cell.border = _BOLD, Border(bottom=Side("thin"))
     for row, (key, cells) in enumerate(table.rows.items(), 6):
         for column, level in enumerate(key, 1):
-            _put(sheet, row, column, level).font = Font(bold=True)
+            _put(sheet, row, column, level).font = _BOLD
         for column, each in enumerate(cells, left + 1):
             _put(sheet, row, column, each.content).number_format = _number_format(spec.decimals, each.marks)
     footnotes = [f"{mark}) {note}." for mark, note in table.footnotes.items()]

@@ -7,6 +7,7 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
+from orchestrator.fem.local_sizes import is_long, local_sizes
 from orchestrator.fem.mesh import Mesh, jacobians
 from orchestrator.fem.shape import BondedLayer, Shape
 from orchestrator.fem.sizing import size_formulas
@@ -33,7 +34,7 @@ def mesh_shape(shape: Shape) -> Mesh:
     try:
         gmsh.clear()
         surfaces, crack_lines = draw(gmsh.model, shape)
-        _set_sizes(gmsh.model.mesh.field, shape)
+        _set_sizes(gmsh.model.mesh, shape)
         gmsh.model.mesh.generate(2)
         mesh = _collect(gmsh.model.mesh, surfaces, crack_lines, shape)
     except Exception as error:  # gmsh raises nothing more specific
@@ -55,8 +56,13 @@ def _started_gmsh() -> Any:
     return gmsh
 
 
-def _set_sizes(fields: Any, shape: Shape) -> None:
-    tags = []
+def _set_sizes(mesher: Any, shape: Shape) -> None:
+    if is_long(shape):
+        size_at = local_sizes(shape)
+        mesher.setSizeCallback(lambda dimension, tag, x, y, z, size: size_at(x, y))
+        return
+    mesher.removeSizeCallback()
+    fields, tags = mesher.field, []
     for formula in size_formulas(shape):
         tags.append(fields.add("MathEval"))
         fields.setString(tags[-1], "F", formula)

@@ -10,6 +10,7 @@ import orchestrator
 from orchestrator.base.errors import InputError
 from orchestrator.ccx.deck.render import render
 from orchestrator.criteria.each_hole import hole_results, volume_effect
+from orchestrator.fem import meshing
 from orchestrator.fem.neighbours import shapes_without_neighbours
 from orchestrator.fem.solver import BuiltinSolver
 from orchestrator.fem.solvers.beam_deck import beam_variables
@@ -242,3 +243,11 @@ def test_names_that_the_tables_read_are_inputs_of_the_model():
 def test_a_load_in_kilonewtons_raises_a_doubt():
     plan = plan_of(study([circle(1200)], [{"force": "= F", "position": 3000}], F=[30, 30_000]))
     assert plan.doubts == {0: "CHECK THE UNITS: load.1.force is read as 30 N"}
+
+
+def test_the_sizes_of_a_long_beam_are_those_of_all_formulas_together(monkeypatch):
+    holes = [circle(1200, **SCREWS), duct(1900), circle(4800, panel_thickness=9, panel_length=400)]
+    shape = beam_of(study(holes, supports=(0, 6000, 12_000), mesh_refinement=0.5)).shape
+    together = meshing.mesh_shape(shape)
+    monkeypatch.setattr(meshing, "is_long", lambda shape: True)
+    assert len(meshing.mesh_shape(shape).nodes) == pytest.approx(len(together.nodes), rel=0.002)

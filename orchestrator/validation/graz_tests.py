@@ -13,7 +13,7 @@ from orchestrator.validation.published import read_frame
 from orchestrator.validation.ratios import by_series
 from orchestrator.validation.specimens import Specimens
 
-BEAM_TYPES = ("segment", "whole beam")
+MODELS = ("segment", "whole beam")
 LONG_CRACK = 300.0  # mm beyond the rod: one hole diameter
 _LOADS = {"first_crack_kN": "F_first_crack_kN", "full_width_crack_kN": "F_full_width_crack_kN"}
 _WITHOUT_COMPRESSION_RODS = ["D02", "D03"]
@@ -27,14 +27,14 @@ def measured() -> pd.DataFrame:
 
 
 def cases(model: str) -> pd.DataFrame:
-    """Return the series with a hole, by name, as cases of one of BEAM_TYPES."""
+    """Return the series with a hole, by name, as cases of one of MODELS."""
     table = read_frame("graz_series.csv").dropna(subset="hole_diameter").set_index("series")
     table.loc[_PART] = table.loc["D"]
     table.loc[_PART, "rod_diagonals"] = "tension"
     beams = table.filter(["depth", "width", "hole_diameter", *rods.PARAMETERS]).fillna({"rod_diameter": 0})
     if model == "segment":
         return beams.assign(moment_ratio=table["hole_position"] / table["depth"]).sort_index()
-    return beams.join(table[list(loading.SPAN)]).sort_index()
+    return beams.join(table.filter(loading.SPAN)).sort_index()
 
 
 def solved(bench: Bench, model: str, crack_beyond: float | None = None) -> pd.DataFrame:
@@ -46,7 +46,7 @@ def solved(bench: Bench, model: str, crack_beyond: float | None = None) -> pd.Da
 
 
 def series(bench: Bench) -> Findings:
-    results, frame = {model: solved(bench, model) for model in BEAM_TYPES}, measured()
+    results, frame = {model: solved(bench, model) for model in MODELS}, measured()
     per_test = results["segment"].loc[frame["series"]].set_axis(frame.index)
     tests = Specimens(frame, "glulam", list(_LOADS))
     ratios = by_series("Graz series B to H, as segments", tests, per_test, list(danielsson.TOLERANCE))
@@ -86,7 +86,7 @@ def _gauged() -> pd.DataFrame:
 
 
 def _rod_forces(bench: Bench, results: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    longer = {model: solved(bench, model, LONG_CRACK) for model in BEAM_TYPES}
+    longer = {model: solved(bench, model, LONG_CRACK) for model in MODELS}
     rows = []
     for name, test in _gauged().iterrows():
         spread = "{rod_force_kN:.1f} ({rod_force_min_kN:.1f} to {rod_force_max_kN:.1f})".format_map(test)

@@ -8,7 +8,8 @@ import numpy as np
 from surrogates.cross_validation import score
 from surrogates.data import Data, varying
 from surrogates.errors import SurrogateError
-from surrogates.search.explore import Candidate, Search, Sweep
+from surrogates.search.aim import Sweep
+from surrogates.search.explore import Candidate, Search
 from surrogates.search.groups import Groups, round_value
 from surrogates.search.monotone import wrong_way
 from surrogates.units import parse_unit

@@ -12,6 +12,7 @@ from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 from surrogates.formula.least_squares import refine
 from surrogates.formula.problem import FitProblem
+from surrogates.search.aim import Sweep
 from surrogates.search.beam_search import BeamSearch
 from surrogates.search.domain import Columns, Domain
 from surrogates.search.draft import Draft
@@ -27,16 +28,6 @@ _BRACKET_POWERS = (1.0, -1.0, -1 / 2, -1 / 3, -1 / 4)
 # In merit, which is a logarithm of the error: how far behind a family is given up, and a rival may be.
 _HOPELESS, _CLOSE = 0.5, 0.2
 _FINALISTS, _REWEIGHTINGS = 40, 30
-# A formula may have this many operations for each coefficient that is allowed, and one more.
-OPERATIONS_PER_COEFFICIENT = 4
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """One pass of the beam search: its width, and how many of the best families take part."""
-
-    width: int
-    families: int | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +71,8 @@ class Search:
         evidence = len(sample)
         if fill is not None:
             sample = sample.joined(fill)
+            if self.catalogue.aim.counts_fill:
+                evidence += self.catalogue.aim.fill_points
         beams = active = self._beams(sample, evidence)
         for number, sweep in enumerate(sweeps):
             if number:
@@ -87,9 +80,7 @@ class Search:
                 active = [beam for beam in active if beam.merit() <= active[0].merit() + _HOPELESS]
             for beam in active:
                 beam.sweep(sweep.width)
-            for beam, other in permutations((beam for beam in active if beam.family.bracket_power), 2):
-                if beam.family.scale == other.family.scale and other.merit() < beam.merit() + _CLOSE:
-                    beam.borrow(other, 1)
+            _share_terms(active)
         taken = {*data.inputs, self.target}
         found = {
             length: _leaders(beams, length, self.finalists, taken) for length in range(1, self.longest + 1)
@@ -163,7 +154,7 @@ class Search:
             unit = scale.values(sample.columns)
             # Where the scale is 0, so is any formula: such a row has no weight.
             scaled = np.divide(sample.y, unit, out=np.zeros(len(unit)), where=unit != 0)
-            most_operations = OPERATIONS_PER_COEFFICIENT * self.longest + 1
+            most_operations = library.aim.operations_per_coefficient * self.longest + 1
             sums = Family(library, scaled, weights * np.abs(unit), 0.0, scale, self.domain, most_operations)
             yield sums
             known = scaled[unit != 0]
@@ -175,6 +166,13 @@ class Search:
                     sign=float(np.sign(known[0])),
                 )
                 yield from (replace(products, bracket_power=power) for power in self.bracket_powers)
+
+
+def _share_terms(beams: Sequence[BeamSearch]) -> None:
+    """Let each product try the terms of those with the same scale that do about as well, or better."""
+    for beam, other in permutations((beam for beam in beams if beam.family.bracket_power), 2):
+        if beam.family.scale == other.family.scale and other.merit() < beam.merit() + _CLOSE:
+            beam.borrow(other, 1)
 
 
 def _leaders(beams: Sequence[BeamSearch], length: int, count: int, taken: set[str]) -> list[Candidate]:

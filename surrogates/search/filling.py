@@ -16,7 +16,7 @@ from surrogates.gaussian_process.tuning import Tuning, choose, tune
 from surrogates.search.domain import box_shares, fills_box, starts_near_zero
 from surrogates.spec import FitSpec
 
-FILL_POINTS, _MOST_CORNERS = 512, 64
+_MOST_CORNERS = 64
 # Shapes are compared on the first of the points, and on those that earlier formulas missed most.
 _FIRST_POINTS, _HARD_POINTS = 96, 64
 _ROWS_PER_INPUT = 15
@@ -29,11 +29,11 @@ class Filler:
     tuning: Tuning
     tolerance: float
 
-    def points(self, data: Data) -> Data:
-        """Return new points whose values come from `data` alone."""
+    def points(self, data: Data, most: int) -> Data:
+        """Return the corners and up to `most` new points, whose values come from `data` alone."""
         rows = data.without_repeats().sample(DEFAULT_POINTS)
         process = condition(rows, self.tuning, len(rows))
-        even = qmc.Sobol(len(data.inputs), rng=np.random.default_rng(0)).random(FILL_POINTS)
+        even = qmc.Sobol(len(data.inputs), rng=np.random.default_rng(0)).random(most)
         corners = box_shares(len(data.inputs), _MOST_CORNERS, 0)
         towards_ends = np.vstack([corners, np.sin(np.pi / 2 * even) ** 2]).T
         count = towards_ends.shape[1]

@@ -7,13 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from surrogates.expression import Expression
+from surrogates.search.aim import Aim
 from surrogates.search.domain import Columns, Domain, starts_near_zero
 from surrogates.search.monomial import Monomial
 from surrogates.search.terms import Factor, Term, is_logarithm, oddities, operations, simplest_terms
 
-# Prices are gains in log(error): an operation must lower the error by about this share.
-OPERATION_PRICE = 0.012
-_ODDITY_PRICE = 0.03
 # An input sampled from 0 has a least value just above it. A term that is infinite at 0 must then gain much.
 _POLE_PRICE = 0.25
 # Between rows a term may be this much larger than at any of them; more means a pole.
@@ -37,6 +35,7 @@ class Library:
     kinds: np.ndarray
     prices: np.ndarray
     operations: np.ndarray
+    aim: Aim
 
     @cached_property
     def logarithms(self) -> np.ndarray:
@@ -45,7 +44,7 @@ class Library:
     @cached_property
     def exponent_prices(self) -> np.ndarray:
         """The prices outside the bracket of a product, where a logarithm is not seen as one."""
-        return self.prices - (OPERATION_PRICE + 2 * _ODDITY_PRICE) * self.logarithms
+        return self.prices - (self.aim.operation_price + 2 * self.aim.oddity_price) * self.logarithms
 
     @cached_property
     def squares(self) -> np.ndarray:
@@ -60,7 +59,8 @@ class Library:
 class Catalogue:
     """The terms that suit a domain. Terms of one kind read the same inputs, with the same changes of sign."""
 
-    def __init__(self, variables: Sequence[Monomial], domain: Domain) -> None:
+    def __init__(self, variables: Sequence[Monomial], domain: Domain, aim: Aim) -> None:
+        self.aim = aim
         self.terms = simplest_terms(variables, domain.between)
         self._factors = list(dict.fromkeys(factor for term in self.terms for factor in term))
         self._bases = {factor.base: Expression(factor.base.text) for factor in self._factors}
@@ -70,8 +70,8 @@ class Catalogue:
         self._between, self._probes = self._values(domain.between), self._values(domain.probes)
         self._kinds = self._kinds_at(domain.between)
         self._operations = np.array([operations(term) for term in self.terms])
-        self._prices = OPERATION_PRICE * self._operations
-        self._prices += _ODDITY_PRICE * np.array([oddities(term) for term in self.terms])
+        self._prices = aim.operation_price * self._operations
+        self._prices += aim.oddity_price * np.array([oddities(term) for term in self.terms])
         self._prices += _POLE_PRICE * self._has_pole(variables, domain.between)
 
     def library(self, columns: Columns, evidence: int) -> Library:
@@ -97,6 +97,7 @@ class Catalogue:
             kinds=self._kinds[kept],
             prices=prices[order],
             operations=self._operations[kept],
+            aim=self.aim,
         )
 
     def _factor_values(self, columns: Mapping[str, np.ndarray]) -> list[np.ndarray]:

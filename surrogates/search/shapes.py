@@ -13,7 +13,7 @@ import numpy as np
 
 from surrogates.search.domain import Domain
 from surrogates.search.draft import Draft, Part
-from surrogates.search.library import OPERATION_PRICE, Library
+from surrogates.search.library import Library
 from surrogates.search.monomial import Monomial
 from surrogates.search.terms import is_logarithm
 
@@ -131,7 +131,8 @@ def _prices(family: Family, slots: np.ndarray) -> np.ndarray:
         joining += ((slots != 0) & ~is_exponent & ~inside).any(axis=1)
         joining += inside.any(axis=1) * _BRACKET_OPERATIONS[round(1 / abs(family.bracket_power))]
     excess = np.maximum(in_terms + joining - family.most_operations, 0)
-    return family.prices[slots % 2, terms].sum(axis=1) + OPERATION_PRICE * joining + _EXCESS_PRICE * excess
+    of_terms = family.prices[slots % 2, terms].sum(axis=1)
+    return of_terms + library.aim.operation_price * joining + _EXCESS_PRICE * excess
 
 
 def _behaves_in_box(family: Family, slots: np.ndarray, coefficients: np.ndarray) -> np.ndarray:

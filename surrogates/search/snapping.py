@@ -13,24 +13,23 @@ from surrogates.formula.problem import FitProblem
 from surrogates.search.draft import PLAIN_EXPONENTS, Draft, Part
 from surrogates.search.shapes import EXACT
 
-# All simple values together may make the error this many times as large.
-ALLOWED_GROWTH = 1.04
 _MOST_DIGITS = 4
 
 
 def snapped(
-    draft: Draft, problem: FitProblem, is_allowed: Callable[[dict[str, float]], bool]
+    draft: Draft, problem: FitProblem, is_allowed: Callable[[dict[str, float]], bool], growth: float
 ) -> dict[str, float]:
     """Give one coefficient at a time its simplest value, and refit the rest so that they make up for it.
 
     Exponents go first, and the leading factor last. `is_allowed` judges each trial's coefficients.
+    All simple values together may make the error `growth` times as large.
     """
     values, parts = draft.values(), draft.named_parts()
     least = _error(problem, values)
     order = sorted(parts, key=lambda name: (parts[name].place != "exponent", parts[name].place == "factor"))
     for count, name in enumerate(order, start=1):
         # The first may use half of the allowance, so that some is left for the others.
-        limit = least * (1 + (ALLOWED_GROWTH - 1) * (1 + count / len(order)) / 2) + EXACT
+        limit = least * (1 + (growth - 1) * (1 + count / len(order)) / 2) + EXACT
         for simple in _simple_values(parts[name], values[name]):
             trial = replace(problem, fixed={**problem.fixed, name: simple})
             refitted = _refitted(trial, values | {name: simple})

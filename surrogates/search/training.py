@@ -13,10 +13,11 @@ from surrogates.formula.model import Formula
 from surrogates.formula.rounding import round_coefficients
 from surrogates.formula.training import choose_loss, coefficient_warnings, finish, rounding_warnings
 from surrogates.records import TradeoffEntry
+from surrogates.search.aim import ACCURATE, SHORT, Sweep
 from surrogates.search.domain import domain_of
 from surrogates.search.draft import Draft
 from surrogates.search.evidence import corner_warnings, refuse_contradiction, size_effect_warnings
-from surrogates.search.explore import FITTING_ROWS, Candidate, Search, Sweep
+from surrogates.search.explore import FITTING_ROWS, Candidate, Search
 from surrogates.search.filling import Filler, can_fill, filler, telling_points
 from surrogates.search.groups import Groups, dimensionless_groups, plain_inputs
 from surrogates.search.library import Catalogue
@@ -30,9 +31,8 @@ DEFAULT_TERMS = 6
 ROWS_PER_COEFFICIENT = 3
 # A wider search fits scattered rows ever better without predicting better, so each fold must search as
 # widely as the final fit. Filled points remove that danger, and the folds may then be quicker.
-_QUICK = (Sweep(1), Sweep(2, families=2))
 _NORMAL = (Sweep(2), Sweep(3, families=3), Sweep(8, families=2))
-_THOROUGH = (Sweep(2), Sweep(4, families=4), Sweep(12, families=2), Sweep(20, families=2))
+_FOLD_POINTS = 512
 
 Found = Mapping[int, Sequence[Candidate]]
 
@@ -53,9 +53,11 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
         fill = filler(data, spec, _relative_error(search, first, data))
     if fill:
         # What a formula misses here is its own fault and not scatter, so its worst error is worth minimising.
-        search, points = replace(search, loss=spec.loss or "worst"), fill.points(data)
+        aim = search.catalogue.aim
+        search = replace(search, loss=spec.loss or "worst", finalists=aim.finalists)
+        points = fill.points(data, aim.fill_points)
         earlier = [each.predict(points) for each in _ranked(found, longest)[:10]]
-        found = search.run(data, _THOROUGH, telling_points(points, earlier))
+        found = search.run(data, aim.sweeps, telling_points(points, earlier))
     held_out, by_length = _cross_validate(search, data, spec, masks, fill, found)
 
     rows = data if points is None else data.joined(points)
@@ -85,7 +87,8 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
 def _search(data: Data, spec: FitSpec, groups: Groups, longest: int) -> Search:
     loss = choose_loss(data, spec, "relative" if data.one_signed else "absolute")
     domain = domain_of(data, spec)
-    return Search(spec.target, Catalogue(groups.variables, domain), groups.scales, domain, loss, longest)
+    catalogue = Catalogue(groups.variables, domain, SHORT if spec.dimensionless else ACCURATE)
+    return Search(spec.target, catalogue, groups.scales, domain, loss, longest)
 
 
 def _ranked(found: Found, longest: int) -> list[Candidate]:
@@ -116,7 +119,7 @@ def _simplified(search: Search, draft: Draft, rows: Data, digits: int | None) ->
     def is_monotone(values: dict[str, float]) -> bool:
         return broken_direction(problem.expression, values, search.domain, thorough=False) is None
 
-    simple = snapped(draft, problem, is_monotone)
+    simple = snapped(draft, problem, is_monotone, search.catalogue.aim.snapping_growth)
     if broken_direction(problem.expression, simple, search.domain) is None:
         draft = draft.with_values(simple)
     if not digits:
@@ -148,8 +151,9 @@ def _cross_validate(
         try:
             rows = part.sample(FITTING_ROWS)
             if fill:
-                points = fill.points(part)
-                found, rows = search.run(part, _QUICK, telling_points(points)), rows.joined(points)
+                points = fill.points(part, _FOLD_POINTS)
+                found = search.run(part, search.catalogue.aim.fold_sweeps, telling_points(points))
+                rows = rows.joined(points)
             else:
                 found = search.run(part, _NORMAL)
             best = _choice(search, found, rows, thorough=False).draft

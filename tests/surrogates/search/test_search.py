@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,6 +25,15 @@ def test_beats_the_published_equation_at_equal_length(hermelin):
     assert (fit.predict(hermelin).predicted / hermelin.Y - 1).abs().max() <= 0.04
     assert [each.terms for each in fit.tradeoff] == [1, 2, 3, 4, 5]
     assert [each.formula for each in fit.tradeoff if each.chosen] == [fit.formula]
+
+
+def test_eight_coefficients_hold_round_holes_with_offsets_within_five_percent():
+    """The table has solved cases of runs/round-holes: four Sobol seeds, and 64 other cases as seed 0."""
+    cases = pd.read_csv(Path(__file__).with_name("round_holes.csv"))
+    inputs = ["depth", "hole_ratio", "offset_ratio", "moment_ratio"]
+    fit, fresh = search(cases[cases.seed == 3], 8, target="strength", inputs=inputs), cases[cases.seed != 3]
+    assert len(fit.coefficients) <= 8
+    assert (fit.predict(fresh).predicted / fresh.strength - 1).abs().max() <= 0.05
 
 
 @pytest.mark.parametrize(

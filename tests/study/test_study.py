@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from orchestrator.base.errors import InputError
+from orchestrator.cli.summary import dry_run_lines
 from orchestrator.study.cases import design_points, make_plan
 from orchestrator.study.read import read_study
 from tests.support import ROOT, write_study
@@ -139,6 +140,6 @@ def test_a_huge_mesh_is_invalid_before_it_is_made(tmp_path):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("runs/*/study.toml")), ids=lambda path: path.parent.name)
 def test_every_example_plans_without_an_invalid_case(path):
-    plan = plan_of(path)
-    assert len(plan.cases)
-    assert not plan.invalid
+    lines, all_valid = dry_run_lines(path)
+    assert all_valid, lines
+    assert lines[0].endswith(" 0 invalid")

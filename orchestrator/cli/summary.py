@@ -103,10 +103,10 @@ def _unread(study: Study) -> list[str]:
 
 def _range_line(results: pd.DataFrame, name: str) -> str:
     values = results[name].dropna()
-    low, high = values.min(), values.max()
+    low, high = f"{values.min():.4g}", f"{values.max():.4g}"
     if low == high:
-        return f"  {name}: {low:.4g}"
-    return f"  {name}: {low:.4g} to {high:.4g} (lowest in case {results['case'][values.idxmin()]})"
+        return f"  {name}: {low}"
+    return f"  {name}: {low} to {high} (lowest in case {results['case'][values.idxmin()]})"
 
 
 def _file_lines(run: Run) -> list[str]:

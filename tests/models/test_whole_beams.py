@@ -251,3 +251,8 @@ def test_the_sizes_of_a_long_beam_are_those_of_all_formulas_together(monkeypatch
     together = meshing.mesh_shape(shape)
     monkeypatch.setattr(meshing, "is_long", lambda shape: True)
     assert len(meshing.mesh_shape(shape).nodes) == pytest.approx(len(together.nodes), rel=0.002)
+
+
+def test_fits_and_charts_are_told_that_the_tables_were_fixed():
+    basis = build_study(study([circle(1500)])).model.basis(["V_pfm_kN"])
+    assert "only for the supports, loads and holes of their study" in basis

@@ -122,7 +122,10 @@ class BeamModel(Model):
         return rule_values(self._setup, cases, given)
 
     def basis(self, columns: Collection[str]) -> str:
-        return kinds_of_load(columns)
+        basis = kinds_of_load(columns)
+        if basis and self._setup.tables:  # A number that is typed in a table is in no column.
+            basis += " They hold only for the supports, loads and holes of their study."
+        return basis
 
     def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
         return make_beam_plan(self._setup, cases, invalid, given)

@@ -18,6 +18,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from orchestrator.base.errors import InputError
+from surrogates.atomic import atomic_write
 
 LOCK, HEARTBEAT = "run.lock", "run.host"
 _INTERVAL = 10  # seconds between two heartbeats
@@ -92,10 +93,9 @@ def _heartbeat(path: Path) -> Iterator[None]:
     ended = threading.Event()
 
     def beat() -> None:
-        temporary = path.with_name(f".{path.name}.tmp")
-        with contextlib.suppress(OSError):  # the next beat may get through
-            temporary.write_text(json.dumps({"host": socket.gethostname(), "time": time.time()}), "utf-8")
-            temporary.replace(path)
+        # After an error, the next beat may get through.
+        with contextlib.suppress(OSError), atomic_write(path) as file:
+            file.write(json.dumps({"host": socket.gethostname(), "time": time.time()}).encode())
 
     def keep_beating() -> None:
         while not ended.wait(_INTERVAL):

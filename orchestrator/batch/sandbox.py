@@ -24,7 +24,7 @@ from orchestrator.batch.process_group import kill_group, lead_group, leader_opti
 
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "30000000"}
-# With large pages, a short run of ccx has a tenth of the page faults. Other systems ignore these names.
+# With large pages, a short solve has a tenth of the page faults. Other systems ignore these names.
 _LARGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "MALLOC_TOP_PAD_": "16000000"}
 _USERS_PATH = "HOLEBEAM_PYTHONPATH"
 _START_LIMIT = 600.0  # seconds; imports from a busy network disk can be slow

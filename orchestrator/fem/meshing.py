@@ -1,5 +1,9 @@
-"""Meshes a shape with gmsh."""
+"""Meshes a shape with gmsh.
 
+gmsh makes triangles of equal sides. For longer ones, it meshes a shortened beam, which is then stretched.
+"""
+
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +14,7 @@ from orchestrator.base.errors import SolveError
 from orchestrator.fem.local_sizes import is_long, local_sizes
 from orchestrator.fem.mesh import Mesh, jacobians
 from orchestrator.fem.shape import BondedLayer, Shape
-from orchestrator.fem.sizing import size_formulas
+from orchestrator.fem.sizing import size_formulas, stretch
 from orchestrator.fem.sketch import draw
 
 _OPTIONS = {
@@ -22,7 +26,7 @@ _OPTIONS = {
     "Mesh.LcIntegrationPrecision": 1e-3,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
-    "Mesh.Smoothing": 2,
+    "Mesh.Smoothing": 1,
 }
 _TRIANGLE6 = 9
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
@@ -33,7 +37,7 @@ def mesh_shape(shape: Shape) -> Mesh:
     gmsh = _started_gmsh()
     try:
         gmsh.clear()
-        surfaces, crack_lines = draw(gmsh.model, shape)
+        surfaces, crack_lines = draw(gmsh.model, shape, stretch(shape))
         _set_sizes(gmsh.model.mesh, shape)
         gmsh.model.mesh.generate(2)
         mesh = _collect(gmsh.model.mesh, surfaces, crack_lines, shape)
@@ -57,15 +61,16 @@ def _started_gmsh() -> Any:
 
 
 def _set_sizes(mesher: Any, shape: Shape) -> None:
+    factor = stretch(shape)
     if is_long(shape):
         size_at = local_sizes(shape)
-        mesher.setSizeCallback(lambda dimension, tag, x, y, z, size: size_at(x, y))
+        mesher.setSizeCallback(lambda dimension, tag, x, y, z, size: size_at(factor * x, y))
         return
     mesher.removeSizeCallback()
     fields, tags = mesher.field, []
     for formula in size_formulas(shape):
         tags.append(fields.add("MathEval"))
-        fields.setString(tags[-1], "F", formula)
+        fields.setString(tags[-1], "F", re.sub(r"\bx\b", f"({factor:.12f} * x)", formula))
     least = fields.add("Min")
     fields.setNumbers(least, "FieldsList", tags)
     fields.setAsBackgroundMesh(least)
@@ -75,7 +80,7 @@ def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Sh
     """Number the nodes layer by layer, so that a node on a joint appears once in each of its layers."""
     tags, coordinates, _ = meshed.getNodes(returnParametricCoord=False)
     places = np.zeros((int(tags.max()) + 1, 2))
-    places[tags] = coordinates.reshape(-1, 3)[:, :2]
+    places[tags] = coordinates.reshape(-1, 3)[:, :2] * (stretch(shape), 1)
     by_layer = [
         meshed.getElementsByType(_TRIANGLE6, each)[1].reshape(-1, 6).astype(np.int64) for each in surfaces
     ]

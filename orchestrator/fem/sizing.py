@@ -1,4 +1,7 @@
-"""How large the elements are, in depths: small at the holes, growing with the distance from them."""
+"""How large the elements are, in depths: small at the holes, growing with the distance from them.
+
+A size is an element's height across the grain. Along the grain it is `stretch` times as long.
+"""
 
 import math
 from collections.abc import Iterator
@@ -22,6 +25,7 @@ SLOW_GROWTH = 0.27
 SMALL_HOLE = 0.12
 LARGEST_ON_WEB_ARC = 0.025
 ALONG_REINFORCEMENT = 0.04
+MOST_STRETCH = 2.5
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,19 @@ def sizes(shape: Shape, hole: Hole) -> Sizes:
     # Beside a small hole, the shear that is averaged lies in a thin band along the grain.
     banded = hole.height < SMALL_HOLE and not hole.half_flat_x
     return Sizes(corner, edge, 0.3, SLOW_GROWTH if banded else GROWTH)
+
+
+def stretch(shape: Shape) -> float:
+    """Return how many times as long as high the elements are.
+
+    In an orthotropic plate, stresses spread (E_x / E_y)^(1/4) times as far along the grain as across it
+    (Suo 1990, on rescaling x). Elements of that shape need the fewest nodes. Joints, reinforcement and
+    singular points have sizes of their own, so such beams keep elements of equal sides.
+    """
+    if len(shape.layers) > 1 or shape.overlays or shape.rods or shape.cracks or shape.has_sharp_corner:
+        return 1.0
+    timber = shape.web.stiffness
+    return min(max(timber.E_x / timber.E_y, 1.0) ** 0.25, MOST_STRETCH)
 
 
 def size_formulas(shape: Shape) -> list[str]:
@@ -70,8 +87,12 @@ def _hole_formulas(shape: Shape, hole: Hole) -> list[str]:
     to_hole = f"Abs(Sqrt(Max({qx}, 0)^2 + Max({qy}, 0)^2) - {hole.radius:.12f})"
     # Across the grain of timber the stresses change fastest where an arc turns along the grain.
     steepness = f"{qx}^2 / ({qx}^2 + {qy}^2 + 0.000000000001)"
-    taper = f"({CROWN} + {SIDE - CROWN} * {steepness})" if len(shape.layers) == 1 else "1"
-    formulas.append(f"{size.corner:.12f} * {taper} + {size.growth} * {to_corner}")
+    # Long elements must be smaller there, and must grow more slowly along the grain.
+    reduction = 1 / math.sqrt(stretch(shape))
+    crown = CROWN * reduction
+    taper = f"({crown:.9f} + {SIDE - crown:.9f} * {steepness})" if len(shape.layers) == 1 else "1"
+    growth = f"{size.growth} * (1 - {1 - reduction:.9f} * {steepness})"
+    formulas.append(f"{size.corner:.12f} * {taper} + {growth} * {to_corner}")
     if hole.half_flat_x or hole.half_flat_y:
         formulas.append(f"{size.edge:.12f} + {GROWTH} * {to_hole}")
     if size.per_wall * wall < size.edge:
@@ -92,7 +113,7 @@ def _post_formulas(shape: Shape, left: Hole, right: Hole) -> list[str]:
         if 0.3 * gap < sizes(shape, hole).edge:
             rise = f"Max({_above_flat(hole)}, 0)"
             widening = f"{rise}^2 / ({hole.radius + 1e-9:.12f} + {rise})"
-            formulas.append(f"0.3 * ({gap:.12f} + Abs(x - ({middle:.12f})) + {widening})")
+            formulas.append(f"{0.3 / stretch(shape):.9f} * ({gap:.12f} + Abs(x - ({middle:.12f})) + {widening})")
     return list(dict.fromkeys(formulas))
 
 
@@ -119,8 +140,9 @@ def _beam_formulas(shape: Shape) -> Iterator[str]:
     for x, y, length in shape.bearings:
         to_window = min(window.distance(x) for window in shape.judged) - length / 2
         criteria_look_here = len(shape.layers) == 1 and to_window < 0.25
-        size = min(length / (8 if criteria_look_here else 2), LARGEST / 2)
-        yield from (_near_point((x + side * length / 2, y), size, 0.4) for side in (-1, 1))
+        size = min(length / (8 if criteria_look_here else 2), LARGEST / 2) / stretch(shape)
+        growth = 0.4 / stretch(shape) if criteria_look_here else 0.4
+        yield from (_near_point((x + side * length / 2, y), size, growth) for side in (-1, 1))
     if notch := shape.notch:
         yield _near_point((0, notch.level), SHARP_CORNER, SLOW_GROWTH)
         yield _near_line((shape.left, notch.level), (0, notch.level), (0.5 - notch.level) / 5)
@@ -167,5 +189,6 @@ def estimated_nodes(shape: Shape) -> int:
         cells += 1.5 * math.pi * math.log(LARGEST / SHARP_CORNER) / SLOW_GROWTH**2
     if shape.overlays:
         cells *= 2
+    cells /= math.sqrt(stretch(shape))
     triangle = math.sqrt(3) / 4
     return round(2 * cells / triangle * shape.refinement**2)

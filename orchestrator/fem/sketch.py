@@ -13,15 +13,15 @@ Piece = tuple[Point, Point, Point | None]  # start, end, and the centre if it is
 _SAME = 1e-6  # depths; nearer points on an edge are one
 
 
-def draw(model: Any, shape: Shape) -> tuple[list[int], list[int]]:
-    """Return the surface of each layer and the line of each crack."""
+def draw(model: Any, shape: Shape, stretch: float) -> tuple[list[int], list[int]]:
+    """Draw with every x divided by `stretch`. Return the surface of each layer and the line of each crack."""
     panel_edges = _panel_edges(shape)
     # Each mark is a point that an edge must have a node at, with the distance within which one serves.
     marks = [(crack.mouth, crack.length / 200) for crack in shape.cracks]
     marks += [((x + side * length / 2, y), _SAME) for x, y, length in shape.bearings for side in (-1, 1)]
     marks += [((x, 0.5), _SAME) for load in shape.line_loads for x in load]
     marks += [(point, _SAME) for edge in panel_edges for point in edge]
-    sketch = _Sketch(model.geo, marks)
+    sketch = _Sketch(model.geo, marks, stretch)
     surfaces = []
     for layer in shape.layers:
         corners = shape.outline(layer)
@@ -61,8 +61,8 @@ def _hole(hole: Hole) -> Iterator[Piece]:
 class _Sketch:
     """Makes each point and curve once, so that neighbouring layers share their joint."""
 
-    def __init__(self, geo: Any, marks: list[tuple[Point, float]]) -> None:
-        self._geo, self._marks = geo, marks
+    def __init__(self, geo: Any, marks: list[tuple[Point, float]], stretch: float) -> None:
+        self._geo, self._marks, self._stretch = geo, marks, stretch
         self._points: dict[Point, int] = {}
         self._curves: dict[tuple[Point, Point], int] = {}
         self._moved: dict[Point, Point] = {}
@@ -85,18 +85,20 @@ class _Sketch:
     def _curve(self, start: Point, end: Point, centre: Point | None) -> int:
         if (end, start) in self._curves:
             return -self._curves[end, start]
-        ends = self._point(start), self._point(end)
-        curve = (
-            self._geo.addCircleArc(ends[0], self._point(centre), ends[1])
-            if centre
-            else self._geo.addLine(*ends)
-        )
+        first, last = self._point(start), self._point(end)
+        if not centre:
+            curve = self._geo.addLine(first, last)
+        elif self._stretch == 1:
+            curve = self._geo.addCircleArc(first, self._point(centre), last)
+        else:
+            on_major_axis = self._point((centre[0], centre[1] + math.dist(start, centre)))
+            curve = self._geo.addEllipseArc(first, self._point(centre), on_major_axis, last)
         self._curves[start, end] = curve
         return curve
 
     def _point(self, point: Point) -> int:
         if point not in self._points:
-            self._points[point] = self._geo.addPoint(*point, 0)
+            self._points[point] = self._geo.addPoint(point[0] / self._stretch, point[1], 0)
         return self._points[point]
 
 

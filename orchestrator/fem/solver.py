@@ -16,8 +16,8 @@ from orchestrator.fem.shape_key import shape_key
 from orchestrator.fem.solution import Solution
 from orchestrator.fem.tractions import MeshedProblem
 
-# Raise this when a change to the mesh, the tractions or a solver changes the stresses. Stored solves are
-# then done again.
+# Raise this when stored stresses turn out to be wrong. They are then solved again. A change that only gives
+# another mesh of the same accuracy leaves them in use.
 REVISION = 1
 
 

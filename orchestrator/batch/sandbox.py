@@ -6,6 +6,7 @@ is instead a process group of its own, which also ends itself when its parent's 
 """
 
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -126,6 +127,7 @@ def _serve(preload: Sequence[str]) -> None:
         finally:
             kill_group(os.getpid())
 
+    gc.set_threshold(50_000)  # as in the command line, for quick imports
     for module in preload:
         importlib.import_module(module)
     threading.Thread(target=listen, daemon=True).start()

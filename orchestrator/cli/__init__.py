@@ -58,6 +58,7 @@ def _holebeam(
 
 def main() -> None:
     start_with_one_thread()
+    gc.set_threshold(50_000)  # Or Python searches for garbage hundreds of times while the libraries load.
     atexit.register(gc.freeze)  # Or Python takes a third of a second to free the libraries, one by one.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]

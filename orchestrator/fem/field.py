@@ -55,7 +55,7 @@ class StressField:
         """Interpolate nodal stresses (..., nodes, 3), by default those of every load, at points (n, 2)."""
         nodes, weights = self._locate(points)
         values = self.stress if stress is None else stress
-        return np.einsum("pn,...pnc->...pc", weights, values[..., nodes, :])
+        return np.einsum("pn,...pnc->...pc", weights, values.take(nodes, axis=-2))
 
     @cached_property
     def _inverse_loads(self) -> Floats:

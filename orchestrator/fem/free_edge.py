@@ -10,7 +10,7 @@ import numpy as np
 from orchestrator.base.arrays import Floats
 from orchestrator.beams.member import Hole
 from orchestrator.beams.stiffness import Stiffness
-from orchestrator.fem.shape import Shape
+from orchestrator.fem.shape import Shape, from_arc_centres
 
 
 def free_hole_edges(shape: Shape, nodes: Floats, stress: Floats) -> Floats:
@@ -25,9 +25,7 @@ def free_hole_edges(shape: Shape, nodes: Floats, stress: Floats) -> Floats:
 
 def _free_edge(hole: Hole, material: Stiffness, nodes: Floats, stress: Floats) -> None:
     """Change `stress` at the nodes on the edge of one hole."""
-    from_centre = nodes - (hole.position, hole.offset)
-    beyond_flats = np.maximum(np.abs(from_centre) - (hole.half_flat_x, hole.half_flat_y), 0)
-    outward = np.sign(from_centre) * beyond_flats
+    outward = from_arc_centres(hole, nodes)
     on_edge = np.abs(np.hypot(*outward.T) - hole.radius) < 1e-8
     nx, ny = outward[on_edge].T / hole.radius
     uniaxial = np.column_stack([ny * ny, nx * nx, -nx * ny])

@@ -12,23 +12,23 @@ import numpy as np
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
 from orchestrator.fem.local_sizes import is_long, local_sizes
-from orchestrator.fem.mesh import Mesh, jacobians
+from orchestrator.fem.mesh import SIDES, Mesh, jacobians
 from orchestrator.fem.shape import BondedLayer, Shape
 from orchestrator.fem.sizing import size_formulas, stretch
 from orchestrator.fem.sketch import draw
+from orchestrator.fem.triangles import smoothed, with_middle_nodes
 
 _OPTIONS = {
     "General.Terminal": 0,
     "General.NumThreads": 1,
     "Geometry.AutoCoherence": 0,
     "Mesh.Algorithm": 6,
-    "Mesh.ElementOrder": 2,
     "Mesh.LcIntegrationPrecision": 1e-3,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
-    "Mesh.Smoothing": 1,
+    "Mesh.Smoothing": 0,
 }
-_TRIANGLE6 = 9
+_TRIANGLE = 2  # gmsh's number for the element with three nodes
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 
 
@@ -78,15 +78,12 @@ def _set_sizes(mesher: Any, shape: Shape) -> None:
 
 def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Shape) -> Mesh:
     """Number the nodes layer by layer, so that a node on a joint appears once in each of its layers."""
-    tags, coordinates, _ = meshed.getNodes(returnParametricCoord=False)
-    places = np.zeros((int(tags.max()) + 1, 2))
-    places[tags] = coordinates.reshape(-1, 3)[:, :2] * (stretch(shape), 1)
-    by_layer = [
-        meshed.getElementsByType(_TRIANGLE6, each)[1].reshape(-1, 6).astype(np.int64) for each in surfaces
-    ]
+    places, by_layer = _six_node_triangles(meshed, surfaces, shape)
     faces = []
     for line, crack in zip(crack_lines, shape.cracks, strict=True):
-        on_crack = meshed.getNodes(1, line, includeBoundary=True)[0].astype(np.int64)
+        corners = meshed.getNodes(1, line, includeBoundary=True)[0].astype(np.int64)
+        sides = by_layer[0][:, SIDES]
+        on_crack = np.unique(sides[np.isin(sides[..., ::2], corners).all(axis=2)])
         places, by_layer[0], pairs = _opened(places, by_layer[0], on_crack, np.array(crack.tip))
         faces.append(pairs)
 
@@ -105,6 +102,18 @@ def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Sh
     return Mesh(
         places[np.concatenate(used)], np.concatenate(elements), layer, np.concatenate(ties), crack_faces
     )
+
+
+def _six_node_triangles(meshed: Any, surfaces: list[int], shape: Shape) -> tuple[Floats, list[Integers]]:
+    """Return the place of each node in the real beam, by gmsh's numbers, and the elements of each layer."""
+    tags, coordinates, _ = meshed.getNodes(returnParametricCoord=False)
+    places = np.zeros((int(tags.max()) + 1, 2))
+    places[tags] = coordinates.reshape(-1, 3)[:, :2] * (stretch(shape), 1)
+    by_layer = [meshed.getElementsByType(_TRIANGLE, each)[1].reshape(-1, 3) for each in surfaces]
+    triangles = np.concatenate(by_layer).astype(np.int64)
+    inner = meshed.getNodes(2, returnParametricCoord=False)[0].astype(np.int64)
+    places, elements = with_middle_nodes(smoothed(places, triangles, inner), triangles, shape.holes)
+    return places, np.split(elements, np.cumsum([len(each) for each in by_layer])[:-1])
 
 
 def _opened(

@@ -252,6 +252,15 @@ def within(intervals: tuple[Interval, ...], x: Floats) -> np.ndarray:
     return inside
 
 
+def from_arc_centres(hole: Hole, points: Floats) -> Floats:
+    """Return the way to each point (n, 2) from the rectangle between the centres of a hole's arcs.
+
+    On the hole's edge it is normal to that edge, and as long as the radius.
+    """
+    from_centre = points - (hole.position, hole.offset)
+    return np.sign(from_centre) * np.maximum(np.abs(from_centre) - (hole.half_flat_x, hole.half_flat_y), 0)
+
+
 def clear_distance(hole: Hole, other: Hole) -> float:
     """Return the gap between two holes of a shape, rounded as its other lengths are."""
     return ratio(hole.gap(other))

@@ -31,7 +31,12 @@ from orchestrator.models.own_template import calculix_version
 
 class BeamModel(Model):
     reader = "the model"
-    preload = ("orchestrator.models.beam.jobs", "orchestrator.fem.solvers.calculix", "matplotlib.tri")
+    preload = (
+        "orchestrator.models.beam.jobs",
+        "orchestrator.fem.solvers.builtin",
+        "orchestrator.fem.solvers.calculix",
+        "matplotlib.tri",
+    )
 
     def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
         checks.check_keys(keys)

@@ -11,7 +11,7 @@ from orchestrator.fem.shape import Interval, Shape
 from orchestrator.fem.sizing import size_formulas
 
 # In depths. Further from its hole, window or bearing, every formula gives more than the largest size.
-_REACH = 1.5
+_REACH = 2.0
 _FUNCTIONS = {"Abs": abs, "Sqrt": math.sqrt, "Min": min, "Max": max}
 
 SizeAt = Callable[[float, float], float]
@@ -22,15 +22,14 @@ def is_long(shape: Shape) -> bool:
     return len(shape.windows) > 8
 
 
-def local_sizes(shape: Shape) -> SizeAt:
+def local_sizes(shape: Shape, stretch: float) -> SizeAt:
     """Return the size at x and y that `size_formulas` gives."""
-    by_depth = {
-        x: _size_near(shape, x) for x in range(math.floor(shape.left) - 1, math.ceil(shape.right) + 1)
-    }
+    starts = range(math.floor(shape.left) - 1, math.ceil(shape.right) + 1)
+    by_depth = {start: _size_near(shape, stretch, start) for start in starts}
     return lambda x, y: by_depth[math.floor(x)](x, y)
 
 
-def _size_near(shape: Shape, start: int) -> SizeAt:
+def _size_near(shape: Shape, stretch: float, start: int) -> SizeAt:
     """Return the size function for the one depth of the beam that begins at `start`."""
 
     def is_near(left: float, right: float) -> bool:
@@ -47,7 +46,7 @@ def _size_near(shape: Shape, start: int) -> SizeAt:
         windows=tuple(each for each in shape.windows if is_near(*each)) or (_nearest_window(shape, start),),
     )
     # The formulas are holebeam's own, made of numbers alone. gmsh writes a power as ^.
-    listed = ", ".join(size_formulas(nearby)).replace("^", "**")
+    listed = ", ".join(size_formulas(nearby, stretch)).replace("^", "**")
     size_at: SizeAt = eval(f"lambda x, y: min([{listed}])", dict(_FUNCTIONS))
     return size_at
 

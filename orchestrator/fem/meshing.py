@@ -14,7 +14,7 @@ from orchestrator.base.errors import SolveError
 from orchestrator.fem.local_sizes import is_long, local_sizes
 from orchestrator.fem.mesh import SIDES, Mesh, jacobians
 from orchestrator.fem.shape import BondedLayer, Shape
-from orchestrator.fem.sizing import size_formulas, stretch
+from orchestrator.fem.sizing import element_stretch, size_formulas
 from orchestrator.fem.sketch import draw
 from orchestrator.fem.triangles import smoothed, with_middle_nodes
 
@@ -23,6 +23,7 @@ _OPTIONS = {
     "General.NumThreads": 1,
     "Geometry.AutoCoherence": 0,
     "Mesh.Algorithm": 6,
+    "Mesh.ElementOrder": 1,
     "Mesh.LcIntegrationPrecision": 1e-3,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
@@ -34,11 +35,11 @@ _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 
 def mesh_shape(shape: Shape) -> Mesh:
     """Return the graded quadratic mesh of a shape. Equal shapes give equal meshes."""
-    gmsh = _started_gmsh()
+    gmsh, stretch = _started_gmsh(), element_stretch(shape)
     try:
         gmsh.clear()
-        surfaces, crack_lines = draw(gmsh.model, shape, stretch(shape))
-        _set_sizes(gmsh.model.mesh, shape)
+        surfaces, crack_lines = draw(gmsh.model, shape, stretch)
+        _set_sizes(gmsh.model.mesh, shape, stretch)
         gmsh.model.mesh.generate(2)
         mesh = _collect(gmsh.model.mesh, surfaces, crack_lines, shape)
     except Exception as error:  # gmsh raises nothing more specific
@@ -55,22 +56,22 @@ def _started_gmsh() -> Any:
 
     if not gmsh.isInitialized():
         gmsh.initialize(readConfigFiles=False, interruptible=False)
-        for name, value in _OPTIONS.items():
-            gmsh.option.setNumber(name, value)
+    # The options are those of the whole process, so the user's own program may have changed them.
+    for name, value in _OPTIONS.items():
+        gmsh.option.setNumber(name, value)
     return gmsh
 
 
-def _set_sizes(mesher: Any, shape: Shape) -> None:
-    factor = stretch(shape)
+def _set_sizes(mesher: Any, shape: Shape, stretch: float) -> None:
     if is_long(shape):
-        size_at = local_sizes(shape)
-        mesher.setSizeCallback(lambda dimension, tag, x, y, z, size: size_at(factor * x, y))
+        size_at = local_sizes(shape, stretch)
+        mesher.setSizeCallback(lambda dimension, tag, x, y, z, size: size_at(stretch * x, y))
         return
     mesher.removeSizeCallback()
     fields, tags = mesher.field, []
-    for formula in size_formulas(shape):
+    for formula in size_formulas(shape, stretch):
         tags.append(fields.add("MathEval"))
-        fields.setString(tags[-1], "F", re.sub(r"\bx\b", f"({factor:.12f} * x)", formula))
+        fields.setString(tags[-1], "F", re.sub(r"\bx\b", f"({stretch:.12f} * x)", formula))
     least = fields.add("Min")
     fields.setNumbers(least, "FieldsList", tags)
     fields.setAsBackgroundMesh(least)
@@ -108,7 +109,7 @@ def _six_node_triangles(meshed: Any, surfaces: list[int], shape: Shape) -> tuple
     """Return the place of each node in the real beam, by gmsh's numbers, and the elements of each layer."""
     tags, coordinates, _ = meshed.getNodes(returnParametricCoord=False)
     places = np.zeros((int(tags.max()) + 1, 2))
-    places[tags] = coordinates.reshape(-1, 3)[:, :2] * (stretch(shape), 1)
+    places[tags] = coordinates.reshape(-1, 3)[:, :2] * (element_stretch(shape), 1)
     by_layer = [meshed.getElementsByType(_TRIANGLE, each)[1].reshape(-1, 3) for each in surfaces]
     triangles = np.concatenate(by_layer).astype(np.int64)
     inner = meshed.getNodes(2, returnParametricCoord=False)[0].astype(np.int64)

@@ -26,6 +26,8 @@ SMALL_HOLE = 0.12
 LARGEST_ON_WEB_ARC = 0.025
 ALONG_REINFORCEMENT = 0.04
 MOST_STRETCH = 2.5
+# E_x / E_y. In a material with less, the stress can peak at the side of a hole, where long elements are coarse.
+LEAST_ORTHOTROPY = 12
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def sizes(shape: Shape, hole: Hole) -> Sizes:
     return Sizes(corner, edge, 0.3, SLOW_GROWTH if banded else GROWTH)
 
 
-def stretch(shape: Shape) -> float:
+def element_stretch(shape: Shape) -> float:
     """Return how many times as long as high the elements are.
 
     In an orthotropic plate, stresses spread (E_x / E_y)^(1/4) times as far along the grain as across it
@@ -58,20 +60,24 @@ def stretch(shape: Shape) -> float:
     """
     if len(shape.layers) > 1 or shape.overlays or shape.rods or shape.cracks or shape.has_sharp_corner:
         return 1.0
-    timber = shape.web.stiffness
-    return min(max(timber.E_x / timber.E_y, 1.0) ** 0.25, MOST_STRETCH)
+    if shape.refinement < 1:  # So coarse a mesh of long elements cannot follow an arc.
+        return 1.0
+    orthotropy = shape.web.stiffness.E_x / shape.web.stiffness.E_y
+    if orthotropy < LEAST_ORTHOTROPY:
+        return 1.0
+    return min(orthotropy**0.25, MOST_STRETCH)
 
 
-def size_formulas(shape: Shape) -> list[str]:
+def size_formulas(shape: Shape, stretch: float) -> list[str]:
     """Return formulas in x and y for gmsh; the least of them is the element size."""
-    formulas = [*_beam_formulas(shape), *_reinforcement_formulas(shape)]
+    formulas = [*_beam_formulas(shape, stretch), *_reinforcement_formulas(shape)]
     for crack in shape.cracks:
         formulas.append(_near_point(crack.tip, crack.tip_size, SLOW_GROWTH))
         formulas.append(_near_line(crack.mouth, crack.tip, crack.length / 8))
     for hole in shape.holes:
-        formulas += _hole_formulas(shape, hole)
+        formulas += _hole_formulas(shape, hole, stretch)
     for left, right in pairwise(shape.holes):
-        formulas += _post_formulas(shape, left, right)
+        formulas += _post_formulas(shape, left, right, stretch)
     return [f"({formula}) / {shape.refinement:.9f}" for formula in formulas]
 
 
@@ -79,7 +85,7 @@ def _above_flat(hole: Hole) -> str:
     return f"(Abs(y - ({hole.offset:.12f})) - {hole.half_flat_y:.12f})"
 
 
-def _hole_formulas(shape: Shape, hole: Hole) -> list[str]:
+def _hole_formulas(shape: Shape, hole: Hole, stretch: float) -> list[str]:
     size, qy, formulas = sizes(shape, hole), _above_flat(hole), []
     wall = min(shape.ligament(hole, 1), shape.ligament(hole, -1))
     qx = f"(Abs(x - ({hole.position:.12f})) - {hole.half_flat_x:.12f})"
@@ -87,11 +93,11 @@ def _hole_formulas(shape: Shape, hole: Hole) -> list[str]:
     to_hole = f"Abs(Sqrt(Max({qx}, 0)^2 + Max({qy}, 0)^2) - {hole.radius:.12f})"
     # Across the grain of timber the stresses change fastest where an arc turns along the grain.
     steepness = f"{qx}^2 / ({qx}^2 + {qy}^2 + 0.000000000001)"
-    # Long elements must be smaller there, and must grow more slowly along the grain.
-    reduction = 1 / math.sqrt(stretch(shape))
-    crown = CROWN * reduction
-    taper = f"({crown:.9f} + {SIDE - crown:.9f} * {steepness})" if len(shape.layers) == 1 else "1"
-    growth = f"{size.growth} * (1 - {1 - reduction:.9f} * {steepness})"
+    # Long elements stay small over more of the arc, and grow more slowly along the grain. Studies of
+    # convergence gave these factors.
+    side, power = SIDE * math.sqrt(stretch), 1.5 * stretch - 0.5
+    taper = f"({CROWN} + {side - CROWN:.9f} * ({steepness})^{power:.9f})" if len(shape.layers) == 1 else "1"
+    growth = f"{size.growth} * (1 - {1 - 1 / math.sqrt(stretch):.9f} * {steepness})"
     formulas.append(f"{size.corner:.12f} * {taper} + {growth} * {to_corner}")
     if hole.half_flat_x or hole.half_flat_y:
         formulas.append(f"{size.edge:.12f} + {GROWTH} * {to_hole}")
@@ -105,7 +111,7 @@ def _hole_formulas(shape: Shape, hole: Hole) -> list[str]:
     return formulas
 
 
-def _post_formulas(shape: Shape, left: Hole, right: Hole) -> list[str]:
+def _post_formulas(shape: Shape, left: Hole, right: Hole, stretch: float) -> list[str]:
     """Refine the material between two neighbouring holes, where it is thin."""
     gap, formulas = clear_distance(left, right), []
     middle = right.position - (right.length + gap) / 2
@@ -113,7 +119,7 @@ def _post_formulas(shape: Shape, left: Hole, right: Hole) -> list[str]:
         if 0.3 * gap < sizes(shape, hole).edge:
             rise = f"Max({_above_flat(hole)}, 0)"
             widening = f"{rise}^2 / ({hole.radius + 1e-9:.12f} + {rise})"
-            formulas.append(f"{0.3 / stretch(shape):.9f} * ({gap:.12f} + Abs(x - ({middle:.12f})) + {widening})")
+            formulas.append(f"{0.3 / stretch:.9f} * ({gap:.12f} + Abs(x - ({middle:.12f})) + {widening})")
     return list(dict.fromkeys(formulas))
 
 
@@ -129,7 +135,7 @@ def _near_line(start: Point, end: Point, size: float) -> str:
     return f"{size:.12f} + {GROWTH} * Sqrt({beyond}^2 + (({c:.12f}) * {dy} - ({s:.12f}) * {dx})^2)"
 
 
-def _beam_formulas(shape: Shape) -> Iterator[str]:
+def _beam_formulas(shape: Shape, stretch: float) -> Iterator[str]:
     for window in shape.judged:
         half = (window.end - window.start) / 2
         from_middle = f"Abs(x - ({window.start + half:.9f}))" if shape.windows else "Abs(x)"
@@ -140,8 +146,8 @@ def _beam_formulas(shape: Shape) -> Iterator[str]:
     for x, y, length in shape.bearings:
         to_window = min(window.distance(x) for window in shape.judged) - length / 2
         criteria_look_here = len(shape.layers) == 1 and to_window < 0.25
-        size = min(length / (8 if criteria_look_here else 2), LARGEST / 2) / stretch(shape)
-        growth = 0.4 / stretch(shape) if criteria_look_here else 0.4
+        size = min(length / (8 if criteria_look_here else 2), LARGEST / 2) / stretch
+        growth = 0.4 / stretch if criteria_look_here else 0.4
         yield from (_near_point((x + side * length / 2, y), size, growth) for side in (-1, 1))
     if notch := shape.notch:
         yield _near_point((0, notch.level), SHARP_CORNER, SLOW_GROWTH)
@@ -189,6 +195,6 @@ def estimated_nodes(shape: Shape) -> int:
         cells += 1.5 * math.pi * math.log(LARGEST / SHARP_CORNER) / SLOW_GROWTH**2
     if shape.overlays:
         cells *= 2
-    cells /= math.sqrt(stretch(shape))
+    cells /= math.sqrt(element_stretch(shape))
     triangle = math.sqrt(3) / 4
     return round(2 * cells / triangle * shape.refinement**2)

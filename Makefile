@@ -10,6 +10,8 @@ demo: system .venv/installed
 
 test: system .venv/installed-dev
 	@PYTHON=$(PYTHON) sh .ci/system-packages tests
+	@# The tests start Python hundreds of times, also where it may not save its compiled files.
+	$(BIN)/python -m compileall -q orchestrator surrogates
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 # A part of the tests, chosen to use every library, on the lowest versions that pyproject.toml allows.

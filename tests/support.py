@@ -40,6 +40,7 @@ def write_study(
     """Write a study of the 2011 reference beam. A parameter of None is left out."""
     entries = [f"{name} = {toml(value)}" for name, value in (base | parameters).items() if value is not None]
     lines = [f"model = {toml(model)}", f"criteria = {toml(list(criteria))}", f"run.report = {toml(report)}"]
+    lines.append("run.jobs = 1")  # A worker takes longer to start than most of these studies to solve.
     path = Path(folder) / "study.toml"
     path.write_text("\n".join([*lines, "[parameters]", *entries, tail]), encoding="utf-8")
     return path

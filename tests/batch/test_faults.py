@@ -29,7 +29,7 @@ def test_each_fault_costs_only_its_solve_and_a_later_run_mends_it(tmp_path, ccx)
     ccx.inject(f"rm {ccx.folder}/fault-{decks[5]}; exit 3", decks[5])
     ccx.forget()
 
-    done = holebeam("run", study, "--timeout", 4)
+    done = holebeam("run", study, "--timeout", 4, "--jobs", 2)
     table = results(tmp_path)
     assert done.returncode == 1
     assert list(table["status"]) == ["failed", "failed", "ok", "failed", "failed", "ok", "ok"]

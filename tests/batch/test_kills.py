@@ -9,14 +9,14 @@ def test_twenty_kills_at_random_moments_lose_and_repeat_nothing(tmp_path, ccx):
     holes = {"min": 100, "max": 300, "steps": 44}
     study = write_study(tmp_path, mesh_refinement=0.5, hole_diameter=holes, width=[90, 115])
     began = time.monotonic()
-    assert holebeam("run", study, "--out", tmp_path / "undisturbed").returncode == 0
+    assert holebeam("run", study, "--jobs", 2, "--out", tmp_path / "undisturbed").returncode == 0
     per_solve = (time.monotonic() - began) / 44
     ccx.forget()
 
     chance, killed = random.Random(3), 0
     for _ in range(20):
         before = len(ccx.log("start"))
-        run = start("run", study)
+        run = start("run", study, "--jobs", 2)
         # Most kills fall among the solves, and some while the store is being opened.
         if chance.random() < 0.8:
             wait_for(lambda: len(ccx.log("start")) > before or run.poll() is not None)  # noqa: B023

@@ -1,5 +1,7 @@
 """Two holes with unlike shear forces: every command must speak of the one that cracks."""
 
+import re
+
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -44,5 +46,6 @@ def test_calibration_on_the_results_of_a_run_finds_no_bias(finished):
 def test_an_exported_case_states_and_takes_the_same_shear_force(finished):
     folder, results = finished
     case = find_case(folder / "out", 1)
-    assert f"V = {results['V_pfm_kN'][0]:.6g} kN" in case.deck("calculix", None, None)[1][0]
+    stated = re.search(r"V = ([\d.]+) kN", case.deck("calculix", None, None)[1][0])
+    assert float(stated[1]) == pytest.approx(results["V_pfm_kN"][0], rel=1e-5)
     assert "V = 30 kN, P = 40 kN" in case.deck("calculix", None, shear_kN=30)[1][0]

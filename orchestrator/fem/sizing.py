@@ -26,7 +26,7 @@ SMALL_HOLE = 0.12
 LARGEST_ON_WEB_ARC = 0.025
 ALONG_REINFORCEMENT = 0.04
 MOST_STRETCH = 2.5
-# E_x / E_y. In a material with less, the stress can peak at the side of a hole, where long elements are coarse.
+# Of E_x / E_y. With less, the stress can peak at the side of a hole, where long elements are coarse.
 LEAST_ORTHOTROPY = 12
 
 
@@ -54,9 +54,9 @@ def sizes(shape: Shape, hole: Hole) -> Sizes:
 def element_stretch(shape: Shape) -> float:
     """Return how many times as long as high the elements are.
 
-    In an orthotropic plate, stresses spread (E_x / E_y)^(1/4) times as far along the grain as across it
-    (Suo 1990, on rescaling x). Elements of that shape need the fewest nodes. Joints, reinforcement and
-    singular points have sizes of their own, so such beams keep elements of equal sides.
+    With x divided by (E_x / E_y)^(1/4), the equation of an orthotropic plate is the same in x and in y.
+    So elements of that shape need few nodes. Joints, reinforcement and singular points have sizes of their
+    own, and such beams keep elements of equal sides.
     """
     if len(shape.layers) > 1 or shape.overlays or shape.rods or shape.cracks or shape.has_sharp_corner:
         return 1.0

@@ -245,9 +245,15 @@ def test_a_load_in_kilonewtons_raises_a_doubt():
     assert plan.doubts == {0: "CHECK THE UNITS: load.1.force is read as 30 N"}
 
 
-def test_the_sizes_of_a_long_beam_are_those_of_all_formulas_together(monkeypatch):
-    holes = [circle(1200, **SCREWS), duct(1900), circle(4800, panel_thickness=9, panel_length=400)]
-    shape = beam_of(study(holes, supports=(0, 6000, 12_000), mesh_refinement=0.5)).shape
+@pytest.mark.parametrize(
+    ("holes", "refinement"),
+    [
+        ([circle(1200, **SCREWS), duct(1900), circle(4800, panel_thickness=9, panel_length=400)], 0.5),
+        ([circle(1200), circle(1900), circle(5400)], 1),  # with long elements
+    ],
+)
+def test_the_sizes_of_a_long_beam_are_those_of_all_formulas_together(monkeypatch, holes, refinement):
+    shape = beam_of(study(holes, supports=(0, 6000, 12_000), mesh_refinement=refinement)).shape
     together = meshing.mesh_shape(shape)
     monkeypatch.setattr(meshing, "is_long", lambda shape: True)
     assert len(meshing.mesh_shape(shape).nodes) == pytest.approx(len(together.nodes), rel=0.002)

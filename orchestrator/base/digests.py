@@ -14,7 +14,6 @@ def source_digest(folder: Path) -> str:
     return digest([path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.py"))])
 
 
-@cache
 def code_identity() -> str:
     """Return a digest of holebeam's source. Evaluating a stored solve again is cheap, so any edit counts."""
     return source_digest(Path(__file__).parent.parent)

@@ -7,6 +7,7 @@ from orchestrator.criteria.base import Stressed
 from orchestrator.criteria.glulam_equations import effective_stress
 from orchestrator.criteria.glulam_stress import averaged_stress
 from orchestrator.criteria.hole_edge import EdgePoint, first_principal, material_length, room_ahead
+from orchestrator.fem.shape import from_arc_centres
 
 _ALONG = (np.arange(16) + 0.5) / 16
 
@@ -38,12 +39,11 @@ def mean_ahead(state: Stressed) -> Floats:
     nearest = np.array([shape.nearest(x) for x in nodes[:, 0]])
     measure = np.zeros(len(nodes))
     for index, hole in enumerate(shape.holes):
-        centre, flat = np.array([hole.position, hole.offset]), np.array([hole.half_flat_x, hole.half_flat_y])
-        inner = centre + np.clip(nodes - centre, -flat, flat)
-        distance = np.hypot(*(nodes - inner).T)
+        outward = from_arc_centres(hole, nodes)
+        distance = np.hypot(*outward.T)
         for at in np.flatnonzero((nearest == index) & (distance > 1e-9) & (distance <= hole.radius + x0)):
-            normal = (nodes[at] - inner[at]) / distance[at]
-            start = inner[at] + hole.radius * normal
+            normal = outward[at] / distance[at]
+            start = nodes[at] - outward[at] + hole.radius * normal
             length = room_ahead(shape, EdgePoint(tuple(start), tuple(normal), 0.0, index), x0)
             path = start + np.outer(length * _ALONG, normal)
             stress = np.tensordot(state.shares, state.field.at(path), axes=1)

@@ -41,7 +41,7 @@ def mesh_shape(shape: Shape) -> Mesh:
         surfaces, crack_lines = draw(gmsh.model, shape, stretch)
         _set_sizes(gmsh.model.mesh, shape, stretch)
         gmsh.model.mesh.generate(2)
-        mesh = _collect(gmsh.model.mesh, surfaces, crack_lines, shape)
+        mesh = _collect(gmsh.model.mesh, surfaces, crack_lines, shape, stretch)
     except Exception as error:  # gmsh raises nothing more specific
         raise SolveError(f"gmsh could not mesh this shape: {error}") from error
     if jacobians(mesh, _CORNERS).min() <= 0:
@@ -77,9 +77,9 @@ def _set_sizes(mesher: Any, shape: Shape, stretch: float) -> None:
     fields.setAsBackgroundMesh(least)
 
 
-def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Shape) -> Mesh:
+def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Shape, stretch: float) -> Mesh:
     """Number the nodes layer by layer, so that a node on a joint appears once in each of its layers."""
-    places, by_layer = _six_node_triangles(meshed, surfaces, shape)
+    places, by_layer = _six_node_triangles(meshed, surfaces, shape, stretch)
     faces = []
     for line, crack in zip(crack_lines, shape.cracks, strict=True):
         corners = meshed.getNodes(1, line, includeBoundary=True)[0].astype(np.int64)
@@ -105,11 +105,13 @@ def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Sh
     )
 
 
-def _six_node_triangles(meshed: Any, surfaces: list[int], shape: Shape) -> tuple[Floats, list[Integers]]:
+def _six_node_triangles(
+    meshed: Any, surfaces: list[int], shape: Shape, stretch: float
+) -> tuple[Floats, list[Integers]]:
     """Return the place of each node in the real beam, by gmsh's numbers, and the elements of each layer."""
     tags, coordinates, _ = meshed.getNodes(returnParametricCoord=False)
     places = np.zeros((int(tags.max()) + 1, 2))
-    places[tags] = coordinates.reshape(-1, 3)[:, :2] * (element_stretch(shape), 1)
+    places[tags] = coordinates.reshape(-1, 3)[:, :2] * (stretch, 1)
     by_layer = [meshed.getElementsByType(_TRIANGLE, each)[1].reshape(-1, 3) for each in surfaces]
     triangles = np.concatenate(by_layer).astype(np.int64)
     inner = meshed.getNodes(2, returnParametricCoord=False)[0].astype(np.int64)

@@ -47,5 +47,6 @@ def test_an_exported_case_states_and_takes_the_same_shear_force(finished):
     folder, results = finished
     case = find_case(folder / "out", 1)
     stated = re.search(r"V = ([\d.]+) kN", case.deck("calculix", None, None)[1][0])
-    assert float(stated[1]) == pytest.approx(results["V_pfm_kN"][0], rel=1e-5)
+    # The text is rounded to six digits and the table to seven: half a unit of each last digit.
+    assert float(stated[1]) == pytest.approx(results["V_pfm_kN"][0], abs=5.5e-5)
     assert "V = 30 kN, P = 40 kN" in case.deck("calculix", None, shear_kN=30)[1][0]

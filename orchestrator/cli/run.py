@@ -30,7 +30,7 @@ def run(
 ) -> None:
     """Solve a study, then fit and draw it. Run again, it resumes."""
     if dry_run:
-        from orchestrator.cli.summary import dry_run_lines
+        from orchestrator.cli.dry_run import dry_run_lines
 
         lines, all_valid = dry_run_lines(study)
         print("\n".join(lines))

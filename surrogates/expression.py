@@ -1,7 +1,8 @@
 """Arithmetic that a user writes, checked against a list of allowed operations and evaluated on arrays.
 
 Every value is a float. A condition is 1.0 where it holds, 0.0 where it does not, and NaN where it cannot
-be decided, so test a result with `== 1`, never with `bool`.
+be decided, so test a result with `== 1`, never with `bool`. Comparisons, floor, ceil and round ignore the
+computer's rounding, as limits.py defines it.
 """
 
 import ast
@@ -15,6 +16,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from surrogates import limits
 from surrogates.errors import SurrogateError, suggestion
 
 MAX_LENGTH = 8000
@@ -24,12 +26,6 @@ MAX_DEPTH = 150
 def _power(base: Any, exponent: Any) -> Any:
     # IEEE arithmetic gives 1 for NaN**0 and 1**NaN, which would hide a missing value.
     return np.where(np.isnan(base) | np.isnan(exponent), np.nan, np.power(base, exponent))
-
-
-def _round(value: Any, digits: Any = 0.0) -> Any:
-    # Halves go away from zero, as on paper and in a spreadsheet.
-    scale = np.power(10.0, np.trunc(digits))
-    return np.sign(value) * np.floor(np.abs(value) * scale + 0.5) / scale
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -50,9 +46,9 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "tanh": np.tanh,
     "radians": np.radians,
     "degrees": np.degrees,
-    "floor": np.floor,
-    "ceil": np.ceil,
-    "round": _round,
+    "floor": limits.floor,
+    "ceil": limits.ceil,
+    "round": limits.rounded,
     "min": lambda *operands: functools.reduce(np.minimum, operands),
     "max": lambda *operands: functools.reduce(np.maximum, operands),
 }
@@ -66,12 +62,12 @@ ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Pow: _power,
 }
 _COMPARISONS: dict[type, Callable[..., Any]] = {
-    ast.Lt: np.less,
-    ast.LtE: np.less_equal,
-    ast.Gt: np.greater,
-    ast.GtE: np.greater_equal,
-    ast.Eq: np.equal,
-    ast.NotEq: np.not_equal,
+    ast.Lt: limits.below,
+    ast.LtE: lambda left, right: ~limits.above(left, right),
+    ast.Gt: limits.above,
+    ast.GtE: lambda left, right: ~limits.below(left, right),
+    ast.Eq: lambda left, right: ~limits.outside(left, right, right),
+    ast.NotEq: lambda left, right: limits.outside(left, right, right),
 }
 _ALLOWED = (
     "only numbers, names, + - * / **, comparisons, and, or, not, 'a if c else b' and "
@@ -215,16 +211,18 @@ def evaluate_node(node: ast.expr, arrays: Mapping[str, np.ndarray]) -> Any:
             return np.float64(number)
         case ast.Name(id=name):
             return np.float64(CONSTANTS[name]) if name in CONSTANTS else arrays[name]
+        case ast.BinOp(left=left, op=ast.Add(), right=right):
+            return limits.difference(evaluate_node(left, arrays), -evaluate_node(right, arrays))
+        case ast.BinOp(left=left, op=ast.Sub(), right=right):
+            return limits.difference(evaluate_node(left, arrays), evaluate_node(right, arrays))
         case ast.BinOp(left=left, op=op, right=right):
             return ARITHMETIC[type(op)](evaluate_node(left, arrays), evaluate_node(right, arrays))
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return 1.0 - _truth(evaluate_node(operand, arrays))
-        case ast.UnaryOp(op=op, operand=operand):
-            return (
-                -evaluate_node(operand, arrays)
-                if isinstance(op, ast.USub)
-                else evaluate_node(operand, arrays)
-            )
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return -evaluate_node(operand, arrays)
+        case ast.UnaryOp(operand=operand):
+            return evaluate_node(operand, arrays)
         case ast.Call(func=ast.Name(id=name), args=arguments):
             return FUNCTIONS[name](*(evaluate_node(argument, arrays) for argument in arguments))
         case ast.IfExp(test=test, body=body, orelse=orelse):

@@ -13,6 +13,7 @@ from surrogates.errors import SurrogateError
 from surrogates.expression import Expression
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import GaussianProcess
+from surrogates.limits import widened
 from surrogates.records import DesignLevel, Errors, HeldOut, ModelBias, Record, Sensitivity, TradeoffEntry
 from surrogates.spec import Loss, Method
 
@@ -78,8 +79,7 @@ class FitRecord(Record):
 
     def limits(self, name: str) -> tuple[float, float]:
         """Return an input's range, widened by as much as a value can lose on its way through a text file."""
-        low, high = self.ranges[name]
-        return low - 1e-9 * abs(low), high + 1e-9 * abs(high)
+        return widened(*self.ranges[name])
 
     def read_inputs(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         return dict(zip(self.inputs, numbers(frame, self.inputs).T, strict=True))

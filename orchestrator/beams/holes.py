@@ -7,6 +7,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Section, row_positions
 from orchestrator.beams.rounding import ratio
+from surrogates.limits import above, below
 
 PARAMETERS = {
     "hole_diameter": Parameter("mm"),
@@ -56,11 +57,11 @@ def read_row(inputs: Inputs, section: Section) -> HoleRow:
     """Return the row of holes. They may touch a flange, but not a face of the beam."""
     depth = section.depth
     length, height, radius = _outline(inputs)
-    if min(length, height) < SMALLEST * depth:
+    if below(min(length, height), SMALLEST * depth):
         raise InvalidCase(
             f"a hole of {min(length, height):g} mm is under 1/1000 of the depth; lengths are in mm"
         )
-    if 0 < radius < SMALLEST * depth / 10:
+    if radius > 0 and below(radius, SMALLEST * depth / 10):
         raise InvalidCase(
             f"corner_radius {radius:g} is under 1/10000 of the depth; give 0 for a sharp corner"
         )
@@ -70,7 +71,7 @@ def read_row(inputs: Inputs, section: Section) -> HoleRow:
     flanged = section.flanges is not None
     room = web_top(section) * depth
     wall = room - abs(offset) - height / 2
-    if wall < (-1e-7 if flanged else SMALLEST) * depth:
+    if below(wall, (-1e-7 if flanged else SMALLEST) * depth):
         raise InvalidCase(
             f"the hole does not fit: it reaches {abs(offset) + height / 2:g} mm from mid-depth, "
             f"and the {'web' if flanged else 'beam'} ends at {room:g} mm"
@@ -103,7 +104,7 @@ def _outline(inputs: Inputs) -> tuple[float, float, float]:
     length, height = inputs.positive("hole_length"), inputs.positive("hole_height")
     radius = inputs.not_negative("corner_radius", 0.0)
     half = min(length, height) / 2
-    if radius > half * (1 + 1e-9):
+    if above(radius, half):
         raise InvalidCase(f"corner_radius {radius:g} is more than half the hole's shorter side, {half:g}")
     return length, height, min(radius, half)
 
@@ -115,7 +116,7 @@ def _row(inputs: Inputs, depth: float) -> tuple[int, float]:
     if count == 1:
         return 1, 0.0
     spacing = inputs.number("hole_spacing")
-    if spacing < SMALLEST * depth:
+    if below(spacing, SMALLEST * depth):
         raise InvalidCase(
             f"the holes overlap or touch: hole_spacing, the clear distance between them, is {spacing:g} mm"
         )

@@ -5,6 +5,7 @@ from orchestrator.beams.description import COMMON_PARAMETERS, BeamType, Descript
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.member import Flanges, Section
 from orchestrator.beams.stiffness import Stiffness, read_orthotropic
+from surrogates.limits import below
 
 _CONSTANTS = {
     "flange_depth": Parameter("mm"),
@@ -43,7 +44,7 @@ def _section(inputs: Inputs, depth: float) -> tuple[Section, Moduli]:
         raise InvalidCase(f"impossible material: nu_web must lie between -1 and 0.5, not {poisson:g}")
     flange = read_orthotropic(inputs, "flange_E_x", "flange_E_y", "flange_G_xy", "flange_nu_xy")
     flange_depth, thickness = inputs.positive("flange_depth"), inputs.positive("web_thickness")
-    if not depth / 200 <= flange_depth < depth / 2:
+    if below(flange_depth, depth / 200) or not below(flange_depth, depth / 2):
         raise InvalidCase(f"flange_depth {flange_depth:g} must lie between depth / 200 and depth / 2")
     flanges = Flanges(flange_depth, inputs.positive("flange_width"))
     web = Stiffness(modulus, modulus, modulus / (2 * (1 + poisson)), poisson)

@@ -9,6 +9,7 @@ from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.loading import Arrangement, Loading
 from orchestrator.beams.member import EndNotch, Member, Section
 from orchestrator.beams.statics import SectionForces, SegmentLoad, Support
+from surrogates.limits import above, outside
 
 _PARAMETERS = {
     "depth": Parameter("mm"),
@@ -27,14 +28,14 @@ def _notched_end(inputs: Inputs, section: Section) -> Arrangement:
     cut, distance = inputs.positive("notch_depth"), inputs.positive("notch_distance")
     slope, bearing = inputs.not_negative("notch_slope"), inputs.positive("bearing_length")
     overhang = inputs.number("overhang", bearing / 2)
-    if not 0.01 * depth <= cut <= 0.95 * depth:
+    if outside(cut, 0.01 * depth, 0.95 * depth):
         raise InvalidCase(f"the notch does not fit: notch_depth {cut:g} must be 1 to 95 % of the depth")
-    if not depth / 1000 <= bearing <= 2 * min(distance, overhang):
+    if outside(bearing, depth / 1000, 2 * min(distance, overhang)):
         raise InvalidCase(
             f"the bearing does not fit: half of bearing_length, {bearing / 2:g}, is more than "
             "notch_distance or overhang, or it is under depth / 2000"
         )
-    if distance + overhang + slope * cut > 50 * depth:
+    if above(distance + overhang + slope * cut, 50 * depth):
         raise InvalidCase("the notch is more than 50 depths long")
     member = Member(
         section,

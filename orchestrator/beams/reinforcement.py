@@ -9,6 +9,7 @@ from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Panels
 from orchestrator.beams.stiffness import Stiffness, read_orthotropic
 from orchestrator.beams.tables import in_table
+from surrogates.limits import above, below
 
 _PANEL_SIZES = {
     "panel_thickness": Parameter("mm"),
@@ -108,7 +109,7 @@ def _read_panels(inputs: Inputs, position: float, offset: float, depth: float) -
     length, height, level = inputs.positive("panel_length"), depth, 0.0
     if inputs.stated("panel_height"):
         height, level = inputs.positive("panel_height"), offset
-        if abs(level) + height / 2 > (0.5 + 1e-9) * depth:
+        if above(abs(level) + height / 2, depth / 2):
             raise InvalidCase("the panel lies outside the beam: centred on the hole, it is too high")
     return Panels(inputs.positive("panel_thickness"), length, height, (position, level))
 
@@ -120,7 +121,7 @@ def _with_panel_moduli(inputs: Inputs, beam: Description) -> Description:
 
 def _cross_laminated(inputs: Inputs, beam: Description) -> Description:
     section, across = beam.member.section, inputs.positive("cross_layers")
-    if across >= section.width:
+    if not below(across, section.width):
         raise InvalidCase(
             f"cross_layers, {across:g} mm together, must be less than the width, {section.width:g}"
         )

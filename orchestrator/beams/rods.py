@@ -8,6 +8,7 @@ from orchestrator.beams.description import Description
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.member import Rods
 from orchestrator.beams.rod_geometry import through_length
+from surrogates.limits import above, below, outside
 
 PARAMETERS = {
     "rod_diameter": Parameter("mm"),
@@ -35,7 +36,7 @@ FLATTEST = 20.0  # degrees
 def read_rods(inputs: Inputs, beam: Description) -> tuple[Rods, ...]:
     """Return the rods of a hole: one row for each diagonal that has rods."""
     angle, diagonals = inputs.number("rod_angle", 90.0), inputs.choice("rod_diagonals")
-    if not FLATTEST <= angle <= 90:
+    if outside(angle, FLATTEST, 90):
         raise InvalidCase(
             f"rod_angle is measured from the grain and runs from {FLATTEST:g} to 90, not {angle:g}"
         )
@@ -59,12 +60,12 @@ def _rods_on(diagonal: str, inputs: Inputs, beam: Description, angle: float) -> 
         return None
     if count != int(count):
         raise InvalidCase(f"{key('rod_count')} must be a whole number, not {count:g}")
-    if count * diameter >= section.width:
+    if not below(count * diameter, section.width):
         raise InvalidCase(f"the rods lie outside the beam: {count:g} of {diameter:g} mm do not fit across it")
     axial = _axial_stiffness(inputs, bond, diameter)
     of_bond = _bond_stiffness(inputs, beam, angle, diameter, count)
     distance = inputs.number("rod_distance", 2.5 * inputs.positive("rod_diameter"))
-    if distance <= diameter / 2:
+    if not above(distance, diameter / 2):
         raise InvalidCase(
             f"the rod runs through the hole: its axis is {distance:g} mm from the edge, "
             f"and its radius is {diameter / 2:g} mm"
@@ -93,11 +94,11 @@ def _check_length(rods: Rods, depth: float) -> None:
     if rods.length is None:
         return
     through = through_length(rods, depth)
-    if rods.length > through * (1 + 1e-9):
+    if above(rods.length, through):
         raise InvalidCase(
             f"the rod lies outside the beam: it is {rods.length:g} mm long; {through:.0f} mm fit"
         )
-    if rods.length / depth < 0.01:
+    if below(rods.length, 0.01 * depth):
         raise InvalidCase(f"a rod of {rods.length:g} mm is under 1/100 of the depth; lengths are in mm")
 
 
@@ -105,7 +106,7 @@ def _axial_stiffness(inputs: Inputs, bond: str, diameter: float) -> float:
     """Return E A of one rod in N. A compression rod has the same share of core as the others."""
     nominal = inputs.positive("rod_diameter")
     core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
-    if core_share > 1:
+    if above(core_share, 1):
         raise InvalidCase("rod_core_diameter is more than rod_diameter")
     return inputs.positive("rod_E", STEEL) * math.pi * (core_share * diameter) ** 2 / 4
 

@@ -6,7 +6,8 @@ from typing import Literal
 
 from orchestrator.check.combinations import Combination
 from orchestrator.codes.equation import Equation, Step, Working
-from orchestrator.codes.glulam.limits import ROUNDING, Limit
+from orchestrator.codes.glulam.limits import Limit
+from surrogates.limits import TOLERANCE
 
 Status = Literal["holds", "fails", "not checked"]
 
@@ -44,7 +45,7 @@ def utilisation(key: str, title: str, work: Working, ratio: str | Equation, rema
         ratio = Equation("eta", ratio, "", "Utilisation", "")
     value = work.find(ratio)
     return DesignCheck(
-        key, title, "holds" if value <= 1 + ROUNDING else "fails", value, tuple(work.steps), remark
+        key, title, "holds" if value <= 1 + TOLERANCE else "fails", value, tuple(work.steps), remark
     )
 
 

@@ -12,6 +12,7 @@ from orchestrator.codes.equation import Equation, Working, graz
 from orchestrator.codes.glulam import bending, glued_rods, inclined_rods, screws
 from orchestrator.codes.glulam import rods as rule
 from orchestrator.codes.glulam.design_values import F_MD, design_value
+from surrogates.limits import above
 
 RECONSTRUCTED = (
     "The codes allow rods only at 90 degrees. The force in inclined rods is our reconstruction from "
@@ -61,7 +62,7 @@ def _limits(work: Working, hole: DesignHole, rods: Rods) -> Iterator[DesignCheck
 
 
 def _beyond_the_rule(hole: DesignHole, rods: Rods) -> str:
-    if rods.distance > rule.FARTHEST * rods.diameter * (1 + 1e-9):
+    if above(rods.distance, rule.FARTHEST * rods.diameter):
         return f"The source has no rods farther than {rule.FARTHEST:g} diameters from the hole."
     low, high = inclined_rods.ANGLES
     if rods.inclined and not (

@@ -6,6 +6,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.member import Member, Section, SupportScrews
 from orchestrator.beams.statics import Support, check_supports
 from orchestrator.check.schema import BeamFile
+from surrogates.limits import below
 
 _OVERHANGS = ("overhang", "overhang_left", "overhang_right")
 
@@ -50,7 +51,7 @@ def _supports(file: BeamFile) -> tuple[Support, ...]:
 
 def _check_span(left: Support, right: Support, depth: float) -> None:
     span = right.position - left.position
-    if span < 2 * depth:
+    if below(span, 2 * depth):
         raise InvalidCase(f"span {span:g} is less than two depths; lengths are in mm")
     longer = max(left.bearing_length, right.bearing_length)
     if longer >= span:
@@ -63,7 +64,7 @@ def _overhang(file: BeamFile, own_key: str, support: Support) -> float:
     if not keys:
         return least
     overhang = float(getattr(file, keys[0]))
-    if overhang < least:
+    if below(overhang, least):
         raise InvalidCase(f"{keys[0]} {overhang:g} is less than half the bearing_length, {least:g}")
     return overhang
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from orchestrator.models.computation import Failure
 from orchestrator.study.find_spec import FindSpec
+from surrogates.limits import floor
 
 _DENSER = (1, 2, 4, 8)  # While nothing passes, the probes get this many times as dense as the first.
 
@@ -51,7 +52,7 @@ class LimitSearch:
 
     def __post_init__(self) -> None:
         self._step = exact(self.spec.step)
-        self.count = max(math.floor((self.high - self.low) / self._step) + 1, 0)
+        self.count = max(int(floor(float((self.high - self.low) / self._step))) + 1, 0)
 
     def value(self, rank: int) -> float:
         steps = rank if self.spec.want == "largest" else self.count - 1 - rank
@@ -81,6 +82,12 @@ class LimitSearch:
             widest_gap = math.ceil((self.count - 1) / (spread - 1)) if spread > 1 else 1
             counts.append(min(spread + math.ceil(math.log2(widest_gap)), self.count))
         return counts[0], max(counts)
+
+    def invalidity(self) -> str:
+        """Return why the search that has ended judged nothing: every value made an invalid case."""
+        if not self.tried or len(self._ranks(Judgement.INVALID)) < len(self.tried):
+            return ""
+        return f"every value that was tried is invalid: {self._about(self._ranks(Judgement.INVALID)[0])}"
 
     def failure(self) -> Failure | None:
         """Return why the search that has ended has no answer: a solve failed where the answer may lie."""

@@ -12,6 +12,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.study import estimates
 from orchestrator.study.basis import with_sources
 from orchestrator.study.study import Study
+from surrogates.limits import above, below
 
 STATISTICS, PROBABILITIES = "statistics.csv", "probabilities.csv"
 INPUTS_ONLY, JOINED = "inputs only", "inputs and criterion"
@@ -160,7 +161,7 @@ def _probability(study: Study, sample: Sample, side: str, limit: float | str) ->
         if math.isnan(estimate.standard_error):
             messages.append("a few samples decide this estimate; take more samples, or use low and high")
     else:
-        passing = int(np.sum(values < limits if side == "below" else values > limits))
+        passing = int(np.sum(below(values, limits) if side == "below" else above(values, limits)))
         estimate = estimates.counted_probability(passing, len(values), missing)
         if not passing:
             messages.append(f"no sample passes, which shows only that it is below {estimate.high:.2g}")

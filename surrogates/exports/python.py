@@ -8,11 +8,13 @@ from collections.abc import Mapping
 from pprint import pformat
 
 from surrogates.conditions import TIED_TOLERANCE
+from surrogates.exports.steps import with_safe_steps
 from surrogates.exports.text import summary
 from surrogates.expression import CONSTANTS, Expression
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
+from surrogates.limits import TOLERANCE
 
 _HEAD = '''"""A fitted model, exported by holebeam. Call predict(name=value, ...); ABOUT describes the fit."""
 
@@ -26,7 +28,10 @@ def in_range(**inputs):
     x = _read(inputs)
     if _departures(inputs):
         return False
-    return all(a - 1e-9 * abs(a) <= x[name] <= b + 1e-9 * abs(b) for name, (a, b) in RANGES.items())
+    return all(
+        low - TOLERANCE * abs(low or high) <= x[name] <= high + TOLERANCE * abs(high or low)
+        for name, (low, high) in RANGES.items()
+    )
 
 
 def predict(**inputs):
@@ -41,7 +46,7 @@ def predict(**inputs):
 
 def _departures(inputs):
     given = {n: each for n, each in inputs.items() if each is not None and each == each and str(each).strip()}
-    found = {name: held for name, held in HELD.items() if not _same(given.get(name, held), held, 1e-9)}
+    found = {name: held for name, held in HELD.items() if not _same(given.get(name, held), held, TOLERANCE)}
     x = {name: float(each) for name, each in {**HELD, **given}.items() if _same(each, 1, math.inf)}
     for name, formula in TIED.items():
         try:
@@ -100,7 +105,7 @@ def module(fit: FitRecord) -> str:
     code = _tied(fit.tied) + model
     if "_round(" in code:
         code += _ROUND
-    return head + code + _INTERFACE
+    return head + _assignment("TOLERANCE", TOLERANCE) + code + _INTERFACE
 
 
 def _tied(tied: Mapping[str, str]) -> str:
@@ -164,4 +169,4 @@ def _code(tree: ast.expr, places: Mapping[str, str]) -> str:
                 return ast.IfExp(translated(test), translated(body), translated(orelse))
         raise AssertionError(f"unchecked node {ast.dump(node)}")
 
-    return ast.unparse(translated(tree))
+    return ast.unparse(translated(with_safe_steps(tree)))

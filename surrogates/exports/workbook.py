@@ -16,10 +16,12 @@ from surrogates.errors import SurrogateError
 from surrogates.exports.cell_formula import cell_formula
 from surrogates.exports.facts import description, remarks, table_of_factors, tables
 from surrogates.exports.level_facts import PLOT_TITLE, axis_labels, axis_ticks, columns_of_tests, line_label
+from surrogates.exports.steps import with_safe_steps
 from surrogates.exports.text import one_line
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
+from surrogates.limits import TOLERANCE
 from surrogates.records import DesignLevel
 from surrogates.workbook_guard import store_as_text
 
@@ -90,16 +92,16 @@ def _input(sheet: Worksheet, fit: FitRecord, name: str) -> int:
     low, high = fit.ranges[name]
     row = _append(sheet, [name, (low + high) / 2, fit.units.get(name), low, high])
     sheet[f"B{row}"].fill = PatternFill("solid", fgColor="FFF2CC")
-    sheet[f"F{row}"] = (
-        f"=AND(ISNUMBER(B{row}),B{row}>=D{row}-1E-9*ABS(D{row}),B{row}<=E{row}+1E-9*ABS(E{row}))"
-    )
+    least = f"D{row}-{TOLERANCE:G}*ABS({'D' if low else 'E'}{row})"  # as limits.widened
+    most = f"E{row}+{TOLERANCE:G}*ABS({'E' if high else 'D'}{row})"
+    sheet[f"F{row}"] = f"=AND(ISNUMBER(B{row}),B{row}>={least},B{row}<={most})"
     return row
 
 
 def _formula(sheet: Worksheet, model: Formula, cells: dict[str, str]) -> str:
     _append(sheet, ["coefficient", "value"], bold=True, gap=True)
     own = {name: f"B{_append(sheet, [name, value])}" for name, value in model.coefficients.items()}
-    return cell_formula(model.expression.tree, cells | own)
+    return cell_formula(with_safe_steps(model.expression.tree), cells | own)
 
 
 def _process(sheet: Worksheet, model: GaussianProcess, cells: dict[str, str]) -> str:

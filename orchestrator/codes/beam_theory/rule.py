@@ -14,12 +14,12 @@ from orchestrator.codes.glulam.opening import chords
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
+from surrogates.limits import TOLERANCE, above, below
 
 # In depths. The paper has one hole; this is the least spacing that DIN allows for unreinforced ones.
 LEAST_SPACING = 1.5
 # The ends of the round-hole test series. Beyond them the theory rises well above the finite element criteria.
 LEAST_HEIGHT, MOST_MOMENT_RATIO = 0.2, 5.0
-_ROUNDING = 1e-8
 
 
 class Corner(NamedTuple):
@@ -70,22 +70,22 @@ def cracking_corners(member: Member, timber: Timber) -> list[Corner]:
 def _obstacle(beam: Beam) -> str:
     member, depth = beam.member, beam.depth
     gap = min(gap_beside(member.holes, index) for index in beam.judged_holes)
-    if gap < LEAST_SPACING * depth * (1 - _ROUNDING):
+    if below(gap, LEAST_SPACING * depth):
         return f"the theory is for one hole, and these are less than {LEAST_SPACING:g} depths apart"
     forces: list[Support | PointLoad] = [*member.supports, *member.statics.points]
     for hole, force in product([member.holes[index] for index in beam.judged_holes], forces):
         clear = abs(force.position - hole.position) - (hole.length + force.bearing_length) / 2
-        if clear < -_ROUNDING * depth:
+        if clear < -TOLERANCE * depth:
             return "the theory has no load on the chords, and the load or a support bears on one"
     return ""
 
 
 def _broken_limits(member: Member) -> Iterator[str]:
     holes, depth, statics = member.holes, member.section.depth, member.statics
-    if min(hole.height for hole in holes) < LEAST_HEIGHT * depth * (1 - _ROUNDING):
+    if below(min(hole.height for hole in holes), LEAST_HEIGHT * depth):
         yield f"the hole is under {LEAST_HEIGHT:g} depths high, where this theory can be far too high"
     forces = [statics.at(hole.position) for hole in holes]
-    if any(abs(each.M) > MOST_MOMENT_RATIO * (1 + _ROUNDING) * abs(each.V) * depth for each in forces):
+    if any(above(abs(each.M), MOST_MOMENT_RATIO * abs(each.V) * depth) for each in forces):
         yield f"M/(V depth) is over {MOST_MOMENT_RATIO:g}, where this theory can be far too high"
 
 
@@ -113,7 +113,7 @@ def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
     if math.isinf(least):
         return Outcome(None, note="no value, because the load releases no energy at the corners")
     # Pure bending of a central hole gives both corners the same work, but opens only one.
-    tied = [each for each in corners if each.factor <= least * (1 + _ROUNDING)]
+    tied = [each for each in corners if not above(each.factor, least)]
     weakest = min(tied, key=lambda each: each.closing)
     broken = list(_broken_limits(beam.member))
     notes = [*broken, *_doubts(beam.member, weakest)]

@@ -1,6 +1,7 @@
 """The glue line of glued-in rods (Graz thesis, 2-1.4.2 and table 2.3)."""
 
 from orchestrator.codes.equation import Equation, graz
+from surrogates.limits import above
 
 # Our own form of the equation: the force spread evenly over the rods' surface.
 BOND_STRESS = Equation(
@@ -19,4 +20,4 @@ _TABLE = tuple(
 
 def bond_strength(length: float) -> Equation | None:
     """Return the row of table 2.3 for a glued length in mm, or None beyond the table's end."""
-    return next((equation for longest, equation in _TABLE if length <= longest), None)
+    return next((equation for longest, equation in _TABLE if not above(length, longest)), None)

@@ -7,8 +7,7 @@ beam, and l_z that to the next hole.
 from typing import NamedTuple
 
 from orchestrator.codes.equation import Equation, graz
-
-ROUNDING = 1e-8  # A value that is at its limit, but for rounding, keeps it.
+from surrogates.limits import above, below
 
 
 class Limit(NamedTuple):
@@ -20,7 +19,7 @@ class Limit(NamedTuple):
     bound: Equation
 
     def holds(self, value: float, bound: float) -> bool:
-        return value >= bound * (1 - ROUNDING) if self.is_minimum else value <= bound * (1 + ROUNDING)
+        return not below(value, bound) if self.is_minimum else not above(value, bound)
 
 
 def at_least(symbol: str, meaning: str, text: str, source: str = graz("table 2.1")) -> Limit:

@@ -4,7 +4,6 @@ from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.member import Hole
 from orchestrator.codes.joists.joist import (
     Joist,
-    below,
     joist_of,
     limits_note,
     maker_outcome,
@@ -13,6 +12,7 @@ from orchestrator.codes.joists.joist import (
 )
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.beam import Beam
+from surrogates.limits import above, below
 
 KNOCK_OUT = 38.0  # the diameter of the holes that the joist is made with, at centres of 300
 LARGEST_BETWEEN_KNOCK_OUTS = (300 - KNOCK_OUT) / 5  # the hole, and twice its size clear on each side
@@ -25,7 +25,7 @@ def effective_web_depth(h_w: float, h_f: float, b_w: float) -> float:
 
 def knock_out_factor(depth: float, h_hole: float) -> float:
     """Eq. 2.4 and 2.5: k. The thesis prints their bound as 212 m."""
-    room = 250 - depth - h_hole if depth <= 212 else depth - h_hole - 174
+    room = 250 - depth - h_hole if not above(depth, 212) else depth - h_hole - 174
     return min(max(room / 76, 0.0), 1.0)
 
 

@@ -2,7 +2,6 @@
 
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.joists.joist import (
-    below,
     joist_of,
     limits_note,
     maker_outcome,
@@ -16,6 +15,7 @@ from orchestrator.codes.joists.swelite import (
 )
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.beam import Beam
+from surrogates.limits import below
 
 LONGEST_RECTANGLE = 150.0  # mm
 MOST_AT_RECTANGLE = 4000.0  # N

@@ -8,6 +8,7 @@ from orchestrator.codes.joists.joist import Joist, at_weakest_hole, joist_of, li
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
+from surrogates.limits import outside
 
 A1, A2, A3, A4, A5 = 1.0125, -1.7008, 0.7837, 0.3823, -0.2976  # eq. 5.8
 VERDICT = "the author does not recommend this equation for design"
@@ -42,7 +43,7 @@ def _broken_limits(beam: Beam, joist: Joist, ratios: tuple[float, ...], d: float
     _, shear, moment = max(forces, key=lambda each: abs(each.V))
     values = (*ratios, abs(moment / (shear * beam.depth)) if shear else float("inf"))
     for (name, (least, most)), value in zip(FITTED.items(), values, strict=True):
-        if not least <= round(value, 9) <= most:
+        if outside(value, least, most):
             yield f"{name} = {value:.4g} is not within the fitted {least:g} to {most:g}"
 
 

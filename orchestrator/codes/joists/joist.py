@@ -10,6 +10,7 @@ from orchestrator.beams.member import Hole, gap_beside
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
+from surrogates.limits import below
 
 SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
 
@@ -93,11 +94,6 @@ def _largest_shear(beam: Beam, index: int) -> float:
     """Return the size of the shear force at the edge of a hole at which it is larger, in N."""
     hole, statics = beam.member.holes[index], beam.member.statics
     return max(abs(statics.at(x).V) for x in (hole.left, hole.right))
-
-
-def below(value: float, bound: float) -> bool:
-    """Tell whether a length is less than its bound by more than rounding."""
-    return value < bound * (1 - 1e-7)
 
 
 def off_centre(joist: Joist) -> Iterator[str]:

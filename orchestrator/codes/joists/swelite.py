@@ -7,7 +7,6 @@ from orchestrator.codes.glulam.code_rule import no_span_note
 from orchestrator.codes.joists.joist import (
     SMALL_HOLE,
     Joist,
-    below,
     joist_of,
     limits_note,
     maker_outcome,
@@ -16,6 +15,7 @@ from orchestrator.codes.joists.joist import (
 )
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.beam import Beam
+from surrogates.limits import below
 
 VERDICT = "Hermelin found this rule too high for a tested joist within its limits"
 

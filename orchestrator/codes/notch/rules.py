@@ -10,6 +10,7 @@ from orchestrator.codes.notch.gustafsson import gustafsson_capacity
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
 from orchestrator.fem.beam import Beam
+from surrogates.limits import above, below
 
 # Beyond this share of the depth left, the beam theory gives far more than Gustafsson's equation.
 _DEEPEST_CHORD = 0.6
@@ -33,7 +34,7 @@ def _for_square_notch(capacity: float, beam: Beam, *doubts: str) -> Outcome:
     notes, member = list(doubts), beam.member
     if member.notch and member.notch.taper:
         notes.append("the taper is ignored")
-    if _notch(member).distance < _NEAREST_SUPPORT * beam.depth:
+    if below(_notch(member).distance, _NEAREST_SUPPORT * beam.depth):
         notes.append("this close to the support, the finite elements give much less")
     return _at_corner(capacity, beam, ", and ".join(notes))._replace(outside_limits=bool(notes))
 
@@ -45,7 +46,7 @@ def _gustafsson(beam: Beam, inputs: Inputs) -> Outcome:
 
 def _beam_theory(beam: Beam, inputs: Inputs) -> Outcome:
     notch, timber = _notch(beam.member), Timber(*(inputs.positive(name) for name in Timber._fields))
-    doubts = ["too high for so shallow a notch"] if notch.alpha > _DEEPEST_CHORD else []
+    doubts = ["too high for so shallow a notch"] if above(notch.alpha, _DEEPEST_CHORD) else []
     return _for_square_notch(beam_theory_capacity(notch, timber), beam, *doubts)
 
 

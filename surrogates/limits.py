@@ -1,0 +1,57 @@
+"""Comparisons and whole numbers that survive the rounding of a computer.
+
+0.35 * 700 gives 244.99999999999997. Here that equals 245: it is neither below nor above it, and its floor is
+245. Each function takes numbers or arrays.
+"""
+
+from typing import Any
+
+import numpy as np
+
+TOLERANCE = 1e-9  # Numbers that differ by less than this share are equal. results.csv keeps 12 digits.
+MOST_SLACK = 1e-6  # However large a number is, it counts as whole only this near to a whole one.
+NOISE = 1e-12  # A difference below this share of its terms is zero.
+
+
+def above(value: Any, limit: Any) -> Any:
+    """Return whether `value` exceeds `limit` by more than rounding. NaN never does."""
+    gap = value - limit
+    # Either of the two may be infinite.
+    return (gap > 0) & ((gap >= TOLERANCE * abs(value)) | (gap >= TOLERANCE * abs(limit)))
+
+
+def below(value: Any, limit: Any) -> Any:
+    return above(limit, value)
+
+
+def outside(value: Any, low: Any, high: Any) -> Any:
+    return below(value, low) | above(value, high)
+
+
+def floor(value: Any) -> Any:
+    return np.floor(_raised(value))
+
+
+def ceil(value: Any) -> Any:
+    return 0.0 - floor(-value)
+
+
+def rounded(value: Any, digits: Any = 0.0) -> Any:
+    """Halves go away from zero, as on paper and in a spreadsheet."""
+    scale = np.power(10.0, np.trunc(digits))
+    return np.sign(value) * np.floor(_raised(np.abs(value) * scale) + 0.5) / scale
+
+
+def _raised(value: Any) -> Any:
+    return value + np.minimum(TOLERANCE * np.abs(value), MOST_SLACK)
+
+
+def difference(left: Any, right: Any) -> Any:
+    """Return left - right, and zero where only rounding is left: no share of zero could absorb that later."""
+    gap = left - right
+    return np.where(np.abs(gap) < NOISE * np.abs(left), 0.0, gap)
+
+
+def widened(low: float, high: float) -> tuple[float, float]:
+    """Return a range with room for rounding. An end at zero takes its room from the other end."""
+    return low - TOLERANCE * abs(low or high), high + TOLERANCE * abs(high or low)

@@ -22,7 +22,7 @@ TOLERANCE = 0.01
 def add_tests(cases: ChartCases, plot: Plot, overlay: OverlaySpec) -> None:
     """Add the points of one table to the plot, and the remarks on them."""
     words, label = cases.words, overlay.label
-    table, target = _read(cases, overlay, plot.notes)
+    table, target = read_overlay(cases, overlay, plot.notes)
     table = _drawable(cases, overlay, _selected(cases, overlay, table), target, plot.notes)
     points = cases.points(table, target)
 
@@ -88,7 +88,7 @@ def _differences(cases: ChartCases, table: pd.DataFrame, series: ChartSeries) ->
     return ~pd.DataFrame(checks, index=table.index, dtype=bool)
 
 
-def _read(cases: ChartCases, overlay: OverlaySpec, notes: list[str]) -> tuple[pd.DataFrame, str]:
+def read_overlay(cases: ChartCases, overlay: OverlaySpec, notes: list[str]) -> tuple[pd.DataFrame, str]:
     """Return the rows under the study's column names, and the name of the plotted quantity."""
     spec, path = cases.spec, cases.data.base / overlay.file
     sources = _sources(cases, overlay)

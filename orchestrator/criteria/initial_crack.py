@@ -24,6 +24,7 @@ from orchestrator.criteria.glulam_stress import (
 from orchestrator.criteria.hole_edge import NO_TENSION, candidates, material_length, room_ahead
 from orchestrator.criteria.method import Criterion
 from orchestrator.criteria.nodal_measures import averaged_alpha, mean_ahead
+from orchestrator.fem.beam import Beam
 from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
 from orchestrator.fem.shape import Crack
 
@@ -155,6 +156,15 @@ def _peak(places: Floats, values: Floats) -> float:
     return float(np.clip(places[at] + shift, places[at - 1], places[at + 1]))
 
 
+def _most_cracks_in_glulam(beam: Beam) -> int:
+    shape = beam.shape
+    return 1 if shape.notch else 2 * sum(not shape.is_overlaid(hole) for hole in shape.holes)
+
+
+def _most_cracks_in_a_web(beam: Beam) -> int:
+    return sum(4 if hole.sharp else 2 for hole in beam.shape.holes)
+
+
 _MEANING = "A meshed crack, of a length given by the fracture energy, starts to grow"
 # A crack has no measure at a point. The mean stress, which is close to it, is shown instead.
 METHODS = [
@@ -168,6 +178,7 @@ METHODS = [
         nodal_measure=averaged_alpha,
         columns=GLULAM_COLUMNS,
         further_solves=True,
+        most_other_variants=_most_cracks_in_glulam,
         rank=5,
     ),
     Criterion(
@@ -179,6 +190,7 @@ METHODS = [
         constants=("f_t", "G_f"),
         nodal_measure=mean_ahead,
         further_solves=True,
+        most_other_variants=_most_cracks_in_a_web,
         rank=5,
     ),
 ]

@@ -14,7 +14,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.fem.beam import Beam
-from orchestrator.fem.shape import within
+from orchestrator.fem.shape import Shape, within
 
 Level = Literal["mean", "characteristic"]
 SECONDARY_SOURCE = "as reported in a secondary source; check it against the standard in force"
@@ -53,6 +53,9 @@ class Criterion(Method):
     nodal_measure: Callable[[Stressed], Floats] | None  # its measure of stress at each node, in any scale
     columns: Mapping[str, str] = field(default_factory=dict)  # the units of `Outcome.extras`, by name
     further_solves: bool = False  # whether it always calls `Stressed.variants`
+    # For the dry run: the variants that follow from the beam alone, and how many follow from its stresses.
+    known_variants: Callable[[Beam], list[Shape]] | None = None
+    most_other_variants: Callable[[Beam], int] | None = None
     weibull: bool = False  # whether its capacity is the mean of a Weibull distribution with weibull_m
 
     def reads_of(self, parameters: Mapping[str, Any]) -> tuple[Any, ...]:

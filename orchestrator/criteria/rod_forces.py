@@ -48,6 +48,14 @@ def rod_forces(state: Stressed) -> Outcome:
     return Outcome(None, note=note, extras={**extras, "profile": profile})
 
 
+def _cracked_shapes(beam: Beam) -> list[Shape]:
+    """Return the further shape that `rod_forces` asks for, if it asks for one."""
+    if not beam.shape.rods or not all(_shears_of_rods(beam)):
+        return []
+    cracks = _cracks_to_rods(beam)
+    return [replace(beam.shape, cracks=cracks)] if isinstance(cracks, tuple) else []
+
+
 def _shears_of_rods(beam: Beam) -> list[float]:
     """Return the size of the shear force at each rod's own hole; in a row, the least of all holes."""
     loading = beam.loading
@@ -100,5 +108,6 @@ ROD_FORCES = Analysis(
     nodal_measure=None,
     columns=COLUMNS,
     further_solves=True,
+    known_variants=_cracked_shapes,
 )
 METHODS = [ROD_FORCES]

@@ -2,6 +2,7 @@
 
 import string
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,6 +13,7 @@ from orchestrator.study.basis import basis_of, fixed_inputs
 from orchestrator.study.lookup_spec import LookupSpec
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
+from surrogates.plural import counted
 
 DASH, UNKNOWN = "\N{EN DASH}", "?"
 _MOST_ROWS, _MOST_COLUMNS, _MOST_FOOTNOTES = 2000, 40, 12
@@ -36,6 +38,16 @@ class LookupTable:
     def title(self) -> str:
         return self.spec.title or self.headings[self.spec.value]
 
+    @cached_property
+    def widest_marks(self) -> int:
+        """The characters that every cell keeps free for marks, so that the numbers stay in line."""
+        return max(len(cell.marks) for cells in self.rows.values() for cell in cells)
+
+    @property
+    def below(self) -> list[str]:
+        """All text under the table but its footnotes."""
+        return [*self.spec.remarks, *self.small_print]
+
 
 def lookup_table(study: Study, spec: LookupSpec, results: StudyResults) -> LookupTable:
     table = results.table
@@ -48,7 +60,7 @@ def lookup_table(study: Study, spec: LookupSpec, results: StudyResults) -> Looku
     columns, rows = _in_order([place[-1:] for place in places]), _in_order([place[:-1] for place in places])
     if len(rows) > _MOST_ROWS or len(columns) > _MOST_COLUMNS:
         raise InputError(
-            f"it would have {len(rows):,} rows and {len(columns):,} columns, "
+            f"it would have {counted(len(rows), 'row')} and {counted(len(columns), 'column')}, "
             f"and the limits are {_MOST_ROWS:,} and {_MOST_COLUMNS}. Use inputs with a few levels."
         )
     laid_out = {row: [cells.get(row + column, LookupCell(DASH, DASH)) for column in columns] for row in rows}
@@ -110,7 +122,7 @@ def _footnotes(spec: LookupSpec, results: StudyResults) -> tuple[dict[int, str],
     if len(distinct) > _MOST_FOOTNOTES:
         return dict.fromkeys(noted, "a"), {"a": "This case has a note. Read its message in results.csv"}
     letters = dict(zip(distinct, string.ascii_lowercase, strict=False))
-    marks = {index: ",".join(sorted(letters[note] for note in notes)) for index, notes in noted.items()}
+    marks = {index: ",".join(sorted({letters[note] for note in notes})) for index, notes in noted.items()}
     return marks, {letter: note for note, letter in letters.items()}
 
 

@@ -36,7 +36,10 @@ def write_lookup(table: LookupTable, origin: str, folder: Path) -> list[Path]:
 
 
 def _frame(table: LookupTable) -> pd.DataFrame:
-    """A cell holds only its number, so the notes of a row get a column."""
+    """A cell holds only its number, so the notes of a row get a column.
+
+    So do the remarks, in every row: a row of text would spoil the grid for a program that reads it.
+    """
     spec = table.spec
     across = [f"{spec.columns} = {number(level)}" for level in table.columns]
     rows = []
@@ -49,7 +52,11 @@ def _frame(table: LookupTable) -> pd.DataFrame:
         ]
         rows.append([*key, *(cell.content for cell in cells), "; ".join(notes)])
     frame = pd.DataFrame(rows, columns=[*spec.rows, *across, "message"])
-    return frame if table.footnotes else frame.iloc[:, :-1]
+    if not table.footnotes:
+        frame = frame.iloc[:, :-1]
+    sentences = [f"The values are {table.headings[spec.value]}.", *table.below]
+    frame.insert(frame.shape[1], "remarks", " | ".join(sentences), allow_duplicates=True)
+    return frame
 
 
 def _workbook(table: LookupTable) -> Workbook:
@@ -75,7 +82,7 @@ def _workbook(table: LookupTable) -> Workbook:
         for column, each in enumerate(cells, left + 1):
             _put(sheet, row, column, each.content).number_format = _number_format(spec.decimals, each.marks)
     footnotes = [f"{mark}) {note}." for mark, note in table.footnotes.items()]
-    for row, text in enumerate([*footnotes, *spec.remarks, *table.small_print], len(table.rows) + 7):
+    for row, text in enumerate([*footnotes, *table.below], len(table.rows) + 7):
         _paragraph(sheet, row, 1, width, text)
     return book
 

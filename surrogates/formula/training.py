@@ -16,6 +16,7 @@ from surrogates.formula.local_minimum import local_minimum_warnings
 from surrogates.formula.model import Formula
 from surrogates.formula.problem import FitProblem
 from surrogates.formula.rounding import round_coefficients
+from surrogates.plural import counted
 from surrogates.spec import FitSpec, Loss
 
 # Printed coefficients have enough digits to reproduce every fitted row within this share.
@@ -23,13 +24,7 @@ PRINT_TOLERANCE = 1e-4
 
 
 def train_formula(data: Data, spec: FitSpec) -> Trained[Formula]:
-    problem, start = _problem(data, spec)
-    count = len(problem.free)
-    if data.distinct() <= count:
-        raise SurrogateError(
-            f"Too few rows: {count} coefficients need at least {count + 1} rows with different inputs, "
-            f"and the table has {data.distinct()}. Add rows, or fix or remove coefficients."
-        )
+    problem, start = checked_problem(data, spec)
     values = solve(problem, start)
     warnings = coefficient_warnings(problem, values)
     if spec.method == "formula":
@@ -146,7 +141,9 @@ def coefficient_warnings(problem: FitProblem, values: Mapping[str, float]) -> li
             f"A bound holds {', '.join(names[at_bound])} in place, so the standard errors are only a guide."
         )
     if problem.data.distinct() < 2 * len(names):
-        warnings.append(f"{problem.data.distinct()} different rows are few for {len(names)} coefficients.")
+        warnings.append(
+            f"{problem.data.distinct()} different rows are few for {counted(len(names), 'coefficient')}."
+        )
     return warnings
 
 
@@ -162,7 +159,7 @@ def _rank(problem: FitProblem, values: Mapping[str, float]) -> int:
     return problem.directions(problem.vector(values))[0].shape[1]
 
 
-def _problem(data: Data, spec: FitSpec) -> tuple[FitProblem, dict[str, float]]:
+def checked_problem(data: Data, spec: FitSpec) -> tuple[FitProblem, dict[str, float]]:
     start: dict[str, float] = {}
     if spec.formula is not None:
         text, names = spec.formula, spec.coefficients
@@ -172,4 +169,12 @@ def _problem(data: Data, spec: FitSpec) -> tuple[FitProblem, dict[str, float]]:
         text, names, start = forms.power_law(data, spec.target)
     spec.check_coefficient_options(names)
     loss = choose_loss(data, spec, "relative" if spec.method == "power_law" else "absolute")
-    return FitProblem(Expression(text), tuple(names), data, loss, spec.fixed, spec.bounds), start | spec.start
+    problem = FitProblem(Expression(text), tuple(names), data, loss, spec.fixed, spec.bounds)
+    count = len(problem.free)
+    if data.distinct() <= count:
+        raise SurrogateError(
+            f"Too few rows: {counted(count, 'coefficient needs', 'coefficients need')} at least "
+            f"{count + 1} rows with different inputs, and the table has {data.distinct()}. "
+            "Add rows, or fix or remove coefficients."
+        )
+    return problem, start | spec.start

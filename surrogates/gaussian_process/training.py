@@ -8,7 +8,8 @@ from surrogates.data import Data, varying
 from surrogates.design_codes import safe_factor
 from surrogates.errors import SurrogateError
 from surrogates.gaussian_process.model import GaussianProcess, blocks, coordinates, correlation
-from surrogates.gaussian_process.tuning import TUNING_ROWS, Tuning, choose, tune
+from surrogates.gaussian_process.tuning import TUNING_ROWS, Tuning, check_logs, choose, tune
+from surrogates.plural import counted
 from surrogates.spec import FitSpec
 
 DEFAULT_POINTS = 1000
@@ -17,13 +18,18 @@ DEFAULT_POINTS = 1000
 _ROUNDING = 5e-11
 
 
-def train_gp(data: Data, spec: FitSpec) -> Trained[GaussianProcess]:
-    inputs = len(varying(data))
-    if data.distinct() < (least := max(5, inputs + 3)):
+def check_gp(data: Data, spec: FitSpec) -> None:
+    if data.distinct() < (least := max(5, len(varying(data)) + 3)):
         raise SurrogateError(
             f"Too few rows: a Gaussian process needs at least {least} rows with different inputs here, "
             f"and the table has {data.distinct()}."
         )
+    check_logs(data, spec.target, spec.log or [])
+
+
+def train_gp(data: Data, spec: FitSpec) -> Trained[GaussianProcess]:
+    check_gp(data, spec)
+    inputs = len(varying(data))
     limit = spec.points or DEFAULT_POINTS
     unique = data.without_repeats()
     tuning = choose(unique, spec)
@@ -45,10 +51,9 @@ def train_gp(data: Data, spec: FitSpec) -> Trained[GaussianProcess]:
     factor = safe_factor(data.y, held_out, spec)
     warnings = []
     if unique.distinct() < 8 * inputs:
-        counted = "1 input" if inputs == 1 else f"{inputs} inputs"
         warnings.append(
-            f"{unique.distinct()} different rows are few for a Gaussian process of {counted}; "
-            "its intervals are rough."
+            f"{unique.distinct()} different rows are few for a Gaussian process of "
+            f"{counted(inputs, 'input')}; its intervals are rough."
         )
     model = _calibrated(final, np.array(misses), np.array(stds)).model_copy(update={"factor": factor})
     return Trained(model, held_out * factor, scheme, warnings)

@@ -61,7 +61,6 @@ def choose(data: Data, spec: FitSpec) -> Tuning:
         wide = frozenset(name for name, x in columns.items() if 0 < 2 * x.min() <= x.max())
         log_inputs, log_target = wide, bool(data.y.min() > 0)
     else:
-        _check_logs(data, spec.target, spec.log)
         log_inputs, log_target = frozenset(spec.log) - {spec.target}, spec.target in spec.log
     first = Tuning(tuple(columns), log_inputs, log_target, "matern_5_2", (1.0,) * len(columns))
     rough = replace(first, lengths=(0.25,) * len(columns), noise=0.05)
@@ -141,7 +140,7 @@ def tune(data: Data, start: Tuning) -> Tuning:
     )
 
 
-def _check_logs(data: Data, target: str, names: list[str]) -> None:
+def check_logs(data: Data, target: str, names: list[str]) -> None:
     columns = {**data.columns, target: data.y}
     for name in names:
         if name not in columns:

@@ -12,6 +12,7 @@ from surrogates.formula.forms import require_symbols
 from surrogates.formula.model import Formula
 from surrogates.formula.rounding import round_coefficients
 from surrogates.formula.training import choose_loss, coefficient_warnings, finish, rounding_warnings
+from surrogates.plural import counted
 from surrogates.records import TradeoffEntry
 from surrogates.search.aim import ACCURATE, SHORT, Sweep
 from surrogates.search.domain import domain_of
@@ -38,7 +39,7 @@ Found = Mapping[int, Sequence[Candidate]]
 
 
 def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained[Formula]:
-    _check(data, spec)
+    check_search(data, spec)
     asked = spec.terms or DEFAULT_TERMS
     longest = min(asked, data.distinct() // ROWS_PER_COEFFICIENT)
     groups = dimensionless_groups(data, spec, units) if spec.dimensionless else plain_inputs(data)
@@ -71,7 +72,9 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
     if fill is None:
         warnings += corner_warnings(search, data, _ranked(found, longest), chosen)
     if longest < asked:
-        warnings.append(f"{data.distinct()} different rows allow {longest} coefficients, not {asked}.")
+        warnings.append(
+            f"{data.distinct()} different rows allow {counted(longest, 'coefficient')}, not {asked}."
+        )
     return Trained(
         _with_held_out_scatter(model, data, held_out),
         held_out,
@@ -128,7 +131,7 @@ def _simplified(search: Search, draft: Draft, rows: Data, digits: int | None) ->
     rounded = round_coefficients(problem, draft.values(), digits)
     if name := broken_direction(problem.expression, rounded, search.domain):
         raise SurrogateError(
-            f"With {digits} digits the formula is not monotone in {name}. Allow more digits."
+            f"With {counted(digits, 'digit')} the formula is not monotone in {name}. Allow more digits."
         )
     return draft.with_values(rounded)
 
@@ -176,7 +179,7 @@ def _with_held_out_scatter(model: Formula, data: Data, held_out: np.ndarray) -> 
     return model.model_copy(update={"scatter": max(model.scatter, scatter)})
 
 
-def _check(data: Data, spec: FitSpec) -> None:
+def check_search(data: Data, spec: FitSpec) -> None:
     if data.distinct() < 2 * ROWS_PER_COEFFICIENT:
         raise SurrogateError(
             f"Too few rows: a search needs at least {2 * ROWS_PER_COEFFICIENT} rows with different inputs, "

@@ -34,9 +34,12 @@ def test_each_case_is_in_its_cell_in_every_file_and_text_stays_text(tmp_path):
     grid = [[400, 140, 100, DASH], [600, 140, 250, 220]]
 
     written = pd.read_csv(tmp_path / "tables" / "holes.csv", dtype=str)
-    assert list(written) == ["depth", "width", "rest = 300", "rest = 380", "message"]
+    assert list(written) == ["depth", "width", "rest = 300", "rest = 380", "message", "remarks"]
     assert written.iloc[:, :4].to_numpy().tolist() == [[str(each) for each in row] for row in grid]
     assert "rest = 300: hole_diameter is at the end of its range" in written["message"][1]
+    for remarks in written["remarks"]:
+        assert remarks.startswith("The values are hole_diameter [mm]. | =1+1 is no approval | A dash means")
+        assert "width = 140 mm" in remarks
 
     sheet = openpyxl.load_workbook(tmp_path / "tables" / "holes.xlsx").active
     assert [[cell.value for cell in row] for row in sheet["A6:D7"]] == grid

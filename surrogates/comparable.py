@@ -13,6 +13,7 @@ from surrogates.conditions import TIED_TOLERANCE, departures, stated_numbers
 from surrogates.data import blank, places, require_columns
 from surrogates.errors import SurrogateError
 from surrogates.fit_record import FitRecord
+from surrogates.plural import counted
 
 _BOOKKEEPING = ("case", "status", "message", "solver")
 # A relation must hold within this share of its column's range, which leaves room for rounded values.
@@ -125,7 +126,7 @@ def _matrix(frame: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
 def _example(tests: pd.DataFrame, name: str, departs: np.ndarray) -> str:
     positions = np.flatnonzero(departs)
     first = f"{places(tests, positions[:1])} has {_text(tests[name].iloc[positions[0]])}"
-    return f"{len(positions)} of {len(tests)} tests differ: {first}"
+    return f"{len(positions)} of {counted(len(tests), 'test differs', 'tests differ')}: {first}"
 
 
 def _text(value: object) -> str:

@@ -11,6 +11,7 @@ from orchestrator.calibration.series import SolvedSeries
 from orchestrator.models.beam.names import known_parameters
 from orchestrator.validation.specimens import Specimens
 from orchestrator.validation.text import aligned, printable, wrapped
+from surrogates.plural import counted
 
 _STAGES = {"before": "Starting values", "fitted": "Fitted", "held_out": "Left out of the fit"}
 
@@ -61,7 +62,7 @@ def study_lines(tests: Specimens, series: SolvedSeries, result: Calibration) -> 
     error = scatter(result.held_out, table["tested_kN"].to_numpy())
     comments = [
         f"Calibrated for {series.criterion.name} only, to the mean {tests.loads[0]} of {len(table)} series "
-        f"({table['tests'].sum()} tests), {min(depths):g} to {max(depths):g} mm deep.",
+        f"({counted(table['tests'].sum(), 'test')}), {min(depths):g} to {max(depths):g} mm deep.",
         f"RMS error on series left out of the fit: {error:.1%}. These are means, not design values.",
         *tests.credits,
         *series.cautions,

@@ -19,6 +19,7 @@ from orchestrator.charts.data import ChartSeries, Plot
 from orchestrator.charts.words import Words
 from orchestrator.study.chart_spec import ChartSpec, TableSpec
 from orchestrator.tables.files import write_table
+from surrogates.plural import counted
 from surrogates.workbook_guard import store_as_text
 
 SHEET_ROWS = 1_000_000
@@ -153,7 +154,7 @@ def write_load_table(spec: ChartSpec, plot: Plot, words: Words, folder: Path) ->
     further = "further " if plot.levels else ""
     remarks = [
         *plot.notes,
-        f"Values are rounded {rounding}to {spec.table.digits} digits. "
+        f"Values are rounded {rounding}to {counted(spec.table.digits, 'digit')}. "
         f"The table adds no {further}safety factor.",
         "An empty cell has no solved case or lies outside the range of validity.",
     ]

@@ -136,7 +136,7 @@ def _gaussian_process(cases: ChartCases, rows: pd.DataFrame, plotted: str) -> Fi
     least = ROWS_PER_INPUT * max(len(counted), 1)
     if distinct < least:
         raise NoUsableFit(
-            f"Too few cases to fit curves: {distinct} different ones, where {least} are needed."
+            f"Too few cases to fit curves: {counted(distinct, 'different one')}, where {least} are needed."
         )
     ranges = {column: cases.covered_range(column, rows) for column in inputs}
     log = [column for column, (low, high) in ranges.items() if 0 < 2 * low <= high]

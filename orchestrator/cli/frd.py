@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from surrogates.plural import counted
+
 _ROWS_AT_ONCE = 10_000
 
 
@@ -57,4 +59,7 @@ def frd(
         rows = zip(result.nodes[part].tolist(), result.values[part].tolist(), strict=True)
         out.writerows([node, *values] for node, values in rows)
     if bad := np.count_nonzero(~np.isfinite(result.values)):
-        typer.echo(f"Warning: {bad} values of {chosen.name} are nan or inf.", err=True)
+        typer.echo(
+            f"Warning: {counted(bad, 'value')} of {chosen.name} {'is' if bad == 1 else 'are'} nan or inf.",
+            err=True,
+        )

@@ -19,6 +19,7 @@ from orchestrator.tables.files import table_text
 from surrogates import Fit
 from surrogates.data import Data, blank, require_columns, usable_rows
 from surrogates.left_out import left_out_values
+from surrogates.plural import counted
 
 
 def proposal_files(
@@ -64,6 +65,16 @@ def _trial(study: Study, spec: ProposalSpec, results: StudyResults, fit: Fit) ->
     return trial
 
 
+def check_tests(
+    study: Study, spec: ProposalSpec, cases: pd.DataFrame, table: pd.DataFrame, tests: Data
+) -> None:
+    """Raise what `proposal_files` would raise about the usable `tests` of `table`, whatever the fit is."""
+    table = table.iloc[tests.positions]
+    left_out_values(tests, tests.y, _series(table, tests, spec.series), 0.0, False)
+    if spec.rule:
+        _rule_at_tests(study, cases, spec.rule, table)
+
+
 def _series(table: pd.DataFrame, tests: Data, column: str | None) -> np.ndarray:
     """Return the name of each test's series. Without a column, tests with equal inputs form one."""
     if column is None:
@@ -90,7 +101,9 @@ def _rule_at_tests(
     found = complete(study.parameters.derived | study.derived, known)
     values = np.asarray(found.get(column, np.full(len(table), np.nan)), dtype=float)
     if lacking := np.count_nonzero(~(values > 0)):
-        raise InputError(f"the rule '{column}' has no positive value for {lacking} of {len(table)} tests.")
+        raise InputError(
+            f"the rule '{column}' has no positive value for {lacking} of {counted(len(table), 'test')}."
+        )
     return values, np.all([each.within_limits for each in used.values()], axis=0)
 
 

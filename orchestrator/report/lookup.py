@@ -51,18 +51,13 @@ class LookupTable:
 
 def lookup_table(study: Study, spec: LookupSpec, results: StudyResults) -> LookupTable:
     table = results.table
-    places = _places(study, spec, table)
+    places = cell_places(study, spec, table)
     marks, footnotes = _footnotes(spec, results)
     cells = {
         place: _cell(spec, table["status"][index], table[spec.value][index], marks.get(index, ""))
         for index, place in enumerate(places)
     }
     columns, rows = _in_order([place[-1:] for place in places]), _in_order([place[:-1] for place in places])
-    if len(rows) > _MOST_ROWS or len(columns) > _MOST_COLUMNS:
-        raise InputError(
-            f"it would have {counted(len(rows), 'row')} and {counted(len(columns), 'column')}, "
-            f"and the limits are {_MOST_ROWS:,} and {_MOST_COLUMNS}. Use inputs with a few levels."
-        )
     laid_out = {row: [cells.get(row + column, LookupCell(DASH, DASH)) for column in columns] for row in rows}
     headings = {name: _heading(study, spec, name) for name in [spec.value, *spec.rows, spec.columns]}
     shown = {cell.text for cells_of_row in laid_out.values() for cell in cells_of_row}
@@ -70,7 +65,7 @@ def lookup_table(study: Study, spec: LookupSpec, results: StudyResults) -> Looku
     return LookupTable(spec, headings, [each for (each,) in columns], laid_out, footnotes, small_print)
 
 
-def _places(study: Study, spec: LookupSpec, table: pd.DataFrame) -> list[tuple[Any, ...]]:
+def cell_places(study: Study, spec: LookupSpec, table: pd.DataFrame) -> list[tuple[Any, ...]]:
     """Return the row and the column of each case. Each cell must have one case at most."""
     keys = table[[*spec.rows, spec.columns]]
     for name in keys:
@@ -85,6 +80,12 @@ def _places(study: Study, spec: LookupSpec, table: pd.DataFrame) -> list[tuple[A
             differing = [name for name in study.varied if table[name][index] != table[name][other]]
             advice = f"Add '{differing[0]}' to its rows." if differing else "Remove one of them."
             raise InputError(f"the cases {other + 1} and {index + 1} belong in the same cell. {advice}")
+    rows, columns = {place[:-1] for place in places}, {place[-1] for place in places}
+    if len(rows) > _MOST_ROWS or len(columns) > _MOST_COLUMNS:
+        raise InputError(
+            f"it would have {counted(len(rows), 'row')} and {counted(len(columns), 'column')}, "
+            f"and the limits are {_MOST_ROWS:,} and {_MOST_COLUMNS}. Use inputs with a few levels."
+        )
     return places
 
 

@@ -10,6 +10,7 @@ from orchestrator.base.causes import Cause, group_causes
 from orchestrator.models.interface import LEADING
 from orchestrator.report.cases import figure
 from orchestrator.study.study import Study
+from surrogates.plural import counted
 
 MOST_ROWS, _MOST_COLUMNS, _MOST_LEVELS = 30, 9, 8
 _LIBRARIES = ("holebeam", "gmsh", "numpy", "scipy", "pandas", "scikit-learn", "matplotlib")
@@ -47,7 +48,10 @@ def unit_of(study: Study, name: str) -> str:
 def design(study: Study) -> str:
     asked, parts = study.file.design, []
     if study.parameters.dimensions:
-        parts.append(f"{asked.samples} samples from {_METHODS.get(asked.method)} with seed {asked.seed}")
+        parts.append(
+            f"{counted(asked.samples or 0, 'sample')} from {_METHODS.get(asked.method)} with seed "
+            f"{asked.seed}"
+        )
         if study.file.adaptive:
             parts[-1] += ", extended adaptively"
     if any(len(levels) > 1 for levels in study.parameters.levels.values()):
@@ -77,7 +81,7 @@ def inputs(study: Study, results: pd.DataFrame) -> list[Input]:
         elif len(distinct) == 1 and results[name].notna().all():
             source = ""
         elif name in parameters.levels:
-            source = f"{len(distinct):,} levels"
+            source = counted(len(distinct), "level")
         else:
             source = "table of cases" if study.table and name in study.table.frame else "material"
         found.append(Input(name, unit_of(study, name), values, source))

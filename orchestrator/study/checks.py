@@ -12,6 +12,7 @@ from orchestrator.study.sampling import MOST_CASES
 from orchestrator.study.schema import StudyFile
 from orchestrator.study.study import Study
 from surrogates.expression import Expression
+from surrogates.plural import counted
 
 
 def check_study(study: Study) -> None:
@@ -177,7 +178,7 @@ def _check_size(study: Study) -> None:
     cases = samples * rows * math.prod(len(levels) for levels in study.parameters.levels.values())
     if study.file.find and cases * study.file.find.probes > MOST_CASES:
         raise InputError(
-            f"[find] would try {study.file.find.probes} values in each of {cases:,} cases, "
+            f"[find] would try {study.file.find.probes} values in each of {counted(cases, 'case')}, "
             f"and the limit is {MOST_CASES:,} together. Use fewer cases."
         )
     if cases > MOST_CASES:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from orchestrator.models.computation import Failure
 from orchestrator.study.find_spec import FindSpec
 from surrogates.limits import floor
+from surrogates.plural import counted
 
 _DENSER = (1, 2, 4, 8)  # While nothing passes, the probes get this many times as dense as the first.
 
@@ -124,9 +125,8 @@ class LimitSearch:
         if not self.count:
             return f"{start} has no range, because min = {self.low:f} is above max = {self.high:f}"
         first, last = sorted([self.value(0), self.value(self.count - 1)])
-        text = (
-            f"{start} was tried at {len(self.tried)} of {self.count} values from {first:.12g} to {last:.12g}"
-        )
+        values = counted(self.count, "value")
+        text = f"{start} was tried at {len(self.tried)} of {values} from {first:.12g} to {last:.12g}"
         if undecided := self._ranks(Judgement.NO_VALUE) or self._ranks(Judgement.INVALID):
             judged = len(self._ranks(Judgement.FAILS)) or "none"
             text += f", and {judged} of them could be judged; {self._about(undecided[0])}"

@@ -13,6 +13,7 @@ from orchestrator.study import estimates
 from orchestrator.study.basis import with_sources
 from orchestrator.study.study import Study
 from surrogates.limits import above, below
+from surrogates.plural import counted
 
 STATISTICS, PROBABILITIES = "statistics.csv", "probabilities.csv"
 INPUTS_ONLY, JOINED = "inputs only", "inputs and criterion"
@@ -82,7 +83,9 @@ def _design_warnings(study: Study, cases: pd.DataFrame) -> list[str]:
     """Say how these samples differ from what the distributions alone would give."""
     found, asked = [], study.file.design.samples or 1
     if study.where and len(cases) < asked:
-        found.append(f"'where' left out {asked - len(cases)} of {asked} samples; this describes the rest")
+        found.append(
+            f"'where' left out {asked - len(cases)} of {counted(asked, 'sample')}; this describes the rest"
+        )
     if study.parameters.sampled:
         found.append(f"the whole range of {', '.join(study.parameters.sampled)} counts as scatter")
     for name, distribution in study.parameters.distributions.items():
@@ -199,7 +202,8 @@ def summary(scatter: Scatter) -> list[str]:
     lines = _weibull_lines(scatter)
     if biased := sum(1 for sample, _ in scatter.statistics if sample.missing):
         lines.append(
-            f"Cases without a value bias {biased} of the {len(scatter.statistics)} rows of {STATISTICS}. "
+            f"Cases without a value bias {biased} of the {counted(len(scatter.statistics), 'row')} "
+            f"of {STATISTICS}. "
             "Read its column 'message'."
         )
     warnings = list(dict.fromkeys(each for sample, _ in scatter.statistics for each in sample.warnings))

@@ -11,6 +11,7 @@ from orchestrator.validation.findings import Findings
 from orchestrator.validation.published import read_frame
 from orchestrator.validation.ratios import by_series, methods_for, with_class_strength
 from orchestrator.validation.specimens import Specimens
+from surrogates.plural import counted
 
 TRANSCRIBED = "model-transcribed"
 
@@ -61,5 +62,8 @@ def own_tests(bench: Bench, given: Specimens) -> Findings:
     if any(methods_of(tests.model)[name].level == "characteristic" for name in methods):
         remarks.append("The rules of codes and makers come from secondary sources.")
     if noted := tests.series()[(results["status"] == "ok") & (results["message"] != "")].nunique():
-        remarks.append(f"{title}: {noted} series have notes, such as broken limits. Read them in ratios.csv.")
+        remarks.append(
+            f"{title}: {counted(noted, 'series has', 'series have')} notes, such as broken limits. Read "
+            f"them in ratios.csv."
+        )
     return Findings(ratios=[by_series(title, tests, results, methods)], remarks=remarks)

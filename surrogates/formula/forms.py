@@ -12,6 +12,7 @@ import numpy as np
 from surrogates.data import Data, varying
 from surrogates.errors import SurrogateError
 from surrogates.expression import CONSTANTS
+from surrogates.plural import counted
 
 MAX_POLYNOMIAL_TERMS = 130
 
@@ -41,8 +42,9 @@ def polynomial(data: Data, degree: int, target: str) -> tuple[str, list[str]]:
     require_symbols(list(columns))
     if (count := math.comb(len(columns) + degree, degree)) > MAX_POLYNOMIAL_TERMS:
         raise SurrogateError(
-            f"A polynomial of degree {degree} in {len(columns)} inputs has {count} coefficients, and the "
-            f"limit is {MAX_POLYNOMIAL_TERMS}. Lower the degree, or use a search or a Gaussian process."
+            f"A polynomial of degree {degree} in {counted(len(columns), 'input')} has {count} "
+            f"coefficients, and the limit is {MAX_POLYNOMIAL_TERMS}. "
+            "Lower the degree, or use a search or a Gaussian process."
         )
     levels = {name: len(np.unique(x)) for name, x in columns.items()}
     products = [

@@ -10,6 +10,7 @@ from surrogates.digits import significant
 from surrogates.errors import SurrogateError
 from surrogates.formula.least_squares import refine
 from surrogates.formula.problem import FitProblem
+from surrogates.plural import counted
 
 
 def round_coefficients(problem: FitProblem, values: Mapping[str, float], digits: int) -> dict[str, float]:
@@ -37,7 +38,8 @@ def round_coefficients(problem: FitProblem, values: Mapping[str, float], digits:
                 outcomes.append((float(error), trial, refitted))
         if not outcomes:
             raise SurrogateError(
-                f"'{name}' = {values[name]:g} cannot be rounded to {digits} digits: the formula becomes "
+                f"'{name}' = {values[name]:g} cannot be rounded to {counted(digits, 'digit')}: "
+                "the formula becomes "
                 "undefined or leaves its bounds. Allow more digits."
             )
         _, problem, values = min(outcomes, key=lambda outcome: outcome[0])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from orchestrator.ccx.frd.stream import BINARY_32, CHUNK_BYTES, BlockSpan, FrdStream, shown
 from orchestrator.ccx.frd.values import check_numbering, id_width
+from surrogates.plural import counted
 
 SHAPES = {
     1: ("hex8", 8),
@@ -56,7 +57,9 @@ def read_elements(stream: FrdStream, span: BlockSpan) -> dict[str, Elements]:
         groups[shape] = Elements(shape, table[:, 0], table[:, 3], table[:, _HEAD:])
     ids = np.concatenate([np.empty(0, np.int64), *(group.ids for group in groups.values())])
     if len(ids) != span.count:
-        raise stream.damaged(span.start, f"{span.what} announces {span.count} elements but holds {len(ids)}")
+        raise stream.damaged(
+            span.start, f"{span.what} announces {counted(span.count, 'element')} but holds {len(ids)}"
+        )
     check_numbering(stream, span, ids, "element")
     return groups
 

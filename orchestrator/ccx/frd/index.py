@@ -17,6 +17,7 @@ from orchestrator.ccx.frd.stream import (
     shown,
 )
 from orchestrator.ccx.frd.values import PER_LINE, binary_record
+from surrogates.plural import counted
 
 _BUCKLING = b" 4"
 
@@ -225,7 +226,7 @@ class _Scanner:
     def _agreed(self, what: str, start: int, count: int | None, found: int, columns: int | None) -> int:
         # The solver counts a layered shell as one element, but writes an element for each layer.
         if count is not None and (found < count or (found > count and columns)):
-            raise self.stream.damaged(start, f"{what} announces {count} records but holds {found}")
+            raise self.stream.damaged(start, f"{what} announces {counted(count, 'record')} but holds {found}")
         return found
 
     def _jump(self, start: int, count: int, columns: int) -> int | None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orchestrator.ccx.frd.stream import BINARY_32, BINARY_64, CHUNK_BYTES, SHORT, BlockSpan, FrdStream, shown
+from surrogates.plural import counted
 
 Records = tuple[NDArray[np.int64], NDArray[np.float64]]
 
@@ -38,7 +39,7 @@ def read_records(stream: FrdStream, span: BlockSpan, columns: int, free_form: bo
     `free_form` also admits blocks whose numbers are not in the solver's own notation.
     """
     if span.count * columns > span.end - span.start:
-        raise stream.damaged(span.start, f"{span.what} is too short for {columns} values per node")
+        raise stream.damaged(span.start, f"{span.what} is too short for {counted(columns, 'value')} per node")
     nodes, values = np.empty(span.count, np.int64), np.empty((span.count, columns))
     done = 0
     if span.format >= BINARY_32:
@@ -60,7 +61,9 @@ def read_records(stream: FrdStream, span: BlockSpan, columns: int, free_form: bo
                 nodes[done : done + len(ids)], values[done : done + len(ids)] = ids, numbers
             done += len(ids)
     if done != span.count:
-        raise stream.damaged(span.start, f"{span.what} announces {span.count} nodes but holds {done}")
+        raise stream.damaged(
+            span.start, f"{span.what} announces {counted(span.count, 'node')} but holds {done}"
+        )
     check_numbering(stream, span, nodes, "node")
     return nodes, values
 
@@ -162,7 +165,8 @@ def _by_line(
         if not found or not found[1].lstrip().isdigit():
             line = shown(text[position:].split(b"\n", 1)[0])
             raise stream.damaged(
-                offset + position, f"a node number and {columns} values of {span.what} are due, not {line}"
+                offset + position,
+                f"a node number and {counted(columns, 'value')} of {span.what} are due, not {line}",
             )
         node, *fields = found.groups()
         nodes.append(int(node))

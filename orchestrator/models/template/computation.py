@@ -19,6 +19,7 @@ from orchestrator.models.template.outputs import Outputs
 from orchestrator.models.template.records import SOLVER_NOTES, save_record
 from orchestrator.models.template.runner import Extracted, Request, Runner, Stored
 from orchestrator.tables.expressions import evaluate
+from surrogates.plural import counted
 
 
 def deck_key(runner: Runner, version: str, deck: Deck) -> str:
@@ -171,7 +172,7 @@ class DeckComputation(Computation):
         if not self._kept.left_out:
             return []
         return [
-            f"The result files of {self._kept.left_out:,} solves did not fit in run.store_mb = "
+            f"The result files of {counted(self._kept.left_out, 'solve')} did not fit in run.store_mb = "
             f"{self._options.store_mb:g}, so a new output would solve those again."
         ]
 

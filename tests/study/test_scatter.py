@@ -152,7 +152,7 @@ def test_invalid_cases_are_named_and_widen_the_interval(tmp_path):
     lowest = np.quantile(results["V_din_na_kN"].fillna(0), 0.05, method="hazen")
     assert f"as low as {lowest:.4g}" in message
     assert pd.read_csv(tmp_path / "probabilities.csv")["high"][0] > NormalDist().cdf(-2)
-    assert "Cases without a value bias 1 of the 1 rows" in (tmp_path / "report.html").read_text()
+    assert "Cases without a value bias 1 of the 1 row of" in (tmp_path / "report.html").read_text()
 
 
 def test_a_table_a_range_and_a_condition(tmp_path):

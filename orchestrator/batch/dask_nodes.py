@@ -25,6 +25,10 @@ class WorkerWithoutHttp(Worker):
     def start_http_server(self, *arguments: Any, **options: Any) -> None:
         pass
 
+    async def close(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+        """Dask would wait 30 s for solves whose results it no longer takes. They end with this process."""
+        return await super().close(*arguments, **(options | {"executor_wait": False}))
+
 
 @contextlib.contextmanager
 def private_scheduler(interface: str | None, keys: Path) -> Iterator[SpecCluster]:

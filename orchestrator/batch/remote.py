@@ -1,5 +1,6 @@
 """The functions that run inside a Dask worker."""
 
+import atexit
 import threading
 import time
 from functools import cache
@@ -42,4 +43,9 @@ def dismiss(run: str) -> None:
 
 def _pool(run: str) -> WorkerPool:
     with _lock:
-        return _pools.setdefault(run, WorkerPool())
+        if run not in _pools:
+            _pools[run] = WorkerPool()
+            # At its exit a Dask worker waits for its threads, and each of them for its solve.
+            # Python calls this before that wait, because it was registered later.
+            atexit.register(_pools[run].close)
+        return _pools[run]

@@ -4,11 +4,18 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
+from orchestrator.base.extras import EXTRAS
 from tests.support import ROOT, results
 
 SHIPPED = ("orchestrator", "surrogates", "templates", "runs")
+
+
+def test_our_advice_installs_what_the_extras_do():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert EXTRAS.items() <= project["optional-dependencies"].items()
 
 
 def test_the_wheel_holds_every_file_and_runs_an_example(tmp_path):

@@ -14,6 +14,7 @@ from typing import Any
 
 from orchestrator.base.digests import code_identity
 from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.base.extras import install_advice
 from orchestrator.base.processes import Program
 from orchestrator.batch import remote
 from orchestrator.batch.job_queue import JobQueue
@@ -182,7 +183,4 @@ def _queue_commands(kind: str) -> QueueCommands:
 def _require_modules(*names: str) -> None:
     for name in names:
         if not importlib.util.find_spec(name):
-            raise InputError(
-                f"Clusters need the package {name}. "
-                "Install holebeam with its extra 'cluster', as in: pip install '.[cluster]'"
-            )
+            raise InputError(f"Clusters need the package {name}. {install_advice('cluster')}")

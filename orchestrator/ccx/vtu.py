@@ -7,18 +7,15 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.base.extras import install_advice
 from orchestrator.ccx.frd.write import Results, write_frd
-
-_INSTALL = (
-    "This needs ccx2paraview and VTK. Install holebeam with its extra 'paraview': pip install '.[paraview]'"
-)
 
 
 def require_converter() -> None:
     try:
         import ccx2paraview  # noqa: F401
     except ImportError:
-        raise InputError(_INSTALL) from None
+        raise InputError(f"This needs the extra [paraview]. {install_advice('paraview')}") from None
 
 
 def write_vtu(results: Results, path: Path) -> Path:

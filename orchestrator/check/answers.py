@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from orchestrator.check import reverse
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.fracture import MEANING, Solved, fracture
+from orchestrator.check.progress import SILENT, Progress
 
 
 class Answer(NamedTuple):
@@ -15,33 +16,40 @@ class Answer(NamedTuple):
     places: reverse.Places | None = None
 
 
-def largest_hole(beam: DesignBeam, hole: DesignHole) -> Answer:
-    found = reverse.largest_hole(beam, hole)
+def largest_hole(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Answer:
+    found = reverse.largest_hole(beam, hole, progress)
     if found.keys is None:
         text = f"No size passes here. No size cures: {found.obstacle}."
     else:
         text = (
             f"The largest hole here has {_as_keys(found.keys)}. A larger one is stopped by: {found.obstacle}."
         )
+        if advice := reverse.unmet_advice(beam, hole, found.keys):
+            text += f" So small an opening passes without these limits, which are advice: {advice}."
     return Answer("largest_hole", hole, text, found._asdict())
 
 
-def where(beam: DesignBeam, hole: DesignHole) -> Answer:
-    places = reverse.allowed_places(beam, hole)
+def where(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Answer:
+    places = reverse.allowed_places(beam, hole, progress)
     stretches = " or ".join(f"from {start} to {end} mm" for start, end in places.ranges)
     text = f"Its centre may lie {stretches}." if stretches else "It passes nowhere along the span."
+    if beam.code.limits_are_advice(hole.opening):
+        text += " The geometric limits of so small an opening are advice, and have no part in this answer."
     return Answer("where", hole, text, {"ranges": places.ranges}, places)
 
 
-def lightest_screws(beam: DesignBeam, hole: DesignHole) -> Answer:
-    found = reverse.lightest_screws(beam, hole)
+def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Answer:
+    found = reverse.lightest_screws(beam, hole, progress)
     text = f"The lightest screws have {_as_keys(found.keys)}." if found.keys else "No screws suffice."
     if found.unmet:
         text += f" They carry the tension, but the hole still does not pass: {'; '.join(found.unmet)}."
     return Answer("lightest_screws", hole, f"{text} Tried: {found.source}.", found._asdict())
 
 
-def pfm(beam: DesignBeam, hole: DesignHole, solved: Solved | None = None) -> Answer:
+def pfm(
+    beam: DesignBeam, hole: DesignHole, solved: Solved | None = None, progress: Progress = SILENT
+) -> Answer:
+    progress.show(f"{hole.name}: solving for the cracking load")
     found = fracture(beam, hole, solved)
 
     def load(factor: float | None) -> str:

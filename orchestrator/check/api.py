@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.base.toml import about, as_toml_values
 from orchestrator.check import answers
-from orchestrator.check.one_beam import CheckResult, Question, check_file
-from orchestrator.check.outputs import write_outputs
+from orchestrator.check.folder import OutputFolder
+from orchestrator.check.one_beam import CheckResult, Question, check_file, write_sheet
+from orchestrator.check.progress import Progress
 from orchestrator.check.schema import beam_file, read_beam_file
 
 if TYPE_CHECKING:
@@ -31,41 +32,49 @@ def check_beam(
     pfm: bool = False,
     hole: int | None = None,
     sheets: bool = True,
+    progress: bool = False,
 ) -> "CheckResult | ScheduleResult":
     """Check a beam file, the folder of a beam.toml, a dict with the keys of a beam file, or a schedule.
 
     Files are written only if the folder `out` is given. The other arguments are the options of
     `holebeam check`. Bad input raises InputError. A beam that fails does not raise: look at `passed`.
-    A file that another program holds open is named in `problems`.
+    A file that another program holds open is named in `problems`. `progress` shows how far a long check is.
     """
+    shown = Progress(progress)
     wanted: dict[Question, bool] = {
-        answers.largest_hole: largest_hole,
-        answers.where: where,
-        answers.lightest_screws: lightest_screws,
-        partial(answers.pfm, solved={}): pfm,
+        partial(answers.largest_hole, progress=shown): largest_hole,
+        partial(answers.where, progress=shown): where,
+        partial(answers.lightest_screws, progress=shown): lightest_screws,
+        partial(answers.pfm, solved={}, progress=shown): pfm,
     }
     questions = [question for question, asked in wanted.items() if asked]
-    folder = None if out is None else Path(out)
-    if isinstance(beam, Mapping):
-        source = None
+    source = None if isinstance(beam, Mapping) else beam_path(beam)
+    folder = None if out is None else OutputFolder(Path(out), source)
+    if folder:
+        folder.begin()
+    if source is None:
         with about("the beam"):
             file = beam_file(as_toml_values(beam))
-    elif (source := beam_path(beam)).suffix.lower() in _SCHEDULES:
+    elif source.suffix.lower() in _SCHEDULES:
         # Imported here, because the check of one beam need not wait for pandas to load.
         from orchestrator.check.schedule.run import check_schedule
 
         if hole is not None:
             raise InputError("--hole chooses a hole of one beam. Leave it out for a schedule.")
-        return check_schedule(source, folder, questions, sheets)
+        return check_schedule(source, folder, questions, sheets, shown)
     else:
         file = read_beam_file(source)
     try:
         result = check_file(file, source, questions, hole)
     except InvalidCase as error:
         raise InputError(f"{source or 'the beam'}: {error}.") from None
-    if folder and sheets:
+    if folder:
         stem = source.stem if source else "beam"
-        result.files, result.problems = write_outputs(result.assessment, result.answers, source, folder, stem)
+        if sheets:
+            folder.take([stem])
+            write_sheet(result, folder, stem)
+        folder.finish(not_renewed=[] if sheets else [stem])
+        result.problems = list(folder.held.values())
     return result
 
 

@@ -47,6 +47,16 @@ class Assessment:
         return "not checked" if status == "holds" and unit_doubts(self.beam) else status
 
     @property
+    def unmet(self) -> list[str]:
+        """Name each check that keeps the beam from passing."""
+        return [
+            f"{part}: {check.title} ({check.status})"
+            for part, checks in self.checks.items()
+            for check in binding(checks)
+            if not check.holds
+        ]
+
+    @property
     def verdict(self) -> str:
         found = [check.status for check in binding(self.all_checks)]
         failed, unmade = found.count("fails"), found.count("not checked")
@@ -60,7 +70,7 @@ class Assessment:
         text = f"All {len(found)} checks hold."
         if any(hole.rods and hole.rods.inclined for hole in self.beam.holes):
             text = f"All {len(found)} checks hold, but inclined rods are outside the codes."
-        exceeded = [check.title for check in self.all_checks if check.advice and not check.holds]
+        exceeded = [check.title for check in self.all_checks if check.advice and check.status == "fails"]
         if exceeded:
             text += f" Advice that is not met: {'; '.join(dict.fromkeys(exceeded))}."
         return text

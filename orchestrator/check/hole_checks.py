@@ -1,7 +1,7 @@
 """Which checks a hole needs, and its geometric limits."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from orchestrator.check import clt_checks, governing, timber_checks
 from orchestrator.check.design_beam import DesignBeam, DesignHole
@@ -9,6 +9,7 @@ from orchestrator.check.panel_checks import panel_checks
 from orchestrator.check.result import DesignCheck, limit_names, named, not_checked, within, worst_of_each
 from orchestrator.check.rod_checks import rod_checks
 from orchestrator.codes.glulam import sia
+from orchestrator.codes.glulam.code import size_of
 from orchestrator.codes.glulam.limits import Limit
 from orchestrator.codes.glulam.opening import chords
 
@@ -18,22 +19,25 @@ _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Yield the cheap geometric checks first, so that a search can stop at the first that fails."""
     if not beam.file.clt:
-        yield from _geometry(beam, hole)
+        yield from geometry(beam, hole)
         yield from _conditions(beam, hole)
+    exempt = is_exempt(beam, hole)
     if beam.combinations is None:
-        yield from _strength(beam, hole)
+        yield from _strength(beam, hole, exempt)
         return
     checks: list[DesignCheck] = []
+    alone = replace(beam, holes=(hole,))  # The other holes' forces are not needed.
     for combination in governing.for_hole(beam.combinations, hole.opening):
-        checks += named(_strength(beam.under(combination), hole.under(combination)), combination)
+        loaded = alone.under(combination)
+        checks += named(_strength(loaded, loaded.holes[0], exempt), combination)
     yield from worst_of_each(checks)
 
 
-def _strength(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
+def _strength(beam: DesignBeam, hole: DesignHole, exempt: bool) -> Iterator[DesignCheck]:
     if beam.file.clt:
         yield from clt_checks.at_hole(beam, hole, beam.file.clt)
         return
-    if is_exempt(beam, hole):
+    if exempt:
         yield timber_checks.net_shear(beam, hole)
         yield from timber_checks.bending_checks(beam, hole)
         return
@@ -52,13 +56,16 @@ def _strength(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
 
 
 def is_exempt(beam: DesignBeam, hole: DesignHole) -> bool:
-    """Say whether this is an unreinforced small hole, which needs only the limits and the net section.
+    """Say whether this is a small hole that needs only the limits and the net section.
 
-    A rectangle is measured over its diagonal.
+    Where the limits are advice, a hole that does not meet them gets every check of strength instead.
     """
-    opening = hole.opening
-    size = opening.height if opening.is_round else math.hypot(opening.length, opening.height)
-    return not (hole.rods or hole.panels) and beam.code.small(d=size, h=hole.section.depth) == 1
+    return _is_small(beam, hole) and all(check.holds for check in geometry(beam, hole) if check.advice)
+
+
+def _is_small(beam: DesignBeam, hole: DesignHole) -> bool:
+    is_plain = not (hole.rods or hole.panels)
+    return is_plain and beam.code.small(d=size_of(hole.opening), h=hole.section.depth) == 1
 
 
 def limits_of(beam: DesignBeam, hole: DesignHole) -> tuple[Limit, ...]:
@@ -68,7 +75,7 @@ def limits_of(beam: DesignBeam, hole: DesignHole) -> tuple[Limit, ...]:
     return code.external if hole.panels else code.plain
 
 
-def _geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
+def geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     opening = hole.opening
     work = hole.working().given(h_r=min(chords(hole.section, opening)), **hole.distances)
     limits = [("", limit) for limit in limits_of(beam, hole)]
@@ -82,13 +89,14 @@ def _geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
         if (limit.symbol == "r" and opening.is_round) or (limit.symbol == "l_z" and len(beam.holes) == 1):
             continue
         if limit.symbol in work.values:
-            yield within(limit, work.given(), prefix)
+            check = within(limit, work.given(), prefix)
         else:
-            yield not_checked(*limit_names(limit, prefix), f"Give span, or {_DISTANCE_KEYS[limit.symbol]}.")
+            check = not_checked(*limit_names(limit, prefix), f"Give span, or {_DISTANCE_KEYS[limit.symbol]}.")
+        yield replace(check, advice=beam.code.limits_are_advice(opening))
 
 
 def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
-    if beam.file.service_class == 3 and not (hole.rods or hole.panels or is_exempt(beam, hole)):
+    if beam.file.service_class == 3 and not (hole.rods or hole.panels or _is_small(beam, hole)):
         reason = "An unreinforced hole is allowed only in service classes 1 and 2 (Graz thesis, 2-1.1)."
         yield DesignCheck("service_class", "Service class", "fails", remark=reason)
     loads = beam.member.statics.points

@@ -11,6 +11,7 @@ from surrogates.exports.maths import GREEK
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _MINUS, _TIMES = "<mo>\N{MINUS SIGN}</mo>", "<mo>\N{MIDDLE DOT}</mo>"
+_ROOT = "<mtext>\N{SQUARE ROOT}</mtext>"
 _SIGNS = {ast.Add: "<mo>+</mo>", ast.Sub: _MINUS}
 
 
@@ -85,7 +86,8 @@ def _print(node: ast.expr, values: Mapping[str, float]) -> tuple[str, _Binds]:
         case ast.BinOp(left=left, op=ast.Pow(), right=right):
             return f"<msup>{part(left, _Binds.ATOM)}{part(right)}</msup>", _Binds.POWER
         case ast.Call(func=ast.Name(id="sqrt"), args=[inside]):
-            return f"<msqrt>{part(inside)}</msqrt>", _Binds.POWER
+            # Without a maths font, the sign of <msqrt> does not grow, and seems to cover only a numerator.
+            return _ROOT + _fenced(part(inside)), _Binds.POWER
         case ast.Call(func=ast.Name(id="abs"), args=[inside]):
             return _fenced(part(inside), "|", "|"), _Binds.ATOM
         case ast.Call(func=ast.Name(id="radians"), args=[inside]):

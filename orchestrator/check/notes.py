@@ -117,6 +117,11 @@ def _hole_notes(beam: DesignBeam, hole: DesignHole, checks: list[DesignCheck]) -
             yield "the ÖNORM's limits on panels are unconfirmed for this code. They count, on the safe side."
     elif is_exempt(beam, hole):
         yield "a small hole, which needs only the geometric limits and the net section (Graz thesis, 2-1.1)."
+    if beam.code.limits_are_advice(hole.opening) and not beam.file.clt:
+        yield (
+            f"an opening of up to {beam.code.hole_above:g} mm is no hole in DIN 1052 (unconfirmed for the "
+            "annex), so its geometric limits are advice. If one is not met, all checks of strength are made."
+        )
     for check in checks:
         if check.key == "bounded_tension":
             yield (

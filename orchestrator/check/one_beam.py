@@ -3,15 +3,18 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.charts import style
 from orchestrator.check.answers import Answer
 from orchestrator.check.assessment import Assessment, assess
 from orchestrator.check.build import design_beam
 from orchestrator.check.design_beam import DesignBeam, DesignHole
+from orchestrator.check.folder import OutputFolder
+from orchestrator.check.places_chart import draw_places
 from orchestrator.check.record import as_json
 from orchestrator.check.result import DesignCheck, most_used
 from orchestrator.check.schema import BeamFile
@@ -120,6 +123,20 @@ def check_file(
     assessment = assess(beam)
     holes = _chosen_holes(beam, hole) if questions or hole is not None else []
     return CheckResult(assessment, [question(beam, each) for each in holes for question in questions], source)
+
+
+def write_sheet(result: CheckResult, folder: OutputFolder, stem: str) -> None:
+    """Write the sheet, the JSON and the charts, and name them in the result."""
+    # Not `result.sheet`, which would keep every sheet of a schedule in memory.
+    sheet = as_html(result.assessment, result.answers, result.source.name if result.source else None)
+    written, held = len(folder.files), len(folder.held)
+    folder.write_text(f"{stem}.html", sheet)
+    folder.write_text(f"{stem}.json", result.json)
+    for answer in result.answers:
+        if answer.places:
+            chart = draw_places(answer.places, answer.hole)
+            folder.write(f"{stem}-where-{answer.hole.number}.png", partial(style.save, chart))
+    result.files, result.problems = folder.files[written:], list(folder.held.values())[held:]
 
 
 def _chosen_holes(beam: DesignBeam, number: int | None) -> list[DesignHole]:

@@ -1,7 +1,7 @@
 """The reverse questions. Each changes one hole and asks whether the code's checks of that hole then hold."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -10,7 +10,8 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.check import governing
 from orchestrator.check.build import with_holes_of_file
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.hole_checks import hole_checks, limits_of
+from orchestrator.check.hole_checks import geometry, hole_checks, limits_of
+from orchestrator.check.progress import SILENT, Progress
 from orchestrator.check.result import DesignCheck, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes.glulam import rods
@@ -21,20 +22,33 @@ _MOST_PLACES = 1000
 _MISFIT, _NO_ROOM = "misfit", "Room for the hole and its reinforcement"
 
 
+def _changed(beam: DesignBeam, hole: DesignHole, keys: dict[str, Any]) -> DesignBeam:
+    tables = list(beam.file.hole)
+    tables[hole.number - 1] = hole.table.model_copy(update=keys)
+    return with_holes_of_file(replace(beam, file=beam.file.model_copy(update={"hole": tables})))
+
+
+def unmet_advice(beam: DesignBeam, hole: DesignHole, keys: dict[str, Any]) -> str:
+    """Name the geometric limits that the changed hole does not meet, but that are only advice."""
+    changed = _changed(beam, hole, keys)
+    checks = geometry(changed, changed.holes[hole.number - 1])
+    return "; ".join(_obstacle_name(check) for check in checks if check.advice and not check.holds)
+
+
 def trial(beam: DesignBeam, hole: DesignHole, **changes: Any) -> Iterator[DesignCheck]:
     """Yield the checks of the hole with some of its keys changed, and what its neighbours ask of it."""
-    tables = list(beam.file.hole)
-    tables[hole.number - 1] = hole.table.model_copy(update=changes)
     try:
-        changed = with_holes_of_file(replace(beam, file=beam.file.model_copy(update={"hole": tables})))
+        changed = _changed(beam, hole, changes)
     except InvalidCase as error:
         yield DesignCheck(_MISFIT, _NO_ROOM, "fails", remark=str(error))
         return
     hole = changed.holes[hole.number - 1]
     yield from binding(hole_checks(changed, hole))
     for other in changed.holes:
+        if other is hole or changed.code.limits_are_advice(other.opening):
+            continue
         for limit in limits_of(changed, other):
-            if other is not hole and limit.symbol == "l_z":
+            if limit.symbol == "l_z":
                 yield within(limit, other.working().given(l_z=hole.opening.gap(other.opening)))
 
 
@@ -52,19 +66,20 @@ class Largest(NamedTuple):
     obstacle: str
 
 
-def largest_hole(beam: DesignBeam, hole: DesignHole) -> Largest:
+def largest_hole(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Largest:
     """Scale the hole in whole millimetres of height. Its centre, corner radius and reinforcement stay.
 
     A smaller hole can fail where a larger one holds (it needs longer rods), so every height is tried.
     """
     sizes = [_scaled(hole, height) for height in range(math.floor(hole.section.depth / 2), 0, -1)]
     obstacle = ""
-    for keys in sizes:
+    for keys in progress.each(sizes, f"{hole.name}: trying size"):
         found = _obstacle(trial(beam, hole, **keys))
         if found is None:
             return Largest(keys, obstacle)
         obstacle = _obstacle_name(found)
-    return Largest(None, _lasting_obstacles(beam, hole, sizes))
+    again = progress.each(sizes, f"{hole.name}: no size passes; finding the cause at size")
+    return Largest(None, _lasting_obstacles(beam, hole, again))
 
 
 def _scaled(hole: DesignHole, height: int) -> dict[str, float]:
@@ -77,7 +92,7 @@ def _scaled(hole: DesignHole, height: int) -> dict[str, float]:
     return {"hole_length": length, "hole_height": height, "corner_radius": radius}
 
 
-def _lasting_obstacles(beam: DesignBeam, hole: DesignHole, sizes: list[dict[str, float]]) -> str:
+def _lasting_obstacles(beam: DesignBeam, hole: DesignHole, sizes: Iterable[dict[str, float]]) -> str:
     """Name the checks that no size meets. If each is met by some size, name those of the best size."""
     unmet_by_size = []
     for keys in sizes:
@@ -105,11 +120,12 @@ class Places:
     samples: dict[int, list[DesignCheck]]
 
 
-def allowed_places(beam: DesignBeam, hole: DesignHole) -> Places:
+def allowed_places(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Places:
     """Move the hole along the spans, and along its own cantilever if it is in one. Other holes stay."""
     if not beam.loads:
         raise InvalidCase("where a hole may go depends on the loads: give span and [[load]], not V and M")
-    samples = {x: list(trial(beam, hole, hole_position=x)) for x in _places_to_try(beam, hole)}
+    places = progress.each(_places_to_try(beam, hole), f"{hole.name}: trying place")
+    samples = {x: list(trial(beam, hole, hole_position=x)) for x in places}
 
     def last_allowed(inside: int, outside: int) -> int:
         while abs(outside - inside) > 1:
@@ -153,7 +169,7 @@ class Lightest(NamedTuple):
     source: str
 
 
-def lightest_screws(beam: DesignBeam, hole: DesignHole) -> Lightest:
+def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Lightest:
     """Find the vertical screws of least volume, n d^2 l, that pass every check on rods."""
     if beam.file.clt:
         raise InvalidCase("the rules for screws are for glulam, but [clt] is given")
@@ -163,7 +179,7 @@ def lightest_screws(beam: DesignBeam, hole: DesignHole) -> Lightest:
         (keys for product in products for keys in _layouts(beam, hole, product)),
         key=lambda keys: keys["rod_count"] * keys["rod_diameter"] ** 2 * keys["rod_length"],
     )
-    for keys in candidates:
+    for keys in progress.each(candidates, f"{hole.name}: trying screws"):
         unmet = [check for check in trial(beam, hole, **(bare | keys)) if not check.holds]
         if not any(check.key.startswith(("rod_", _MISFIT)) for check in unmet):
             return Lightest(keys, list(dict.fromkeys(map(_obstacle_name, unmet))), source)

@@ -47,6 +47,7 @@ def check(
         pfm=pfm,
         hole=hole,
         sheets=sheets,
+        progress=True,
     )
     print((result.json if json else result.text).rstrip("\n"), flush=True)
     if len(result.files) > _MOST_NAMED:

@@ -10,6 +10,7 @@ from surrogates.expression import Expression
 
 SIGNS = {"\N{MINUS SIGN}": "-", "\N{MIDDLE DOT}": "*", "\N{DEGREE SIGN}": f"*{math.pi / 180}"}
 SIGNS["\N{GREEK SMALL LETTER PI}"] = "pi"
+SIGNS["\N{SQUARE ROOT}"] = "sqrt"
 ROD = {"hole_diameter": 180, "rod_diameter": 12, "rod_count": 2, "rod_length": 550, "rod_distance": 60}
 ROD |= {"f_tensk": 45_000, "rod_bond": "screwed"}
 RECTANGLE = {"hole_length": 200, "hole_height": 80, "hole_offset": -30}
@@ -23,8 +24,7 @@ def read(node):
         return f"(({parts[0]})/({parts[1]}))"
     if node.tag == "msup":
         return f"{parts[0]}**({parts[1]})"
-    if node.tag == "msqrt":
-        return f"sqrt({parts[0]})"
+    assert node.tag not in ("msqrt", "mroot")  # These need a maths font.
     if parts[:1] == ["|"]:
         return f"abs({parts[1]})"
     return SIGNS.get(node.text, node.text) or "".join(parts)

@@ -33,7 +33,7 @@ def test_the_largest_hole_holds_and_the_next_does_not(checked):
 
 
 def test_no_size_passes_beside_the_support(checked):
-    assert ask(reverse.largest_hole, checked(PLAIN | {"hole_position": 300})).keys is None
+    assert ask(reverse.largest_hole, checked(PLAIN | {"hole_position": 300}, code="onorm")).keys is None
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_no_size_passes_beside_the_support(checked):
 )
 def test_where_no_size_passes_the_answer_names_what_no_size_cures(checked, holes, beam, obstacle):
     """Each hole is also too high as written, which a smaller one would cure."""
-    assert ask(reverse.largest_hole, checked(*holes, **beam)) == (None, obstacle)
+    assert ask(reverse.largest_hole, checked(*holes, code="onorm", **beam)) == (None, obstacle)
 
 
 def test_advice_does_not_stop_a_search(checked):

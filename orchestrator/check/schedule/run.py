@@ -7,57 +7,47 @@ from functools import partial
 from pathlib import Path
 
 from orchestrator.base.errors import InputError, InvalidCase
-from orchestrator.check.one_beam import CheckResult, Question, check_file
-from orchestrator.check.outputs import (
-    Written,
-    remove_outputs,
-    try_each,
-    write_outputs,
-    write_text,
-    writing_in,
-)
+from orchestrator.check.folder import STUDY_STEMS, SUMMARY, OutputFolder
+from orchestrator.check.one_beam import CheckResult, Question, check_file, write_sheet
+from orchestrator.check.progress import Progress
 from orchestrator.check.schedule.beams import hole_rows, rows_by_beam, tables_of
 from orchestrator.check.schedule.rows import ScheduleRow, read_rows
 from orchestrator.check.schedule.summary import INVALID, ScheduleResult, SummaryRow, summary_row
 from orchestrator.check.schema import beam_file
 from orchestrator.tables.files import write_table
 
-_SUMMARY = "summary"
 _LONGEST_STEM = 60
 _WHOLE_NUMBER = re.compile(r"[1-9][0-9]{0,9}")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
-def check_schedule(source: Path, out: Path | None, questions: list[Question], sheets: bool) -> ScheduleResult:
+def check_schedule(
+    source: Path, out: OutputFolder | None, questions: list[Question], sheets: bool, progress: Progress
+) -> ScheduleResult:
     """A fault in a row costs its beam. A fault in the whole table raises InputError."""
     rows, unread = read_rows(source)
     beams = rows_by_beam(rows)
     if not beams:
         raise InputError(f"{source}: the schedule has no beam. Add a row for each hole.")
-    if out and source.resolve() in [path.resolve() for path in _summary_files(out)]:
-        raise InputError(f"{source} would be overwritten. Name another folder with --out.")
+    stems = file_stems(beams)
+    if out:
+        out.take([SUMMARY, *stems.values()] if sheets else [SUMMARY])
     schedule = ScheduleResult(source, [], {}, _notes(list(beams), unread))
-    for name, stem in file_stems(beams).items():
+    for name, stem in progress.each(stems.items(), "Checking beam"):
         try:
             result = _check(name, beams[name], questions, source)
         except InputError as error:
             schedule.rows.append(SummaryRow(name, INVALID, message=str(error)))
-            if out and sheets:  # A sheet from an earlier run may say that this beam holds.
-                schedule.problems += remove_outputs(out, stem)
             continue
         if out and sheets:
-            result.files, result.problems = write_outputs(
-                result.assessment, result.answers, source, out, stem
-            )
+            write_sheet(result, out, stem)
         schedule.beams[name] = result
         sheet = next((path.name for path in result.files if path.suffix == ".html"), None)
         schedule.rows.append(summary_row(name, result, sheet))
-        schedule.problems += result.problems
-        schedule.files += result.files
     if out:
-        written = _write_summary(schedule, out)
-        schedule.files += written.files
-        schedule.problems += written.problems
+        _write_summary(schedule, out)
+        out.finish(not_renewed=[] if sheets else [stems[name] for name in schedule.beams])
+        schedule.files, schedule.problems = out.files, list(out.held.values())
     return schedule
 
 
@@ -87,7 +77,7 @@ def _check(name: str, rows: list[ScheduleRow], questions: list[Question], source
 
 def file_stems(names: Iterable[str]) -> dict[str, str]:
     """Return a file name for each beam that any system allows, and that differs in more than letter case."""
-    stems, taken = {}, {_SUMMARY}
+    stems, taken = {}, {SUMMARY, *STUDY_STEMS}
     for name in names:
         plain = re.sub(r"[^\w.-]+", "_", name)[:_LONGEST_STEM].strip("._-") or "beam"
         if _WINDOWS_DEVICE.fullmatch(plain):
@@ -101,15 +91,10 @@ def file_stems(names: Iterable[str]) -> dict[str, str]:
     return stems
 
 
-def _summary_files(folder: Path) -> list[Path]:
-    return [folder / f"{_SUMMARY}.{suffix}" for suffix in ("csv", "xlsx", "html")]
-
-
-def _write_summary(schedule: ScheduleResult, folder: Path) -> Written:
-    csv, workbook, page = _summary_files(folder)
+def _write_summary(schedule: ScheduleResult, folder: OutputFolder) -> None:
     table = schedule.summary
     # A name such as 12 needs no mark that keeps it text.
     table["beam"] = [int(name) if _WHOLE_NUMBER.fullmatch(name) else name for name in table["beam"]]
-    writers = {path: partial(write_table, table, path) for path in (csv, workbook)}
-    with writing_in(folder):
-        return try_each({**writers, page: partial(write_text, schedule.page, page)})
+    for suffix in ("csv", "xlsx"):
+        folder.write(f"{SUMMARY}.{suffix}", partial(write_table, table))
+    folder.write_text(f"{SUMMARY}.html", schedule.page)

@@ -14,7 +14,7 @@ from orchestrator.check import words
 from orchestrator.check.assessment import CAUTION
 from orchestrator.check.notes import unit_doubts
 from orchestrator.check.one_beam import CheckResult
-from orchestrator.check.result import binding, most_used
+from orchestrator.check.result import most_used
 from orchestrator.check.sheet import TEMPLATES
 
 INVALID = "invalid"
@@ -37,12 +37,7 @@ class SummaryRow(NamedTuple):
 
 def summary_row(name: str, result: CheckResult, sheet: str | None) -> SummaryRow:
     assessment = result.assessment
-    unmet = [
-        f"{part}: {check.title} ({check.status})"
-        for part, checks in assessment.checks.items()
-        for check in binding(checks)
-        if not check.holds
-    ]
+    unmet = assessment.unmet
     if doubts := unit_doubts(assessment.beam):
         unmet.append(doubts_in_words(doubts))
     message = f"{result.verdict} {'; '.join(unmet)}".strip()

@@ -6,7 +6,7 @@ from itertools import product
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.member import Hole, Member, least_gap
+from orchestrator.beams.member import Hole, Member
 from orchestrator.codes.glulam import shear as shear_rule
 from orchestrator.codes.glulam.code import Code
 from orchestrator.codes.glulam.limits import END, SUPPORT, Limit
@@ -54,6 +54,9 @@ def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
     notes = []
     if broken := broken_limits(code, member):
         notes.append(f"outside the limits: {', '.join(broken)}")
+    small = [hole for hole in member.holes if code.limits_are_advice(hole)]
+    if advice := _unmet_limits(code, member, small):
+        notes.append(f"advice not met (opening up to {code.hole_above:g} mm): {', '.join(advice)}")
     if not member.is_whole_beam:
         notes.append(no_span_note(_written(limit, member.section.depth) for limit in (SUPPORT, END)))
         if member.normal_force:
@@ -102,10 +105,13 @@ def _written(limit: Limit, depth: float) -> str:
 
 
 def broken_limits(code: Code, member: Member) -> list[str]:
-    """Name each limit on the size and place of plain holes that the member breaks."""
+    """Name each limit on the size and place of plain holes that the member breaks. Advice does not count."""
+    return _unmet_limits(code, member, [hole for hole in member.holes if not code.limits_are_advice(hole)])
+
+
+def _unmet_limits(code: Code, member: Member, holes: list[Hole]) -> list[str]:
     broken = []
-    distances = _least_distances(member)
-    by_hole = [_hole_lengths(member, hole) | distances for hole in member.holes]
+    by_hole = [_hole_lengths(member, hole) | _least_distances(member, holes) for hole in holes]
     for limit, lengths in product(code.plain, by_hole):
         if limit.symbol not in lengths:
             continue
@@ -124,11 +130,11 @@ def _hole_lengths(member: Member, hole: Hole) -> dict[str, float]:
     return lengths
 
 
-def _least_distances(member: Member) -> dict[str, float]:
-    """Return those of l_z, l_A and l_v that the member has, each for the hole that is worst off."""
-    holes, lengths = member.holes, {}
-    if len(holes) > 1:
-        lengths["l_z"] = least_gap(holes)
+def _least_distances(member: Member, holes: list[Hole]) -> dict[str, float]:
+    """Return those of l_z, l_A and l_v that the member has, each for the worst off of these holes."""
+    lengths = {}
+    if len(member.holes) > 1:
+        lengths["l_z"] = min(hole.gap(other) for hole in holes for other in member.holes if other is not hole)
     if member.is_whole_beam:
         lengths["l_A"] = min(
             abs(hole.position - support.position) - (hole.length + support.bearing_length) / 2

@@ -19,5 +19,6 @@ CODE = Code(
     external=(hole_height("0.4 * h"), *_REINFORCED, SUPPORT, END, CORNER),
     plain_clause="DIN EN 1995-1-1/NA, NA.6.7",
     reinforced_clause="DIN EN 1995-1-1/NA, NA.6.8.4",
+    hole_above=50,  # DIN 1052, as pcae describes it. Unconfirmed for the annex.
 )
 METHODS = [code_rule("din_na", CODE, "The rule of the German national annex", rank=12)]

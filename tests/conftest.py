@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 
 import pytest
 
@@ -52,3 +53,11 @@ def ccx(tmp_path_factory, monkeypatch):
     watched = WatchedCcx(tmp_path_factory.mktemp("ccx"))
     monkeypatch.setenv("HOLEBEAM_CCX", str(watched.program))
     return watched
+
+
+@pytest.fixture(autouse=True)
+def gmsh_is_ended():
+    """A study runs in this process only while nothing else is using gmsh."""
+    yield
+    if (gmsh := sys.modules.get("gmsh")) and gmsh.isInitialized():
+        gmsh.finalize()

@@ -47,7 +47,8 @@ def write_study(
 
 
 def run_study(path, **options):
-    return runner.run_study(read_study(path), **options)
+    """Run in this process where the study allows it. Give in_process=False to test the workers."""
+    return runner.run_study(read_study(path), **{"in_process": True} | options)
 
 
 def holebeam(*arguments, cwd=None, **environment):

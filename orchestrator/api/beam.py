@@ -112,7 +112,7 @@ def solve(
     checked = as_study(study)
     if (count := len(build_cases(checked, design_points(checked)))) > 1:
         raise InputError(f"{checked.origin.label} has {count:,} cases, but solve takes one. Use run.")
-    with running(checked, out, solver=solver, timeout=timeout, jobs=1) as finished:
+    with running(checked, out, solver=solver, timeout=timeout, jobs=1, in_process=True) as finished:
         row = finished.results.iloc[0]
         if row["status"] != "ok":
             error = InputError if row["status"] == "invalid" else HolebeamError

@@ -1,7 +1,6 @@
 """Runs a study from Python."""
 
 import contextlib
-import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
 from os import PathLike
@@ -11,12 +10,15 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.threads import one_thread
-from orchestrator.pipeline.runner import Run, open_run
+from orchestrator.pipeline.runner import Run, open_run, output_folder
+from orchestrator.study.cases import build_cases, design_points
 from orchestrator.study.read import build_study, read_study
 from orchestrator.study.study import Study
 
 FileOrDict = str | PathLike[str] | Mapping[str, Any]
 Folder = str | PathLike[str] | None
+
+_FEW_CASES = 16  # They are computed here in less time than a worker needs to start.
 
 
 def run(
@@ -59,24 +61,22 @@ def as_study(study: FileOrDict) -> Study:
 
 @contextlib.contextmanager
 def running(study: Study, out: Folder, **options: Any) -> Iterator[Run]:
-    """Run a study and keep its store open. One from a dict, without `out`, runs in a temporary folder."""
-    if study.origin.path or out is not None:
-        with one_thread(), open_run(study, out, **options) as finished:
-            yield finished
-        return
-    if study.file.cluster:
-        raise InputError("A study with [cluster] needs out=, a folder that the queue's jobs can write to.")
-    options |= {"report": False, "keep": "none"}
-    with (
-        one_thread(),
-        tempfile.TemporaryDirectory(prefix="holebeam-") as folder,
-        open_run(study, folder, **options) as finished,
-    ):
-        if study.file.fit or study.file.chart:
-            finished.products.problems.append("The fits and charts are not kept. Give a folder as out=.")
-        if study.file.table:
-            finished.products.problems.append("The tables are not kept. Give a folder as out=.")
-        for index, failure in finished.computation.failures.items():
-            if failure.evidence:
-                finished.results.loc[index, "message"] = f"{failure.cause}; give out= to keep deck and log"
+    """Run a study and keep its store open. One from a dict, without `out`, leaves no file behind."""
+    folder = output_folder(study, out) if study.origin.path or out is not None else None
+    if folder is None and not (options.get("jobs") or study.file.run.jobs or study.file.adaptive):
+        options["in_process"] = len(build_cases(study, design_points(study))) <= _FEW_CASES
+    with one_thread(), open_run(study, folder, **options) as finished:
+        if folder is None:
+            _say_what_is_not_kept(finished)
         yield finished
+
+
+def _say_what_is_not_kept(finished: Run) -> None:
+    file = finished.study.file
+    if file.fit or file.chart:
+        finished.products.problems.append("The fits and charts are not kept. Give a folder as out=.")
+    if file.table:
+        finished.products.problems.append("The tables are not kept. Give a folder as out=.")
+    for index, failure in finished.computation.failures.items():
+        if finished.results.loc[index, "solver"] != "builtin":
+            finished.results.loc[index, "message"] = f"{failure.cause}; give out= to keep deck and log"

@@ -12,7 +12,7 @@ from dask_jobqueue.slurm import SLURMJob
 
 from orchestrator.base.errors import InputError
 from orchestrator.batch.dask_nodes import CERTIFICATE, KEY, WorkerWithoutHttp
-from orchestrator.study.schema import Cluster
+from orchestrator.models.keys import Cluster
 
 # Slurm refuses a job that has two of these.
 _MEMORY_DIRECTIVE = re.compile(r"(^|\s)--mem(-per-cpu|-per-gpu)?[=\s]")

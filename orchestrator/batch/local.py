@@ -1,4 +1,4 @@
-"""The executor that uses this machine."""
+"""The executors that use this machine: children that can be killed, or the calling process itself."""
 
 import os
 from collections.abc import Callable
@@ -6,15 +6,33 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from orchestrator.base.processes import Program
 from orchestrator.batch.store import Store
-from orchestrator.batch.worker import Job, JobResult, WorkerPool
+from orchestrator.batch.worker import Job, JobResult, WorkerPool, perform
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class LocalExecutor:
+class _OnThisMachine:
     shares_files = True
+
+    def version_of(self, program: Program, store: Store, say: Callable[[str], None]) -> str | None:
+        """The version is remembered per program file, so that a finished study starts no solver at all."""
+        path = program.find()
+        if path is None:
+            return None
+        file = os.stat(path)
+        key = f"version of {program.name} {os.path.realpath(path)} {file.st_size} {file.st_mtime_ns}"
+        if not store.note(key):
+            store.set_note(key, program.version(path))
+        return store.note(key)
+
+    def result(self, done: "Future[JobResult]") -> JobResult:
+        return done.result()
+
+
+class LocalExecutor(_OnThisMachine):
+    """Runs each job in a child process, which is killed at its time limit."""
 
     def __init__(self, jobs: int | None) -> None:
         self._jobs = jobs or usable_cores()
@@ -28,23 +46,24 @@ class LocalExecutor:
     def slots(self) -> int:
         return self._jobs
 
-    def version_of(self, program: Program, store: Store, say: Callable[[str], None]) -> str | None:
-        """The version is remembered per program file, so that a finished study starts no solver at all."""
-        path = program.find()
-        if path is None:
-            return None
-        file = os.stat(path)
-        key = f"version of {program.name} {os.path.realpath(path)} {file.st_size} {file.st_mtime_ns}"
-        if not store.note(key):
-            store.set_note(key, program.version(path))
-        return store.note(key)
-
     def submit(self, job: Job) -> "Future[JobResult]":
         return self._threads.submit(self._pool.perform, job)
-
-    def result(self, done: "Future[JobResult]") -> JobResult:
-        return done.result()
 
     def close(self) -> None:
         self._pool.close()
         self._threads.shutdown(cancel_futures=True)
+
+
+class InProcessExecutor(_OnThisMachine):
+    """Runs each job at once, in the calling process. No child has to start, but no time limit holds."""
+
+    def slots(self) -> int:
+        return 1
+
+    def submit(self, job: Job) -> "Future[JobResult]":
+        done: Future[JobResult] = Future()
+        done.set_result(perform(job, lambda folder: job.work(folder, lambda stage: None)))
+        return done
+
+    def close(self) -> None:
+        """Nothing runs between two calls."""

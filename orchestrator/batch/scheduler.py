@@ -23,14 +23,13 @@ class Scheduler:
         executor: Executor,
         files: SolverFiles,
         options: RunOptions,
-        preload: tuple[str, ...],
         transaction: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
         self._transaction = transaction  # joins writes to the store, since each commit waits for the disk
-        self._executor, self._files, self._options, self._preload = executor, files, options, preload
+        self._executor, self._files, self._options = executor, files, options
         self.solved = 0  # the solves that it has finished
 
-    def run(self, computation: Computation, tick: Callable[[], None]) -> None:
+    def run(self, computation: Computation, preload: tuple[str, ...], tick: Callable[[], None]) -> None:
         """Work until nothing is pending. `tick` is called several times a second and may raise."""
         tasks = _tasks(computation, tick)
         running: dict[Future[JobResult], Task] = {}
@@ -38,7 +37,7 @@ class Scheduler:
         while True:
             with self._transaction():
                 while len(running) < 2 * self._executor.slots() and (task := next(tasks)):
-                    future = self._executor.submit(self._job(task))
+                    future = self._executor.submit(self._job(task, preload))
                     running[future] = task
                     future.add_done_callback(finished.put)
             if not running:
@@ -46,14 +45,14 @@ class Scheduler:
             self._deliver([(running.pop(done), self._executor.result(done)) for done in _arrived(finished)])
             tick()
 
-    def _job(self, task: Task) -> Job:
+    def _job(self, task: Task, preload: tuple[str, ...]) -> Job:
         options = self._options
         if task.solve is None:
             timeout = max(options.timeout, _LEAST_EVALUATION_TIMEOUT)
-            return Job(task.work, timeout, options.retries, self._preload)
+            return Job(task.work, timeout, options.retries, preload)
         keep = self._files.wanted(task.solve)
         folder = self._files.workplace(task.solve.name) if self._executor.shares_files else None
-        return Job(task.work, options.timeout, options.retries, self._preload, task.solve, keep, folder)
+        return Job(task.work, options.timeout, options.retries, preload, task.solve, keep, folder)
 
     def _deliver(self, results: list[tuple[Task, JobResult]]) -> None:
         """A solve's own files go only after its commit, so that a kill in between loses nothing."""

@@ -11,11 +11,16 @@ AUTO_LIMIT = 200_000_000  # bytes of decks that keep = "auto" keeps
 
 
 class SolverFiles:
-    """`work/` holds running solves, `solves/` what is kept of good ones, `failed/` the evidence."""
+    """`work/` holds running solves, `solves/` what is kept of good ones, `failed/` the evidence.
 
-    def __init__(self, out: Path, keep: str) -> None:
-        self._out, self._keep = out, keep
-        self._kept = sum(path.stat().st_size for path in out.glob("solves/*/*")) if keep == "auto" else 0
+    Without an output folder, nothing is kept.
+    """
+
+    def __init__(self, out: Path | None, keep: str) -> None:
+        self._out, self._keep = out, keep if out else "none"
+        self._kept = 0
+        if out and keep == "auto":
+            self._kept = sum(path.stat().st_size for path in out.glob("solves/*/*"))
 
     @property
     def full(self) -> bool:
@@ -27,27 +32,32 @@ class SolverFiles:
             return ()
         return ("*",) if self._keep == "all" else (solve.deck,)
 
-    def workplace(self, name: str) -> Path:
-        return Path(os.path.abspath(self._out / "work" / name))
+    def workplace(self, name: str) -> Path | None:
+        return self._folder("work", name)
 
     def succeeded(self, name: str, files: dict[str, bytes]) -> None:
         self._kept += sum(map(len, files.values()))
-        self._replace(self._out / "solves" / name, files)
-        self._replace(self._out / "failed" / name, {})
+        self._replace(self._folder("solves", name), files)
+        self._replace(self._folder("failed", name), {})
         self._replace(self.workplace(name), {})
 
     def failed(self, name: str, files: dict[str, bytes]) -> Path | None:
         """Keep a failed solve's files, and return where they are."""
         self._replace(self.workplace(name), {})
-        self._replace(self._out / "failed" / name, files)
-        return Path(os.path.abspath(self._out / "failed" / name)) if files else None
+        self._replace(self._folder("failed", name), files)
+        return self._folder("failed", name) if files else None
 
     def tidy(self) -> None:
         """Remove what interrupted runs left. Until the work is done, a finished solve there is reused."""
-        shutil.rmtree(self._out / "work", ignore_errors=True)
+        self._replace(self._folder("work"), {})
+
+    def _folder(self, *names: str) -> Path | None:
+        return self._out and Path(os.path.abspath(self._out.joinpath(*names)))
 
     @staticmethod
-    def _replace(folder: Path, files: dict[str, bytes]) -> None:
+    def _replace(folder: Path | None, files: dict[str, bytes]) -> None:
+        if folder is None:
+            return
         shutil.rmtree(folder, ignore_errors=True)
         for name, content in files.items():
             # A copy that another program holds open is not worth the run.

@@ -4,7 +4,9 @@ It has a rollback journal. A write-ahead log would need shared memory, which net
 """
 
 import json
+import os
 import sqlite3
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -17,6 +19,7 @@ from orchestrator.models.computation import SolverChoice, StoredSolve
 
 FORMAT = 1
 FILE = "store.sqlite"
+_LONGEST_PATH = 250 if os.name == "nt" else 500  # the name of the journal has to fit too
 _WAIT = 60.0  # seconds that a reader and the writer wait for each other
 
 _SCHEMA = f"""
@@ -141,6 +144,14 @@ def open_store(folder: Path) -> Iterator[Store]:
 
 
 @contextmanager
+def temporary_store() -> Iterator[Store]:
+    """SQLite keeps a store without a name in memory, and in a temporary file once it grows large."""
+    with _explained(Path(tempfile.gettempdir()) / FILE), closing(sqlite3.connect("")) as connection:
+        connection.executescript(_SCHEMA)
+        yield Store(connection)
+
+
+@contextmanager
 def read_store(folder: Path) -> Iterator[Store]:
     """Open the store for reading, also during a run and on another machine."""
     path = folder / FILE
@@ -155,7 +166,7 @@ def read_store(folder: Path) -> Iterator[Store]:
 
 
 def _connect_to_read(path: Path) -> sqlite3.Connection:
-    address = quote(path.absolute().as_posix(), safe="/:")
+    address = quote(os.fsencode(path.absolute().as_posix()), safe="/:")
     if not address.startswith("/"):  # a drive of Windows
         address = f"/{address}"
     return sqlite3.connect(f"file://{address}?mode=ro", uri=True, timeout=_WAIT)
@@ -212,6 +223,11 @@ def _explained(path: Path) -> Iterator[None]:
             raise HolebeamError(
                 f"The file system of {path} has failed ({name}). A network folder may be disconnected, or a "
                 "sync program may have replaced the file. Correct that and run again."
+            ) from None
+        if name.startswith("SQLITE_CANTOPEN") and len(os.fsencode(path.resolve())) > _LONGEST_PATH:
+            raise InputError(
+                f"The path {path} is too long for SQLite, which takes about {_LONGEST_PATH} characters. "
+                "Choose a shorter --out."
             ) from None
         if name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")):
             raise InputError(

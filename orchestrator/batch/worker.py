@@ -5,7 +5,7 @@ import errno
 import shutil
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -41,6 +41,23 @@ class JobResult(NamedTuple):
     disk_full: bool = False
 
 
+def perform(job: Job, work_in: Callable[[Path], Any]) -> JobResult:
+    """Have a job's work done in its folder, again after a crash, and gather the files that are wanted."""
+    with _workplace(job.folder) as folder:
+        for attempt in range(1, job.retries + 2):
+            try:
+                return JobResult(work_in(folder), None, _read_files(folder, job, job.keep))
+            except Exception as error:
+                if _disk_is_full(error, folder):
+                    return JobResult(None, "the worker's disk is full", {}, disk_full=True)
+                cause = _cause(error, attempt)
+                # A virus scanner may have held one of the solver's files open.
+                if not isinstance(error, Crash | MemoryError | PermissionError):
+                    break
+        evidence = (job.solve.deck, job.solve.log) if job.solve else ()
+        return JobResult(None, cause, _read_files(folder, job, (*job.keep, *evidence)))
+
+
 class WorkerPool:
     """The sandboxes of one process, started when needed and replaced when they die."""
 
@@ -55,21 +72,11 @@ class WorkerPool:
             self._idle += [Sandbox(preload) for _ in range(count - len(self._idle) - len(self._busy))]
 
     def perform(self, job: Job) -> JobResult:
-        with _workplace(job.folder) as folder:
-            for attempt in range(1, job.retries + 2):
-                try:
-                    with self._sandbox(job.preload) as sandbox:
-                        value = sandbox.call(partial(job.work, folder), job.timeout)
-                    return JobResult(value, None, _read_files(folder, job, job.keep))
-                except Exception as error:
-                    if _disk_is_full(error, folder):
-                        return JobResult(None, "the worker's disk is full", {}, disk_full=True)
-                    cause = _cause(error, attempt)
-                    # A virus scanner may have held one of the solver's files open.
-                    if self._closed or not isinstance(error, Crash | MemoryError | PermissionError):
-                        break
-            evidence = (job.solve.deck, job.solve.log) if job.solve else ()
-            return JobResult(None, cause, _read_files(folder, job, (*job.keep, *evidence)))
+        def in_sandbox(folder: Path) -> Any:
+            with self._sandbox(job.preload) as sandbox:
+                return sandbox.call(partial(job.work, folder), job.timeout)
+
+        return perform(job, in_sandbox)
 
     @contextlib.contextmanager
     def _sandbox(self, preload: Sequence[str]) -> Iterator[Sandbox]:

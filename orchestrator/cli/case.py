@@ -24,7 +24,7 @@ def deck(
     """Write a stand-alone deck of one case, at its true size and load."""
     from orchestrator.base.errors import InputError, suggestion
     from orchestrator.fem.standalone import DIALECTS
-    from orchestrator.pipeline.case import find_case
+    from orchestrator.pipeline.stored_case import find_case
     from surrogates.spelling import usual_spelling
 
     dialect = usual_spelling(dialect, DIALECTS)
@@ -49,7 +49,7 @@ def paraview(
 ) -> None:
     """Write one case as a .vtu file, at its true size and load."""
     from orchestrator.ccx.vtu import require_converter, write_vtu
-    from orchestrator.pipeline.case import find_case
+    from orchestrator.pipeline.stored_case import find_case
 
     require_converter()
     found = find_case(folder, case)

@@ -2,9 +2,12 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from orchestrator.study.study import Study
 
 StudyPath = Annotated[Path, typer.Argument(help="The study file, or the folder of a study.toml.")]
 Redrawn = Annotated[Path, typer.Argument(help="The study file, or its output folder.")]
@@ -35,7 +38,10 @@ def run(
         lines, all_valid = dry_run_lines(study)
         print("\n".join(lines))
         raise typer.Exit(0 if all_valid else 1)
-    _run(study, out, scheduler=scheduler, solver=solver, jobs=jobs, timeout=timeout, keep=keep, report=report)
+    from orchestrator.study.read import read_study
+
+    options = {"solver": solver, "jobs": jobs, "timeout": timeout, "keep": keep, "report": report}
+    _run(read_study(study), out, scheduler=scheduler, **options)
 
 
 def chart(study: Redrawn, out: Out = None) -> None:
@@ -48,24 +54,25 @@ def report(study: Redrawn, out: Out = None) -> None:
     _run(*_study_and_folder(study, out), may_solve=False, report=True)
 
 
-def _study_and_folder(path: Path, out: Path | None) -> tuple[Path, Path | None]:
+def _study_and_folder(path: Path, out: Path | None) -> "tuple[Study, Path | None]":
     from orchestrator.batch.status import FILE
-    from orchestrator.pipeline.case import study_of
-
-    return (study_of(path), path) if (path / FILE).is_file() else (path, out)
-
-
-def _run(study: Path, out: Path | None, **options: Any) -> None:
-    from orchestrator.batch.signals import Stopped
-    from orchestrator.cli.summary import summary_lines
-    from orchestrator.pipeline.runner import run_study
+    from orchestrator.pipeline.folder_owner import study_of
     from orchestrator.study.read import read_study
 
+    return (study_of(path), path) if (path / FILE).is_file() else (read_study(path), out)
+
+
+def _run(study: "Study", out: Path | None, **options: Any) -> None:
+    from orchestrator.batch.signals import Stopped
+    from orchestrator.cli.summary import summary_lines
+    from orchestrator.pipeline.runner import open_run, output_folder
+
     try:
-        finished = run_study(read_study(study), out, progress=True, **options)
+        with open_run(study, output_folder(study, out), progress=True, **options) as finished:
+            lines = summary_lines(finished)
     except Stopped as stop:
         print(f"holebeam: {stop}. Finished work is stored; run again to go on.", file=sys.stderr)
         raise typer.Exit(128 + stop.number) from None
-    print("\n".join(summary_lines(finished)))
+    print("\n".join(lines))
     all_well = finished.snapshot.counts["ok"] == len(finished.results) and not finished.products.problems
     raise typer.Exit(0 if all_well else 1)

@@ -7,9 +7,9 @@ from textwrap import shorten
 import pandas as pd
 
 from orchestrator.base.causes import cause_lines, group_causes
-from orchestrator.batch.batch import RESULTS
 from orchestrator.batch.status import duration
 from orchestrator.cli.dry_run import unread_columns
+from orchestrator.pipeline.evaluate import RESULTS
 from orchestrator.pipeline.runner import Run
 
 _LONGEST_NOTE = 250  # characters
@@ -27,7 +27,7 @@ def summary_lines(run: Run) -> list[str]:
     for name in [*run.study.sought, *main]:
         if results[name].notna().any():
             lines.append(_range_line(results, name))
-    lines += [*unread_columns(run.study), *run.notes]
+    lines += [*unread_columns(run.study), *products.notes]
     for summary in products.fit_summaries:
         lines += ["", summary]
     if products.problems:
@@ -59,6 +59,8 @@ def _range_line(results: pd.DataFrame, name: str) -> str:
 def _file_lines(run: Run) -> list[str]:
     by_stem: dict[str, list[str]] = {}
     for file in run.products.files:
-        by_stem.setdefault(file.relative_to(run.out).with_suffix("").as_posix(), []).append(file.suffix)
+        by_stem.setdefault(file.relative_to(run.products.out).with_suffix("").as_posix(), []).append(
+            file.suffix
+        )
     lines = [f"  {stem}{', '.join(suffixes)}" for stem, suffixes in by_stem.items()]
-    return lines if RESULTS in run.unwritten else [f"  {RESULTS}", *lines]
+    return lines if RESULTS in run.products.unwritten else [f"  {RESULTS}", *lines]

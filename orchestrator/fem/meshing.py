@@ -3,7 +3,13 @@
 gmsh makes triangles of equal sides. For longer ones, it meshes a shortened beam, which is then stretched.
 """
 
+import locale
+import os
 import re
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -49,6 +55,36 @@ def mesh_shape(shape: Shape) -> Mesh:
     for overlay in shape.overlays:
         mesh = _overlaid(mesh, overlay)
     return mesh
+
+
+@contextmanager
+def borrowed_gmsh() -> Iterator[bool]:
+    """Start gmsh in the user's own process, and leave that as it was. Yield False if it cannot be done.
+
+    A process has only one gmsh, which the user may be working with. Its start changes the locale and the
+    search paths, and makes a broken pipe end the process.
+    """
+    try:
+        import gmsh
+    except (ImportError, OSError):  # A worker will say what is missing.
+        gmsh = None
+    if gmsh is None or gmsh.isInitialized() or threading.current_thread() is not threading.main_thread():
+        yield False
+        return
+    language = locale.setlocale(locale.LC_ALL)
+    _started_gmsh()
+    try:
+        if hasattr(signal, "SIGPIPE"):  # Python still knows the settings of before.
+            signal.signal(signal.SIGPIPE, signal.getsignal(signal.SIGPIPE) or signal.SIG_IGN)
+        for name in ("PATH", "PYTHONPATH"):
+            if name in os.environ:
+                os.putenv(name, os.environ[name])
+            else:
+                os.unsetenv(name)
+        yield True
+    finally:
+        gmsh.finalize()
+        locale.setlocale(locale.LC_ALL, language)
 
 
 def _started_gmsh() -> Any:

@@ -5,6 +5,7 @@ A `Model` knows names and columns. It turns cases into a `Plan`, and a plan star
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -140,6 +141,10 @@ class Model(ABC):
     @abstractmethod
     def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
         """Return the solver of a run, and a remark if that is not the one that the user may expect."""
+
+    def in_calling_process(self) -> AbstractContextManager[bool]:
+        """Prepare to do its work in the caller's own process, and yield whether that is safe."""
+        return nullcontext(False)
 
     def table_units(self) -> dict[str, str]:
         """Return the unit in which it needs each column of a table of cases; "" stands for text."""

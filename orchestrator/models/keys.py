@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.toml import Strict, Texts
+from orchestrator.base.toml import Count, Strict, Texts
 from orchestrator.ccx.outputs.spec import Output
 
 _IN_MANY_WARNINGS = ("*WARNINGIN", "*WARNINGREADINGTHEINPUTFILE.CARDIMAGE:*", "PARAMETERNOTRECOGNIZED:")
@@ -37,6 +37,20 @@ class RunOptions(Strict):
             if any(plain in common for common in _IN_MANY_WARNINGS):
                 raise ValueError(f"{words!r} names no single warning. Use the words that the refusal gives")
         return accepted
+
+
+class Cluster(Strict):
+    kind: Literal["slurm", "pbs"]
+    jobs: Count = 1
+    cores: Count = 1
+    memory: str | None = None
+    walltime: Annotated[str, Field(pattern=r"^(\d+-)?\d+:\d\d:\d\d$")] = "12:00:00"
+    queue: str | None = None
+    account: str | None = None
+    interface: str | None = None
+    python: str | None = None
+    prologue: Texts = []
+    directives: Texts = []
 
 
 class StudyOutput(Output):

@@ -6,11 +6,10 @@ not match results.csv, OUT-OF-DATE.txt names it.
 
 import contextlib
 import hashlib
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
-from orchestrator.batch.store import Store
+from orchestrator.batch.workspace import Workspace
 from surrogates.atomic import atomic_write, remove
 
 OUT_OF_DATE = "OUT-OF-DATE.txt"
@@ -21,17 +20,41 @@ Close them in other programs, and run the study to its end. This note then goes 
 """
 
 
-@dataclass
-class Products:
+class ProductFiles:
     """One product that cannot be made is a line in `problems`, and the others are still made."""
 
-    out: Path
-    store: Store
-    files: list[Path] = field(default_factory=list)
-    fit_summaries: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
-    try_again: bool = False  # whether another run may do better with the same results
-    _refused: list[Path] = field(default_factory=list)
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.store = workspace, workspace.store
+        self.out = workspace.out or Path()  # Without a folder, no file is ever named.
+        self.files: list[Path] = []
+        self.fit_summaries: list[str] = []
+        self.notes: list[str] = []  # on the run as a whole
+        self.problems: list[str] = []
+        self.try_again = False  # whether another run may do better with the same results
+        self.unwritten: list[str] = []  # those of results.csv and status.json that another program held open
+        self._refused: list[Path] = []
+
+    @contextlib.contextmanager
+    def replacing(self) -> Iterator[None]:
+        """Mark the earlier files before results.csv changes, because a killed run can add no warning."""
+        if earlier := self.earlier():
+            self._mark_out_of_date(earlier)
+        try:
+            yield
+        except BaseException:
+            if earlier:
+                self.workspace.display.say(
+                    f"{self.out / OUT_OF_DATE} names the files that are from an earlier run."
+                )
+            raise
+        self._remove_earlier()
+
+    def finish(self, unwritten: Mapping[str, OSError]) -> None:
+        """Leave only those files marked that could not be replaced or deleted."""
+        self.unwritten = [*unwritten]
+        self.problems += [not_written(name, error) for name, error in unwritten.items()]
+        if self.workspace.out:
+            self._mark_out_of_date([*(self.out / name for name in unwritten), *self.earlier()])
 
     def earlier(self) -> list[Path]:
         """Return the files of earlier runs that lie in the output folder, and that this run has not made."""
@@ -58,7 +81,7 @@ class Products:
             self.files.append(path)
             self.store.set_note(_NAMES, sorted({*(self.store.note(_NAMES) or []), name}))
 
-    def remove_earlier(self) -> None:
+    def _remove_earlier(self) -> None:
         """Delete the files of earlier runs that were not made again, so that none outlives its results."""
         for path in self.earlier():
             if path in self._refused:
@@ -70,7 +93,7 @@ class Products:
                 self.problems.append(f"{name} is out of date, but was not deleted: {error.strerror}.")
         self.store.set_note(_NAMES, self._names([*self.files, *self.earlier()]))
 
-    def mark_out_of_date(self, paths: Collection[Path]) -> None:
+    def _mark_out_of_date(self, paths: Collection[Path]) -> None:
         with contextlib.suppress(PermissionError):
             if paths:
                 with atomic_write(self.out / OUT_OF_DATE) as file:

@@ -1,7 +1,7 @@
 """Makes what follows from the results: tables, fits, charts and the report."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -12,10 +12,11 @@ import pandas as pd
 import orchestrator.report
 import surrogates
 from orchestrator.base.digests import code_identity, digest, source_digest
-from orchestrator.base.errors import InputError
-from orchestrator.batch.batch import Batch
+from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.batch.solver_files import AUTO_LIMIT
+from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import fit_results
-from orchestrator.pipeline.product_files import Products, file_digest
+from orchestrator.pipeline.product_files import ProductFiles, file_digest
 from orchestrator.study.basis import basis_of, fixed_inputs
 from orchestrator.study.results import StudyResults
 from orchestrator.study.rules import rule_inputs, rules_at
@@ -29,10 +30,16 @@ if TYPE_CHECKING:
     from surrogates import Fit
 
 
-def make_products(batch: Batch, results: StudyResults, products: Products, notes: list[str]) -> None:
+def write_products(study: Study, results: StudyResults, evaluate: Evaluator, products: ProductFiles) -> None:
     """Make nothing if the last run made it all from the same things, unless the user asks to redraw."""
-    study, tables = batch.study, batch.computation.extra_tables()
-    if batch.options.xlsx:
+    workspace, notes = evaluate.workspace, products.notes
+    if workspace.out is None:
+        return
+    if workspace.files.full:
+        notes.append(f"Only the first {AUTO_LIMIT / 1e6:.0f} MB of decks are kept; --keep decks keeps all.")
+    notes += results.computation.remarks()
+    tables = results.computation.extra_tables()
+    if workspace.options.xlsx:
         tables = {"results.xlsx": results.table, **tables}
     if study.parameters.distributions:
         from orchestrator.study.scatter import scatter_of, summary
@@ -43,22 +50,20 @@ def make_products(batch: Batch, results: StudyResults, products: Products, notes
     key = digest(
         results_key(study, results),
         {name: _table_key(table) for name, table in tables.items()},
-        (batch.solver.label, batch.options.report, notes, products.problems),
+        (evaluate.solver.label, workspace.options.report, notes, products.problems),
     )
-    if batch.may_solve and products.recall(key):
+    if workspace.may_solve and products.recall(key):
         return
     # Each file is made here first, so one that cannot be replaced in the output folder costs no other.
     with tempfile.TemporaryDirectory(prefix="holebeam-", ignore_cleanup_errors=True) as name:
         drafts = Path(name)
         _make_tables(tables, products, drafts)
         lookups = _make_lookups(study, results, products, drafts)
-        fits = _make_fits(study, results, products, drafts)
+        fits = _make_fits(study, results, evaluate, products, drafts)
         charts = _make_charts(study, results, fits, products, drafts)
         _make_proposal(study, results, fits, charts, products)
-        if batch.options.report:
-            from orchestrator.pipeline.reporting import make_report
-
-            make_report(batch, results.table, fits, charts, lookups, products, notes)
+        if workspace.options.report:
+            _make_report(results, evaluate, fits, charts, lookups, products)
     products.remember(key)
 
 
@@ -80,7 +85,7 @@ def _table_key(table: pd.DataFrame) -> str:
     return digest([*table], pd.util.hash_pandas_object(table).to_numpy().tobytes())
 
 
-def _make_tables(tables: Mapping[str, pd.DataFrame], products: Products, drafts: Path) -> None:
+def _make_tables(tables: Mapping[str, pd.DataFrame], products: ProductFiles, drafts: Path) -> None:
     for name, table in tables.items():
         try:
             write_table(table, drafts / name)
@@ -91,7 +96,7 @@ def _make_tables(tables: Mapping[str, pd.DataFrame], products: Products, drafts:
 
 
 def _make_lookups(
-    study: Study, results: StudyResults, products: Products, drafts: Path
+    study: Study, results: StudyResults, products: ProductFiles, drafts: Path
 ) -> "list[LookupTable]":
     if not study.file.table:
         return []
@@ -112,7 +117,9 @@ def _make_lookups(
     return tables
 
 
-def _make_fits(study: Study, results: StudyResults, products: Products, drafts: Path) -> "dict[str, Fit]":
+def _make_fits(
+    study: Study, results: StudyResults, evaluate: Evaluator, products: ProductFiles, drafts: Path
+) -> "dict[str, Fit]":
     fits = {}
     for spec in study.file.fit:
         try:
@@ -128,7 +135,7 @@ def _make_fits(study: Study, results: StudyResults, products: Products, drafts: 
 
 
 def _make_charts(
-    study: Study, results: StudyResults, fits: "Mapping[str, Fit]", products: Products, drafts: Path
+    study: Study, results: StudyResults, fits: "Mapping[str, Fit]", products: ProductFiles, drafts: Path
 ) -> "dict[str, Drawn]":
     if not study.file.chart:
         return {}
@@ -174,7 +181,7 @@ def _make_proposal(
     results: StudyResults,
     fits: "Mapping[str, Fit]",
     charts: "Mapping[str, Drawn]",
-    products: Products,
+    products: ProductFiles,
 ) -> None:
     if not study.file.proposal:
         return
@@ -187,3 +194,33 @@ def _make_proposal(
         return
     for name, text in files.items():
         products.write(name, text.encode(errors="replace"))
+
+
+def _make_report(
+    results: StudyResults,
+    evaluate: Evaluator,
+    fits: "Mapping[str, Fit]",
+    charts: "Mapping[str, Drawn]",
+    lookups: "Sequence[LookupTable]",
+    products: ProductFiles,
+) -> None:
+    from orchestrator.pipeline.mesh_check import check_mesh
+    from orchestrator.report.cases import shown_cases
+    from orchestrator.report.page import Page, Progress
+
+    try:
+        cases = shown_cases(evaluate.study, results)
+        checks, is_incomplete = check_mesh(cases, results, evaluate)
+        snapshot = evaluate.snapshot("finished")
+        progress = Progress(snapshot.solver, snapshot.tally(), snapshot.counts, snapshot.causes)
+        page = Page(evaluate.study, results.table, progress, cases, fits, charts, lookups)
+        html = page.html(checks, products.problems, products.notes)
+    except Exception as error:
+        # The results are written by now, and no fault in showing them may cost the run.
+        known = isinstance(error, HolebeamError | OSError)
+        products.problems.append(f"report.html was not written: {error if known else repr(error)}")
+        products.try_again = True
+        return
+    products.write("report.html", html.encode(errors="replace"))
+    if is_incomplete:
+        products.try_again = True

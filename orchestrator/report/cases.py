@@ -9,8 +9,9 @@ import pandas as pd
 from orchestrator.criteria.each_hole import hole_results, volume_effect
 from orchestrator.criteria.method import Method, Rule
 from orchestrator.models.beam.columns import LOADS, column
-from orchestrator.models.beam.refine import Refined
 from orchestrator.models.solved_beam import SolvedBeam
+from orchestrator.study.results import StudyResults
+from orchestrator.study.study import Study
 
 # A change beyond this on the finer mesh is flagged.
 MESH_TOLERANCE = 0.01
@@ -65,6 +66,15 @@ class ShownCase:
         return rows
 
 
+class Refined(NamedTuple):
+    """Load factors on the finer mesh, or in `missing` why there are none."""
+
+    factors: Mapping[str, float | None] = {}
+    nodes: int = 0
+    left_out: Sequence[str] = ()  # a sentence for each criterion that is not checked
+    missing: str = ""
+
+
 class MeshComparison(NamedTuple):
     case: int
     criterion: str
@@ -81,6 +91,15 @@ def figure(value: float) -> str:
     """Return a result to four digits, with the zeros that end it."""
     text = f"{value:.0f}" if 999.95 <= abs(value) < 1e7 else f"{value:#.4g}"
     return text.replace("-", "\N{MINUS SIGN}") if value else "0"
+
+
+def shown_cases(study: Study, results: StudyResults) -> list[ShownCase]:
+    outputs = results.table[["status", *study.outputs]]  # without the user's columns, whatever their names
+    cases = []
+    for index, role in representatives(outputs, study.model.methods).items():
+        if solved := results.computation.solved_beam(index):
+            cases.append(ShownCase(index + 1, role, solved))
+    return cases
 
 
 def representatives(results: pd.DataFrame, methods: Sequence[Method]) -> dict[int, str]:

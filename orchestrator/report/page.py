@@ -8,10 +8,9 @@ import jinja2
 import pandas as pd
 
 from orchestrator.base.causes import Cause
-from orchestrator.models.beam.refine import Refined
 from orchestrator.report import tables
 from orchestrator.report.beam import describe, draw_beam
-from orchestrator.report.cases import MESH_TOLERANCE, ShownCase, compare
+from orchestrator.report.cases import MESH_TOLERANCE, Refined, ShownCase, compare
 from orchestrator.report.lookup import LookupTable
 from orchestrator.report.stress import crack_place, draw_stresses
 from orchestrator.report.svg import data_url
@@ -47,8 +46,6 @@ class Progress(NamedTuple):
 
 
 class Page:
-    """Everything is drawn at once, so that the spot check can still be running; `html` adds it."""
-
     def __init__(
         self,
         study: Study,

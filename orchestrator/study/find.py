@@ -9,11 +9,10 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about
-from orchestrator.models.computation import Computation
 from orchestrator.models.interface import Plan
 from orchestrator.study.cases import build_cases, plan_cases, with_dependent_inputs
 from orchestrator.study.find_search import Judgement, LimitSearch, ProbeResult, exact
-from orchestrator.study.results import study_results
+from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
 
@@ -81,10 +80,10 @@ class Finder:
             reason = str(error).removeprefix(f"{self.study.origin.label}: ").rstrip(".")
             return plan_cases(self.study, cases, dict.fromkeys(range(len(cases)), reason))
 
-    def record(self, probes: Round, computation: Computation, solver: str) -> set[int]:
+    def record(self, probes: Round, results: StudyResults) -> set[int]:
         """Hand each search its answers. Return the rows that got none, because one is still pending."""
+        table, computation = results.table, results.computation
         waiting = {probes.places[index][0] for index in computation.pending}
-        table = study_results(self.study, probes.plan, computation, solver).table
         with about(self.study.origin.label):
             truths = evaluate(self._condition, table)
         for index, (row, rank) in enumerate(probes.places):

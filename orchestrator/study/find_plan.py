@@ -16,14 +16,6 @@ from orchestrator.models.solved_beam import SolvedBeam
 from orchestrator.study.cases import plan_cases
 from orchestrator.study.find import Finder
 from orchestrator.study.find_search import LimitSearch
-from orchestrator.study.study import Study
-
-
-def first_plan(study: Study, points: np.ndarray) -> Plan:
-    """Return the rows before any search. A study that the model refuses raises InputError here."""
-    finder = Finder(study, points)
-    finder.next_round()
-    return found_plan(finder)
 
 
 def found_plan(finder: Finder) -> "FoundPlan":

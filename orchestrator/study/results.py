@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from orchestrator.models.computation import Computation
@@ -14,6 +15,7 @@ class StudyResults(NamedTuple):
     table: pd.DataFrame  # as in results.csv
     doubts: list[str]  # the distinct doubts about units among the rows whose status is ok
     row_notes: dict[int, list[str]]  # the single notes in the message of each such row that has any
+    computation: Computation  # it can read the store only while that is open
 
 
 def study_results(study: Study, plan: Plan, computation: Computation, solver: str) -> StudyResults:
@@ -27,14 +29,15 @@ def study_results(study: Study, plan: Plan, computation: Computation, solver: st
         "solver": ["" if each == "invalid" else solver for each in status],
     }
     computed = computation.columns()
-    outputs = pd.DataFrame({name: computed[name] for name in study.outputs})
+    outputs = pd.DataFrame({name: computed.get(name, np.nan) for name in study.outputs}, index=cases.index)
     table = pd.concat([pd.DataFrame(leading), cases, outputs], axis=1)
     notes = [_notes(plan, computation, index) for index in cases.index]
     _add_derived(study, table, notes)
     table["message"] = ["; ".join(each) for each in notes]
     row_notes = {index: each for index, each in enumerate(notes) if each and status[index] == "ok"}
     doubts = dict.fromkeys(doubt for index, doubt in sorted(plan.doubts.items()) if status[index] == "ok")
-    return StudyResults(table[[*leading, *cases, *study.outputs, *study.file.derived]], [*doubts], row_notes)
+    table = table[[*leading, *cases, *study.outputs, *study.file.derived]]
+    return StudyResults(table, [*doubts], row_notes, computation)
 
 
 def _notes(plan: Plan, computation: Computation, index: int) -> list[str]:

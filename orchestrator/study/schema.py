@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Count, Strict, Texts, check_format, validated
-from orchestrator.models.keys import ModelKeys
+from orchestrator.models.keys import Cluster, ModelKeys
 from orchestrator.study.chart_spec import ChartSpec
 from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.lookup_spec import LookupSpec
@@ -96,20 +96,6 @@ class Adaptive(Strict):
     budget: Count
     tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.0
     batch: Annotated[int, Field(ge=1, le=1024)] = 16
-
-
-class Cluster(Strict):
-    kind: Literal["slurm", "pbs"]
-    jobs: Count = 1
-    cores: Count = 1
-    memory: str | None = None
-    walltime: Annotated[str, Field(pattern=r"^(\d+-)?\d+:\d\d:\d\d$")] = "12:00:00"
-    queue: str | None = None
-    account: str | None = None
-    interface: str | None = None
-    python: str | None = None
-    prologue: Texts = []
-    directives: Texts = []
 
 
 class StudyFile(ModelKeys):

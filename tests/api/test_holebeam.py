@@ -1,11 +1,18 @@
 """`import holebeam`: dicts in, DataFrames and figures out, and no file left behind."""
 
+import locale
+import re
+import subprocess
+from pathlib import Path
+
+import gmsh
 import holebeam
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
+from orchestrator.batch.sandbox import Sandbox
 from tests.support import GLULAM, write_study
 
 # Danielsson and Gustafsson 2011 print V / A_net = 1.35 MPa for this beam.
@@ -109,3 +116,31 @@ def test_the_released_import_paths():
 
     assert (FrdFile, read_table, orchestrator.run) == (holebeam.FrdFile, holebeam.read_table, holebeam.run)
     assert all(map(callable, (table_text, write_table, next_points)))
+
+
+def test_one_beam_is_solved_here_as_in_a_worker_and_the_process_stays_as_it_was(monkeypatch):
+    def state():
+        shown = subprocess.run(["sh", "-c", "echo $PATH $PYTHONPATH"], capture_output=True, check=True).stdout
+        ignored = re.search("SigIgn.*", Path("/proc/self/status").read_text())[0]
+        return shown, ignored, locale.setlocale(locale.LC_ALL), gmsh.isInitialized()
+
+    study = {"model": "glulam", "criteria": ["pfm"], "parameters": GLULAM}
+    in_worker = holebeam.solve(study, solver="builtin", timeout=100).results
+    holebeam.solve(study, solver="builtin")  # It undoes what gmsh has changed for earlier tests.
+    before = state()
+    with monkeypatch.context() as patch:
+        patch.setattr(Sandbox, "__init__", lambda *_: pytest.fail("a worker was started"))
+        assert holebeam.solve(study, solver="builtin").results.equals(in_worker)
+    assert state() == before
+
+
+def test_the_gmsh_model_of_the_user_is_left_alone():
+    gmsh.initialize(interruptible=False)
+    try:
+        gmsh.clear()
+        gmsh.model.occ.addPoint(0, 0, 0)
+        gmsh.model.occ.synchronize()
+        holebeam.solve({"model": "glulam", "criteria": ["pfm"], "parameters": GLULAM}, solver="builtin")
+        assert gmsh.model.getEntities() == [(0, 1)]
+    finally:
+        gmsh.finalize()

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from orchestrator.batch.batch import Batch
 from orchestrator.batch.signals import Stopped
 from orchestrator.check.api import check_beam
 from orchestrator.cli.summary import summary_lines
 from orchestrator.pipeline import products
+from orchestrator.pipeline.evaluate import Evaluator
 from surrogates import atomic
 from tests.support import HOLEBEAM, results, run_study, write_study
 
@@ -147,13 +147,13 @@ def test_the_held_results_of_another_study_are_still_set_aside(copy, held):
 
 
 def test_a_stopped_run_keeps_the_earlier_files_and_marks_them(copy, monkeypatch):
-    before, compute = contents(copy / "out"), Batch.compute
+    before, compute = contents(copy / "out"), Evaluator.as_results
 
-    def stop_after(batch, plan):
-        compute(batch, plan)
+    def stop_after(evaluate, plan):
+        compute(evaluate, plan)
         raise Stopped(2)
 
-    monkeypatch.setattr(Batch, "compute", stop_after)
+    monkeypatch.setattr(Evaluator, "as_results", stop_after)
     with pytest.raises(Stopped):
         run(study(copy, FIT + CHART, width=230))
     after, names = contents(copy / "out"), before.keys() - {"results.csv", "status.json"}

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import orchestrator
 from orchestrator.cli import app
-from orchestrator.pipeline.case import find_case
+from orchestrator.pipeline.stored_case import find_case
 from tests.support import write_study
 
 # The first hole has 3/4 of the point load as its shear force, and the second 1/4.

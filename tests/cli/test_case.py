@@ -18,7 +18,7 @@ from orchestrator.criteria.base import Stressed
 from orchestrator.fem.field import StressField
 from orchestrator.fem.free_edge import free_hole_edges
 from orchestrator.models.beam.methods import methods_of
-from orchestrator.pipeline.case import find_case
+from orchestrator.pipeline.stored_case import find_case
 from tests.ccx.bars import BAR, write_template_study
 from tests.support import GLULAM, holebeam, write_study
 

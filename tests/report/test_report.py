@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from orchestrator.pipeline import spot_check
+from orchestrator.pipeline import mesh_check
 from orchestrator.report import page as report_page
 from tests.support import ROOT, run_study, write_study
 
@@ -33,7 +33,9 @@ def copy(first, tmp_path):
 
 @pytest.fixture
 def no_new_check(monkeypatch):
-    monkeypatch.setattr(spot_check, "Job", lambda *_, **__: pytest.fail("a spot check was ordered"))
+    monkeypatch.setattr(
+        mesh_check, "_on_finer_mesh", lambda *_, **__: pytest.fail("a spot check was ordered")
+    )
 
 
 def test_the_report_gives_the_numbers_of_the_results(first):
@@ -65,6 +67,7 @@ def test_a_stored_spot_check_is_shown_again(copy, no_new_check, may_solve):
 
 
 def test_redrawing_neither_solves_nor_shows_a_stale_spot_check(copy, no_new_check):
+    run(copy)  # The copy is now a project of its own.
     write_study(copy, hole_diameter=[180, 200], moment_ratio=4, f_t90=2.5)
     text = words(run(copy, may_solve=False)[1])
     assert "none is stored for these inputs" in text
@@ -73,7 +76,7 @@ def test_redrawing_neither_solves_nor_shows_a_stale_spot_check(copy, no_new_chec
 
 
 def test_a_large_mesh_is_not_checked(copy, no_new_check, monkeypatch):
-    monkeypatch.setattr(spot_check, "MOST_NODES", 1000)
+    monkeypatch.setattr(mesh_check, "MOST_NODES", 1000)
     assert "the finer mesh would have about" in run(write_study(copy, f_t90=2.5))[1]
 
 

@@ -3,11 +3,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
+from orchestrator.models.beam.refine import Refined
 
 import surrogates
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.field import StressField
-from orchestrator.models.beam.refine import Refined
 from orchestrator.models.solved_beam import SolvedBeam
 from orchestrator.report.beam import describe, draw_beam
 from orchestrator.report.cases import ShownCase, compare

@@ -15,8 +15,8 @@ import pytest
 from orchestrator.base.errors import InputError
 from orchestrator.batch.signals import Stopped
 from orchestrator.cli.dry_run import dry_run_lines
-from orchestrator.pipeline.case import find_case
 from orchestrator.pipeline.runner import run_study
+from orchestrator.pipeline.stored_case import find_case
 from orchestrator.study.find_search import Judgement, LimitSearch, ProbeResult
 from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.read import build_study, read_study

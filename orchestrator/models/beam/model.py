@@ -1,6 +1,7 @@
 """The model of a study of glulam beams, notched beams or I-joists."""
 
 from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -91,6 +92,15 @@ class BeamModel(Model):
         for criterion in self._setup.evaluated(given.names):
             found |= {name: Column(unit) for name, unit in criterion.columns.items()}
         return found | self._setup.table_columns(given.names)
+
+    def in_calling_process(self) -> AbstractContextManager[bool]:
+        if self._setup.source or self._setup.user_criteria:  # The user's own code may hang or crash.
+            return nullcontext(False)
+        if not self._setup.criteria:
+            return nullcontext(True)
+        from orchestrator.fem.meshing import borrowed_gmsh
+
+        return borrowed_gmsh()
 
     def table_units(self) -> dict[str, str]:
         return {name: each.unit for name, each in self.parameters.items()} | {"material": ""}

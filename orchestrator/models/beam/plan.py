@@ -1,11 +1,12 @@
 """The plan of a study of beams."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
+from orchestrator.criteria.method import Criterion
 from orchestrator.fem.neighbours import shapes_without_neighbours
 from orchestrator.models.beam import export as exports
 from orchestrator.models.beam.cases import BeamCases, read_cases
@@ -31,6 +32,11 @@ class BeamPlan(Plan):
 
     def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
         return BeamComputation(self, self.setup, self.checked, self.given, solver, cache, may_solve)
+
+    def only(self, criteria: list[Criterion]) -> "BeamPlan":
+        """Return the plan of the same cases for these criteria alone. Other columns stay empty."""
+        setup = replace(self.setup, methods=[*criteria], analyses=[], probability=None)
+        return replace(self, setup=setup, checked=replace(self.checked, by_rule={}))
 
     def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
         return self.setup.source is not None and solver.templates != self.setup.templates()

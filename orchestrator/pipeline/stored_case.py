@@ -8,18 +8,17 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.batch.batch import RESULTS
-from orchestrator.batch.status import FILE, read_snapshot
+from orchestrator.batch.status import FILE
 from orchestrator.batch.store import read_store
 from orchestrator.beams.inputs import is_blank
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
 from orchestrator.models.computation import SolverChoice
 from orchestrator.models.interface import Export, Plan
-from orchestrator.pipeline.adaptive import stored_points
-from orchestrator.study.cases import build_cases, design_points, plan_cases
-from orchestrator.study.find import Finder
-from orchestrator.study.read import read_study
+from orchestrator.pipeline.evaluate import RESULTS
+from orchestrator.pipeline.folder_owner import refuse_other_study, study_of
+from orchestrator.pipeline.strategies import choose_strategy
+from orchestrator.study.cases import plan_cases
 from orchestrator.study.study import Study
 
 
@@ -41,27 +40,15 @@ class StoredCase:
             return self.plan.fields(Export(self.number, self.row, criterion, shear_kN), self.solver, store)
 
 
-def study_of(folder: Path) -> Path:
-    """Return the study file behind an output folder, which may have been moved together with it."""
-    named = read_snapshot(folder).study
-    if not named:
-        raise InputError(f"{folder} was computed from a dict in Python. This command needs a study file.")
-    beside = folder.resolve().parent / Path(named).name
-    return beside if beside.is_file() and folder.resolve().name == "out" else Path(named)
-
-
 def find_case(path: Path, number: int) -> StoredCase:
     """`path` is an output folder, or a study whose output is in out/."""
     out = _output_folder(path)
-    study, row = read_study(study_of(out)), _row(out, number)
+    study, row = study_of(out), _row(out, number)
     with read_store(out) as store:
-        points = design_points(study)
-        if study.file.adaptive:
-            points = stored_points(study, points, store)
-        if study.file.find:
-            case = _case_found(Finder(study, points), number, row)
-        else:
-            case = build_cases(study, points).iloc[number - 1 : number]
+        named = path / "study.toml" if path.is_dir() else path
+        if out != path and named.is_file():
+            refuse_other_study(out, store, named)
+        case = choose_strategy(study).stored_case(number, row, store)
         plan = _plan_of(study, case, row)
         solver = store.last_solver() or SolverChoice("none")
         if row["status"] == "ok" and plan.template_changed(solver, store):
@@ -90,17 +77,6 @@ def _row(out: Path, number: int) -> dict[str, str]:
     if not rows:
         raise InputError(f"There is no case {number}; {out / RESULTS} has the cases 1 to {len(table)}.")
     return rows[0]
-
-
-def _case_found(finder: Finder, number: int, row: dict[str, str]) -> pd.DataFrame:
-    """Return the case at the value that `row` has, or no case if the study has changed."""
-    name = finder.spec.parameter
-    if row.get(name) == "":
-        raise InputError(f"Case {number} has no value of {name}: {row['message']}.")
-    try:
-        return finder.cases_at([number - 1], [float(row[name])])
-    except (KeyError, IndexError, ValueError):
-        return pd.DataFrame()
 
 
 def _plan_of(study: Study, case: pd.DataFrame, row: dict[str, str]) -> Plan:

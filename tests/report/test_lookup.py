@@ -61,7 +61,7 @@ def test_a_case_that_was_not_computed_is_never_a_dash(tmp_path):
     study = study_of(decimals=1)
     results = run_study(study, tmp_path, report=False).results
     results["status"] = ["failed", "pending", "invalid", "ok"]
-    table = lookup_table(study, study.file.table[0], StudyResults(results, [], {}))
+    table = lookup_table(study, study.file.table[0], StudyResults(results, [], {}, None))
     assert [[cell.text for cell in row] for row in table.rows.values()] == [["100.0", DASH], ["?", "?"]]
 
 

@@ -7,14 +7,16 @@ from itertools import pairwise
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import holes, loading
+from orchestrator.beams.alternatives import VARIABLE, acting_together
 from orchestrator.beams.inputs import IncompleteCase, Inputs
-from orchestrator.beams.loading import FORCES, LONGEST_SPAN, Arrangement, Loading
+from orchestrator.beams.loading import FORCES, LONGEST_SPAN, Alternative, Arrangement, Loading
 from orchestrator.beams.member import Hole, Member, Section, middle_of
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support, check_supports
 from orchestrator.beams.tables import LOAD_KEYS, SUPPORT_KEYS, BeamTables, in_table
 
 _ROUND_OFF = 1e-9  # relative to the depth, or to the largest reaction
 _NEAR_BEARING = 0.5  # depths between a hole and the bearing of a support
+_NumberedLoads = dict[int, PointLoad | LineLoad]  # by the number of their [[load]]
 
 
 def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrangement:
@@ -23,7 +25,8 @@ def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrange
     if not tables and (forces := inputs.given(*loading.RATIOS, *FORCES)):
         raise IncompleteCase(f"{forces[0]} is given, but a beam on supports gets its forces from its load")
     member = _supported(inputs, section, tables)
-    loads = _read_loads(inputs, member, tables)
+    numbered = _read_loads(inputs, member, tables)
+    loads = tuple(numbered.values())
     openings, spacing = _read_holes(inputs, section, tables)
     _check_holes(member, openings)
     notes = []
@@ -34,16 +37,50 @@ def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrange
         notes.append(f"the beam is made {added:g} mm longer, to hold the bearing of a load at its end")
     member = replace(member, left=left, right=right, holes=openings, loads=loads)
 
-    statics = member.statics
-    sizes = tuple(_size(load, section.depth) for load in loads)
-    shears = _shears(statics, openings)
-    notes += [*_pulling_supports(statics), *_forces_near_holes(member)]
-    if 0 in shears:
+    alternatives = _alternatives(member, numbered, tables)
+    largest = max(alternatives, key=lambda each: max(map(abs, each.loading.shears)))
+    for each in alternatives:
+        notes += _pulling_supports(member.supports, each.loading.reactions)
+    notes += _forces_near_holes(member)
+    if 0 in largest.loading.shears:
         notes.append("V has no value at a hole where the shear force is 0")
-    forces_given = bool(tables.loads)
-    return Arrangement(
-        member, Loading(sizes, shears, forces_given, "; ".join(notes), statics.reactions), spacing
-    )
+    notes += _how_loads_act(numbered, tables)
+    acting = replace(largest.loading, note="; ".join(dict.fromkeys(notes)))
+    if len(alternatives) > 1:
+        acting = replace(acting, rod_senses=tuple(acting.senses), alternatives=tuple(alternatives))
+    return Arrangement(replace(member, loads=largest.loads), acting, spacing)
+
+
+def _alternatives(member: Member, numbered: _NumberedLoads, tables: BeamTables) -> list[Alternative]:
+    """Return each way in which the loads can act. Without `kind` and `case` there is one."""
+    rows, found = tables.loads or ({},), list[Alternative]()
+    for numbers in acting_together(rows):
+        loads = tuple(load if number in numbers else load.times(0) for number, load in numbered.items())
+        sizes = tuple(_size(load, member.section.depth) for load in loads)
+        if not any(sizes):
+            continue
+        statics = Statics(member.supports, loads)
+        acting = Loading(sizes, _shears(statics, member.holes), bool(tables.loads), "", statics.reactions)
+        cases = dict.fromkeys(rows[number - 1].get("case") for number in sorted(numbers))
+        name = " + ".join(f"load {number}" for number in sorted(numbers))
+        if named := ", ".join(f'"{case}"' for case in cases if case):
+            name += f" ({named})"
+        found.append(Alternative(name, loads, acting))
+    return found
+
+
+def _how_loads_act(numbered: _NumberedLoads, tables: BeamTables) -> Iterator[str]:
+    directions: dict[str | None, set[bool]] = {}
+    for number, row in enumerate(tables.loads, 1):
+        if numbered[number].size and not row.get("case"):
+            directions.setdefault(row.get("kind"), set()).add(numbered[number].size > 0)
+    for kind in (kind for kind in directions if len(directions[kind]) > 1):
+        if kind in VARIABLE:
+            yield f"the {kind} loads act in both directions and have no case, so the worse outcome is taken"
+        else:
+            yield "loads in both directions are added: if they are alternatives, give each a case"
+    if any("kind" in row for row in tables.loads):
+        yield "a study takes each load as written, with no partial factor or psi_0, and not span by span"
 
 
 def _segment(inputs: Inputs, section: Section, tables: BeamTables) -> Arrangement:
@@ -101,24 +138,25 @@ def _overhang(inputs: Inputs, own_key: str, support: Support, depth: float) -> f
     return overhang
 
 
-def _read_loads(inputs: Inputs, member: Member, tables: BeamTables) -> tuple[PointLoad | LineLoad, ...]:
+def _read_loads(inputs: Inputs, member: Member, tables: BeamTables) -> _NumberedLoads:
     """Return the point loads, and then the line loads. Without [[load]] there is a point load of 1 N."""
     depth = member.section.depth
     if not tables.loads:
         place = _place_on(member, inputs, "load_position")
-        return (PointLoad(1.0, place, _bearing_length(inputs, inputs, depth)),)
-    points, lines = [], []
+        return {1: PointLoad(1.0, place, _bearing_length(inputs, inputs, depth))}
+    points: _NumberedLoads = {}
+    lines: _NumberedLoads = {}
     for number, row in enumerate(tables.loads, 1):
         own = Inputs(row, LOAD_KEYS)
         with in_table("load", number):
             if own.stated("uniform"):
-                lines.append(_line_load(own, member))
+                lines[number] = _line_load(own, member)
             else:
                 place = _place_on(member, own, "position")
-                points.append(PointLoad(own.number("force"), place, _bearing_length(own, inputs, depth)))
-    if not any(load.force for load in points) and not any(load.intensity for load in lines):
+                points[number] = PointLoad(own.number("force"), place, _bearing_length(own, inputs, depth))
+    if not any(load.size for load in (points | lines).values()):
         raise InvalidCase("every load is zero")
-    return (*points, *lines)
+    return points | lines
 
 
 def _line_load(own: Inputs, member: Member) -> LineLoad:
@@ -198,9 +236,9 @@ def _shears(statics: Statics, openings: tuple[Hole, ...]) -> tuple[float, ...]:
     return tuple(shear if abs(shear) > noise else 0.0 for shear in shears)
 
 
-def _pulling_supports(statics: Statics) -> Iterator[str]:
-    noise = _ROUND_OFF * max(map(abs, statics.reactions))
-    for support, reaction in zip(statics.supports, statics.reactions, strict=True):
+def _pulling_supports(supports: tuple[Support, ...], reactions: tuple[float, ...]) -> Iterator[str]:
+    noise = _ROUND_OFF * max(map(abs, reactions))
+    for support, reaction in zip(supports, reactions, strict=True):
         if reaction < -noise:
             yield f"the support at {support.position:g} mm pulls, so it must hold the beam down"
 

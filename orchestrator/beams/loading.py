@@ -9,7 +9,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.holes import HoleRow
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Member, Section
-from orchestrator.beams.statics import PointLoad, SectionForces, SegmentLoad, Statics, Support
+from orchestrator.beams.statics import LineLoad, PointLoad, SectionForces, SegmentLoad, Statics, Support
 
 RATIOS = ("moment_ratio", "normal_ratio")
 FORCES = ("N", "V", "M")
@@ -47,6 +47,8 @@ class Loading:
     forces_given: bool = False  # the user gave N, V and M or [[load]], so the factor is a result
     note: str = ""
     reactions: tuple[float, ...] = ()  # of a beam from tables, in N and positive upwards
+    rod_senses: tuple[int, ...] = ()  # if the rods are placed for another of the `alternatives`
+    alternatives: "tuple[Alternative, ...]" = ()  # all ways in which the loads can act, if there are several
 
     @property
     def shear(self) -> float:
@@ -55,8 +57,16 @@ class Loading:
 
     @property
     def senses(self) -> list[int]:
-        """The sign of the shear force at each hole: -1 to the right of a point load."""
-        return [-1 if shear < 0 else 1 for shear in self.shears]
+        """The sign of V at each hole, by which its rods lie: -1 to the right of a point load."""
+        return list(self.rod_senses) or [-1 if shear < 0 else 1 for shear in self.shears]
+
+
+class Alternative(NamedTuple):
+    """One way in which the loads act. Those that are absent have the size 0, so that one solve serves all."""
+
+    name: str
+    loads: tuple[PointLoad | LineLoad, ...]
+    loading: Loading
 
 
 class Arrangement(NamedTuple):

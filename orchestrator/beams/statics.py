@@ -34,6 +34,13 @@ class PointLoad:
     bearing_length: float = 0.0  # the force is spread evenly over this
 
     @property
+    def size(self) -> float:
+        return self.force
+
+    def times(self, factor: float) -> "PointLoad":
+        return replace(self, force=factor * self.force)
+
+    @property
     def start(self) -> float:
         return self.position - self.bearing_length / 2
 
@@ -55,6 +62,13 @@ class LineLoad:
     intensity: float  # N/mm
     start: float
     end: float
+
+    @property
+    def size(self) -> float:
+        return self.intensity
+
+    def times(self, factor: float) -> "LineLoad":
+        return replace(self, intensity=factor * self.intensity)
 
     def left_of(self, x: float) -> PointLoad:
         """Return the resultant of the part that lies left of x."""

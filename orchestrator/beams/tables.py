@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.alternatives import KINDS
 from orchestrator.beams.inputs import Parameter
 
 SUPPORT_KEYS = {"position": Parameter("mm"), "bearing_length": Parameter("mm")}
 LOAD_KEYS = {
+    "kind": Parameter("", choices=KINDS),
+    "case": Parameter(""),
     "uniform": Parameter("N/mm"),
     "start": Parameter("mm"),
     "end": Parameter("mm"),

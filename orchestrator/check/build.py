@@ -9,7 +9,7 @@ from orchestrator.beams.statics import SectionForces, SegmentLoad
 from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check import fit, governing
 from orchestrator.check.design_beam import DesignBeam, DesignHole, forces_at
-from orchestrator.check.loads import combine, given_loads
+from orchestrator.check.loads import combine, given_loads, need_combining
 from orchestrator.check.schema import BeamFile, HoleTable
 from orchestrator.check.supports import bare_member
 from orchestrator.codes.glulam import din_na, enbr, onorm, shear
@@ -28,7 +28,7 @@ def design_beam(file: BeamFile) -> DesignBeam:
         raise InvalidCase(f"'clt': along and across must add up to the width, {file.width:g}")
     member = replace(member, loads=tuple(given.load for given in loads))
     statics, combinations = None, None
-    if file.is_characteristic:
+    if need_combining(file):
         combinations = combine(file, member, loads)
     elif loads:
         statics = member.statics.concentrated()

@@ -2,22 +2,26 @@
 
 A combination is a factor on each load case. An effect, such as V at one place, is an array with its value in
 each load case. The patterns of loaded spans are never listed, because their number doubles with every span:
-for a given effect, the worst pattern loads exactly those spans that make it larger.
+for a given effect, the worst pattern loads exactly those spans that make it larger. The same holds for the
+variable loads that may be absent one by one.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations as subsets
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from orchestrator.beams.alternatives import PERMANENT, VARIABLE
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics
 
-PERMANENT = "permanent"
+DESIGN = "design"  # stands for the kind of design loads, whose factor is 1
 SOURCE = "EN 1990 eq. 6.10, secondary sources"
+_ROUNDING = 1e-9
 
 
 class Action(NamedTuple):
@@ -37,11 +41,14 @@ class PartialFactors(NamedTuple):
 
 
 class LoadCase(NamedTuple):
-    """Loads of one kind that act together. `span` names their span, if they act or not span by span."""
+    """Loads of one kind that always act together."""
 
     kind: str
-    span: str
+    span: str  # names their span, if they act or not span by span
     statics: Statics
+    case: str = ""  # as the beam file names it
+    optional: tuple[int, ...] = ()  # their numbers, if they may be absent while the rest of their kind acts
+    opposed: bool = False  # whether they are permanent and act upwards, against others
 
     @property
     def loads(self) -> list[PointLoad | LineLoad]:
@@ -68,7 +75,7 @@ class CaseForces(NamedTuple):
 
 def kind_factors(actions: Mapping[str, Action], gammas: PartialFactors) -> Iterator[dict[str, float]]:
     """Yield the factor on each kind of load: every variable action leads in turn, and any may be absent."""
-    variable = [kind for kind in actions if kind != PERMANENT]
+    variable = [kind for kind in actions if kind in VARIABLE]
     for gamma_G in (gammas.gamma_G, gammas.gamma_G_inf):
         yield {PERMANENT: gamma_G}
     for count in range(1, len(variable) + 1):
@@ -86,13 +93,27 @@ class Combinations:
     cases: list[LoadCase]
     actions: dict[str, Action]
     gammas: PartialFactors
+    alternatives: dict[str, list[str]]  # for each kind, the cases of which one acts at a time
     _known: dict[tuple[float, ...], Combination] = field(default_factory=dict, repr=False)
 
     @cached_property
     def _rows(self) -> NDArray:
         """The factors of every combination in which all spans are loaded, one in each row."""
-        by_kind = kind_factors(self.actions, self.gammas)
-        return np.array([[factors.get(case.kind, 0.0) for case in self.cases] for factors in by_kind])
+        rows = []
+        for factors in kind_factors(self.actions, self.gammas):
+            for chosen, upwards in product(self._choices, (self.gammas.gamma_G_inf, self.gammas.gamma_G)):
+                row = []
+                for case in self.cases:
+                    factor = upwards if case.opposed else (factors | {DESIGN: 1.0}).get(case.kind, 0.0)
+                    row.append(factor if case.case in ("", chosen[case.kind]) else 0.0)
+                rows.append(tuple(row))
+        return np.array(list(dict.fromkeys(rows)))
+
+    @cached_property
+    def _choices(self) -> list[dict[str, str]]:
+        """Every choice of one case for each kind. "" stands for the loads without a case alone."""
+        names = [self.alternatives[kind] for kind in self.actions]
+        return [dict(zip(self.actions, chosen, strict=True)) for chosen in product(*names)]
 
     @cached_property
     def _k_mods(self) -> NDArray:
@@ -100,6 +121,10 @@ class Combinations:
 
     @cached_property
     def _always_on(self) -> NDArray:
+        return np.array([not (case.span or case.optional) for case in self.cases])
+
+    @cached_property
+    def _not_by_span(self) -> NDArray:
         return np.array([not case.span for case in self.cases])
 
     @cached_property
@@ -129,13 +154,18 @@ class Combinations:
 
     def _values(self, effects: NDArray) -> NDArray:
         """Return the value of each effect in each row of factors, with the worst pattern."""
-        return np.where(self._always_on | (effects > 0), effects, 0.0) @ self._rows.T
+        return np.where(self._acting(effects), effects, 0.0) @ self._rows.T
+
+    def _acting(self, effects: NDArray) -> NDArray:
+        """A span is loaded only if that harms. An optional load is left off only if it helps."""
+        helps = effects < -_ROUNDING * np.abs(effects).max(axis=-1, keepdims=True)
+        return np.asarray(self._always_on | (effects > 0) | (self._not_by_span & ~helps))
 
     def _combination(self, effect: NDArray, row: int) -> Combination:
-        factors = tuple(np.where(self._always_on | (effect > 0), self._rows[row], 0.0).tolist())
+        factors = tuple(np.where(self._acting(effect), self._rows[row], 0.0).tolist())
         if factors not in self._known:
             loads = [
-                _factored(load, factor)
+                load.times(factor)
                 for case, factor in zip(self.cases, factors, strict=True)
                 for load in case.loads
                 if factor
@@ -154,14 +184,27 @@ class Combinations:
         terms = []
         for kind in self.actions:
             own = [(case, on) for case, on in zip(self.cases, factors, strict=True) if case.kind == kind]
-            spans = [case.span for case, factor in own if factor]
-            if spans:
-                pattern = f" ({', '.join(spans)})" if len(spans) < len(own) else ""
-                terms.append(f"{round(max(factor for _, factor in own), 4)} {kind}{pattern}")
+            if any(factor for _, factor in own):
+                terms.append(_term(kind, own))
         return " + ".join(terms) or "no load"
 
 
-def _factored(load: PointLoad | LineLoad, factor: float) -> PointLoad | LineLoad:
-    if isinstance(load, PointLoad):
-        return replace(load, force=factor * load.force)
-    return replace(load, intensity=factor * load.intensity)
+def _term(kind: str, own: list[tuple[LoadCase, float]]) -> str:
+    """Name what acts of one kind, such as '1.5 wind "from the west" (without load 4)'."""
+    acting = [case for case, factor in own if factor]
+    chosen = max(case.case for case in acting)
+    name = f'{kind} "{chosen}"' if chosen else kind
+    if kind == DESIGN:
+        return f'case "{chosen}"' if chosen else "the loads without a case"
+    factors = {case.opposed: round(factor, 4) for case, factor in own if factor}
+    if len(set(factors.values())) > 1:
+        return f"{factors[False]} {name} downwards + {factors[True]} {name} upwards"
+    absent = [case for case, factor in own if not factor and case.case in ("", chosen)]
+    spans = list(dict.fromkeys(case.span for case in acting))
+    details = list(spans) if any(case.span not in spans for case in absent) else []
+    for case in absent:
+        if case.span in spans:
+            place = f" in {case.span}" if case.span else ""
+            details += [f"without load {number}{place}" for number in case.optional]
+    pattern = f" ({', '.join(details)})" if details else ""
+    return f"{max(factors.values())} {name}{pattern}"

@@ -108,7 +108,7 @@ def _whole_beam(beam: DesignBeam, loaded: DesignBeam, statics: Statics) -> dict[
     return {"parameters": parameters, "support": supports, "load": _load_tables(statics), "hole": holes}
 
 
-def _load_tables(statics: Statics) -> list[dict[str, float]]:
+def _load_tables(statics: Statics) -> list[dict[str, Any]]:
     """Add up the loads that lie in the same place, because each table costs a solve."""
     lines: dict[tuple[float, float], float] = defaultdict(float)
     points: dict[float, float] = defaultdict(float)
@@ -117,7 +117,8 @@ def _load_tables(statics: Statics) -> list[dict[str, float]]:
     for point in statics.points:
         points[point.position] += point.force
     tables = [{"uniform": size, "start": start, "end": end} for (start, end), size in lines.items() if size]
-    return tables + [{"force": force, "position": position} for position, force in points.items() if force]
+    tables += [{"force": force, "position": position} for position, force in points.items() if force]
+    return [table | {"case": "together"} for table in tables]
 
 
 def _segment(hole: DesignHole) -> dict[str, Any]:

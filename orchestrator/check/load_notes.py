@@ -2,24 +2,28 @@
 
 from collections.abc import Iterator
 
-from orchestrator.check.combinations import PERMANENT, SOURCE, Combinations
+from orchestrator.beams.alternatives import PERMANENT, VARIABLE
+from orchestrator.check.combinations import SOURCE, Combinations
 from orchestrator.check.design_beam import DesignBeam
-from orchestrator.check.loads import SPAN_BY_SPAN, density
+from orchestrator.check.loads import SPAN_BY_SPAN, GivenLoad, density
 
 
 def load_notes(beam: DesignBeam) -> Iterator[str]:
     file = beam.file
-    if beam.combinations:
+    combinations = "one combination for each case" if beam.combinations else "one combination"
+    if beam.combinations and file.is_characteristic:
         yield from _combination_notes(beam, beam.combinations)
     elif file.self_weight:
         yield (
-            "Loads are design values of one combination. "
+            f"Loads are design values of {combinations}. "
             f"Self-weight is added with {density(file):.0f} kg/m3, times {file.factors.gamma_G:g}."
         )
     else:
-        yield "Loads are design values of one combination; self-weight is not added."
+        yield f"Loads are design values of {combinations}; self-weight is not added."
     if not beam.loads:
         return
+    for kind in dict.fromkeys(given.kind for given in beam.loads):
+        yield from _alternatives(kind, [given for given in beam.loads if given.kind == kind and given.size])
     overhanging = max(beam.overhangs) > file.depth
     if overhanging and any(load.uniform and not load.given("start", "end") for load in file.load):
         yield "A uniform load without start and end lies between the supports, not on the overhangs."
@@ -43,13 +47,6 @@ def _combination_notes(beam: DesignBeam, combinations: Combinations) -> Iterator
         yield f"The {' and '.join(patterned)} loads act or not span by span. A cantilever counts as a span."
     if whole := [kind for kind in kinds if kind not in (PERMANENT, *SPAN_BY_SPAN)]:
         yield f"The {' and '.join(whole)} loads act only as written, not span by span."
-    for kind in kinds:
-        sizes = [table.size for table in file.load if table.kind == kind]
-        if kind != PERMANENT and min(sizes) < 0 < max(sizes):
-            yield (
-                f"The {kind} loads act in both directions, and are taken to act TOGETHER. "
-                "If they are alternatives, check the beam once with each."
-            )
     if file.self_weight:
         yield f"Self-weight is added as a permanent load, with {density(file):.0f} kg/m3."
     elif PERMANENT in kinds:
@@ -58,6 +55,41 @@ def _combination_notes(beam: DesignBeam, combinations: Combinations) -> Iterator
         yield "There is NO PERMANENT LOAD, and self-weight is not added."
     if file.load_duration:
         yield "load_duration is not used, because each kind of load has its own duration."
+
+
+def _alternatives(kind: str | None, loads: list[GivenLoad]) -> Iterator[str]:
+    """Say which loads of one kind act together."""
+    cases = list(dict.fromkeys(f'"{given.case}"' for given in loads if given.case))
+    without_case = [given for given in loads if not given.case]
+    if len(cases) > 1:
+        yield (
+            f"The {kind or 'design'} loads have the cases {', '.join(cases)}, which never act together. "
+            "Each check takes the worst."
+        )
+    if cases and without_case and kind in VARIABLE:
+        yield (
+            f"A {kind} load without a case acts with every case. On the safe side, "
+            "the load or the case is left off where it helps."
+        )
+    if kind == PERMANENT and _are_opposite(loads):
+        yield (
+            "The permanent loads act in both directions. Neither is ever absent, but each direction takes "
+            "the gamma_G that is worse. If they are alternatives, give each a case."
+        )
+    elif kind in VARIABLE and _are_opposite(without_case):
+        yield (
+            f"The {kind} loads act in both directions, and have no case. Each is left off where it helps, "
+            "so each check takes the worse outcome. Give the same case to loads that always act together."
+        )
+    elif _are_opposite(without_case):
+        yield (
+            "The design loads act in both directions, and are ADDED. "
+            "If they are alternatives, give each a case."
+        )
+
+
+def _are_opposite(loads: list[GivenLoad]) -> bool:
+    return len({given.size > 0 for given in loads}) > 1
 
 
 def _pulling_supports(beam: DesignBeam) -> Iterator[str]:

@@ -1,15 +1,17 @@
 """The loads of a beam file: design loads as they are, and characteristic loads as load cases."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.alternatives import KINDS, PERMANENT, VARIABLE, case_names, refuse_too_many
 from orchestrator.beams.member import Member
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics
 from orchestrator.beams.strength_classes import EN_14080
-from orchestrator.check.combinations import PERMANENT, Action, Combinations, LoadCase, PartialFactors
-from orchestrator.check.schema import KINDS, BeamFile, LoadTable
+from orchestrator.check.combinations import DESIGN, Action, Combinations, LoadCase, PartialFactors
+from orchestrator.check.schema import BeamFile, LoadTable
 from orchestrator.codes.glulam.design_values import k_mod
 
 # The recommended psi_0 of EN 1990 and the usual duration, from secondary sources. Snow is below 1000 m.
@@ -31,6 +33,12 @@ class GivenLoad(NamedTuple):
     kind: str | None
     load: PointLoad | LineLoad
     is_self_weight: bool = False
+    case: str = ""
+    number: int = 0  # of its [[load]]
+
+    @property
+    def size(self) -> float:
+        return self.load.size
 
 
 def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:
@@ -38,7 +46,7 @@ def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:
     loads = []
     for number, table in enumerate(file.load, 1):
         try:
-            loads.append(GivenLoad(table.kind, _load(table, member)))
+            loads.append(GivenLoad(table.kind, _load(table, member), case=table.case or "", number=number))
         except InvalidCase as error:
             raise InvalidCase(f"'load.{number}': {error}") from None
     if file.self_weight:
@@ -93,24 +101,68 @@ def _self_weight(file: BeamFile, member: Member) -> GivenLoad:
     return GivenLoad(None, design, is_self_weight=True)
 
 
+def need_combining(file: BeamFile) -> bool:
+    """Design loads need it only if they have several cases."""
+    return file.is_characteristic or len(case_names(table.case for table in file.load)) > 1
+
+
 def combine(file: BeamFile, member: Member, loads: tuple[GivenLoad, ...]) -> Combinations:
-    """Sort characteristic loads into load cases. A load of zero is left out, so that it sets no k_mod."""
-    supports = member.statics.concentrated().supports
-    cases = []
-    for kind in KINDS:
-        own = [given.load for given in loads if given.kind == kind and not _is_zero(given.load)]
-        groups = _by_span(own, member) if kind in SPAN_BY_SPAN else {"": own}
-        cases += [LoadCase(kind, span, Statics(supports, tuple(on))) for span, on in groups.items() if on]
+    """Sort the loads into load cases. A load of zero is left out, so that it sets no k_mod."""
+    cases: list[LoadCase] = []
+    alternatives = {}
+    for kind in (*KINDS, DESIGN):
+        own = [given for given in loads if (given.kind or DESIGN) == kind]
+        names = case_names(given.case for given in own)
+        if not names or (kind in VARIABLE and not all(given.case for given in own)):
+            names.append("")
+        alternatives[kind] = names
+        cases += _load_cases(kind, [given for given in own if given.size], member)
+    refuse_too_many(math.prod(map(len, alternatives.values())))
     actions = {case.kind: _action(file, case.kind) for case in cases}
-    factors = file.factors
-    return Combinations(cases, actions, PartialFactors(factors.gamma_G, factors.gamma_G_inf, factors.gamma_Q))
+    gammas = PartialFactors(file.factors.gamma_G, file.factors.gamma_G_inf, file.factors.gamma_Q)
+    return Combinations(cases, actions, gammas, alternatives)
 
 
-def _is_zero(load: PointLoad | LineLoad) -> bool:
-    return (load.force if isinstance(load, PointLoad) else load.intensity) == 0
+def _load_cases(kind: str, loads: list[GivenLoad], member: Member) -> Iterator[LoadCase]:
+    supports = member.statics.concentrated().supports
+    groups = _groups(kind, loads)
+    has_downward = any(given.size > 0 for given in loads)
+    in_spans = [
+        _by_span(group, member) if kind in SPAN_BY_SPAN else {"": [each.load for each in group]}
+        for group in groups
+    ]
+    for span in in_spans[0] if groups else ():
+        for group, by_span in zip(groups, in_spans, strict=True):
+            first = group[0]
+            is_optional = kind in VARIABLE and not first.case and len(groups) > 1
+            optional = tuple(given.number for given in group) if is_optional else ()
+            opposed = kind == PERMANENT and first.size < 0 and has_downward
+            if by_span[span]:
+                yield LoadCase(
+                    kind, span, Statics(supports, tuple(by_span[span])), first.case, optional, opposed
+                )
+
+
+def _groups(kind: str, loads: list[GivenLoad]) -> list[list[GivenLoad]]:
+    """Group the loads of one kind that always have the same factor.
+
+    Variable loads without a case do so only if none can relieve another: in one place, and in one direction.
+    """
+    groups: dict[object, list[GivenLoad]] = {}
+    for given in loads:
+        key: object = given.case
+        if kind == PERMANENT:
+            key = (given.case, given.size > 0)
+        elif kind in VARIABLE and not given.case:
+            key = (given.load.start, given.load.end, given.size > 0)
+        groups.setdefault(key, []).append(given)
+    return list(groups.values())
 
 
 def _action(file: BeamFile, kind: str) -> Action:
+    if kind == DESIGN:
+        duration: str = file.load_duration or PERMANENT
+        return Action(1.0, duration, file.k_mod or k_mod(file.service_class, duration))
     own = getattr(file.factors, kind)
     psi_0, duration = RECOMMENDED[kind]
     if kind != PERMANENT:
@@ -119,13 +171,13 @@ def _action(file: BeamFile, kind: str) -> Action:
     return Action(psi_0, duration, own.k_mod or file.k_mod or k_mod(file.service_class, duration))
 
 
-def _by_span(loads: list[PointLoad | LineLoad], member: Member) -> dict[str, list[PointLoad | LineLoad]]:
+def _by_span(loads: list[GivenLoad], member: Member) -> dict[str, list[PointLoad | LineLoad]]:
     """Cut the loads at the supports. A cantilever counts as a span."""
     supports = member.statics.positions
     spans = {f"span {number}": ends for number, ends in enumerate(pairwise(supports), 1)}
     spans |= {"left cantilever": (-math.inf, supports[0]), "right cantilever": (supports[-1], math.inf)}
     groups: dict[str, list[PointLoad | LineLoad]] = {name: [] for name in spans}
-    for load in loads:
+    for load in (given.load for given in loads):
         for name, (left, right) in spans.items():
             start, end = max(load.start, left), min(load.end, right)
             if isinstance(load, PointLoad) and start == end:

@@ -3,12 +3,14 @@
 import datetime
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.toml import Strict, about, check_format, read_toml, validated
+from orchestrator.beams.alternatives import KINDS as KINDS
+from orchestrator.beams.alternatives import Kind
 from orchestrator.beams.strength_classes import EN_14080
 from surrogates.spelling import usual_spelling
 
@@ -24,8 +26,6 @@ Fraction = Annotated[float, Field(ge=0.1, le=1)]
 Count = Annotated[int, Field(ge=1, le=50)]
 KMod = Annotated[float, Field(ge=0.1, le=1.1)]
 Duration = Literal["permanent", "long", "medium", "short", "instantaneous"]
-Kind = Literal["permanent", "storage", "imposed", "snow", "wind"]
-KINDS: tuple[str, ...] = get_args(Kind)
 MOST_SUPPORTS = 50
 
 _ROD_SIZES = ("rod_bond", "rod_diameter", "rod_count", "rod_length", "rod_distance")
@@ -53,14 +53,24 @@ class SupportTable(_BeamFileTable):
 
 
 class LoadTable(_BeamFileTable):
-    """A load, positive downwards. With a `kind` it is characteristic, and without one a design load."""
+    """A load, positive downwards. With a `kind` it is characteristic, and without one a design load.
+
+    Loads of one kind with unlike cases never act together.
+    """
 
     kind: Kind | None = None
+    case: Annotated[str, Field(min_length=1, max_length=80)] | None = None
     uniform: Force | None = None
     start: Place | None = None
     end: Place | None = None
     force: Force | None = None
     position: Place | None = None
+
+    @field_validator("case", mode="before")
+    @classmethod
+    def _case_as_text(cls, case: object) -> object:
+        """Cases may be numbered."""
+        return str(case).strip() if type(case) in (str, int) else case
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -43,7 +43,7 @@ def beam_text(beam: DesignBeam) -> str:
     text = f"{beam.code.title}; {file.width:g} x {file.depth:g} mm {timber}"
     if spans:
         text += f", {'spans' if len(spans) > 1 else 'span'} {' + '.join(spans)} mm"
-    loads = "characteristic loads" if beam.combinations else f"{file.load_duration} load duration"
+    loads = "characteristic loads" if file.is_characteristic else f"{file.load_duration} load duration"
     return f"{text}; service class {file.service_class}, {loads}"
 
 

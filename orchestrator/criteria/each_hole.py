@@ -4,12 +4,15 @@ A hole's own result is that of its window in the real beam. Two things set the b
 the neighbours change the stresses in a window, and a Weibull criterion adds up the risks of all windows.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from orchestrator.beams.inputs import Inputs
 from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
 from orchestrator.criteria.method import Analysis, Criterion, Rule
+from orchestrator.criteria.worst_alternative import worst_outcome
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.neighbours import beam_with_holes, shapes_without_neighbours
 from orchestrator.fem.shape import Shape
@@ -43,6 +46,10 @@ def volume_effect(outcome: Outcome) -> float | None:
 
 
 def judge_by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
+    return worst_outcome(beam, [_by_rule(rule, each, inputs) for each in beam.under_each()])
+
+
+def _by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
     def evaluate(judged: Beam) -> Outcome:
         return _NOT_FOR_REINFORCED if judged.is_reinforced else rule.evaluate(judged, inputs)
 
@@ -55,11 +62,23 @@ def judge_by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
 
 
 def judge_by_criterion(criterion: Criterion, state: Stressed) -> Outcome:
-    if not state.beam.shape.windows or isinstance(criterion, Analysis):
+    """An analysis has no capacity to compare, so it is made under the alternative with the largest V."""
+    if isinstance(criterion, Analysis):
+        return criterion.evaluate(state)
+    states = (
+        [replace(state, beam=each) for each in state.beam.under_each()]
+        if state.beam.alternatives
+        else [state]
+    )
+    return worst_outcome(state.beam, _evaluate_all(partial(_by_criterion, criterion), states))
+
+
+def _by_criterion(criterion: Criterion, state: Stressed) -> Outcome:
+    if not state.beam.shape.windows:
         return criterion.evaluate(state)
     indices, apart = state.beam.judged_holes, _without_neighbours(state)
     states = [state, *(state.at_hole(index) for index in indices), *apart.values()]
-    whole, *outcomes = _evaluate_all(criterion, states)
+    whole, *outcomes = _evaluate_all(criterion.evaluate, states)
     own = outcomes[: len(indices)]
     alone = dict(zip(apart, outcomes[len(indices) :], strict=True))
     if criterion.weibull and whole.factor:
@@ -81,12 +100,12 @@ def _without_neighbours(state: Stressed) -> dict[int, Stressed]:
     return found
 
 
-def _evaluate_all(criterion: Criterion, states: Sequence[Stressed]) -> list[Outcome]:
+def _evaluate_all(evaluate: Callable[[Stressed], Outcome], states: Sequence[Stressed]) -> list[Outcome]:
     """Ask for the further solves of all states at once."""
     outcomes, needs = [], list[Shape]()
     for state in states:
         try:
-            outcomes.append(criterion.evaluate(state))
+            outcomes.append(evaluate(state))
         except NeedsSolves as request:
             needs += request.shapes
     if needs:

@@ -6,7 +6,7 @@ from typing import Any
 
 from orchestrator.base.digests import digest
 from orchestrator.beams.description import BeamType
-from orchestrator.beams.loading import Loading
+from orchestrator.beams.loading import Alternative, Loading
 from orchestrator.beams.member import Member
 from orchestrator.beams.tables import NO_TABLES, BeamTables
 from orchestrator.fem.shape import Interval, Shape
@@ -38,9 +38,22 @@ class Beam:
         rods = [
             (each.nominal_diameter, each.crack_beyond) for hole in self.member.holes for each in hole.rods
         ]
-        return digest(
-            self.depth, self.width, self.loading.load, *self.material.values(), *self.options, *rods
-        )
+        loads = [each.loading.load for each in self.alternatives] or [self.loading.load]
+        names = [each.name for each in self.alternatives]
+        return digest(self.depth, self.width, *loads, *self.material.values(), *self.options, *rods, *names)
+
+    @property
+    def alternatives(self) -> tuple[Alternative, ...]:
+        return self.loading.alternatives
+
+    def under(self, index: int) -> "Beam":
+        """Return the same beam under one of its alternatives. The rods stay where they are."""
+        _, loads, own = self.alternatives[index]
+        loading = replace(self.loading, load=own.load, shears=own.shears, reactions=own.reactions)
+        return replace(self, member=replace(self.member, loads=loads), loading=loading)
+
+    def under_each(self) -> "list[Beam]":
+        return [self.under(index) for index in range(len(self.alternatives))] or [self]
 
     @property
     def judged_holes(self) -> Sequence[int]:

@@ -38,6 +38,7 @@ def _size_near(shape: Shape, stretch: float, start: int) -> SizeAt:
     nearby = replace(
         shape,
         holes=tuple(hole for hole in shape.holes if is_near(hole.left, hole.right)),
+        line_loads=tuple(each for each in shape.line_loads if is_near(*each)),
         bearings=tuple(
             each for each in shape.bearings if is_near(each.x - each.length, each.x + each.length)
         ),

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from orchestrator.beams.member import Hole, Point
 from orchestrator.beams.rounding import ratio
-from orchestrator.fem.shape import Shape, clear_distance
+from orchestrator.fem.shape import Bearing, Shape, clear_distance
 
 MOST_NODES = 300_000
 
@@ -143,7 +143,11 @@ def _beam_formulas(shape: Shape, stretch: float) -> Iterator[str]:
         if len(shape.layers) > 1:
             flange = shape.layers[1].top - shape.layers[1].bottom
             yield f"{2.5 * flange:.9f} + {GROWTH} * Max(0, {from_middle} - {half:.9f})"
-    for x, y, length in shape.bearings:
+    # A short line load presses like a bearing. Near a support, its local stresses are all that it causes.
+    short = [
+        Bearing((start + end) / 2, 0.5, end - start) for start, end in shape.line_loads if end - start < 1
+    ]
+    for x, y, length in (*shape.bearings, *short):
         to_window = min(window.distance(x) for window in shape.judged) - length / 2
         criteria_look_here = len(shape.layers) == 1 and to_window < 0.25
         size = min(length / (8 if criteria_look_here else 2), LARGEST / 2) / stretch

@@ -215,7 +215,6 @@ def test_a_beam_that_cannot_exist_gets_a_reason(tables, reason):
         (study([circle(1200)], hole_offset=20), "'hole_offset' in .* describe the same thing"),
         (study([circle(1200)], load_position=2000), "describe the same thing"),
         (study([circle(1200)], moment_ratio=2), "gets its section forces from its loads"),
-        (study([circle(1200)], [{"uniform": 5, "kind": "snow"}]), "only holebeam check combines"),
         (study([circle(1200)], [{"uniform": [5, 10]}]), "takes one value"),
         (study([circle(1200)], [{"uniform": "= p"}]), "'load.1.uniform' reads 'p'"),
         (study([circle(1200)], [{"force": 5000}]), "'load.1.position' is missing"),

@@ -1,14 +1,28 @@
 """From the rows of a schedule to the tables of a beam file for each beam."""
 
+from itertools import product
 from typing import Any
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import as_toml_values
-from orchestrator.check.schedule.columns import HOLE, LOAD, NAME, beam_tables
+from orchestrator.beams.alternatives import KINDS
+from orchestrator.check.schedule.columns import (
+    HOLE,
+    LINE_LOAD,
+    LOAD,
+    LOAD_ENDINGS,
+    NAME,
+    POINT_LOAD,
+    beam_tables,
+)
 from orchestrator.check.schedule.rows import ScheduleRow
-from orchestrator.check.schema import KINDS
 
 _CHOICES = ("code", "material", "load_duration", "kind")  # Their letter case does not matter.
+# An empty cell of these stands for no default that a later row could overrule.
+_IN_ANY_ROW = (
+    *(NAME, "title", "project", "author", "date", "format"),
+    *("code", "material", "service_class", "load_duration", "depth", "width", "span", "bearing_length"),
+)
 
 
 def rows_by_beam(rows: list[ScheduleRow]) -> dict[str, list[ScheduleRow]]:
@@ -32,7 +46,10 @@ def tables_of(name: str, rows: list[ScheduleRow]) -> dict[str, Any]:
     for row in rows:
         if row.fault:
             raise InputError(f"{row.place}: {row.fault}")
-    tables = {"title": name} | beam_tables(_common_cells(rows))
+    cells = _common_cells(rows)
+    _refuse_merged_loads(rows, cells)
+    _refuse_late_values(rows)
+    tables = {"title": name} | beam_tables(cells)
     holes = [{key: value for key, value in row.cells.items() if key in HOLE} for row in hole_rows(rows)]
     return dict(as_toml_values(tables | {"hole": holes}))
 
@@ -55,6 +72,43 @@ def _common_cells(rows: list[ScheduleRow]) -> dict[str, Any]:
     return {column: row.cells[column] for column, row in first.items() if column not in HOLE}
 
 
+def _refuse_merged_loads(rows: list[ScheduleRow], cells: dict[str, Any]) -> None:
+    """A row gives a load whole, or not at all. Otherwise the end of one load would cut another short."""
+    for ending, keys in product(LOAD_ENDINGS, (LINE_LOAD, POINT_LOAD)):
+        sizes = [key + ending for key in keys if key + ending in cells]
+        labels = [key + ending for key in ("kind", "case") if key + ending in cells]
+        for row in rows:
+            lacking = [column for column in sizes + labels if column not in row.cells]
+            if lacking and any(column in row.cells for column in sizes):
+                other = next(each for each in rows if lacking[0] in each.cells)
+                raise InputError(
+                    f"{lacking[0]} is {cells[lacking[0]]!r:.40} in {other.place}, but the load in "
+                    f"{row.place} leaves it empty. Rows that repeat a load must repeat all of it."
+                    f"{_load_advice(lacking[0])}"
+                )
+
+
+def _refuse_late_values(rows: list[ScheduleRow]) -> None:
+    """A further row adds holes and loads. It must not change the beam, as by a support or a factor."""
+    first = None
+    for row in rows:
+        columns = [
+            column for column in row.cells if column not in (*HOLE, *_IN_ANY_ROW) and not _is_load(column)
+        ]
+        if first is None and (columns or "depth" in row.cells):
+            first = row
+        for column in columns:
+            if first and column not in first.cells:
+                raise InputError(
+                    f"{column} is {row.cells[column]!r:.40} in {row.place}, but empty in {first.place}. "
+                    "Give it in the beam's first row, or give the two beams different names."
+                )
+
+
+def _is_load(column: str) -> bool:
+    return column.split("_")[0] in (*LOAD, *KINDS) and column not in HOLE
+
+
 def _agree(column: str, first: Any, second: Any) -> bool:
     if column.startswith(_CHOICES):
         return bool(first.lower() == second.lower())
@@ -62,6 +116,6 @@ def _agree(column: str, first: Any, second: Any) -> bool:
 
 
 def _load_advice(column: str) -> str:
-    if column.split("_")[0] in (*LOAD, *KINDS) and column not in HOLE:
+    if _is_load(column):
         return " Give another load its own columns, such as uniform_2 and kind_2."
     return ""

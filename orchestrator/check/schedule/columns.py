@@ -50,8 +50,10 @@ HOLE = {
     "rod_bond": TEXT,
     "rod_angle": "deg",
 }
-LOAD = {"kind": TEXT, "uniform": "N/mm", "start": "mm", "end": "mm", "force": "N", "position": "mm"}
-_LOAD_ENDINGS = ["", *(f"_{number}" for number in range(1, MOST_LOADS + 1))]
+LINE_LOAD = {"uniform": "N/mm", "start": "mm", "end": "mm"}
+POINT_LOAD = {"force": "N", "position": "mm"}
+LOAD = {"kind": TEXT, "case": TEXT, **LINE_LOAD, **POINT_LOAD}
+LOAD_ENDINGS = ["", *(f"_{number}" for number in range(1, MOST_LOADS + 1))]
 _SUPPORT_NUMBERS = range(1, MOST_SUPPORTS + 1)
 _NEEDS = (("start", "uniform"), ("end", "uniform"), ("force", "position"), ("position", "force"))
 
@@ -60,7 +62,7 @@ UNITS = {
     **BEAM,
     **HOLE,
     **dict.fromkeys(KINDS, "N/mm"),
-    **{f"{key}{ending}": unit for ending in _LOAD_ENDINGS for key, unit in LOAD.items()},
+    **{f"{key}{ending}": unit for ending in LOAD_ENDINGS for key, unit in LOAD.items()},
     **{f"{key}_{number}": "mm" for number in _SUPPORT_NUMBERS for key in ("support", "bearing_length")},
 }
 
@@ -96,17 +98,19 @@ def _supports(cells: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 def _loads(cells: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Columns with the same ending give a line load, a point load or both, of one kind."""
+    """Columns with the same ending give a line load, a point load or both, of one kind and case."""
     loads = [{"kind": kind, "uniform": cells[kind]} for kind in KINDS if kind in cells]
-    for ending in _LOAD_ENDINGS:
+    for ending in LOAD_ENDINGS:
         given = {key: cells[key + ending] for key in LOAD if key + ending in cells}
         for key, needed in _NEEDS:
             if key in given and needed not in given:
                 raise InputError(f"{key}{ending} is given, so add {needed}{ending}.")
-        if list(given) == ["kind"]:
-            raise InputError(f"kind{ending} is given, so add uniform{ending} or force{ending}.")
+        if given and "uniform" not in given and "force" not in given:
+            raise InputError(
+                f"{next(iter(given))}{ending} is given, so add uniform{ending} or force{ending}."
+            )
         if "uniform" in given:
-            loads.append({key: given.get(key) for key in ("kind", "uniform", "start", "end")})
+            loads.append({key: given.get(key) for key in ("kind", "case", *LINE_LOAD)})
         if "force" in given:
-            loads.append({key: given.get(key) for key in ("kind", "force", "position")})
+            loads.append({key: given.get(key) for key in ("kind", "case", *POINT_LOAD)})
     return loads

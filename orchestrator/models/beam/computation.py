@@ -12,6 +12,7 @@ from orchestrator.beams.loading import LoadVector
 from orchestrator.ccx.run import DECK, LOG
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.rod_forces import ROD_FORCES
+from orchestrator.criteria.worst_alternative import as_governed
 from orchestrator.fem.field import StressField
 from orchestrator.fem.neighbours import shapes_without_neighbours
 from orchestrator.fem.shape import Shape
@@ -199,8 +200,12 @@ class BeamComputation(Computation):
         beam = self._cases.beams[index]
         # Looking up a shape takes time, and most studies have no warning at all.
         warnings = self._warnings.get(beam.shape, ()) if self._warnings else ()
+        has_rods = bool(beam.alternatives and beam.shape.rods)
         return [
             beam.loading.note,
+            "the rods lie, and their forces are given, for the alternative with the largest V"
+            if has_rods
+            else "",
             self._setup.tables.note(),
             *self.named_notes(index, self.outcomes),
             *warnings,
@@ -222,6 +227,8 @@ class BeamComputation(Computation):
         if self.status(index) != "ok":
             return SolvedBeam(beam, criteria, {}, None)
         outcomes = {each.name: self.outcomes[each.name][index] for each in (*criteria, *self._setup.rules)}
+        if first := next((outcome for outcome in outcomes.values() if outcome.factor), None):
+            beam = as_governed(beam, first)
         stored = self._stored_solve(beam.shape, [index]) if criteria else None
         return SolvedBeam(beam, criteria, outcomes, self._field(stored) if stored else None)
 

@@ -6,9 +6,9 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from orchestrator.beams.doubts import Doubt, doubts_in_words
+from orchestrator.beams.doubts import Doubt, doubts_in_words, slight_values
 from orchestrator.models.beam.names import PARAMETER_UNITS
-from orchestrator.models.beam.tables import KEYS, StudyTable, StudyTables
+from orchestrator.models.beam.tables import StudyTable, StudyTables
 
 # Wider than any timber product, and narrower than a slip by 1000 from an ordinary value. Our own choice.
 _USUAL: dict[tuple[str, ...], tuple[float, float]] = {
@@ -29,8 +29,7 @@ _USUAL: dict[tuple[str, ...], tuple[float, float]] = {
 _SLIGHT = {"N": 0.005, "V": 0.005, "M": 0.05}
 _LARGEST_IN_KN = 10_000
 _ROUND_OFF = 1e-3
-# A point load under this many N may be meant in kN, and a line load over this many N/mm in N/m.
-_LEAST_FORCE, _LARGEST_UNIFORM = 200, 500
+_LARGEST_UNIFORM = 500  # A line load over this many N/mm may be meant in N/m.
 
 
 def unit_doubts(
@@ -45,8 +44,10 @@ def unit_doubts(
     `given` are the parameters of the beam that the user gives.
     """
     found = find_doubts(cases, given, sampled, derived)
-    for table in tables or ():
-        for index, doubts in _doubts_in_table(table, cases, {*sampled, *derived}).items():
+    tables = tables or StudyTables()
+    for table in (*tables.loads, *tables.holes):
+        in_table = _doubts_in_table(table, cases, {*sampled, *derived}, is_only_load=len(tables.loads) < 2)
+        for index, doubts in in_table.items():
             found.setdefault(index, []).extend(doubts)
     return {index: doubts_in_words(doubts) for index, doubts in found.items()}
 
@@ -61,6 +62,10 @@ def find_doubts(
     if "hole_offset" in typed.difference(derived):
         offsets = _sizes(cases, "hole_offset")
         odd["hole_offset"] = (offsets > _ROUND_OFF) & (offsets < 0.5)
+    if "load_position" in typed.difference(derived):
+        odd["load_position"] = np.array(
+            [bool(slight_values({"position": x})) for x in _sizes(cases, "load_position")]
+        )
     found: dict[int, list[Doubt]] = {}
     for name, rows in odd.items():
         for index in np.flatnonzero(rows).tolist():
@@ -69,19 +74,24 @@ def find_doubts(
     return found
 
 
-def _doubts_in_table(table: StudyTable, cases: pd.DataFrame, untyped: set[str]) -> dict[int, list[Doubt]]:
+def _doubts_in_table(
+    table: StudyTable, cases: pd.DataFrame, untyped: set[str], is_only_load: bool
+) -> dict[int, list[Doubt]]:
     """Return the doubts about one [[load]] or [[hole]]. The values of `untyped` names can pass through 0."""
     frame = table.frame(cases).assign(depth=_sizes(cases, "depth"))
     computed = [key for key, formula in table.expressions.items() if formula.names & untyped]
     found = find_doubts(frame, [*table.values], computed, [*table.expressions])
-    if table.kind == "load":
-        forces = _sizes(frame, "force")
-        odd = {"uniform": _sizes(frame, "uniform") > _LARGEST_UNIFORM}
-        if "force" not in computed:  # A force of 1 N is the usual unit load.
-            odd["force"] = (forces > _ROUND_OFF) & (forces < _LEAST_FORCE) & (forces != 1)
-        for key, rows in odd.items():
-            for index in np.flatnonzero(rows).tolist():
-                doubt = Doubt(key, float(frame[key].iat[index]), KEYS["load"][key].unit)
+    for index in np.flatnonzero(_sizes(frame, "uniform") > _LARGEST_UNIFORM).tolist():
+        found.setdefault(index, []).append(Doubt("uniform", float(frame["uniform"].iat[index]), "N/mm"))
+    always_slight = {
+        doubt.name for doubt in slight_values({key: _sizes(frame, key).max(initial=0) for key in computed})
+    }
+    for index, values in enumerate(frame.apply(pd.to_numeric, errors="coerce").to_dict("records")):
+        is_unit_load = is_only_load and 1 in (abs(values.get("force", 0)), abs(values.get("V", 0)))
+        for doubt in slight_values(values):
+            is_typed = doubt.name not in computed or doubt.name in always_slight
+            is_meant = abs(doubt.value) <= _ROUND_OFF or (is_unit_load and doubt.unit != "mm")
+            if is_typed and not is_meant and doubt not in found.get(index, []):
                 found.setdefault(index, []).append(doubt)
     return {
         index: [doubt._replace(name=f"{table.name}.{doubt.name}") for doubt in doubts]

@@ -22,6 +22,7 @@ from orchestrator.fem.solve import solve_problem
 from orchestrator.fem.solver import BuiltinSolver, CalculixSolver, Solver
 from orchestrator.fem.standalone import loaded_problem, reference_modulus, standalone_deck
 from orchestrator.models.beam import columns
+from orchestrator.models.beam.hole_columns import ALTERNATIVE
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.interface import Export
 from surrogates.spelling import usual_spelling
@@ -62,7 +63,11 @@ def choose_load(setup: BeamSetup, beam: Beam, export: Export) -> ChosenLoad:
     if not setup.criteria:
         raise InputError("The study's criteria are all in closed form, so it has no finite element model.")
     method = _method(setup, beam, export)
-    load = ChosenLoad(beam, method, 1.0, "the forces given in the study", _crack_x(beam, export, method))
+    why = "the forces given in the study"
+    if method and beam.alternatives and (number := export.row.get(ALTERNATIVE.format(method=method.name))):
+        index = int(float(number)) - 1
+        beam, why = beam.under(index), f"{beam.alternatives[index].name}, the worst by {method.name}"
+    load = ChosenLoad(beam, method, 1.0, why, _crack_x(beam, export, method))
     if export.shear_kN is not None:
         shear = beam.shear_at(load.crack_x)
         if not 0 < export.shear_kN < 1e12 or not shear:
@@ -117,13 +122,14 @@ def beam_deck(setup: BeamSetup, beam: Beam, export: Export, dialect: str) -> tup
     if setup.source:
         name = setup.source.name
         notes.append(f"It is made from your {name}: numbers typed there are not scaled or translated.")
-    return Deck(standalone_deck(beam, load.factor, title, setup.templates(), dialect)), notes
+    return Deck(standalone_deck(load.beam, load.factor, title, setup.templates(), dialect)), notes
 
 
 def beam_fields(
     setup: BeamSetup, beam: Beam, parameters: dict[str, Any] | None, export: Export
 ) -> tuple[Results, list[str]]:
     load = choose_load(setup, beam, export)
+    beam = load.beam
     solver: Solver = BuiltinSolver()
     if setup.source or (export.row["solver"] == CalculixSolver.name and find_ccx()):
         solver = CalculixSolver(templates=setup.templates())

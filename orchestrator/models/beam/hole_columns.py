@@ -8,6 +8,7 @@ import numpy as np
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.each_hole import hole_results, volume_effect
 from orchestrator.criteria.method import Criterion, Method
+from orchestrator.criteria.worst_alternative import as_governed
 from orchestrator.fem.beam import Beam
 from orchestrator.models.beam.results import rounded
 from orchestrator.models.interface import Column
@@ -16,6 +17,7 @@ FACTOR = "load_factor_{method}_hole{number}"
 SHEAR = "V_{method}_hole{number}_kN"
 INTERACTION = "interaction_{method}_hole{number}"
 VOLUME = "volume_effect_{method}"
+ALTERNATIVE = "alternative_{method}"
 REACTION = "reaction_{number}_kN"
 _EFFECT_DECIMALS = 3  # An interaction compares two meshes, so further digits would be noise.
 
@@ -60,15 +62,19 @@ def fill_columns(
 
 
 def _reactions(beam: Beam) -> dict[str, float]:
-    """To a micronewton, so that the round-off of the statics does not show."""
-    reactions = enumerate(beam.loading.reactions, 1)
+    """The largest of all alternatives. To a micronewton, so that round-off does not show."""
+    by_support = zip(*(each.loading.reactions for each in beam.under_each()), strict=True)
+    reactions = enumerate(map(max, by_support), 1)
     return {REACTION.format(number=number): round(force / 1000, 9) + 0.0 for number, force in reactions}
 
 
 def _of_holes(method: str, beam: Beam, outcome: Outcome) -> dict[str, float]:
     values = {VOLUME.format(method=method): round(volume_effect(outcome) or math.nan, _EFFECT_DECIMALS)}
+    if outcome.factor:
+        values[ALTERNATIVE.format(method=method)] = (outcome.extras or {}).get("alternative", 0) + 1
     for index, result in enumerate(hole_results(outcome)):
-        factor, shear = result.own or math.nan, abs(beam.loading.shears[index]) or math.nan
+        factor = result.own or math.nan
+        shear = abs(as_governed(beam, outcome, index).loading.shears[index]) or math.nan
         of_hole = {
             FACTOR: rounded(factor),
             SHEAR: rounded(factor * shear / 1000),

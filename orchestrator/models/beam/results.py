@@ -10,6 +10,7 @@ import pandas as pd
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.capacity import shear_capacity_kN
 from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.worst_alternative import as_governed
 from orchestrator.fem.beam import Beam
 from orchestrator.models.beam import columns
 
@@ -42,7 +43,8 @@ def capacity_columns(
     """Return a column of `count` rows for each quantity, with values in the rows of `beams`."""
     values = np.full((count, len(columns.QUANTITIES)), np.nan)
     for index, beam in beams.items():
-        values[index] = [*_loads(beam, outcomes[index]), *_place(beam, outcomes[index])]
+        outcome = outcomes[index]
+        values[index] = [*_loads(as_governed(beam, outcome), outcome), *_place(beam, outcome)]
     names = [columns.column(quantity, method) for quantity in columns.QUANTITIES]
     return dict(zip(names, values.T, strict=True))
 

@@ -11,7 +11,7 @@ from orchestrator.ccx.deck.source import Source
 from orchestrator.criteria.method import Analysis, Criterion, Method, Rule
 from orchestrator.criteria.user_function import UserCriterion
 from orchestrator.models.beam.columns import ProbabilityColumn, probability_columns, quantities
-from orchestrator.models.beam.hole_columns import hole_columns, reaction_columns
+from orchestrator.models.beam.hole_columns import ALTERNATIVE, hole_columns, reaction_columns
 from orchestrator.models.beam.tables import StudyTables
 from orchestrator.models.interface import Column
 from orchestrator.models.keys import Probability
@@ -84,4 +84,6 @@ class BeamSetup:
         found = hole_columns(self.methods, len(self.tables.holes), with_factors)
         if self.tables.loads:
             found |= reaction_columns(len(self.tables.supports) or 2)
+        if any("kind" in table.values or "case" in table.values for table in self.tables.loads):
+            found |= {ALTERNATIVE.format(method=each.name): Column("-", main=False) for each in self.methods}
         return found

@@ -1,7 +1,8 @@
 """Refuses a study whose [[support]], [[load]] and [[hole]] lack a key, or clash with its parameters."""
 
-from orchestrator.base.errors import InputError
+from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.base.names import near_miss
+from orchestrator.beams.alternatives import acting_together
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.beam.tables import StudyTable, StudyTables
@@ -21,6 +22,10 @@ def check_tables(setup: BeamSetup, given: Given) -> None:
         _need(table, "position")
     for table in tables.loads:
         _check_load(table)
+    try:
+        next(acting_together([table.values for table in tables.loads]))
+    except InvalidCase as error:
+        raise InputError(f"{error}.") from None
     for table in tables.holes:
         if is_whole_beam or len(tables.holes) > 1:
             _need(table, "hole_position")

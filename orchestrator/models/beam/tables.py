@@ -141,13 +141,22 @@ def read_tables(keys: ModelKeys) -> StudyTables:
 
 
 def _table(model: str, kind: str, number: int, entries: Mapping[str, Any]) -> StudyTable:
-    values, unread = {}, []
+    values: dict[str, float | str | Expression] = {}
+    unread = []
     for key, entry in entries.items():
         place = f"{kind}.{number}.{key}"
         if kind == "hole" and key in _ONLY_FOR_THE_CHECK:
             unread.append(key)
         elif key not in KEYS[kind]:
             raise InputError(_unknown_key(kind, key, place))
+        elif key in ("kind", "case") and (
+            type(entry) not in (str, int) or str(entry).strip()[:1] in ("", "=")
+        ):
+            raise InputError(
+                f"'{place}' takes one name in quotes, which is the same in all cases of the study."
+            )
+        elif key == "case":
+            values[key] = str(entry).strip()
         elif key in reinforcement.HOLE_KEYS and model != "glulam":
             raise InputError(f"'{place}': only glulam takes rods and panels.")
         else:
@@ -156,11 +165,6 @@ def _table(model: str, kind: str, number: int, entries: Mapping[str, Any]) -> St
 
 
 def _unknown_key(kind: str, key: str, place: str) -> str:
-    if (kind, key) == ("load", "kind"):
-        return (
-            f"'{place}' marks a characteristic load, which only holebeam check combines. "
-            'Remove it, and give the load of one combination, as in uniform = "= 1.35 * g + 1.5 * s".'
-        )
     if key in reinforcement.PARAMETERS or key.startswith("overhang"):
         return f"'{place}' holds for the whole beam. Give it in [parameters]."
     return f"unknown key '{place}'. {suggestion(key, KEYS[kind])}"

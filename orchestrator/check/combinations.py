@@ -200,11 +200,15 @@ def _term(kind: str, own: list[tuple[LoadCase, float]]) -> str:
     if len(set(factors.values())) > 1:
         return f"{factors[False]} {name} downwards + {factors[True]} {name} upwards"
     absent = [case for case, factor in own if not factor and case.case in ("", chosen)]
+    return f"{max(factors.values())} {name}{_pattern(acting, absent)}"
+
+
+def _pattern(acting: list[LoadCase], absent: list[LoadCase]) -> str:
+    """Name the loaded spans unless all are, and the loads that are left off in them."""
     spans = list(dict.fromkeys(case.span for case in acting))
     details = list(spans) if any(case.span not in spans for case in absent) else []
     for case in absent:
         if case.span in spans:
             place = f" in {case.span}" if case.span else ""
             details += [f"without load {number}{place}" for number in case.optional]
-    pattern = f" ({', '.join(details)})" if details else ""
-    return f"{max(factors.values())} {name}{pattern}"
+    return f" ({', '.join(details)})" if details else ""

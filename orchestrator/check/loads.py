@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.alternatives import KINDS, PERMANENT, VARIABLE, case_names, refuse_too_many
@@ -27,7 +27,8 @@ _MEAN_DENSITY = 1.1  # times rho_k, about as in the classes of EN 14080
 _GRAVITY = 9.81
 
 
-class GivenLoad(NamedTuple):
+@dataclass(frozen=True)
+class GivenLoad:
     """A load with its kind, which a design load does not have."""
 
     kind: str | None
@@ -39,6 +40,10 @@ class GivenLoad(NamedTuple):
     @property
     def size(self) -> float:
         return self.load.size
+
+    def __iter__(self) -> Iterator[object]:
+        """The cells of its row on the sheet."""
+        return iter((self.kind, self.load, self.is_self_weight))
 
 
 def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:

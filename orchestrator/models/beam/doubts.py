@@ -1,7 +1,7 @@
 """Finds values that were most likely typed in another unit than mm, N and MPa."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -83,20 +83,27 @@ def _doubts_in_table(
     found = find_doubts(frame, [*table.values], computed, [*table.expressions])
     for index in np.flatnonzero(_sizes(frame, "uniform") > _LARGEST_UNIFORM).tolist():
         found.setdefault(index, []).append(Doubt("uniform", float(frame["uniform"].iat[index]), "N/mm"))
-    always_slight = {
-        doubt.name for doubt in slight_values({key: _sizes(frame, key).max(initial=0) for key in computed})
-    }
-    for index, values in enumerate(frame.apply(pd.to_numeric, errors="coerce").to_dict("records")):
-        is_unit_load = is_only_load and 1 in (abs(values.get("force", 0)), abs(values.get("V", 0)))
-        for doubt in slight_values(values):
-            is_typed = doubt.name not in computed or doubt.name in always_slight
-            is_meant = abs(doubt.value) <= _ROUND_OFF or (is_unit_load and doubt.unit != "mm")
-            if is_typed and not is_meant and doubt not in found.get(index, []):
-                found.setdefault(index, []).append(doubt)
+    for index, doubt in _slight_in_table(frame, computed, is_only_load):
+        if doubt not in found.setdefault(index, []):
+            found[index].append(doubt)
     return {
         index: [doubt._replace(name=f"{table.name}.{doubt.name}") for doubt in doubts]
         for index, doubts in found.items()
     }
+
+
+def _slight_in_table(
+    frame: pd.DataFrame, computed: list[str], is_only_load: bool
+) -> Iterator[tuple[int, Doubt]]:
+    """Yield the doubts of the design check. A computed value counts only if it is slight in every case."""
+    largest = {key: _sizes(frame, key).max(initial=0) for key in computed}
+    passing_zero = set(computed) - {doubt.name for doubt in slight_values(largest)}
+    for index, values in enumerate(frame.apply(pd.to_numeric, errors="coerce").to_dict("records")):
+        is_unit_load = is_only_load and 1 in (abs(values.get("force", 0)), abs(values.get("V", 0)))
+        for doubt in slight_values(values):
+            is_meant = abs(doubt.value) <= _ROUND_OFF or (is_unit_load and doubt.unit != "mm")
+            if doubt.name not in passing_zero and not is_meant:
+                yield index, doubt
 
 
 def doubts_of_table(results: pd.DataFrame) -> list[str]:

@@ -14,9 +14,9 @@ from surrogates.fit_record import FitRecord
 from surrogates.spec import first_problem
 
 FORMAT = "holebeam-fit"
-VERSION = 2
-# The fields that version 2 added. A fit that uses none of them is written as version 1, without them.
-_SINCE_VERSION_2 = ("level",)
+VERSION = 3
+# The version that added each field. A fit is written without those it does not use, in the oldest version.
+_ADDED_IN = {"level": 2, "verification": 3}
 # Stored once, at the top of the file, where a reader looks for them.
 _LIFTED = ("formula", "coefficients", "standard_errors")
 _FitT = TypeVar("_FitT", bound=FitRecord)
@@ -37,8 +37,8 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
 
 def save_fit(fit: FitRecord, path: str | os.PathLike[str]) -> None:
     used = _newer_fields(fit)
-    body = fit.model_dump(mode="json", exclude=set(_SINCE_VERSION_2) - used)
-    version = 2 if used else 1
+    body = fit.model_dump(mode="json", exclude=set(_ADDED_IN) - used)
+    version = max((_ADDED_IN[name] for name in used), default=1)
     lifted = {key: body["model"].pop(key) for key in _LIFTED if key in body["model"]}
     document = {"format": FORMAT, "version": version, **lifted, **body, "checksum": _checksum(fit)}
     write_file(path, (json.dumps(document, indent=1) + "\n").encode())
@@ -78,7 +78,7 @@ def read_fit(path: str | os.PathLike[str], fit_class: type[_FitT]) -> _FitT:
 
 
 def _newer_fields(fit: FitRecord) -> set[str]:
-    return {name for name in _SINCE_VERSION_2 if getattr(fit, name)}
+    return {name for name in _ADDED_IN if getattr(fit, name)}
 
 
 def _checksum(fit: FitRecord) -> str:

@@ -14,7 +14,16 @@ from surrogates.expression import Expression
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import GaussianProcess
 from surrogates.limits import widened
-from surrogates.records import DesignLevel, Errors, HeldOut, ModelBias, Record, Sensitivity, TradeoffEntry
+from surrogates.records import (
+    DesignLevel,
+    Errors,
+    HeldOut,
+    ModelBias,
+    Record,
+    Sensitivity,
+    TradeoffEntry,
+    Verification,
+)
 from surrogates.spec import Loss, Method
 
 
@@ -23,7 +32,7 @@ class FitRecord(Record):
 
     `held` has what was fixed in all of its data, and `tied` the expressions that others followed, in the
     order of evaluation. `definitions` and `basis` explain its names and values. With a `level`, the model
-    contains its factor, while `errors` and `held_out` are those before the factor.
+    contains its factor, while `errors`, `verification` and `held_out` are those before the factor.
     """
 
     name: str
@@ -51,6 +60,7 @@ class FitRecord(Record):
     tradeoff: list[TradeoffEntry]
     calibration: ModelBias | None
     level: DesignLevel | None = None
+    verification: Verification | None = None
     sensitivity: dict[str, Sensitivity]
     model: Annotated[Formula | GaussianProcess, Field(discriminator="kind", repr=False)]
     held_out: Annotated[HeldOut, Field(repr=False)]
@@ -76,6 +86,13 @@ class FitRecord(Record):
     def level_factor(self) -> float:
         """The factor from tests that the predictions contain; 1 without a level."""
         return self.level.factor if self.level else 1.0
+
+    @property
+    def worst_error(self) -> float:
+        """The one figure that is stated: the verified error, or else the worst on the fit's own rows."""
+        if found := self.verification:
+            return max((case.error for case in (found.unsafe, found.safe) if case), default=0.0)
+        return max(self.errors.fitted.worst, self.errors.cross_validated.worst)
 
     def limits(self, name: str) -> tuple[float, float]:
         """Return an input's range, widened by as much as a value can lose on its way through a text file."""

@@ -45,10 +45,7 @@ def fit(
     """
     frame, tests = as_frame(frame), None if tests is None else as_frame(tests)
     spec = spec if isinstance(spec, FitSpec) else parse_spec(dict(spec))
-    if tests is None and spec.level:
-        raise SurrogateError(f"The {spec.level} level is found from tests. Give a table of them as 'tests'.")
-    if tests is None and (spec.tests or spec.tests_target):
-        raise SurrogateError("Calibration was asked for, but no table of tests was given.")
+    _refuse_what_cannot_be_done(spec, tests)
     inputs, warnings = _inputs(frame, spec)
     data, exclusions = usable_rows(frame, spec.target, inputs, spec.group)
     ranges, range_warnings = validity_ranges(data, spec)
@@ -94,6 +91,15 @@ def fit(
         return result
     rows = frame.iloc[data.positions].drop(columns=spec.target)
     return _calibrated(result, rows, tests, spec, find_held=held is None)
+
+
+def _refuse_what_cannot_be_done(spec: FitSpec, tests: pd.DataFrame | None) -> None:
+    if spec.verify:
+        raise SurrogateError("'verify' computes further cases, so it needs a study, not a table.")
+    if tests is None and spec.level:
+        raise SurrogateError(f"The {spec.level} level is found from tests. Give a table of them as 'tests'.")
+    if tests is None and (spec.tests or spec.tests_target):
+        raise SurrogateError("Calibration was asked for, but no table of tests was given.")
 
 
 def _units_of(units: Mapping[str, str] | None, names: Collection[str]) -> dict[str, str]:

@@ -37,6 +37,35 @@ class Errors(Record):
         return f"{100 * error:.0f} %" if error >= 1 else f"{100 * error:.3g} %"
 
 
+class WorstCase(Record):
+    """The size of the largest error on one side, measured as in `Errors`, and where it lies."""
+
+    error: float
+    inputs: dict[str, float | str]
+
+
+class NarrowerRange(Record):
+    """Conditions on the input `name`, and an estimate of the worst error of the cases that meet them."""
+
+    name: str
+    where: list[str]
+    error: float
+
+
+class Verification(Record):
+    """The worst errors on the fitted rows and on further `cases`. A side on which none lies has None.
+
+    The cases come from a search of that part of the range which meets the study's conditions in `where`.
+    """
+
+    cases: int
+    without_result: int
+    where: list[str]
+    unsafe: WorstCase | None
+    safe: WorstCase | None
+    narrower: NarrowerRange | None
+
+
 class HeldOut(Record):
     """Targets and their cross-validated predictions, for a parity plot; a sample of a large table."""
 

@@ -13,6 +13,8 @@ from surrogates.records import LevelName
 Method = Literal["formula", "polynomial", "power_law", "gp", "search"]
 Loss = Literal["absolute", "relative", "worst", "worst_absolute"]
 
+VERIFY_WITH_LEVEL = 60
+
 _CLOSED_FORMS = ("formula", "polynomial", "power_law", "search")
 _KNOWN_COEFFICIENTS = ("formula", "polynomial", "power_law")
 _APPLIES_TO = {
@@ -72,9 +74,17 @@ class FitSpec(AnyLetterCase):
     tests_target: str | None = None
     level: LevelName | None = None
     input_scatter: Annotated[float, Field(ge=0, lt=1)] | None = None
+    verify: Annotated[int, Field(ge=0, le=2000, strict=True)] | None = None
     sensitivity: bool = False
     published: dict[str, FiniteFloat] = {}
     note: str = ""
+
+    @property
+    def further_cases(self) -> int:
+        """How many cases a run may add to find the fit's worst error."""
+        if self.verify is None:
+            return VERIFY_WITH_LEVEL if self.level else 0
+        return self.verify
 
     def columns(self) -> set[str]:
         """Return every column of the table that the fit reads."""

@@ -10,6 +10,7 @@ from orchestrator.charts.route import FreeColumns
 from orchestrator.charts.trace import FittedCurve
 from orchestrator.charts.words import count, listing, number
 from surrogates import Fit
+from surrogates.exports.error_facts import error_in_brief
 from surrogates.exports.level_facts import level_statement
 
 MOST_COMPARED_CASES = 5000
@@ -35,13 +36,14 @@ def _study_fit(cases: ChartCases, fit: Fit, solved: pd.DataFrame) -> str:
     kind = "Gaussian process" if fit.method == "gp" else "formula"
     if fit.safe_share:
         kind += f", on the safe side of {number(100 * fit.safe_share)} % of its cases"
-    text = f"the fit '{fit.name}' of {cases.words.name(fit.target)} ({kind}; {_errors(cases, [fit])})."
+    errors = f"worst error {error_in_brief(fit)}{'' if fit.verification else '; not verified'}"
+    text = f"the fit '{fit.name}' of {cases.words.name(fit.target)} ({kind}; {errors})."
     # The fit may have been made from other cases than those that the chart selects.
     rows = solved.iloc[:: max(1, len(solved) // MOST_COMPARED_CASES)]
     misses = (fit.predict(rows[fit.inputs])["predicted"] / fit.level_factor - rows[fit.target]).abs()
     if fit.errors.relative:
         misses = misses / rows[fit.target].abs()
-    if misses.max() > 1.05 * max(fit.errors.cross_validated.worst, fit.errors.fitted.worst, 1e-9):
+    if misses.max() > 1.05 * max(fit.worst_error, 1e-9):
         miss = _error(misses.max(), fit.errors.relative, cases.words.unit(fit.target))
         text += f" It misses cases selected here by up to {miss}."
     if fit.level:

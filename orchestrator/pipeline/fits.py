@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 
 
 def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store) -> "Fit":
-    """Return the fit, from the store if its options and its data are those of the last time."""
+    """Return the fit, not yet verified. It is from the store if its options and its data are unchanged."""
     import surrogates
 
-    spec = _completed(spec, study, results.table)
+    spec = _completed(spec, study, results.table).model_copy(update={"verify": None})
     tests = read_tests(study, spec, results.table)
     # The inputs that the tests state are compared with the cases, also those that the fit does not read.
     compared = set() if tests is None else set(study.inputs) & set(tests)

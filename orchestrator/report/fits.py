@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from orchestrator.charts import style
 from orchestrator.report.formula import Term, figure_url, set_formula
 from surrogates import Fit
-from surrogates.exports import facts, level_facts
+from surrogates.exports import error_facts, facts, level_facts
 from surrogates.exports.level_plot import draw_tests
 from surrogates.records import DesignLevel
 
@@ -21,6 +21,7 @@ _MOST_VECTOR_MARKERS = 600
 class FitSection:
     fit: Fit
     description: str
+    worst_error: str
     terms: list[Term]
     short: list[str]  # the name behind each x_1, x_2 ... of the terms
     tables: list[facts.TextTable]
@@ -34,6 +35,7 @@ def fit_section(fit: Fit) -> FitSection:
     return FitSection(
         fit=fit,
         description=facts.description(fit),
+        worst_error=error_facts.error_in_brief(fit),
         terms=terms,
         short=short,
         tables=facts.tables(fit),
@@ -77,10 +79,11 @@ def _error_plots(fit: Fit) -> Figure:
 
 
 def _tradeoff(axes: Axes, fit: Fit, unit: str) -> None:
-    scale, terms = 100 if fit.errors.relative else 1, [each.terms for each in fit.tradeoff]
+    entries = facts.tradeoff_entries(fit)
+    scale, terms = 100 if fit.errors.relative else 1, [each.terms for each in entries]
     curves = {
-        "worst, fitted rows": [each.worst for each in fit.tradeoff],
-        "RMS, held out": [each.cross_validated_rms for each in fit.tradeoff],
+        "worst, fitted rows": [each.worst for each in entries],
+        "RMS, held out": [each.cross_validated_rms for each in entries],
     }
     for index, (label, errors) in enumerate(curves.items()):
         values = scale * np.array(errors, dtype=float)

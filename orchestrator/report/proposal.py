@@ -18,7 +18,7 @@ from orchestrator.study.chart_math import pieces
 from orchestrator.study.proposal_spec import FACTOR, ProposalSpec
 from orchestrator.study.study import Study
 from surrogates import Fit
-from surrogates.exports import facts, level_facts, maths
+from surrogates.exports import error_facts, facts, level_facts, maths
 from surrogates.exports.level_plot import draw_tests
 from surrogates.formula import Formula
 from surrogates.left_out import Agreement, agreement, on_unsafe_side
@@ -51,6 +51,8 @@ def proposal_html(study: Study, spec: ProposalSpec, fit: Fit, chart: Drawn | Non
         "fit": fit,
         "level": level,
         "description": facts.description(fit),
+        "worst_error": error_facts.error_statement(fit),
+        "advice": error_facts.narrowing_advice(fit),
         "terms": _formula(fit, symbols),
         "symbols": [_symbol_row(spec, fit, level, name, symbol) for name, symbol in symbols.items()],
         "conditions": facts.conditions(fit, [name for name in fit.held if name in study.given.names]),

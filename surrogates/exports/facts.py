@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from surrogates.digits import significant
+from surrogates.exports.error_facts import error_statement, error_text, narrowing_advice
 from surrogates.exports.level_facts import PLOT_TITLE, columns_of_tests, factor_rows, level_remarks
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
-from surrogates.records import DesignLevel
+from surrogates.records import DesignLevel, TradeoffEntry
 
 _LOSSES = {
     "absolute": "least squares",
@@ -93,6 +94,7 @@ def remarks(fit: FitRecord) -> list[tuple[str, str]]:
     ]
     if fit.level:
         found = level_remarks(fit, fit.level) + found
+    found = [("Worst error", error_statement(fit)), ("Advice", narrowing_advice(fit)), *found]
     if fit.safe_share is not None:
         share = f"{100 * fit.safe_share:g} %"
         found.append(
@@ -157,39 +159,44 @@ def _symbols(fit: FitRecord) -> TextTable:
     return TextTable("Symbols and range of validity", header, rows)
 
 
-def _error(fit: FitRecord, value: float | None) -> str:
-    return "n/a" if value is None else fit.errors.text(value, fit.units.get(fit.target, ""))
-
-
 def _errors(fit: FitRecord) -> TextTable:
     rows = [
         [
             label,
-            _error(fit, score.rms),
-            _error(fit, score.worst),
+            error_text(fit, score.rms),
+            error_text(fit, score.worst),
             f"{100 * score.unsafe_share:.3g} %",
-            _error(fit, score.worst_unsafe),
+            error_text(fit, score.worst_unsafe),
         ]
         for label, score in (
             ("fitted rows", fit.errors.fitted),
             ("cross-validated", fit.errors.cross_validated),
         )
     ]
+    if found := fit.verification:
+        unsafe = error_text(fit, found.unsafe.error if found.unsafe else 0.0)
+        rows.append(["whole range, verified", "", error_text(fit, fit.worst_error), "", unsafe])
     return TextTable("Errors", ["error", "RMS", "worst", "unsafe rows", "worst unsafe"], rows)
+
+
+def tradeoff_entries(fit: FitRecord) -> list[TradeoffEntry]:
+    """Return the formula of each length. The chosen one has the errors that are stated for the fit itself."""
+    fitted, held_out = fit.errors.fitted, fit.errors.cross_validated
+    stated = {"rms": fitted.rms, "worst": fitted.worst, "cross_validated_rms": held_out.rms}
+    return [each.model_copy(update=stated) if each.chosen else each for each in fit.tradeoff]
 
 
 def _tradeoff(fit: FitRecord) -> TextTable:
     rows = [
         [
             str(each.terms),
-            *(_error(fit, value) for value in (each.rms, each.worst, each.cross_validated_rms)),
+            *(error_text(fit, value) for value in (each.rms, each.worst, each.cross_validated_rms)),
             "chosen" if each.chosen else "",
         ]
-        for each in fit.tradeoff
+        for each in tradeoff_entries(fit)
     ]
-    return TextTable(
-        "Length against error", ["coefficients", "RMS", "worst", "cross-validated RMS", ""], rows
-    )
+    header = ["coefficients", "RMS, fitted rows", "worst, fitted rows", "cross-validated RMS", ""]
+    return TextTable("Length against error", header, rows)
 
 
 def _trimmed(table: TextTable) -> TextTable:

@@ -45,8 +45,8 @@ def level_remarks(fit: FitRecord, level: DesignLevel) -> list[tuple[str, str]]:
         ("Not covered", NOT_COVERED),
         (
             "Errors",
-            "The stated errors compare the fit, before the factor, with its own table. They leave out the "
-            "scatter of the tests, and so do the std and the interval of a prediction.",
+            "The stated errors compare the fit, before the factor, with its rows or cases. They leave out "
+            "the scatter of the tests, and so do the std and the interval of a prediction.",
         ),
     ]
 

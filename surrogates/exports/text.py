@@ -2,7 +2,9 @@
 
 import re
 
+from surrogates.exports.error_facts import error_statement, narrowing_advice
 from surrogates.exports.facts import TextTable, description, remarks, table_of_tests, tables
+from surrogates.exports.level_facts import level_statement
 from surrogates.exports.maths import equation
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
@@ -20,6 +22,21 @@ def summary(fit: FitRecord) -> str:
     for table in tables(fit):
         lines += ["", *_aligned(table)]
     lines += ["", *(f"{label}: {text}" for label, text in remarks(fit))]
+    return "\n".join(map(one_line, lines))
+
+
+def brief(fit: FitRecord) -> str:
+    """Return the few lines that a run prints. The report has the rest."""
+    lines = [f"{fit.name}: {description(fit)}"]
+    if isinstance(model := fit.model, Formula):
+        values = ", ".join(f"{name} = {model.printed(name)}" for name in model.coefficients)
+        lines += [f"  {fit.target} = {fit.formula}", f"  with {values}"]
+    if fit.level:
+        lines.append(f"  {level_statement(fit.level)}")
+    lines.append(f"  Worst error: {error_statement(fit)}")
+    if advice := narrowing_advice(fit):
+        lines.append(f"  {advice}")
+    lines += [f"  Warning: {text}" for text in fit.warnings]
     return "\n".join(map(one_line, lines))
 
 

@@ -33,7 +33,7 @@ def test_layout_encoding_and_words_may_change(tmp_path, saved, encoding):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "Upgrade holebeam"),
+        ({"version": 4}, "Upgrade holebeam"),
         ({"version": "one"}, "damaged"),
         ({"format": "other"}, "not a fit file"),
         ({"coefficients": {"a": 10, "b": 3}}, "was edited"),

@@ -53,7 +53,14 @@ class Data:
         return self.take(np.unique([*drawn, *table.argmin(axis=0), *table.argmax(axis=0)]))
 
     def without_repeats(self) -> "Data":
-        """Return the rows less those that repeat an earlier one in inputs and target."""
+        """Return the rows less the copies of a computed case, which tell nothing new.
+
+        If any rows with equal inputs differ in their target, the table holds tests. Then two equal readings
+        are two tests, and every row stays.
+        """
+        _, first, labels = np.unique(self.x, axis=0, return_index=True, return_inverse=True)
+        if not np.allclose(self.y, self.y[first][labels.ravel()], rtol=1e-6, atol=0):
+            return self
         _, first = np.unique(np.column_stack([self.x, self.y]), axis=0, return_index=True)
         return self.take(np.sort(first))
 

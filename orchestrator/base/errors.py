@@ -2,7 +2,7 @@
 
 from surrogates.errors import suggestion
 
-__all__ = ["Crash", "HolebeamError", "InputError", "InvalidCase", "SolveError", "suggestion"]
+__all__ = ["Crash", "HolebeamError", "InputError", "InvalidCase", "SolveError", "TableWarning", "suggestion"]
 
 
 class HolebeamError(Exception):
@@ -23,3 +23,7 @@ class SolveError(HolebeamError):
 
 class Crash(SolveError):
     """A failure that the deck does not explain, so that a second try may succeed."""
+
+
+class TableWarning(UserWarning):
+    """A table was read, but a cell and its header state different units."""

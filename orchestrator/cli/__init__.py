@@ -4,11 +4,12 @@ import atexit
 import gc
 import os
 import sys
-from typing import Annotated
+import warnings
+from typing import Annotated, Any
 
 import typer
 
-from orchestrator.base.errors import HolebeamError, InputError
+from orchestrator.base.errors import HolebeamError, InputError, TableWarning
 from orchestrator.base.threads import start_with_one_thread
 from orchestrator.cli import calibrate, case, check, fit, frd, init, run, status, validate, weibull
 from surrogates.errors import SurrogateError
@@ -56,7 +57,23 @@ def _holebeam(
     """
 
 
+def _print_table_warnings() -> None:
+    """Print each warning about a user's table once, and without the Python source line."""
+    show_others, printed = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not TableWarning:
+            show_others(message, category, *place, **more)
+        elif str(message) not in printed:
+            printed.add(str(message))
+            print(f"Warning: {message}", file=sys.stderr)
+
+    warnings.simplefilter("always", TableWarning)
+    warnings.showwarning = show
+
+
 def main() -> None:
+    _print_table_warnings()
     start_with_one_thread()
     gc.set_threshold(50_000)  # Or Python searches for garbage hundreds of times while the libraries load.
     atexit.register(gc.freeze)  # Or Python takes a third of a second to free the libraries, one by one.

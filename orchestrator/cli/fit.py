@@ -147,30 +147,17 @@ def fit(
 
 
 def _fit_table(table: Path, spec: "FitSpec", stated_units: dict[str, str], tests: Path | None) -> "Fit":
-    import surrogates
-    from orchestrator.models.beam.results_file import background_of_table, refuse_unknown_parameters
+    from orchestrator.api import fits
+    from surrogates import SurrogateError
 
-    frame, header_units = _read(table, dict.fromkeys(spec.columns(), "") | stated_units)
+    frame, units = fits.read_data(table, spec, stated_units)
     for column in stated_units:
         if column not in frame:
-            raise surrogates.SurrogateError(f"--units names '{column}', which is not a column of {table}.")
-    background = background_of_table(frame, spec.target)
-    is_beam_study = bool(background.units)
-    units = background.units | header_units | stated_units
-    measured = None
-    if tests:
-        measured_column = spec.tests_target or spec.target
-        expected = {column: units.get(column, "") for column in (*frame.columns, *background.units)}
-        measured, _ = _read(tests, expected | {measured_column: units.get(spec.target, "")}, beside=table)
-        if is_beam_study:
-            refuse_unknown_parameters(frame, measured, measured_column)
-    held = background.held if is_beam_study else None
+            raise SurrogateError(f"--units names '{column}', which is not a column of {table}.")
     try:
-        return surrogates.fit(
-            frame, spec, units=units, origin=table.name, held=held, basis=background.basis, tests=measured
-        )
-    except surrogates.SurrogateError as error:
-        raise surrogates.SurrogateError(f"{table}: {error}") from None
+        return fits.fit(frame, spec, units=units | stated_units, origin=table.name, tests=tests)
+    except SurrogateError as error:
+        raise SurrogateError(f"{table}: {error}") from None
 
 
 def predict(
@@ -183,13 +170,14 @@ def predict(
 ) -> None:
     """Print the table as CSV, with the columns predicted, std and in_range added."""
     import surrogates
+    from orchestrator.api.fits import read_for_fit
     from surrogates.exports.level_facts import NOT_COVERED, level_statement
 
     model = surrogates.load_fit(fit_file)
     names = [*model.inputs, *model.held, *model.tied]
     if solve_for is not None:
         names += [model.target, *model.units]
-    frame, units = _read(table, {name: model.units.get(name, "") for name in names}, beside=fit_file)
+    frame, units = read_for_fit(table, {name: model.units.get(name, "") for name in names})
     try:
         predictions = model.predict(frame) if solve_for is None else model.solve_for(frame, solve_for)
     except surrogates.SurrogateError as error:
@@ -278,25 +266,6 @@ def export(
     _protect(out, fit_file)
     surrogates.export(surrogates.load_fit(fit_file), to, out)
     print(f"Saved as {out}", file=sys.stderr)
-
-
-def _read(
-    path: Path, expected: dict[str, str], beside: Path | None = None
-) -> tuple["pd.DataFrame", dict[str, str]]:
-    """Read a table, indexed by line. Its units must agree with those of the file that it is used `beside`."""
-    import pandas as pd
-
-    from orchestrator.tables.files import read_table
-
-    table = read_table(path, expected)
-    for name, unit in table.units.items():
-        if beside and expected.get(name) == "" and unit != "-":
-            print(
-                f"Warning: {path} gives '{name}' in {unit}, but {beside} states no unit for it. "
-                "The values are used as they stand.",
-                file=sys.stderr,
-            )
-    return table.frame.set_axis(pd.Index(table.lines, name="line")), table.units
 
 
 def _protect(out: Path | None, *sources: Path | None) -> None:

@@ -72,7 +72,11 @@ def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Tabl
     # A unit in the header of a column that the study computes with must not pass unnoticed.
     read = _names_in_expressions(study) + sorted(model.reads - fixed.keys())
     expected = dict.fromkeys(read, "") | study.file.units | fixed
-    table = read_table(study.origin.beside(name), expected) if frame is None else frame_table(frame, expected)
+    labels = {name for formula in study.expressions for name in formula.text_names}
+    if frame is None:
+        table = read_table(study.origin.beside(name), expected, labels)
+    else:
+        table = frame_table(frame, expected, labels)
     if table.frame.empty:
         raise InputError(f"the table of cases {name} has no rows.")
     for column in sorted(set(read).difference(fixed, study.file.units)):
@@ -89,7 +93,7 @@ def _names_in_expressions(study: Study) -> list[str]:
 
 
 def _check_unit(column: str, unit: str, table: str) -> None:
-    if unit not in _OWN_UNITS:
+    if not any(conversion(unit, each) == 1 for each in _OWN_UNITS):
         alike = next((each for each in _OWN_UNITS if conversion(unit, each)), unit)
         raise InputError(
             f"the column '{column}' of {table} is in {unit}, but a study computes in mm, N and MPa. "

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from orchestrator.base.errors import InputError
+from orchestrator.base.units import unit_in_name
 from orchestrator.models.interface import Column, Given, Model
 from orchestrator.study.parameters import Parameters
 from orchestrator.study.schema import StudyFile
@@ -108,10 +109,13 @@ class Study:
 
     def tests(self, name: str, meanings: Mapping[str, str]) -> pd.DataFrame:
         """Read a table of tests. `meanings` maps its columns to the study's, whose units they get."""
-        expected = {column: self.units.get(meaning, "") for column, meaning in meanings.items()}
-        table = read_table(self.origin.beside(name), expected)
+        expected = {
+            column: self.units.get(meaning) or unit_in_name(meaning) for column, meaning in meanings.items()
+        }
+        stand_ins = [column for column, meaning in meanings.items() if column != meaning]
+        table = read_table(self.origin.beside(name), expected, stand_ins=stand_ins)
         for column, unit in table.units.items():
-            if expected.get(column) == "":
+            if expected.get(column) == "" and unit != "-":
                 raise InputError(
                     f"the column '{column}' of {name} is in {unit}, but the study gives "
                     f"'{meanings[column]}' no unit. State one under [units]."

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from orchestrator.base.units import is_unit
+
 Cell = str | float | int
 """Text without outer spaces, "" for an empty cell, or a number that a workbook stored as one."""
 
@@ -36,6 +38,14 @@ WITH_COMMA = _number(",", ".")
 # Reading these as numbers would lose leading zeros or digits.
 LABEL = re.compile(r"^(?:0[0-9]+|[0-9]{16,})$", re.MULTILINE)
 
+# A number may follow "h =" or a diameter sign, and its unit may stand before it, as in accounts.
+_WITH_UNIT = re.compile(
+    r"(?:[^\W\d][\w,. ]{0,20}= *|[Øø⌀∅] *)?"
+    rf"(?P<before>[^\s\d.,+{MINUS_SIGNS}-][^\s.,]{{0,9}} +|[%€$£]|[kM]N|[cm]m)?"
+    rf"(?P<number>{_SIGN}[0-9.,](?:[0-9.,{GROUP_MARKS}]{{0,30}}[0-9])?{_EXPONENT})"
+    r"\s*(?P<after>(?:[^\W\d_]|[%‰°˚€$£]|[(\[][^\d)\]]).{0,20})?"
+)
+
 # A spreadsheet set to another list separator starts a new cell after a semicolon or a tab, quoted or not.
 _FORMULA = r"""(?=[ '"]*[-=+@])"""
 _FORMULA_START = re.compile(rf"(^|[;\t\n]){_FORMULA}")
@@ -45,6 +55,22 @@ _GUARDED_START = re.compile(rf"(^|[;\t\n])'{_FORMULA}")
 def is_number(cell: Cell) -> bool:
     """Tell whether the cell reads as a number with a decimal point or with a decimal comma."""
     return not isinstance(cell, str) or bool(WITH_POINT.fullmatch(cell) or WITH_COMMA.fullmatch(cell))
+
+
+def split_unit(text: str) -> tuple[str, str] | None:
+    """Return the number and the unit of a cell such as "24 cm", "h = 24 cm" or "kN 5"; the unit may be ""."""
+    found = _WITH_UNIT.fullmatch(text)
+    if not found or not is_number(found["number"]):
+        return None
+    before, after = (found["before"] or "").strip(), found["after"] or ""
+    # "M 16" is a thread and "Series 2" a label.
+    if before and (
+        after or not (before in ("%", "€", "$", "£", "m") or (len(before) > 1 and is_unit(before)))
+    ):
+        return None
+    if after[:1] + after[-1:] in ("[]", "()"):
+        after = after[1:-1]
+    return found["number"], before or after
 
 
 def guard(text: str, numbers: bool = True) -> str:

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from orchestrator.base.units import parse_unit
-from orchestrator.tables.cells import Cell, Row, TableProblem, is_number
+from orchestrator.base.units import conversion, is_unit
+from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, split_unit
 from orchestrator.tables.names import Heading, Names
 
 MAX_ROWS = 1_000_000
@@ -65,7 +65,7 @@ def _follows_title(rows: Sequence[Row], index: int) -> bool:
 def is_unit_row(cells: Sequence[Cell]) -> bool:
     texts = [str(cell) for cell in cells if cell not in _NO_UNIT]
     return bool(texts) and all(
-        (text[0] == "[" and text[-1] == "]") or (parse_unit(text.strip("()")) and not is_number(text))
+        (text[0] == "[" and text[-1] == "]") or (is_unit(text.strip("()")) and not is_number(text))
         for text in texts
     )
 
@@ -127,7 +127,7 @@ def _states_units(row: Row, below: list[Row]) -> bool:
     if not is_unit_row(row.cells):
         return False
     return any(
-        is_number(cell)
+        is_number(cell) or split_unit(str(cell))
         for other in below
         for unit, cell in zip(row.cells, other.cells, strict=False)
         if unit not in _NO_UNIT
@@ -141,7 +141,7 @@ def _add_units(headings: dict[int, Heading], row: Row) -> None:
             continue
         if at not in headings:
             raise TableProblem(row.line, f"the unit '{unit}' has no column name above it.")
-        if headings[at].unit not in ("", unit):
+        if conversion(headings[at].unit or unit, unit) != 1:
             raise TableProblem(row.line, f"'{headings[at].text}' has a second unit, '{unit}'. Keep one.")
         headings[at] = headings[at]._replace(unit=unit)
 

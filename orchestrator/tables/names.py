@@ -1,12 +1,14 @@
 """From the text of a header cell to a column's name and unit."""
 
+import keyword
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from orchestrator.base.units import conversion, parse_unit
+from orchestrator.base.units import conversion, is_unit
 from orchestrator.tables.cells import Cell, unguard
+from surrogates.expression import CONSTANTS
 
 _BRACKETS = re.compile(r"([^\[\]]*[^\[\]\s_,/])[\s_,/]*\[([^\[\]]*)\]")
 _PARENTHESES = re.compile(r"(.*[^\s_,/])([\s_,/]*)\((?:in )?([^()]*)\)")
@@ -41,6 +43,8 @@ class Names:
             return Heading(text, matches[0] if matches else text, "", matches)
         stem, unit = self._split(text)
         matches = self._matches(stem)
+        if not matches and symbol(stem) in self.units:
+            matches = (symbol(stem),)
         return Heading(text, matches[0] if matches else stem, unit, matches)
 
     def count(self, cells: Sequence[Cell]) -> int:
@@ -58,15 +62,15 @@ class Names:
             return (text, "") if is_index else (stem, unit)
         if found := _PARENTHESES.fullmatch(text):
             stem, gap, unit = found[1], found[2], found[3].strip()
-            is_unit = parse_unit(unit) and not unit.isdigit()
-            if self._has_unit(stem) or (is_unit and (gap or self._matches(stem))):
+            is_known = is_unit(unit) and not unit.isdigit()
+            if self._has_unit(stem) or (is_known and (gap or self._matches(stem))):
                 return stem, unit
         return self._split_without_brackets(text)
 
     def _split_without_brackets(self, text: str) -> tuple[str, str]:
         for gap in _BEFORE_UNIT.finditer(text):
             stem, unit = text[: gap.start()], text[gap.end() :]
-            if not self._has_unit(stem) or unit.isdigit() or not parse_unit(unit):
+            if not self._has_unit(stem) or unit.isdigit() or not is_unit(unit):
                 continue
             # depth_m is a depth in metres, but f_t_m is more likely the mean of f_t.
             if gap[0] != "_" or conversion(unit, self.units[self._matches(stem)[0]]):
@@ -77,5 +81,14 @@ class Names:
         return any(self.units[name] for name in self._matches(stem))
 
 
+def symbol(name: str) -> str:
+    """Return the name under which a column can stand in a formula: `f_m,k` is f_m_k, and `d/h` is d_per_h."""
+    text = unicodedata.normalize("NFKC", name).replace("/", " per ").rstrip(")]")
+    text = re.sub(r"\W+", "_", text)
+    if text[:1].isdigit():
+        return f"x_{text}"
+    return f"{text}_" if keyword.iskeyword(text) or text in CONSTANTS else text
+
+
 def _fold(name: str) -> str:
-    return re.sub(r"[\s_-]+", "_", name.casefold())
+    return re.sub(r"[\s_,.-]+", "_", name.casefold())

@@ -18,12 +18,12 @@ from orchestrator.tables.cells import (
     WITH_POINT,
     Cell,
     TableProblem,
+    split_unit,
     unguard,
 )
 
 _PLAIN = re.compile(r"[-+0-9.,eE\n]*")
 _NOT_THOUSANDS = re.compile(r"[.,](?![0-9]{3}(?![0-9]))")
-_WITH_UNIT = re.compile(r"(.{0,40}[0-9]) ?([^0-9.,\s].{0,20})")
 _LABEL_NAME = re.compile(r"(?i)(.*[\W_])?(pos|id|no|nr|name|label|mark|item|beam|specimen|series|case)\.?")
 _ENDS_IN_ZERO = re.compile(r"[0-9]+[.,][0-9]*0")
 _TIDY = {**dict.fromkeys(map(ord, GROUP_MARKS)), **dict.fromkeys(map(ord, MINUS_SIGNS), "-")}
@@ -100,9 +100,14 @@ def _as_array(values: Sequence[Cell]) -> NDArray:
     return np.array(values, dtype=np.int64 if whole else np.float64)
 
 
+def names_labels(name: str) -> bool:
+    """Tell whether a column is named like `Pos`, `ID` or `specimen`."""
+    return bool(_LABEL_NAME.fullmatch(name))
+
+
 def are_labels(name: str, cells: Sequence[Cell]) -> bool:
     """Tell whether this is a column like `Pos` with a cell like 1.10, which as a number would become 1.1."""
-    return bool(_LABEL_NAME.fullmatch(name)) and any(
+    return names_labels(name) and any(
         isinstance(cell, str) and _ENDS_IN_ZERO.fullmatch(cell) for cell in cells
     )
 
@@ -152,9 +157,10 @@ class _CellReader:
             return math.nan
         text = unguard(cell)
         number = self._number(text if self.unit else cell, cell)
-        if number is None and self.unit and (found := _WITH_UNIT.fullmatch(text)):
-            factor = conversion(found[2], self.unit) if found[2] != "-" else None
-            if factor and (number := self._number(found[1], cell)) is not None:
+        if number is None and self.unit and (found := split_unit(text)):
+            digits, unit = found
+            factor = conversion(unit or self.unit, self.unit)
+            if factor and (number := self._number(digits, cell)) is not None:
                 return scaled(number, factor)
         return text if number is None else number
 
@@ -170,9 +176,15 @@ class _CellReader:
             return None
         return int(number) if plain.lstrip("+-").isdigit() and abs(number) < 2**53 else number
 
+    def _as_typed(self) -> Sequence[Cell]:
+        """Return the cells without their units. In a workbook those may be formats, which prove no mark."""
+        if not self.unit or not self.notation.separator:
+            return self.cells
+        return [(split_unit(str(cell)) or [cell])[0] for cell in set(self.cells)]
+
     def _decimal_mark(self, mark: str, text: str, cell: str) -> str:
         if mark not in self._marks:
-            self._marks[mark] = self.notation.decimal_mark(mark, self.cells, bool(self.unit))
+            self._marks[mark] = self.notation.decimal_mark(mark, self._as_typed(), bool(self.unit))
         if decimal := self._marks[mark]:
             return decimal
         raise TableProblem(

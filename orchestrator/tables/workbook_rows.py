@@ -4,21 +4,23 @@ import io
 import re
 import warnings
 import zipfile
-from functools import lru_cache
 from typing import Any
 
-from orchestrator.base.units import parse_unit
+from orchestrator.base.errors import TableWarning
 from orchestrator.tables.cells import Cell, Row, TableProblem, guard, is_number
 from orchestrator.tables.layout import MAX_ROWS, check_size, find_header
 from orchestrator.tables.names import Names
+from orchestrator.tables.number_formats import shown_number, shown_text
 
 MAX_UNPACKED_BYTES = 400_000_000
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_RULE_WITH_FORMAT = re.compile(rb"<dxf>(?:(?!</dxf>).){0,2000}<numFmt [^>]*(?:&quot;|%)", re.DOTALL)
+_CONDITIONAL = "conditional formatting may show units, which are not read. Put them into the header."
 
 
-def workbook_rows(data: bytes, names: Names) -> list[Row]:
+def workbook_rows(data: bytes, names: Names, file: str) -> list[Row]:
     """Return the rows that are not empty, from the one visible sheet that holds the table."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -26,7 +28,7 @@ def workbook_rows(data: bytes, names: Names) -> list[Row]:
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                 limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
                 raise TableProblem(None, f"the workbook unpacks to more than the limit of {limit}.")
-            sheets = _sheets(data, archive)
+            sheets, doubts = _sheets(data, archive)
     except TableProblem:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in zipfile, zlib, XML or openpyxl.
@@ -37,7 +39,11 @@ def workbook_rows(data: bytes, names: Names) -> list[Row]:
     if len(tables) > 1:
         titles = ", ".join(f"'{title}'" for title in tables)
         raise TableProblem(None, f"several sheets could hold the table: {titles}. Hide all but one.")
-    return sheets[tables[0]] if tables else []
+    if not tables:
+        return []
+    for doubt in doubts[tables[0]]:
+        warnings.warn(f"{file}, {doubt}", TableWarning, stacklevel=2)
+    return sheets[tables[0]]
 
 
 def _names_known_columns(rows: list[Row], names: Names) -> bool:
@@ -45,10 +51,11 @@ def _names_known_columns(rows: list[Row], names: Names) -> bool:
     return index is not None and names.count(rows[index].cells) > 0
 
 
-def _sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
+def _sheets(data: bytes, archive: zipfile.ZipFile) -> tuple[dict[str, list[Row]], dict[str, list[str]]]:
+    """Return for each visible sheet its rows, and what is doubtful about its formats."""
     from openpyxl import load_workbook  # Slow to import, and most tables are text.
 
-    sheets = {}
+    sheets, doubts = {}, {}
     for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
         if sheet.sheet_state != "visible":
             continue
@@ -57,27 +64,37 @@ def _sheets(data: bytes, archive: zipfile.ZipFile) -> dict[str, list[Row]]:
         if _FORMULA.search(source):
             formulas = load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
             _check_formulas(sheet, formulas, bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml"))))
-        if rows := _rows(sheet):
+        rows, doubts[sheet.title] = _rows(sheet)
+        if b"<cfRule" in source and _RULE_WITH_FORMAT.search(archive.read("xl/styles.xml")):
+            doubts[sheet.title].append(_CONDITIONAL)
+        if rows:
             _fill_merged(rows, _MERGED.findall(source))
             sheets[sheet.title] = rows
-    return sheets
+    return sheets, doubts
 
 
-def _rows(sheet: Any) -> list[Row]:
+def _rows(sheet: Any) -> tuple[list[Row], list[str]]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
     rows: list[Row] = []
     total = 0
+    rescaled: dict[int, str] = {}
     for line, raw in enumerate(sheet.iter_rows(), start=1):
         if line > 2 * MAX_ROWS:
             raise TableProblem(line, "the workbook is damaged: no sheet has this many rows.")
         cells = [_cell(cell) for cell in raw]
+        for cell, shown in zip(raw, cells, strict=True):
+            if isinstance(shown, float) and shown != cell.value and cell.column not in rescaled:
+                rescaled[cell.column] = (
+                    f"cell {cell.coordinate} holds {cell.value:g}, but its format shows {shown:g} and no "
+                    "unit. Such cells are read as they are shown."
+                )
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             rows.append(Row(line, cells))
             total += len(cells)
             check_size(rows[-1], len(rows) - 1, total)
-    return rows
+    return rows, list(rescaled.values())
 
 
 def _cell(cell: Any) -> Cell:
@@ -86,23 +103,12 @@ def _cell(cell: Any) -> Cell:
         return ""
     if isinstance(value, str):
         text, marked_as_text = value.strip(), cell.has_style and cell.style_array.quotePrefix
+        if cell.has_style:
+            text = shown_text(text, cell.number_format).strip()
         return text if not marked_as_text and (text == "-" or is_number(text)) else guard(text)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).removesuffix(" 00:00:00")
-    if cell.has_style:
-        if unit := _shown_unit(cell.number_format):
-            return re.sub(r"\.[0-9]{3}$", r"\g<0>0", str(value)) + f" {unit}"  # 1.125 would be ambiguous.
-        if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
-            return f"{value:0{len(cell.number_format)}d}"
-    return value
-
-
-@lru_cache(maxsize=256)
-def _shown_unit(number_format: str) -> str:
-    """Return the unit in a number format such as `0.00 "m"`."""
-    found = re.fullmatch(r'[#0,.]*[#0]((?: |\\.|"[^"]*")+)', number_format.split(";")[0])
-    unit = re.sub(r'["\\]', "", found[1]).strip() if found else ""
-    return unit if parse_unit(unit) else ""
+    return shown_number(value, cell.number_format) if cell.has_style else value
 
 
 def _check_formulas(values: Any, formulas: Any, never_calculated: bool) -> None:

@@ -98,7 +98,7 @@ def _read_rows(path: Path, columns: Sequence[str], conditions: Sequence[RowCondi
     expected = dict.fromkeys(labels, "") | PARAMETER_UNITS
     if taken := expected.keys() & set(columns):
         raise InputError(f"--column names the measured shear force, and '{taken.pop()}' is something else.")
-    table = read_table(path, expected | dict.fromkeys([*LOADS, *columns], "kN"), labels)
+    table = read_table(path, expected | dict.fromkeys([*LOADS, *columns], "kN"), labels, columns)
     if table.frame.empty:
         raise InputError(f"{path}: the table has no rows.")
     return filter_rows(table.frame.set_axis(table.lines), conditions, path)

@@ -19,6 +19,7 @@ from orchestrator.tables import layout as table_layout
 from orchestrator.tables import workbook_rows as table_xlsx
 from orchestrator.tables.files import read_table, table_text, write_table
 
+pytestmark = pytest.mark.filterwarnings("ignore::orchestrator.base.errors.TableWarning")
 KNOWN = {"depth": "mm", "hole_diameter": "mm", "ratio": "-", "V": "N", "f_t": "MPa", "material": ""}
 CLEAN = "label,depth,hole_diameter\nTräger,600,180.5\n007,1200,1.125\nNA,900,\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -380,7 +381,8 @@ def test_no_text_becomes_a_formula(tmp_path):
     )
 )
 def test_any_text_reads_back(tmp_path_factory, texts):
-    frame = pd.DataFrame({"text": texts, "case": range(len(texts))})
+    """In a column of labels, since another column of nothing but "1 m" and the like is read as numbers."""
+    frame = pd.DataFrame({"label": texts, "case": range(len(texts))})
     for suffix in ("csv", "xlsx"):
         write_table(frame, path := tmp_path_factory.getbasetemp() / f"any.{suffix}")
         assert read_table(path).frame.to_dict("list") == frame.to_dict("list")

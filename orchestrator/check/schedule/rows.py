@@ -1,20 +1,20 @@
 """Reads the rows of a schedule. A fault in one row stays with that row, and the others are read."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.text import decode, read_bytes
-from orchestrator.base.units import conversion
-from orchestrator.check.schedule.columns import NAME, NUMBER, SWITCHES, TEXT, UNITS
-from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, unguard
+from orchestrator.check.schedule.columns import NAME, SWITCHES, TEXT, UNITS
+from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, split_unit, unguard
+from orchestrator.tables.column_units import TableColumn, read_quantity
 from orchestrator.tables.csv_rows import text_rows
 from orchestrator.tables.files import MAX_TABLE_BYTES
 from orchestrator.tables.layout import find_header, split_table
 from orchestrator.tables.names import Heading, Names
-from orchestrator.tables.numbers import Notation, parse_column, scaled
+from orchestrator.tables.numbers import Notation
 from orchestrator.tables.workbook_rows import workbook_rows
 from surrogates.spelling import closest
 
@@ -41,14 +41,14 @@ def read_rows(path: Path) -> tuple[list[ScheduleRow], list[str]]:
     word = "row" if data.startswith(_ZIP) else "line"
     try:
         if data.startswith(_ZIP):
-            return _parse(workbook_rows(data, _NAMES), "", word)
-        return _parse(*text_rows(decode(data, path), _NAMES), word)
+            return _parse(workbook_rows(data, _NAMES, str(path)), "", word, str(path))
+        return _parse(*text_rows(decode(data, path), _NAMES), word, str(path))
     except TableProblem as problem:
         where = f", {word} {problem.line}" if problem.line else ""
         raise InputError(f"{path}{where}: {problem}") from None
 
 
-def _parse(raw: list[Row], separator: str, word: str) -> tuple[list[ScheduleRow], list[str]]:
+def _parse(raw: list[Row], separator: str, word: str, file: str) -> tuple[list[ScheduleRow], list[str]]:
     headings, body, broken = _split(raw, separator)
     rows = {row.line: ScheduleRow(f"{word} {row.line}") for row in body}
     columns = {at: [row.cells[at] for row in body] for at in headings}
@@ -62,7 +62,7 @@ def _parse(raw: list[Row], separator: str, word: str) -> tuple[list[ScheduleRow]
         elif UNITS[heading.name] == TEXT:
             _read_texts(heading.name, columns[at], rows)
         else:
-            _read_numbers(heading, columns[at], rows, notation)
+            _read_numbers(TableColumn(heading, columns[at], list(rows), at, notation, file), rows)
     for row, fault in broken:
         rows[row.line] = ScheduleRow(f"{word} {row.line}", fault=fault)
         _read_texts(NAME, row.cells[:1], {row.line: rows[row.line]})
@@ -97,7 +97,7 @@ def _refuse_unless_own(heading: Heading, cells: list[Cell]) -> None:
     if _OWN_COLUMN.fullmatch(heading.name):
         return
     meant = closest(heading.name, UNITS)
-    if meant or any(is_number(cell) or str(cell)[:1].isdigit() for cell in cells):
+    if meant or any(is_number(cell) or split_unit(str(cell)) or str(cell)[:1].isdigit() for cell in cells):
         guess = f"Did you mean '{meant}'? " if meant else ""
         advice = "To keep a column of your own, begin its name with 'note'."
         raise TableProblem(None, f"unknown column '{heading.text}'. {guess}{advice}")
@@ -112,29 +112,22 @@ def _read_texts(name: str, cells: list[Cell], rows: dict[int, ScheduleRow]) -> N
             row.cells[name] = text
 
 
-def _read_numbers(
-    heading: Heading, cells: list[Cell], rows: dict[int, ScheduleRow], notation: Notation
-) -> None:
-    name, unit = heading.name, UNITS[heading.name]
-    factor = conversion(heading.unit.replace("\N{SUPERSCRIPT THREE}", "3"), unit) if heading.unit else 1.0
-    if factor is None:
-        wanted = "a pure number" if unit == NUMBER else unit
-        raise TableProblem(None, f"the unit of column '{heading.text}' cannot be converted to {wanted}.")
-    lines, cells = list(rows), list(cells)
+def _read_numbers(column: TableColumn, rows: dict[int, ScheduleRow]) -> None:
+    name, cells = column.heading.name, list(column.cells)
     while True:
         try:
-            values = parse_column(name, cells, lines, notation, heading.unit or unit).tolist()
+            values = read_quantity(replace(column, cells=cells), UNITS[name]).tolist()
             break
         except TableProblem as problem:
             if problem.line not in rows:
                 raise
             rows[problem.line].fault = str(problem)
-            cells[lines.index(problem.line)] = ""
+            cells[column.lines.index(problem.line)] = ""
     for row, cell, value in zip(rows.values(), cells, values, strict=True):
         if cell in ("", "-"):
             continue
         if isinstance(value, str):
             row.fault = f"{name} must be a number, not {value!r:.40}."
         else:
-            number = float(scaled(value, factor))
+            number = float(value)
             row.cells[name] = int(number) if number.is_integer() else number

@@ -21,6 +21,7 @@ from orchestrator.beams.statics import LineLoad, PointLoad, Statics
 
 DESIGN = "design"  # stands for the kind of design loads, whose factor is 1
 SOURCE = "EN 1990 eq. 6.10, secondary sources"
+WITHOUT = "without load"
 _ROUNDING = 1e-9
 
 
@@ -210,5 +211,5 @@ def _pattern(acting: list[LoadCase], absent: list[LoadCase]) -> str:
     for case in absent:
         if case.span in spans:
             place = f" in {case.span}" if case.span else ""
-            details += [f"without load {number}{place}" for number in case.optional]
+            details += [f"{WITHOUT} {number}{place}" for number in case.optional]
     return f" ({', '.join(details)})" if details else ""

@@ -3,27 +3,21 @@
 from collections.abc import Iterator
 
 from orchestrator.beams.alternatives import PERMANENT, VARIABLE
-from orchestrator.check.combinations import SOURCE, Combinations
+from orchestrator.check.combinations import SOURCE, WITHOUT, Combinations
 from orchestrator.check.design_beam import DesignBeam
 from orchestrator.check.loads import SPAN_BY_SPAN, GivenLoad, density
+from orchestrator.check.result import DesignCheck
 
 
-def load_notes(beam: DesignBeam) -> Iterator[str]:
+def load_notes(beam: DesignBeam, checks: list[DesignCheck]) -> Iterator[str]:
     file = beam.file
-    combinations = "one combination for each case" if beam.combinations else "one combination"
     if beam.combinations and file.is_characteristic:
         yield from _combination_notes(beam, beam.combinations)
-    elif file.self_weight:
-        yield (
-            f"Loads are design values of {combinations}. "
-            f"Self-weight is added with {density(file):.0f} kg/m3, times {file.factors.gamma_G:g}."
-        )
     else:
-        yield f"Loads are design values of {combinations}; self-weight is not added."
+        yield _design_note(beam)
     if not beam.loads:
         return
-    for kind in dict.fromkeys(given.kind for given in beam.loads):
-        yield from _alternatives(kind, [given for given in beam.loads if given.kind == kind and given.size])
+    yield from _acting_together(beam, checks)
     overhanging = max(beam.overhangs) > file.depth
     if overhanging and any(load.uniform and not load.given("start", "end") for load in file.load):
         yield "A uniform load without start and end lies between the supports, not on the overhangs."
@@ -33,6 +27,15 @@ def load_notes(beam: DesignBeam) -> Iterator[str]:
             "shear deformation or settlement. The rules for holes treat hogging like sagging."
         )
     yield from _pulling_supports(beam)
+
+
+def _design_note(beam: DesignBeam) -> str:
+    file, note = beam.file, "Loads are design values of one combination"
+    if beam.combinations:
+        note += " for each case"
+    if not file.self_weight:
+        return f"{note}; self-weight is not added."
+    return f"{note}. Self-weight is added with {density(file):.0f} kg/m3, times {file.factors.gamma_G:g}."
 
 
 def _combination_notes(beam: DesignBeam, combinations: Combinations) -> Iterator[str]:
@@ -57,6 +60,16 @@ def _combination_notes(beam: DesignBeam, combinations: Combinations) -> Iterator
         yield "load_duration is not used, because each kind of load has its own duration."
 
 
+def _acting_together(beam: DesignBeam, checks: list[DesignCheck]) -> Iterator[str]:
+    for kind in dict.fromkeys(given.kind for given in beam.loads):
+        yield from _alternatives(kind, [given for given in beam.loads if given.kind == kind and given.size])
+    if any(check.combination and WITHOUT in check.combination.name for check in checks):
+        yield (
+            f'"{WITHOUT}" names a variable load that relieves another of its kind, and is left off. '
+            "Give the same case to loads that always act together."
+        )
+
+
 def _alternatives(kind: str | None, loads: list[GivenLoad]) -> Iterator[str]:
     """Say which loads of one kind act together."""
     cases = list(dict.fromkeys(f'"{given.case}"' for given in loads if given.case))
@@ -79,7 +92,7 @@ def _alternatives(kind: str | None, loads: list[GivenLoad]) -> Iterator[str]:
     elif kind in VARIABLE and _are_opposite(without_case):
         yield (
             f"The {kind} loads act in both directions, and have no case. Each is left off where it helps, "
-            "so each check takes the worse outcome. Give the same case to loads that always act together."
+            "so each check takes the worse outcome."
         )
     elif _are_opposite(without_case):
         yield (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from orchestrator.beams.doubts import MARK, Doubt
+from orchestrator.beams.doubts import MARK, Doubt, slight_values
 from orchestrator.beams.member import Rods
 from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check.design_beam import DesignBeam, DesignHole
@@ -12,9 +12,6 @@ from orchestrator.check.load_notes import load_notes
 from orchestrator.check.result import DesignCheck
 from orchestrator.check.rod_checks import RECONSTRUCTED
 from orchestrator.check.timber_checks import force_across
-
-# A value that is smaller than this, but not 0, was most likely typed in kN, kNm or m.
-_LEAST = {"N": 500, "N mm": 200_000, "mm": 20}
 
 
 def all_notes(beam: DesignBeam, checks: dict[str, list[DesignCheck]]) -> list[str]:
@@ -26,17 +23,13 @@ def all_notes(beam: DesignBeam, checks: dict[str, list[DesignCheck]]) -> list[st
     ]
     for hole in beam.holes:
         notes += [f"{hole.name}: {note}" for note in _hole_notes(beam, hole, checks[hole.name])]
-    return [*notes, *load_notes(beam), _scope(beam)]
+    return [*notes, *load_notes(beam, [check for own in checks.values() for check in own]), _scope(beam)]
 
 
 def unit_doubts(beam: DesignBeam) -> list[Doubt]:
     """Forces written in kN or kNm would pass every check."""
-    typed = [("force", load.force, "N") for load in beam.file.load]
-    for table in beam.file.hole:
-        typed += [("N", table.N, "N"), ("V", table.V, "N"), ("M", table.M, "N mm")]
-    for load in beam.file.load:
-        typed += [("position", load.position, "mm"), ("start", load.start, "mm"), ("end", load.end, "mm")]
-    return [Doubt(name, value, unit) for name, value, unit in typed if value and abs(value) < _LEAST[unit]]
+    tables = (*beam.file.load, *beam.file.hole)
+    return [doubt for table in tables for doubt in slight_values(vars(table))]
 
 
 def _doubt_note(doubt: Doubt) -> str:
@@ -51,7 +44,7 @@ def _replaced_values(beam: DesignBeam) -> Iterator[str]:
     for name, value in file.strengths.model_dump(exclude_none=True).items():
         if name in of_class and value != of_class[name]:
             yield f"{name} = {value:g} from the beam file replaces {of_class[name]:g} of {file.material}."
-    if file.k_mod and beam.combinations:
+    if file.k_mod and file.is_characteristic:
         yield f"k_mod = {file.k_mod:g} is set by the beam file, for loads of ANY duration."
     elif file.k_mod:
         yield f"k_mod = {file.k_mod:g} is set by the beam file."

@@ -43,6 +43,14 @@ def test_suction_does_not_hide_pressure():
     assert any("worse outcome" in note for note in both.notes)
 
 
+def test_snow_on_one_span_does_not_relieve_the_other():
+    # By hand: q on one of two equal spans pulls the far support with q l / 16.
+    halves = [{"kind": "snow", "uniform": 4, "end": 5000}, {"kind": "snow", "uniform": 4, "start": 5000}]
+    result = check_beam(with_loads(beam([0, 5000, 10000]), *halves))
+    assert result.record["least_reactions"][0] == pytest.approx(-1.5 * 4 * 5000 / 16)
+    assert any("relieves another" in note for note in result.notes)
+
+
 def test_a_case_acts_as_a_whole_and_with_the_loads_that_have_none():
     west = [wind(5, case="<west>"), wind(-1, case="<west>")]
     tables = with_loads(SIMPLE, wind(2), *west, wind(3, case="east"))
@@ -68,7 +76,7 @@ def test_design_loads_are_added_unless_they_have_cases():
     named = with_loads(design, {"uniform": 3}, {"uniform": 10, "case": 1}, {"uniform": -2, "case": 2})
     assert bending_as_line_load(named, 0.8) == pytest.approx(13)
     assert check_beam(named).combination == 'case "1"'
-    assert "Characteristic load" not in check_beam(named).sheet
+    assert "Characteristic value" not in check_beam(named).sheet
 
 
 def test_two_spellings_of_a_case_are_refused():

@@ -105,7 +105,7 @@ def _loads(cells: Mapping[str, Any]) -> list[dict[str, Any]]:
         for key, needed in _NEEDS:
             if key in given and needed not in given:
                 raise InputError(f"{key}{ending} is given, so add {needed}{ending}.")
-        if given and "uniform" not in given and "force" not in given:
+        if given and given.keys().isdisjoint(("uniform", "force")):
             raise InputError(
                 f"{next(iter(given))}{ending} is given, so add uniform{ending} or force{ending}."
             )

@@ -15,6 +15,7 @@ from orchestrator.base.errors import HolebeamError, InputError, suggestion
 from orchestrator.criteria.base import Outcome, Stressed
 from orchestrator.criteria.hole_edge import first_principal
 from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.worst_alternative import as_governed
 from orchestrator.fem.beam import Beam
 from orchestrator.models.beam.columns import LOADS, QUANTITIES, column
 from orchestrator.models.solved_beam import SolvedBeam
@@ -64,7 +65,7 @@ class BeamResult:
             factor, title = 1.0, "Under the given forces"
         else:
             factor, title = outcome.factor or 0.0, f"At the capacity by {chosen.name}: {self._loads(chosen)}"
-        state = Stressed(solved.beam, solved.field, None, self.results.to_dict())
+        state = Stressed(as_governed(solved.beam, outcome), solved.field, None, self.results.to_dict())
         values = _nodal_values(quantity, state, chosen, factor, outcome.factor or 0.0)
         return stress_figure(
             state, values, outcome, _LABELS[quantity], title, _hole_index(solved.beam, outcome, hole)

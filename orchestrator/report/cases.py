@@ -43,7 +43,7 @@ class ShownCase:
         else:  # Where the holes differ in their shear force, only the load itself says it all.
             shear = loading.shear if len(set(loading.shears)) < 2 else 0
         loads = []
-        if shear:
+        if shear and not loading.alternatives:  # Each method and hole may have its own worst one.
             loads.append(f"V = {figure(factor * shear / 1000)} kN")
         if self.solved.beam.member.is_whole_beam and not loading.forces_given:
             loads.append(f"P = {figure(factor / 1000)} kN")

@@ -42,6 +42,8 @@ class Solve(NamedTuple):
     log: str
     program: Program | None = None
     version: str = ""  # that `program` must have on the worker
+    messages: tuple[str, ...] = ()  # patterns of further files to keep after a failure
+    last_words: Callable[[Path], str] | None = None  # quotes from its folder what may explain a failure
 
 
 class Task(NamedTuple):

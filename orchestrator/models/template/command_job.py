@@ -2,11 +2,13 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +21,8 @@ from orchestrator.models.template.runner import Extracted, Request
 
 LOG = "commands.log"  # Abaqus writes a job.log of its own.
 _LARGEST_UNASKED = 1_000_000  # bytes; a larger file is stored only if an output reads it
-_LOG_END = 2000  # bytes in which the last line of the log is looked for
+MESSAGES = ("*.dat", "*.msg", "*.sta", "*.log")  # where Abaqus says what went wrong
+_LOG_END = 20_000  # bytes in which the last lines of the log are looked for
 
 
 class CopiedFile(NamedTuple):
@@ -43,6 +46,26 @@ class Recipe:
     def knows(self, word: str) -> bool:
         """Tell whether a word of a command names an input or a result of the solve."""
         return self.copies(word) or name_in_folder(word) in {self.deck, *self.needed}
+
+    def first_error(self, folder: Path) -> str:
+        """Return the first ***ERROR that the solver wrote. It may go on for some lines."""
+        for path in (path for pattern in MESSAGES for path in sorted(folder.glob(pattern))):
+            if path.name == self.deck or self.copies(path.name) or not path.is_file():
+                continue
+            with path.open(encoding="utf-8", errors="replace") as lines:
+                for line in lines:
+                    if line.lstrip().startswith("***ERROR"):
+                        text = " ".join([line, *takewhile(str.strip, islice(lines, 3))])
+                        return f"{path.name} says {' '.join(text.split()):.300}"
+        return ""
+
+    def last_words(self, folder: Path) -> str:
+        """Return what may explain a failure, as the end of a message."""
+        try:
+            words = self.first_error(folder) or _last_lines(folder / LOG)
+        except OSError:
+            return ""
+        return f": {words}" if words else ""
 
 
 def find_program(word: str) -> str | None:
@@ -72,6 +95,8 @@ class CommandJob:
             packed, left_out = self._pack(folder)
         stage("the outputs")
         answers = [answer(self.deck, folder, request) for request in self.requests]
+        if any(value is None for value, _ in answers) and (error := self.recipe.first_error(folder)):
+            answers = [(value, f"{note}; {error}" if value is None else note) for value, note in answers]
         return Extracted(answers, [], packed, left_out)
 
     def _prepare(self, folder: Path) -> None:
@@ -99,13 +124,15 @@ class CommandJob:
             except OSError as error:
                 raise SolveError(f"{word} could not be started: {error.strerror}") from None
         if status:
-            raise Crash(f"{word} {ending(status)}{_last_words(folder)}")
+            # An error that the solver reports would only come again.
+            failure = SolveError if self.recipe.first_error(folder) else Crash
+            raise failure(f"{word} {ending(status)}{self.recipe.last_words(folder)}")
 
     def _require_results(self, folder: Path) -> None:
         """Many solvers exit with status 0 after an error."""
         for name in sorted(self.recipe.needed):
             if not (folder / name).is_file() or not (folder / name).stat().st_size:
-                raise SolveError(f"the commands left no {name}{_last_words(folder)}")
+                raise SolveError(f"the commands left no {name}{self.recipe.last_words(folder)}")
 
     def _pack(self, folder: Path) -> tuple[bytes | None, list[str]]:
         """Return the new files as one archive, if that fits, and the names of those that are left out."""
@@ -124,8 +151,13 @@ class CommandJob:
         return buffer.getvalue() if fits else None, left_out
 
 
-def _last_words(folder: Path) -> str:
-    with (folder / LOG).open("rb") as log:
+def _last_lines(path: Path) -> str:
+    """Lines that differ only in their numbers count once: a job that waits repeats itself."""
+    with path.open("rb") as log:
         log.seek(max(log.seek(0, os.SEEK_END) - _LOG_END, 0))
-        lines = log.read().decode(errors="replace").strip().splitlines()
-    return f": {lines[-1].strip()[:200]}" if lines else ""
+        lines = log.read().decode(errors="replace").splitlines()
+    latest: dict[str, str] = {}
+    for line in filter(str.strip, reversed(lines)):
+        latest.setdefault(re.sub(r"\d+", "", line), line.strip()[:200])
+    last, *before = list(latest.values())[:4] or [""]
+    return f"{last} (before that: {' | '.join(reversed(before))})" if before else last

@@ -18,7 +18,14 @@ from orchestrator.ccx.frd.write import Results
 from orchestrator.models.computation import Cache, Solve, SolverChoice, Work
 from orchestrator.models.interface import VersionFinder
 from orchestrator.models.keys import SolverCommands, StudyOutput, name_in_folder
-from orchestrator.models.template.command_job import LOG, CommandJob, CopiedFile, Recipe, find_program
+from orchestrator.models.template.command_job import (
+    LOG,
+    MESSAGES,
+    CommandJob,
+    CopiedFile,
+    Recipe,
+    find_program,
+)
 from orchestrator.models.template.command_outputs import file_of
 from orchestrator.models.template.records import saved_record
 from orchestrator.models.template.runner import Request, Runner, Stored
@@ -67,7 +74,7 @@ class CommandRunner(Runner):
         """Nothing is known of another solver's decks."""
 
     def solve(self, name: str, version: str) -> Solve:
-        return Solve(name, self._recipe.deck, LOG)
+        return Solve(name, self._recipe.deck, LOG, messages=MESSAGES, last_words=self._recipe.last_words)
 
     def record(self, cache: Cache, key: str, deck: Deck) -> Any:
         """The record lists the files that were too large to store."""

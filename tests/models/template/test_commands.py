@@ -68,6 +68,31 @@ def test_a_bad_solve_costs_only_its_case_and_keeps_its_log(tmp_path, monkeypatch
     assert processes_in(tmp_path / "out") == []
 
 
+# A mock of how Abaqus fails, by its manuals: status 0 after an error, and an endless wait for a licence.
+ABAQUS = """
+import time
+length = float(open("beam.txt").read())
+if length == 3:
+    print("license request queued", *(f"Time in queue: {30 * n} seconds." for n in range(9)), sep="\\n", flush=True)
+    time.sleep(600)
+open("job.dat", "w").write(" ***ERROR: Unknown\\n     keyword\\n\\n ***ERROR: second\\n" if length == 1 else "")
+open("job.msg", "w").write(" ***ERROR: TOO MANY ATTEMPTS\\n")
+"""
+
+
+def test_the_errors_of_abaqus_are_quoted_and_kept(tmp_path):
+    (tmp_path / "program.py").write_text(ABAQUS)
+    commands = [[sys.executable, "-S", "program.py"], [sys.executable, "-S", "-c", "open('job.sta')"]]
+    solver = {"commands": commands, "files": ["program.py"]}
+    deck, analysis, queue = run([1, 2, 3], solver=solver, timeout=1.5, retries=1).results["message"]
+    assert "job.dat says ***ERROR: Unknown keyword;" in deck
+    assert "job.msg says ***ERROR: TOO MANY ATTEMPTS" in analysis
+    assert "tried" not in deck + analysis
+    assert "timed out" in queue
+    assert "Time in queue: 240 seconds. (before that: license request queued)" in queue
+    assert [len(list(tmp_path.glob(f"out/failed/*/job.{end}"))) for end in ("dat", "msg")] == [2, 2]
+
+
 def test_words_reach_the_program_as_they_are(tmp_path):
     (tmp_path / "own.py").write_text(
         "import json\ndef same(job):\n"

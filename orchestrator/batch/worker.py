@@ -50,11 +50,11 @@ def perform(job: Job, work_in: Callable[[Path], Any]) -> JobResult:
             except Exception as error:
                 if _disk_is_full(error, folder):
                     return JobResult(None, "the worker's disk is full", {}, disk_full=True)
-                cause = _cause(error, attempt)
+                cause = _cause(error, attempt, _last_words(job, folder))
                 # A virus scanner may have held one of the solver's files open.
                 if not isinstance(error, Crash | MemoryError | PermissionError):
                     break
-        evidence = (job.solve.deck, job.solve.log) if job.solve else ()
+        evidence = (job.solve.deck, job.solve.log, *job.solve.messages) if job.solve else ()
         return JobResult(None, cause, _read_files(folder, job, (*job.keep, *evidence)))
 
 
@@ -115,8 +115,14 @@ def _workplace(folder: Path | None) -> Iterator[Path]:
             yield Path(name)
 
 
-def _cause(error: Exception, attempts: int) -> str:
+def _last_words(job: Job, folder: Path) -> str:
+    return job.solve.last_words(folder) if job.solve and job.solve.last_words else ""
+
+
+def _cause(error: Exception, attempts: int, last_words: str) -> str:
     cause = str(error) if isinstance(error, SolveError) else f"{type(error).__name__}: {error}"
+    if not cause.endswith(last_words):  # Work that was stopped could not quote them itself.
+        cause += last_words
     return f"{cause} (tried {attempts} times)" if attempts > 1 else cause
 
 
@@ -124,10 +130,15 @@ def _read_files(folder: Path, job: Job, patterns: Sequence[str]) -> dict[str, by
     files = {}
     for path in {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}:
         # A solver that hangs may have been printing all the while.
-        is_log = job.solve is not None and path.name == job.solve.log
+        is_log = job.solve is not None and _is_log(path, job.solve, job.keep)
         with contextlib.suppress(PermissionError), path.open("rb") as file:
             files[path.name] = file.read(_LONGEST_LOG if is_log else -1)
     return files
+
+
+def _is_log(path: Path, solve: Solve, keep: Sequence[str]) -> bool:
+    is_asked_for = any(map(path.match, (solve.deck, *keep)))
+    return path.name == solve.log or (any(map(path.match, solve.messages)) and not is_asked_for)
 
 
 def _disk_is_full(error: Exception, folder: Path) -> bool:

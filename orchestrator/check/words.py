@@ -21,6 +21,8 @@ def ratio_text(check: DesignCheck) -> str:
 
 
 def status_text(check: DesignCheck) -> str:
+    if check.advice and check.status == "not checked":
+        return "advice: not checked"
     if check.advice:
         return "advice: met" if check.holds else "advice: not met"
     return check.status if check.holds else check.status.upper()

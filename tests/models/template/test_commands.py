@@ -73,9 +73,13 @@ ABAQUS = """
 import time
 length = float(open("beam.txt").read())
 if length == 3:
-    print("license request queued", *(f"Time in queue: {30 * n} seconds." for n in range(9)), sep="\\n", flush=True)
+    print("license request queued")
+    for seconds in range(0, 270, 30):
+        print(f"Time in queue: {seconds} seconds.", flush=True)
     time.sleep(600)
-open("job.dat", "w").write(" ***ERROR: Unknown\\n     keyword\\n\\n ***ERROR: second\\n" if length == 1 else "")
+with open("job.dat", "w") as dat:
+    if length == 1:
+        dat.write(" ***ERROR: Unknown\\n     keyword\\n\\n ***ERROR: second\\n")
 open("job.msg", "w").write(" ***ERROR: TOO MANY ATTEMPTS\\n")
 """
 

@@ -87,13 +87,13 @@ def every_combination(tables):
     durations = {"storage": "long", "imposed": "medium", "snow": "short", "wind": "short"}
     cuts = [-np.inf, *(each["position"] for each in tables["support"]), np.inf]
     permanent, units = [], {}
-    for given in tables["load"]:
+    for number, given in enumerate(tables["load"]):
         load = dict(given)
         kind = load.pop("kind")
         if kind == "permanent":
             permanent.append(load)
         elif kind in ("snow", "wind"):
-            units.setdefault((kind, 0), []).append(load)
+            units.setdefault((kind, number), []).append(load)
         else:
             for left, right in pairwise(cuts):
                 if "force" in load and left < load["position"] < right:
@@ -129,6 +129,8 @@ def random_beam(seed):
     ]
     if seed % 2:
         loads[2] = {"kind": "wind", "uniform": random.uniform(-12, 4), "start": 900, "end": first + 2000}
+    if seed == 3:
+        loads.append({"kind": "wind", "force": 20_000, "position": 2500})
     holes = [
         ROUND | {"hole_position": random.uniform(600, first - 600)},
         SCREWS | {"rod_length": 600, "hole_length": 300, "hole_height": 150, "corner_radius": 25},

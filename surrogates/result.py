@@ -8,7 +8,7 @@ import pandas as pd
 
 from surrogates.data import as_frame
 from surrogates.exports.maths import equation
-from surrogates.exports.text import summary
+from surrogates.exports.text import brief, summary
 from surrogates.files import read_fit, save_fit
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
@@ -18,8 +18,12 @@ class Fit(FitRecord):
     """A fitted model. `FitRecord` describes its fields, `predict` and `interval`."""
 
     def summary(self) -> str:
-        """Return the fit as short plain text."""
+        """Return the fit as plain text, with its tables."""
         return summary(self)
+
+    def brief(self) -> str:
+        """Return a few lines: the formula, its worst error and its warnings."""
+        return brief(self)
 
     def __repr__(self) -> str:
         return self.summary()

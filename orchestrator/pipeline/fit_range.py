@@ -88,6 +88,17 @@ class FitRange:
             valid = []
         return np.isin(np.arange(len(points)), rows[valid])
 
+    def undefined_ends(self) -> list[tuple[str, float]]:
+        """Return the ends of spans at which the fit has no value, as when it takes the logarithm of zero."""
+        ends = []
+        for axis, (name, span) in enumerate(self.spans.items()):
+            points = np.full((2, len(self.steps(2))), 0.5)
+            points[:, axis] = 0, 1
+            cases = self.cases(points)
+            undefined = self.within_limits(cases) & ~np.isfinite(self._fitted(cases))
+            ends += [(name, end) for end in np.array([span.min, span.max])[undefined]]
+        return ends
+
     def within_limits(self, cases: pd.DataFrame) -> np.ndarray:
         """Return which rows lie within the range of each input of the fit that they have a column for."""
         within = np.ones(len(cases), dtype=bool)
@@ -119,9 +130,8 @@ class FitRange:
         fit = self._fit
         if not self._predictable:
             return np.zeros(len(cases))
-        columns = fit.read_inputs(cases)
         with np.errstate(all="ignore"):
-            values = fit.model.predict(columns, len(cases)) / fit.level_factor
+            values = fit.model.predict(fit.read_inputs(cases), len(cases)) / fit.level_factor
         if fit.errors.relative:  # a logarithm that also takes zero and negative values
             return np.arcsinh(10 * values / self._own[fit.target].abs().min())
         return values

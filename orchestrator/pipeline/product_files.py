@@ -104,7 +104,8 @@ class ProductFiles:
     def remember(self, key: str) -> None:
         """Store what was made, under a `key` that stands for all that it was made from."""
         digests = dict(zip(self._names(self.files), map(file_digest, self.files), strict=True))
-        finished = {"key": key, "files": digests, "fits": self.fit_summaries, "problems": self.problems}
+        said = {"fits": self.fit_summaries, "notes": self.notes, "problems": self.problems}
+        finished = {"key": key, "files": digests, **said}
         self.store.set_note(_FINISHED, None if self.try_again or None in digests.values() else finished)
 
     def recall(self, key: str) -> bool:
@@ -115,7 +116,8 @@ class ProductFiles:
         if any(file_digest(self.out / name) != made for name, made in finished["files"].items()):
             return False
         self.files = [self.out / name for name in finished["files"]]
-        self.fit_summaries, self.problems = finished["fits"], finished["problems"]
+        self.fit_summaries, self.notes = finished["fits"], finished["notes"]
+        self.problems = finished["problems"]
         return True
 
     def _names(self, paths: Collection[Path]) -> list[str]:

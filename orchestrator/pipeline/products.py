@@ -23,6 +23,7 @@ from orchestrator.study.rules import rule_inputs, rules_at
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
 from surrogates.errors import SurrogateError
+from surrogates.spec import FitSpec
 
 if TYPE_CHECKING:
     from orchestrator.charts.data import Drawn
@@ -127,11 +128,42 @@ def _make_fits(
         except (SurrogateError, InputError) as error:
             products.problems.append(f"The fit '{spec.name}' was not made: {error}")
             continue
+        if spec.further_cases:
+            fit = _verify(spec, fit, results, evaluate, products, drafts)
         fits[spec.name], name = fit, f"fits/{spec.name}.json"
         fit.save(drafts / name)
         products.write(name, (drafts / name).read_bytes())
-        products.fit_summaries.append(fit.summary())
+        products.fit_summaries.append(fit.brief())
     return fits
+
+
+def _verify(
+    spec: FitSpec,
+    fit: "Fit",
+    results: StudyResults,
+    evaluate: Evaluator,
+    products: ProductFiles,
+    drafts: Path,
+) -> "Fit":
+    """Write the further cases, and return the fit with its worst error; or as it is, and say why."""
+    from orchestrator.pipeline.verification import CasesMissing, NotVerified, verify_fit
+
+    if evaluate.workspace.may_solve:
+        evaluate.workspace.display.say(
+            f"Looking for the worst error of the fit '{spec.name}' in up to {spec.further_cases} more cases."
+        )
+    try:
+        fit, cases = verify_fit(evaluate.study, fit, results.table, evaluate, spec)
+    except NotVerified as reason:
+        is_missing = isinstance(reason, CasesMissing)
+        products.try_again |= is_missing
+        lines = products.problems if spec.verify and not is_missing else products.notes
+        lines.append(f"The fit '{spec.name}' is not verified: {reason}")
+        return fit
+    products.try_again |= bool((cases["status"] == "failed").any())
+    (drafts / "fits").mkdir(exist_ok=True)
+    _make_tables({f"fits/{spec.name}-verification.csv": cases}, products, drafts)
+    return fit
 
 
 def _make_charts(

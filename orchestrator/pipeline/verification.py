@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.base.errors import InputError
+from orchestrator.models.interface import Plan
 from orchestrator.pipeline.fit_range import FitRange
+from orchestrator.study.cases import plan_cases
 from orchestrator.study.results import StudyResults
 from orchestrator.study.schema import Range
 from orchestrator.study.study import Study
@@ -36,10 +38,10 @@ class Verified(NamedTuple):
 
 def verify_fit(
     study: Study,
-    spec: FitSpec,
     fit: Fit,
     results: pd.DataFrame,
-    evaluate: Callable[[pd.DataFrame], StudyResults],
+    evaluate: Callable[[Plan], StudyResults],
+    spec: FitSpec,
 ) -> Verified:
     """Return the fit with the worst errors on its own cases and on at most `spec.further_cases` others."""
     if study.file.find:
@@ -51,7 +53,7 @@ def verify_fit(
     rounds = []
 
     def measure(points: np.ndarray) -> np.ndarray:
-        table = evaluate(region.cases(points)[study.inputs]).table
+        table = evaluate(plan_cases(study, region.cases(points)[study.inputs])).table
         if (table["status"] == "pending").any():
             raise CasesMissing("its further cases are not stored. 'holebeam run' computes them.")
         rounds.append(table)
@@ -75,7 +77,7 @@ def verify_fit(
     if np.abs(errors).max() > large:
         cases = pd.concat([every[[*region.spans]], region.cases(estimate.points)[[*region.spans]]])
         sizes = np.abs(np.concatenate([errors, estimate.errors]))
-        narrower = _narrower_range(region, own, cases, sizes, large)
+        narrower = _narrower_range(region, own, cases, np.minimum(sizes, np.abs(errors).max()), large)
     verification = Verification(
         cases=len(judged),
         without_result=len(further) - len(judged),
@@ -84,7 +86,18 @@ def verify_fit(
         safe=_worst_case(every[shown], -unsafe),
         narrower=narrower,
     )
-    return Verified(fit.model_copy(update={"verification": verification}), _table(study, fit, further))
+    update = {"verification": verification, "warnings": _warnings(fit, region)}
+    return Verified(fit.model_copy(update=update), _table(study, fit, further))
+
+
+def _warnings(fit: Fit, region: FitRange) -> list[str]:
+    """The ends of a span are now measured, also where they lie beyond the fit's own cases."""
+    outdated = tuple(f"The declared range of {name}," for name in region.spans)
+    kept = [text for text in fit.warnings if not text.startswith(outdated)]
+    return kept + [
+        f"The fit has no value at {name} = {end:g}, and its error may grow without limit towards there."
+        for name, end in region.undefined_ends()
+    ]
 
 
 def _predicted(fit: Fit, cases: pd.DataFrame) -> np.ndarray:

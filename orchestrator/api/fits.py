@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Collection, Mapping
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ from surrogates.errors import SurrogateError
 from surrogates.result import Fit
 from surrogates.spec import FitSpec, parse_spec
 
-TableSource = pd.DataFrame | Mapping[str, Any] | str | PathLike[str]
+TableSource: TypeAlias = pd.DataFrame | Mapping[str, Any] | str | PathLike[str]
 
 
 def fit(table: TableSource, spec: FitSpec | Mapping[str, Any], **about: Any) -> Fit:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
+from orchestrator.base.units import unit_in_name
 from orchestrator.charts.cases import ChartCases, is_number, matches, tidy
 from orchestrator.charts.data import ChartSeries, OverlayPoints, Plot
 from orchestrator.charts.expressions import complete
@@ -92,8 +93,10 @@ def read_overlay(cases: ChartCases, overlay: OverlaySpec, notes: list[str]) -> t
     """Return the rows under the study's column names, and the name of the plotted quantity."""
     spec, path = cases.spec, cases.data.base / overlay.file
     sources = _sources(cases, overlay)
-    units = {**cases.data.units, **spec.units}
-    file = read_table(path, _expected_units(cases, sources, units))
+    units = {column: unit_in_name(column) for column in cases.all_rows}
+    units |= {column: unit for column, unit in {**cases.data.units, **spec.units}.items() if unit}
+    stand_ins = [source for column, source in sources.items() if source != column]
+    file = read_table(path, _expected_units(cases, sources, units), stand_ins=stand_ins)
     table = _as_study_columns(cases, file, sources, path)
     target = next((column for column in spec.targets if column in table), spec.targets[0])
     if spec.z and target not in table:
@@ -110,7 +113,7 @@ def read_overlay(cases: ChartCases, overlay: OverlaySpec, notes: list[str]) -> t
         elif not is_number(table[column]):
             row = int(np.argmax(table[column].notna() & pd.to_numeric(table[column], errors="coerce").isna()))
             raise InputError(f"{path}, line {file.lines[row]}: {table[column][row]!r} is not a number")
-        if (unit := file.units.get(sources.get(column, column))) and not units.get(column):
+        if (unit := file.units.get(sources.get(column, column), "-")) != "-" and not units.get(column):
             notes.append(f"{overlay.label}: {cases.words.name(column)} is in {unit}, as in the file.")
     return table, target
 

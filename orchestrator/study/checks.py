@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.names import first_repeated, near_miss
+from orchestrator.base.units import conversion
 from orchestrator.models.interface import LEADING
 from orchestrator.study.basis import with_sources
 from orchestrator.study.find_checks import check_find, check_sought_name
@@ -119,7 +120,7 @@ def _check_references(study: Study) -> None:
         check("[proposal]", study.file.proposal.columns(), everything)
     check("[units]", study.file.units, everything)
     for name, unit in study.file.units.items():
-        if unit != study.units[name]:
+        if conversion(unit, study.units[name]) != 1:
             raise InputError(f"[units] cannot change '{name}', which is always in {study.units[name]}.")
 
 
@@ -245,7 +246,8 @@ def _check_proposal(study: Study) -> None:
         raise InputError(f'the chart of [proposal] must draw its fit. Give it fit = "{fit.name}".')
     if spec.rule:
         _check_rule(study, "[proposal]", spec.rule)
-        if not study.units.get(spec.rule) or study.units[spec.rule] != study.units.get(fit.target):
+        unit = study.units.get(spec.rule)
+        if not unit or conversion(unit, study.units.get(fit.target, "")) != 1:
             raise InputError(
                 f"[proposal] compares '{spec.rule}' with '{fit.target}', so both need the same unit. "
                 "Derive the same quantity from the rule, and state the units under [units]."

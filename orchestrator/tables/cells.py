@@ -40,7 +40,7 @@ LABEL = re.compile(r"^(?:0[0-9]+|[0-9]{16,})$", re.MULTILINE)
 
 # A number may follow "h =" or a diameter sign, and its unit may stand before it, as in accounts.
 _WITH_UNIT = re.compile(
-    r"(?:[^\W\d][\w,. ]{0,20}= *|[Øø⌀∅] *)?"
+    r"(?P<name>[^\W\d][\w,. ]{0,20}[=:] *|[Øø⌀∅] *|[abdhlFV] +)?"
     rf"(?P<before>[^\s\d.,+{MINUS_SIGNS}-][^\s.,]{{0,9}} +|[%€$£]|[kM]N|[cm]m)?"
     rf"(?P<number>{_SIGN}[0-9.,](?:[0-9.,{GROUP_MARKS}]{{0,30}}[0-9])?{_EXPONENT})"
     r"\s*(?P<after>(?:[^\W\d_]|[%‰°˚€$£]|[(\[][^\d)\]]).{0,20})?"
@@ -63,14 +63,18 @@ def split_unit(text: str) -> tuple[str, str] | None:
     if not found or not is_number(found["number"]):
         return None
     before, after = (found["before"] or "").strip(), found["after"] or ""
-    # "M 16" is a thread and "Series 2" a label.
-    if before and (
-        after or not (before in ("%", "€", "$", "£", "m") or (len(before) > 1 and is_unit(before)))
-    ):
+    if before and (after or not _is_leading_unit(before)):
         return None
+    if not after and any(map(_is_leading_unit, re.split("[ _,=:]", found["name"] or ""))):
+        return None  # "F in kN = 5" must not be read as 5.
     if after[:1] + after[-1:] in ("[]", "()"):
         after = after[1:-1]
-    return found["number"], before or after
+    return found["number"], before or after.removesuffix(".")
+
+
+def _is_leading_unit(text: str) -> bool:
+    """Single letters are not: "M 16" is a thread."""
+    return text in ("%", "€", "$", "£", "m") or (len(text) > 1 and is_unit(text))
 
 
 def guard(text: str, numbers: bool = True) -> str:

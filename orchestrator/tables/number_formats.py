@@ -137,6 +137,8 @@ def _extended(section: FormatSection, token: re.Match[str]) -> FormatSection:
     text = token["quoted"] or token["escaped"] or token["currency"] or token["plain"] or ""
     if token["padding"] and token["padding"].startswith("*"):
         text = " "
+    if token["currency"] and not section.digits:
+        text += " "
     if section.digits:
         return section._replace(after=section.after + text)
     return section._replace(before=section.before + text)

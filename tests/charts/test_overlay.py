@@ -43,6 +43,15 @@ def test_columns_are_renamed_converted_computed_and_selected(tmp_path):
     assert "not checked for moment_ratio and hole_ratio" in said(plot)
 
 
+@pytest.mark.filterwarnings("ignore::orchestrator.base.errors.TableWarning")
+@pytest.mark.parametrize(
+    ("header", "cell", "name"), [("F [N]", "80000", "F"), ("F_N", "80000", "F_N"), ("F", "80000 N", "F")]
+)
+def test_tests_in_other_units_are_converted(tmp_path, header, cell, name):
+    text = f"depth,{header},moment_ratio,hole_ratio [%]\n60 cm,{cell},2,20%\n"
+    assert shown(overlaid(tmp_path, text, {"file": "t.csv", "y": name})) == [({"moment_ratio": 2}, 600, 80)]
+
+
 def test_the_plotted_quantity_is_derived_for_the_tests(tmp_path):
     plot = overlaid(tmp_path, "depth,hole_ratio,width,V_kN\n500,0.2,115,92\n", y="strength")
     assert shown(plot) == [(None, 500, 2.0)]

@@ -74,10 +74,10 @@ def test_such_a_column_may_feed_the_moment_or_stand_beside_it(tmp_path):
 
 
 def test_text_in_a_cell_that_an_expression_reads_is_named(tmp_path):
-    (tmp_path / "beams.csv").write_text("share,bar\n0.3,14\n30%,14\n0.3,M12\n")
+    (tmp_path / "beams.csv").write_text("share,bar\n0.3,14\nhalf,14\n0.3,M12\n")
     plan = plan_of(write_study(tmp_path, TABLE, hole_diameter="= share * depth", rod_diameter="= bar"))
     assert plan.valid == [0]
-    assert "share must be a number, not '30%'" in plan.invalid[1]
+    assert "share must be a number, not 'half'" in plan.invalid[1]
     assert "bar must be a number, not 'M12'" in plan.invalid[2]
 
 

@@ -4,6 +4,7 @@ import csv
 import random
 import warnings
 
+import holebeam
 import openpyxl
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from orchestrator.base.errors import InputError, TableWarning
 from orchestrator.base.units import conversion
 from orchestrator.check.schedule.rows import read_rows
 from orchestrator.statistics.series import read_series
+from orchestrator.study.read import build_study
 from orchestrator.tables.files import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::orchestrator.base.errors.TableWarning")
@@ -50,6 +52,8 @@ def column(tmp_path):
         ("depth", 24, r"0\ \c\m", 240),
         ("depth", 24, '[Blue][$-407]0.0" cm";[Red]-0.0" cm"', 240),
         ("depth", "24", '@" cm"', 240),
+        ("depth", 24, '"d: "0" cm."', 240),
+        ("depth", 0.24, "[$m]0.00", 240),
         ("depth", 1.125, '0.0" m"', 1125),
         ("depth", 1200, BY_SIZE, 1200),
         ("depth", 240, BY_SIZE, 240),
@@ -77,6 +81,7 @@ def column(tmp_path):
         ("material", 24, '"GL"0"h"', "GL24h"),
         # These stay text, which every command refuses.
         ("depth", 24, '0" Zoll"', "24 Zoll"),
+        ("force", 5, '"F in kN = "0', "F in kN = 5"),
         ("depth", 16, '"M"0', "M16"),
         ("depth", 0.15, "0%", "15%"),
         ("depth", 24, '[<50]"small";0', "small"),
@@ -150,6 +155,39 @@ def test_a_schedule_reads_formats_and_spellings(tmp_path):
     header = ["beam", "hole_diameter", "density [kg/m^3]"]
     (row,), _ = read_rows(save(tmp_path / "s.xlsx", header, [(1, '"B"0'), (24, r'General\ "cm"'), 420]))
     assert (row.cells, row.fault) == ({"beam": "B1", "hole_diameter": 240, "density": 420}, "")
+
+
+def test_a_hole_shown_in_centimetres_fails_its_beam(tmp_path):
+    """As the same beam does with 240 typed in."""
+    beam = {
+        "beam": "B1",
+        "code": "din_na",
+        "material": "GL24h",
+        "service_class": 1,
+        "load_duration": "medium",
+    }
+    beam |= {"depth": 600, "width": 160, "span": 6000, "bearing_length": 300, "uniform": 20}
+    beam |= {"hole_position": 1200, "hole_diameter": (24, r'General\ "cm"')}
+    result = holebeam.check(save(tmp_path / "s.xlsx", beam.keys(), beam.values()))
+    assert result.rows[0].utilisation == pytest.approx(1.200, abs=5e-4)
+
+
+def test_a_study_reads_percentages_and_spellings(tmp_path):
+    cases = save(tmp_path / "c.xlsx", ["depth", "share [%]", "stress [N/mm²]"], [600, (0.15, "0%"), 2])
+    parameters = {
+        "material": "GL24h",
+        "width": 140,
+        "moment_ratio": "= stress",
+        "hole_diameter": "= share * depth",
+    }
+    tables = {
+        "model": "glulam",
+        "criteria": ["din_na"],
+        "parameters": parameters,
+        "units": {"f_vk": "N/mm^2"},
+    }
+    study = build_study(tables | {"design": {"cases": str(cases)}})
+    assert study.table.frame.iloc[0].tolist() == [600, 0.15, 2]
 
 
 def test_a_series_with_its_unit_in_the_format(tmp_path):

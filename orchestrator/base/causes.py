@@ -19,14 +19,17 @@ class Cause:
     evidence: str = ""
 
 
-def group_causes(status: str, problems: Iterable[tuple[int, str, str]]) -> list[Cause]:
-    """Group (case index, message, evidence), the commonest first. A case may have several messages."""
+def group_causes(status: str, problems: Iterable[tuple[int, str, str]], by_kind: bool = False) -> list[Cause]:
+    """Group (case index, message, evidence), the commonest first. A case may have several messages.
+
+    With `by_kind`, only the start of a message counts, such as "din_na: outside the limits".
+    """
     first: dict[str, tuple[int, str, str]] = {}
     cases: dict[str, set[int]] = {}
     patterns: dict[str, str] = {}
     for index, message, evidence in problems:
         if message not in patterns:
-            patterns[message] = _NUMBER.sub("#", message)
+            patterns[message] = _NUMBER.sub("#", _kind(message) if by_kind else message)
         first.setdefault(patterns[message], (index + 1, message, evidence))
         cases.setdefault(patterns[message], set()).add(index)
     ranked = sorted(cases, key=lambda pattern: -len(cases[pattern]))
@@ -35,6 +38,10 @@ def group_causes(status: str, problems: Iterable[tuple[int, str, str]]) -> list[
         others = {index for pattern in rest for index in cases[pattern]}
         causes.append(Cause(status, len(others), first[rest[0]][0], "other causes"))
     return causes
+
+
+def _kind(message: str) -> str:
+    return ": ".join(message.partition(";")[0].split(": ")[:2])
 
 
 def cause_lines(causes: Iterable[Cause]) -> list[str]:

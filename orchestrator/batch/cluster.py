@@ -21,7 +21,7 @@ from orchestrator.batch.job_queue import JobQueue
 from orchestrator.batch.queue_commands import Pbs, QueueCommands, Slurm
 from orchestrator.batch.store import Store
 from orchestrator.batch.worker import Job, JobResult
-from orchestrator.study.schema import Cluster
+from orchestrator.models.keys import Cluster
 
 
 class DaskExecutor:

@@ -1,7 +1,6 @@
 """The probabilistic fracture mechanics result (pfm) for a hole, to stand beside the code's."""
 
 import json
-import tempfile
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -77,15 +76,14 @@ def _most_tension(beam: DesignBeam, combinations: Combinations, hole: DesignHole
 def _run(study: dict[str, Any]) -> dict[str, Any]:
     """Return the filled cells of the study's one row of results."""
     # Imported here, because a check without pfm need not wait for the finite elements to load.
-    from orchestrator.pipeline.runner import run_study
+    from orchestrator.pipeline.runner import open_run
     from orchestrator.study.read import build_study
 
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            run = run_study(build_study(study, _LABEL), folder, jobs=1, report=False)
-        except HolebeamError as error:
-            return {"message": str(error).removeprefix(f"{_LABEL}: ")}
-    return dict(run.results.dropna(axis="columns").to_dict("records")[0])
+    try:
+        with open_run(build_study(study, _LABEL), None, jobs=1, in_process=True) as run:
+            return dict(run.results.dropna(axis="columns").to_dict("records")[0])
+    except HolebeamError as error:
+        return {"message": str(error).removeprefix(f"{_LABEL}: ")}
 
 
 def _whole_beam(beam: DesignBeam, loaded: DesignBeam, statics: Statics) -> dict[str, Any]:

@@ -1,7 +1,7 @@
-"""What `holebeam run` prints at its end."""
+"""What `holebeam run` prints at its end. It fits one screen, and summary.txt has whatever does not."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import math
+from collections.abc import Collection, Mapping, Sequence
 from textwrap import shorten
 
 import pandas as pd
@@ -11,41 +11,60 @@ from orchestrator.batch.status import duration
 from orchestrator.cli.dry_run import unread_columns
 from orchestrator.pipeline.evaluate import RESULTS
 from orchestrator.pipeline.runner import Run
+from surrogates.plural import counted
 
-_LONGEST_NOTE = 250  # characters
+SUMMARY = "summary.txt"
+ROWS, COLUMNS = 30, 120  # of the screen
 
 
 def summary_lines(run: Run) -> list[str]:
-    snapshot, results, products = run.snapshot, run.results, run.products
-    lines = [
-        f"{snapshot.tally()}. {snapshot.solved:,} new solves on {snapshot.solver}, "
-        f"in {duration(snapshot.seconds)}."
-    ]
-    lines += cause_lines(snapshot.causes)
-    lines += note_lines(run.row_notes)
-    main = [name for name, column in run.study.outputs.items() if column.main]
-    for name in [*run.study.sought, *main]:
-        if results[name].notna().any():
-            lines.append(_range_line(results, name))
-    lines += [*unread_columns(run.study), *products.notes]
-    for summary in products.fit_summaries:
-        lines += ["", summary]
-    if products.problems:
-        lines += ["", *products.problems]
-    return [*lines, "", f"In {run.out}:", *_file_lines(run)]
+    """Return the lines for the screen. If they leave something out, write it all to summary.txt."""
+    products = run.products
+    results, notes = _result_lines(run), [*unread_columns(run.study), *products.notes]
+    warnings = [*(f"  {each}" for each in products.problems), *cause_lines(run.snapshot.causes)]
+    every_warning = warnings + note_lines(run.row_notes, run.doubts, by_kind=False)
+    warnings += note_lines(run.row_notes, run.doubts)
+
+    whole = _joined(results, [fit.full for fit in products.fit_summaries], notes, every_warning)
+    lines = [_headline(run), *whole, *_file_lines(run)]
+    if _rows(lines) <= ROWS:
+        return lines
+
+    products.write(SUMMARY, "\n".join([run.snapshot.tally(), *whole, ""]).encode(errors="replace"))
+    rest = f"{SUMMARY} has the rest." if products.out / SUMMARY in products.files else products.problems[-1]
+    first, last = [_headline(run)], [*_file_lines(run), rest]
+    fits = [fit.brief for fit in products.fit_summaries]
+    room = ROWS - _rows(first + last)
+    if _rows(_joined(results, fits, notes, warnings)) > room:
+        results, notes, warnings = _cut(results, 6), _cut(notes, 3), _cut(warnings, 8)
+    if _rows(_joined(results, fits, notes, warnings)) > room:
+        fits = ["\n".join(_cut([fit.headline for fit in products.fit_summaries], 4))]
+    return first + _joined(results, fits, notes, warnings) + last
 
 
-def note_lines(row_notes: Mapping[int, list[str]]) -> list[str]:
-    """Return a line for each kind of note, however the notes are combined in the rows."""
+def note_lines(
+    row_notes: Mapping[int, list[str]], doubts: Collection[str], by_kind: bool = True
+) -> list[str]:
+    """Return a line for each kind of note, however the rows combine them. Doubts about units come first."""
     notes = ((index, note, "") for index, of_row in row_notes.items() for note in of_row)
-    causes = group_causes("with a note", notes)
-    shortened = [
-        replace(cause, message=shorten(cause.message, _LONGEST_NOTE, placeholder=" ...")) for cause in causes
-    ]
-    lines = cause_lines(shortened)
-    if any(len(cause.message) > _LONGEST_NOTE for cause in causes):
-        lines.append("  The column 'message' of the results has each note in full.")
-    return lines
+    causes = group_causes("with a note", notes, by_kind)
+    return cause_lines(sorted(causes, key=lambda cause: cause.message not in doubts))
+
+
+def _headline(run: Run) -> str:
+    snapshot = run.snapshot
+    if run.solver.name == "none":
+        return f"{snapshot.tally()}. No solve is needed."
+    solves = f"{counted(snapshot.solved, 'new solve')} on {snapshot.solver}"
+    if run.further_solves:
+        solves += f", and {run.further_solves:,} to verify fits"
+    return f"{snapshot.tally()}. {solves}, in {duration(snapshot.seconds)}."
+
+
+def _result_lines(run: Run) -> list[str]:
+    main = [name for name, column in run.study.outputs.items() if column.main]
+    names = [name for name in [*run.study.sought, *main] if run.results[name].notna().any()]
+    return [_range_line(run.results, name) for name in names]
 
 
 def _range_line(results: pd.DataFrame, name: str) -> str:
@@ -57,10 +76,35 @@ def _range_line(results: pd.DataFrame, name: str) -> str:
 
 
 def _file_lines(run: Run) -> list[str]:
-    by_stem: dict[str, list[str]] = {}
-    for file in run.products.files:
-        by_stem.setdefault(file.relative_to(run.products.out).with_suffix("").as_posix(), []).append(
-            file.suffix
-        )
-    lines = [f"  {stem}{', '.join(suffixes)}" for stem, suffixes in by_stem.items()]
-    return lines if RESULTS in run.products.unwritten else [f"  {RESULTS}", *lines]
+    products = run.products
+    names = [] if RESULTS in products.unwritten else [RESULTS]
+    for file in products.files:
+        name, slash, _ = file.relative_to(products.out).as_posix().partition("/")
+        if name + slash not in names:
+            names.append(name + slash)
+    return ["", f"In {run.out}: {', '.join(names)}"]
+
+
+def _joined(results: list[str], fits: list[str], notes: list[str], warnings: list[str]) -> list[str]:
+    lines = [*results, *notes]
+    for fit in fits:
+        lines += ["", *fit.splitlines()]
+    if warnings:
+        lines += ["", "Warnings:", *warnings]
+    return lines
+
+
+def _rows(lines: Sequence[str]) -> int:
+    """Return how many rows of the screen these lines fill."""
+    return sum(max(math.ceil(len(row) / COLUMNS), 1) for line in lines for row in line.split("\n"))
+
+
+def _cut(lines: list[str], most: int) -> list[str]:
+    """Return at most this many lines, each of one row."""
+    if len(lines) > most:
+        lines = [*lines[: most - 1], f"  and {len(lines) - most + 1} more"]
+    rows = []
+    for line in lines:
+        indent = line[: len(line) - len(line.lstrip())]
+        rows.append(indent + shorten(line, COLUMNS - len(indent), placeholder=" ..."))
+    return rows

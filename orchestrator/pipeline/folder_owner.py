@@ -6,10 +6,11 @@ from pathlib import Path
 
 from orchestrator.base.digests import digest
 from orchestrator.base.errors import InputError
+from orchestrator.base.out_of_date import OUT_OF_DATE
 from orchestrator.batch.status import read_snapshot
 from orchestrator.batch.store import Store, read_store
 from orchestrator.pipeline.evaluate import RESULTS
-from orchestrator.pipeline.product_files import OUT_OF_DATE, ProductFiles
+from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
 from surrogates.atomic import retry_if_held
@@ -52,7 +53,7 @@ def take_over(products: ProductFiles, study: Study) -> None:
     out, store, path = products.workspace.out, products.workspace.store, study.origin.path
     if out is None:
         return
-    beside, whole = out.resolve().parent, path and path.resolve()
+    beside = out.resolve().parent
     if (out / RESULTS).is_file():
         if path and not products.workspace.may_solve:
             refuse_other_study(out, store, path)
@@ -63,11 +64,17 @@ def take_over(products: ProductFiles, study: Study) -> None:
         if maker and maker.is_file() and not is_own:
             _set_aside(products, out, maker)
     with store.transaction():
-        if whole and whole.is_relative_to(beside):
-            store.set_note(_STUDY, whole.relative_to(beside).as_posix())
-        else:
-            store.set_note(_STUDY, whole and str(whole))
-        store.set_note(_ORIGIN, whole and [str(out.resolve()), str(whole), _cases_digest(study)])
+        _note_owner(store, out.resolve(), study)
+
+
+def _note_owner(store: Store, out: Path, study: Study) -> None:
+    name, origin = None, None
+    if study.origin.path:
+        path = study.origin.path.resolve()
+        name = path.relative_to(out.parent).as_posix() if path.is_relative_to(out.parent) else str(path)
+        origin = [str(out), str(path), _cases_digest(study)]
+    store.set_note(_STUDY, name)
+    store.set_note(_ORIGIN, origin)
 
 
 def _maker(out: Path, store: Store) -> Path | None:

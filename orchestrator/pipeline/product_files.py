@@ -8,16 +8,24 @@ import contextlib
 import hashlib
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
+from orchestrator.base.out_of_date import OUT_OF_DATE, name_out_of_date
 from orchestrator.batch.workspace import Workspace
 from surrogates.atomic import atomic_write, remove
-
-OUT_OF_DATE = "OUT-OF-DATE.txt"
 
 _NAMES, _FINISHED = "products", "finished products"  # notes of the store
 _WARNING = """These files are from an earlier run, and may not match the study.
 Close them in other programs, and run the study to its end. This note then goes away.
 """
+
+
+class FitSummary(NamedTuple):
+    """A fit as text, in three lengths."""
+
+    headline: str
+    brief: str
+    full: str
 
 
 class ProductFiles:
@@ -27,7 +35,7 @@ class ProductFiles:
         self.workspace, self.store = workspace, workspace.store
         self.out = workspace.out or Path()  # Without a folder, no file is ever named.
         self.files: list[Path] = []
-        self.fit_summaries: list[str] = []
+        self.fit_summaries: list[FitSummary] = []
         self.notes: list[str] = []  # on the run as a whole
         self.problems: list[str] = []
         self.try_again = False  # whether another run may do better with the same results
@@ -95,11 +103,7 @@ class ProductFiles:
 
     def _mark_out_of_date(self, paths: Collection[Path]) -> None:
         with contextlib.suppress(PermissionError):
-            if paths:
-                with atomic_write(self.out / OUT_OF_DATE) as file:
-                    file.write("\n".join([_WARNING, *self._names(paths), ""]).encode())
-            else:
-                remove(self.out / OUT_OF_DATE)
+            name_out_of_date(self.out, _WARNING, self._names(paths))
 
     def remember(self, key: str) -> None:
         """Store what was made, under a `key` that stands for all that it was made from."""
@@ -116,8 +120,8 @@ class ProductFiles:
         if any(file_digest(self.out / name) != made for name, made in finished["files"].items()):
             return False
         self.files = [self.out / name for name in finished["files"]]
-        self.fit_summaries, self.notes = finished["fits"], finished["notes"]
-        self.problems = finished["problems"]
+        self.fit_summaries = [FitSummary(*each) for each in finished["fits"]]
+        self.notes, self.problems = finished["notes"], finished["problems"]
         return True
 
     def _names(self, paths: Collection[Path]) -> list[str]:

@@ -16,7 +16,7 @@ from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.batch.solver_files import AUTO_LIMIT
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import fit_results
-from orchestrator.pipeline.product_files import ProductFiles, file_digest
+from orchestrator.pipeline.product_files import FitSummary, ProductFiles, file_digest
 from orchestrator.study.basis import basis_of, fixed_inputs
 from orchestrator.study.results import StudyResults
 from orchestrator.study.rules import rule_inputs, rules_at
@@ -121,6 +121,10 @@ def _make_lookups(
 def _make_fits(
     study: Study, results: StudyResults, evaluate: Evaluator, products: ProductFiles, drafts: Path
 ) -> "dict[str, Fit]":
+    if not study.file.fit:
+        return {}
+    from surrogates.exports.text import headline
+
     fits = {}
     for spec in study.file.fit:
         try:
@@ -133,7 +137,7 @@ def _make_fits(
         fits[spec.name], name = fit, f"fits/{spec.name}.json"
         fit.save(drafts / name)
         products.write(name, (drafts / name).read_bytes())
-        products.fit_summaries.append(fit.brief())
+        products.fit_summaries.append(FitSummary(headline(fit), fit.brief(), fit.summary()))
     return fits
 
 

@@ -91,7 +91,7 @@ class Design(Strict):
     where: Texts = []
 
 
-class Adaptive(Strict):
+class AdaptiveSpec(Strict):
     fit: str
     budget: Count
     tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.0
@@ -110,7 +110,7 @@ class StudyFile(ModelKeys):
     table: list[LookupSpec] = []
     proposal: ProposalSpec | None = None
     statistics: Statistics = Statistics()
-    adaptive: Adaptive | None = None
+    adaptive: AdaptiveSpec | None = None
     find: FindSpec | None = None
     cluster: Cluster | None = None
 

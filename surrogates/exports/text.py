@@ -2,12 +2,13 @@
 
 import re
 
-from surrogates.exports.error_facts import error_statement, narrowing_advice
+from surrogates.exports.error_facts import error_in_brief, error_statement, narrowing_advice
 from surrogates.exports.facts import TextTable, description, remarks, table_of_tests, tables
 from surrogates.exports.level_facts import level_statement
 from surrogates.exports.maths import equation
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
+from surrogates.plural import counted
 
 
 def one_line(text: str) -> str:
@@ -23,6 +24,11 @@ def summary(fit: FitRecord) -> str:
         lines += ["", *_aligned(table)]
     lines += ["", *(f"{label}: {text}" for label, text in remarks(fit))]
     return "\n".join(map(one_line, lines))
+
+
+def headline(fit: FitRecord) -> str:
+    warnings = f"; {counted(len(fit.warnings), 'warning')}" if fit.warnings else ""
+    return one_line(f"{fit.name}: worst error {error_in_brief(fit)}{warnings}")
 
 
 def brief(fit: FitRecord) -> str:

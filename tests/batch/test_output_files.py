@@ -15,6 +15,8 @@ from orchestrator.check.api import check_beam
 from orchestrator.cli.summary import summary_lines
 from orchestrator.pipeline import products
 from orchestrator.pipeline.evaluate import Evaluator
+from orchestrator.pipeline.runner import open_run
+from orchestrator.study.read import read_study
 from surrogates import atomic
 from tests.support import HOLEBEAM, results, run_study, write_study
 
@@ -54,9 +56,9 @@ def out_of_date(out):
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
     folder = tmp_path_factory.mktemp("first")
-    finished = run(study(folder, FIT + CHART, report=True))
-    assert finished.products.problems == []
-    return folder, summary_lines(finished)
+    with open_run(read_study(study(folder, FIT + CHART, report=True)), folder / "out") as finished:
+        assert finished.products.problems == []
+        return folder, summary_lines(finished)
 
 
 @pytest.fixture
@@ -113,7 +115,7 @@ def test_files_that_are_held_open_cost_only_themselves(copy, held):
     assert {name for name in before if after[name] == before[name]} == names
     assert {line.split()[0] for line in finished.products.problems} == out_of_date(out) == names
     assert all("open in another program" in line for line in finished.products.problems)
-    assert "  results.csv" not in summary_lines(finished)
+    assert finished.products.unwritten == ["status.json", "results.csv"]
 
     assert run(wider).products.problems == []
     mended = contents(out)

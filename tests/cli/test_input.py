@@ -10,7 +10,6 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.toml import read_toml
 from orchestrator.check.schema import beam_file
 from orchestrator.cli.init import init
-from orchestrator.cli.summary import note_lines
 from orchestrator.study.cases import design_points, make_plan
 from orchestrator.study.read import build_study
 from orchestrator.validation.specimens import read_specimens
@@ -68,21 +67,6 @@ def test_init_alone_describes_each_example(tmp_path, monkeypatch, capsys):
     assert not list(tmp_path.iterdir())
     init("Hermelin")
     assert (tmp_path / "hermelin/study.toml").is_file()
-
-
-@pytest.mark.parametrize("repeats", [1, 40])
-def test_the_summary_has_one_line_for_each_note_however_they_combine(repeats):
-    kinds = [
-        f"the {word} is {{}} mm; " + "this is doubtful " * repeats for word in ("hole", "web", "rod", "span")
-    ]
-    rows = {row: [kind.format(row) for bit, kind in enumerate(kinds) if row >> bit & 1] for row in range(16)}
-    rows[1].append(kinds[0].format(99))  # The case still counts once.
-    lines = note_lines(rows)
-    assert [line.split(":")[0] for line in lines[:4]] == [
-        f"  8 with a note, such as case {n}" for n in (2, 3, 5, 9)
-    ]
-    assert max(map(len, lines)) < 300
-    assert len(lines) == (4 if repeats == 1 else 5)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from surrogates.errors import SurrogateError, suggestion
+from surrogates.plural import counted
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,9 @@ def usable_rows(
     def exclude(rows: np.ndarray, reason: str) -> None:
         positions = np.flatnonzero(rows & keep)
         if count := len(positions):
-            exclusions.append(f"{count} of {len(frame)} rows left out, {reason}: {places(frame, positions)}.")
+            exclusions.append(
+                f"{count} of {counted(len(frame), 'row')} left out, {reason}: {places(frame, positions)}."
+            )
             keep[positions] = False
 
     if "status" in frame.columns:

@@ -49,7 +49,8 @@ def _raised(value: Any) -> Any:
 def difference(left: Any, right: Any) -> Any:
     """Return left - right, and zero where only rounding is left: no share of zero could absorb that later."""
     gap = left - right
-    return np.where(np.abs(gap) < NOISE * np.abs(left), 0.0, gap)
+    is_real = abs(gap) >= NOISE * abs(left)
+    return gap * is_real + 0.0  # For a single number, this is much faster than np.where.
 
 
 def widened(low: float, high: float) -> tuple[float, float]:

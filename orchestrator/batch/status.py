@@ -12,6 +12,7 @@ from pathlib import Path
 from orchestrator.base.causes import Cause
 from orchestrator.base.errors import InputError
 from surrogates.atomic import atomic_write
+from surrogates.plural import counted
 
 FORMAT = 1
 FILE = "status.json"
@@ -34,7 +35,7 @@ class Snapshot:
         counts = ", ".join(
             f"{count:,} {status}" for status, count in self.counts.items() if count or status == "ok"
         )
-        return f"{sum(self.counts.values()):,} cases: {counts}"
+        return f"{counted(sum(self.counts.values()), 'case')}: {counts}"
 
     def pace(self) -> str:
         if not self.rate:

@@ -13,6 +13,7 @@ from orchestrator.beams.loading import FORCES, LONGEST_SPAN, Alternative, Arrang
 from orchestrator.beams.member import Hole, Member, Section, middle_of
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support, check_supports
 from orchestrator.beams.tables import LOAD_KEYS, SUPPORT_KEYS, BeamTables, in_table
+from surrogates.limits import above, below
 
 _ROUND_OFF = 1e-9  # relative to the depth, or to the largest reaction
 _NEAR_BEARING = 0.5  # depths between a hole and the bearing of a support
@@ -108,7 +109,7 @@ def _supported(inputs: Inputs, section: Section, tables: BeamTables) -> Member:
     check_supports(tuple(supports))
     from_left = sorted(supports, key=lambda support: support.position)
     for before, after in pairwise(from_left):
-        if after.position - before.position <= (before.bearing_length + after.bearing_length) / 2:
+        if not above(after.position - before.position, (before.bearing_length + after.bearing_length) / 2):
             raise InvalidCase(
                 f"the bearings of the supports at {before.position:g} and {after.position:g} mm overlap; "
                 "lengths are in mm"
@@ -116,14 +117,14 @@ def _supported(inputs: Inputs, section: Section, tables: BeamTables) -> Member:
     first, last = from_left[0], from_left[-1]
     left = first.position - _overhang(inputs, "overhang_left", first, section.depth)
     right = last.position + _overhang(inputs, "overhang_right", last, section.depth)
-    if right - left > LONGEST_SPAN * section.depth:
+    if above(right - left, LONGEST_SPAN * section.depth):
         raise InvalidCase(f"the beam is more than {LONGEST_SPAN} depths long")
     return Member(section, left, right, tuple(supports))
 
 
 def _bearing_length(own: Inputs, inputs: Inputs, depth: float) -> float:
     length = (own if own.stated("bearing_length") else inputs).positive("bearing_length")
-    if length < depth / 1000:
+    if below(length, depth / 1000):
         raise InvalidCase(f"bearing_length {length:g} must be at least depth / 1000")
     return length
 
@@ -131,7 +132,7 @@ def _bearing_length(own: Inputs, inputs: Inputs, depth: float) -> float:
 def _overhang(inputs: Inputs, own_key: str, support: Support, depth: float) -> float:
     key = own_key if inputs.stated(own_key) else "overhang"
     overhang = inputs.number(key, max(depth, support.bearing_length) / 2)
-    if overhang < support.bearing_length / 2:
+    if below(overhang, support.bearing_length / 2):
         raise InvalidCase(
             f"{key} {overhang:g} is less than half the bearing_length, {support.bearing_length / 2:g}"
         )
@@ -167,7 +168,7 @@ def _line_load(own: Inputs, member: Member) -> LineLoad:
     )
     if start >= end:
         raise InvalidCase(f"start {start:g} is not left of end {end:g}")
-    if end - start < member.section.depth / 100:
+    if below(end - start, member.section.depth / 100):
         raise InvalidCase(f"the load is only {end - start:g} mm long; lengths are in mm")
     return LineLoad(own.number("uniform"), start, end)
 
@@ -199,7 +200,7 @@ def _read_holes(inputs: Inputs, section: Section, tables: BeamTables) -> tuple[t
             found.append(replace(hole, position=own.number("hole_position"), number=number))
     found.sort(key=lambda hole: hole.position)
     for left, right in pairwise(found):
-        if left.gap(right) < holes.SMALLEST * section.depth:
+        if below(left.gap(right), holes.SMALLEST * section.depth):
             first, second = sorted((left.number, right.number))
             raise InvalidCase(
                 f"the holes {first} and {second} overlap or touch along the beam: one ends at "
@@ -212,7 +213,7 @@ def _check_holes(member: Member, openings: tuple[Hole, ...]) -> None:
     depth = member.section.depth
     for index, hole in enumerate(openings):
         named = f"hole {hole.number or index + 1}, from {hole.left:g} to {hole.right:g} mm,"
-        if min(hole.left - member.left, member.right - hole.right) < holes.SMALLEST * depth:
+        if below(min(hole.left - member.left, member.right - hole.right), holes.SMALLEST * depth):
             raise InvalidCase(
                 f"{named} does not fit in the beam, which runs from {member.left:g} to {member.right:g} mm"
             )
@@ -250,7 +251,7 @@ def _forces_near_holes(member: Member) -> Iterator[str]:
     for index, hole in enumerate(member.holes):
         name = f"hole {hole.number or index + 1}"
         to_support = min((_clear(hole, support) for support in member.supports), default=math.inf)
-        if to_support < _NEAR_BEARING * member.section.depth:
+        if below(to_support, _NEAR_BEARING * member.section.depth):
             yield f"{name} is less than half a depth from a support, and {failure} not checked"
         if any(_clear(hole, load) < 0 for load in points):
             yield f"a point load stands over {name}, and {failure} not checked"

@@ -10,6 +10,7 @@ from orchestrator.beams.holes import HoleRow
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Member, Section
 from orchestrator.beams.statics import LineLoad, PointLoad, SectionForces, SegmentLoad, Statics, Support
+from surrogates.limits import above, below
 
 RATIOS = ("moment_ratio", "normal_ratio")
 FORCES = ("N", "V", "M")
@@ -127,11 +128,11 @@ def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrange
         raise InvalidCase(f"load_position {position:g} is not between the supports, 0 and {span:g}")
     if bearing >= span:
         raise InvalidCase(f"the span of {span:g} mm must be longer than the bearing_length of {bearing:g} mm")
-    if bearing < depth / 1000:
+    if below(bearing, depth / 1000):
         raise InvalidCase(f"bearing_length {bearing:g} must be at least depth / 1000")
-    if overhang < bearing / 2:
+    if below(overhang, bearing / 2):
         raise InvalidCase(f"overhang {overhang:g} is less than half the bearing_length, {bearing / 2:g}")
-    if span + 2 * overhang > LONGEST_SPAN * depth:
+    if above(span + 2 * overhang, LONGEST_SPAN * depth):
         raise InvalidCase(f"the beam is more than {LONGEST_SPAN} depths long")
     holes = row.starting_at(first)
     start, stop = holes[0].left, holes[-1].right
@@ -146,7 +147,7 @@ def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrange
     )
     shears = tuple(_unit_shear(span, position, bearing, hole.position) for hole in holes)
     note = ""
-    if start < position + bearing / 2 and position - bearing / 2 < stop:
+    if below(start, position + bearing / 2) and below(position - bearing / 2, stop):
         note = "the load stands over the holes, so V is the shear force at the centre of the one that cracks"
         if 0 in shears:
             note += ", and has no value where that is 0"

@@ -10,9 +10,10 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.charts.data import ChartData
-from orchestrator.charts.words import EMPTY, Words, count, listing, number
+from orchestrator.charts.words import EMPTY, Words, listing, number
 from orchestrator.study.chart_spec import ChartSpec
 from surrogates.expression import Expression
+from surrogates.plural import counted
 
 BOOKKEEPING = ("case", "status", "message", "solver")
 # The status given to rows that `where` rejects by their results. They stay, so that they leave a gap.
@@ -271,7 +272,7 @@ class ChartCases:
     def notes(self) -> list[str]:
         """State the selection and the rows that could not be drawn."""
         notes = [f"Cases with {listing(self.spec.where, 99)}."] if self.spec.where else []
-        total = count(int((self.rows["status"] != REJECTED).sum()), "case")
+        total = counted(int((self.rows["status"] != REJECTED).sum()), "case")
         reasons = {target: self.left_out(self.rows, target) for target in self.spec.targets}
         if len(set(reasons.values())) == 1:
             return notes + [f"Left out, of {total}: {text}." for text in set(reasons.values()) if text]

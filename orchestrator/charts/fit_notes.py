@@ -8,10 +8,11 @@ from orchestrator.charts.data import ChartSeries
 from orchestrator.charts.models import CurveSource
 from orchestrator.charts.route import FreeColumns
 from orchestrator.charts.trace import FittedCurve
-from orchestrator.charts.words import count, listing, number
+from orchestrator.charts.words import listing, number
 from surrogates import Fit
 from surrogates.exports.error_facts import error_in_brief
 from surrogates.exports.level_facts import level_statement
+from surrogates.plural import counted
 
 MOST_COMPARED_CASES = 5000
 
@@ -25,7 +26,7 @@ def source_note(cases: ChartCases, source: CurveSource, curves: list[FittedCurve
         return f"{what} from {_study_fit(cases, source.fit, solved)}"
     # Curves through the same cases share a fit.
     fits = list({id(curve.fit): curve.fit for curve in curves if curve.source is source}.values())
-    basis = count(len(solved), "case")
+    basis = counted(len(solved), "case")
     if (used := sum(fit.rows for fit in fits)) < len(solved):
         basis = f"{used:,} of the {basis}"
     processes = "a Gaussian process" if len(fits) == 1 else "Gaussian processes"

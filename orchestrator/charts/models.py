@@ -12,6 +12,7 @@ from orchestrator.charts.route import FreeColumns
 from orchestrator.charts.words import listing
 from surrogates import Fit, FitSpec
 from surrogates.errors import SurrogateError
+from surrogates.plural import counted
 
 ROWS_PER_INPUT = 8
 # Tuning takes a time that grows with the cube of the rows. A study's own [[fit]] can use them all.
@@ -131,9 +132,9 @@ def _for_this_chart(cases: ChartCases, plotted: str) -> CurveSource:
 def _gaussian_process(cases: ChartCases, rows: pd.DataFrame, plotted: str) -> Fit:
     inputs = [column for column in varying(rows, cases.inputs) if is_number(rows[column])]
     # Levels that are crossed with the samples repeat them, and tell nothing new about the sampled inputs.
-    counted = cases.sampled or inputs
-    distinct = len(rows.drop_duplicates(counted)) if counted else 1
-    least = ROWS_PER_INPUT * max(len(counted), 1)
+    telling = cases.sampled or inputs
+    distinct = len(rows.drop_duplicates(telling)) if telling else 1
+    least = ROWS_PER_INPUT * max(len(telling), 1)
     if distinct < least:
         raise NoUsableFit(
             f"Too few cases to fit curves: {counted(distinct, 'different one')}, where {least} are needed."

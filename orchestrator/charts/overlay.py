@@ -11,10 +11,10 @@ from orchestrator.base.units import unit_in_name
 from orchestrator.charts.cases import ChartCases, is_number, matches, tidy
 from orchestrator.charts.data import ChartSeries, OverlayPoints, Plot
 from orchestrator.charts.expressions import complete
-from orchestrator.charts.words import count
 from orchestrator.study.chart_spec import OverlaySpec
 from orchestrator.tables.files import Table, read_table
 from surrogates.expression import Expression
+from surrogates.plural import counted
 
 # Specimens are described by nominal sizes, which are often rounded.
 TOLERANCE = 0.01
@@ -39,7 +39,7 @@ def add_tests(cases: ChartCases, plot: Plot, overlay: OverlaySpec) -> None:
         nearest, differing = counts.argmin(axis=0), set()
         for index, each in enumerate(differences):
             differing |= set(each.columns[each[nearest == index].any()])
-        crosses = count(int(foreign.sum()), "point")
+        crosses = counted(int(foreign.sum()), "point")
         plot.notes.append(f"{label}: crosses mark {crosses} with another {words.names(sorted(differing))}.")
     stated = [*plot.panel_keys, *plot.line_keys, *plot.held]
     if unknown := [column for column in stated if column not in table or table[column].isna().any()]:
@@ -182,5 +182,5 @@ def _drawable(
         reason = "an empty cell"
         if spec.x_log or spec.y_log:
             reason += " or a value not above zero"
-        notes.append(f"{overlay.label}: {count(int((~usable).sum()), 'row')} left out for {reason}.")
+        notes.append(f"{overlay.label}: {counted(int((~usable).sum()), 'row')} left out for {reason}.")
     return table[usable]

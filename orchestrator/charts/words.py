@@ -30,10 +30,6 @@ def listing(items: Iterable[str], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
-
-
 def round_values(low: float, high: float, most: int, log: bool = False) -> list[float]:
     """Return up to `most` evenly spread round numbers between `low` and `high`."""
     if low == high:

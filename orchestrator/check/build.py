@@ -15,6 +15,7 @@ from orchestrator.check.supports import bare_member
 from orchestrator.codes.glulam import din_na, enbr, onorm, shear
 from orchestrator.codes.glulam.design_values import GAMMA_REINFORCEMENT, k_mod
 from orchestrator.codes.glulam.opening import chords
+from surrogates.limits import above, below
 
 CODES = {"din_na": din_na.CODE, "onorm": onorm.CODE, "enbr": enbr.CODE}
 
@@ -119,11 +120,11 @@ def _hole(section: Section, table: HoleTable) -> Hole:
         length, height, radius = diameter, diameter, diameter / 2
     else:
         length, height, radius = table.hole_length or 0, table.hole_height or 0, table.corner_radius or 0.0
-    if radius > min(length, height) / 2:
+    if above(radius, min(length, height) / 2):
         raise InvalidCase(f"corner_radius {radius:g} is more than half the hole's shorter side")
     position = table.hole_position or 0.0
     hole = Hole(position, length, height, radius, table.hole_offset, _rods(table), _panels(table))
-    if min(chords(section, hole)) < 1e-3 * section.depth:
+    if below(min(chords(section, hole)), 1e-3 * section.depth):
         raise InvalidCase(
             f"the hole does not fit: it reaches {abs(hole.offset) + height / 2:g} mm from mid-depth, "
             f"and the beam ends at {section.depth / 2:g} mm"

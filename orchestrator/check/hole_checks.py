@@ -12,6 +12,7 @@ from orchestrator.codes.glulam import sia
 from orchestrator.codes.glulam.code import size_of
 from orchestrator.codes.glulam.limits import Limit
 from orchestrator.codes.glulam.opening import chords
+from surrogates.limits import below
 
 _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 
@@ -100,6 +101,8 @@ def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
         reason = "An unreinforced hole is allowed only in service classes 1 and 2 (Graz thesis, 2-1.1)."
         yield DesignCheck("service_class", "Service class", "fails", remark=reason)
     loads = beam.member.statics.points
-    if any(load.force and abs(load.position - hole.position) < hole.opening.length / 2 for load in loads):
+    if any(
+        load.force and below(abs(load.position - hole.position), hole.opening.length / 2) for load in loads
+    ):
         reason = "A point load stands over the hole. The source has no rule for the chord that carries it."
         yield not_checked("load_over_hole", "Chord under a point load", reason)

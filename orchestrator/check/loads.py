@@ -13,6 +13,7 @@ from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check.combinations import DESIGN, Action, Combinations, LoadCase, PartialFactors
 from orchestrator.check.schema import BeamFile, LoadTable
 from orchestrator.codes.glulam.design_values import k_mod
+from surrogates.limits import outside
 
 # The recommended psi_0 of EN 1990 and the usual duration, from secondary sources. Snow is below 1000 m.
 RECOMMENDED = {
@@ -75,7 +76,7 @@ def _refuse_mixed_loads(file: BeamFile) -> None:
 def _load(table: LoadTable, member: Member) -> PointLoad | LineLoad:
     for key in table.given("position", "start", "end"):
         place = getattr(table, key)
-        if not member.left <= place <= member.right:
+        if outside(place, member.left, member.right):
             raise InvalidCase(
                 f"{key} {place:g} is off the beam, which runs from {member.left:g} to {member.right:g} mm"
             )

@@ -15,6 +15,7 @@ from orchestrator.check.progress import SILENT, Progress
 from orchestrator.check.result import DesignCheck, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes.glulam import rods
+from surrogates.limits import ceil
 
 # The only screw whose values the Graz thesis gives (3-7.1.3, after ETA-11/0190).
 THESIS_SCREW = Screw(rod_diameter=12, f_axk=10, f_tensk=45_000)
@@ -201,7 +202,7 @@ def _layouts(beam: DesignBeam, hole: DesignHole, product: Screw) -> Iterator[dic
     rods.lengths_to_cracks(work, hole.opening.is_round, inclined=False)
     to_hole, width = rods.SCREW_SPACINGS[0], rods.SCREW_WIDTH
     # Without a list of lengths: the least that is allowed, in steps of 10 mm. Longer ones carry no more.
-    shortest = min(10 * math.ceil(work.find(rods.LENGTH.bound) / 10 - 1e-9), work["h"])
+    shortest = min(10 * int(ceil(work.find(rods.LENGTH.bound) / 10)), work["h"])
     lengths = [shortest]
     if hole.shear_vanishes:  # Here they do, because the anchorage beyond the farther crack governs.
         lengths = [*range(math.ceil(shortest), math.ceil(work["h"]), 10), work["h"]]

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from surrogates.plural import counted
+
 _MOST_NAMED = 8
 
 
@@ -51,7 +53,7 @@ def check(
     )
     print((result.json if json else result.text).rstrip("\n"), flush=True)
     if len(result.files) > _MOST_NAMED:
-        print(f"Wrote {len(result.files)} files. The last is {result.files[-1]}", file=sys.stderr)
+        print(f"Wrote {counted(len(result.files), 'file')}. The last is {result.files[-1]}", file=sys.stderr)
     elif result.files:
         print(f"Wrote {', '.join(map(str, result.files))}", file=sys.stderr)
     for problem in result.problems:

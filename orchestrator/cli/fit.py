@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from surrogates.plural import counted
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -225,17 +227,23 @@ def _range_warnings(predictions: "pd.DataFrame") -> list[str]:
     warnings, rows = [], len(predictions)
     empty = int(predictions["predicted"].isna().sum())
     if outside := int((~predictions["in_range"]).sum()) - empty:
-        warnings.append(f"{outside} of {rows} rows lie outside the range of validity.")
+        warnings.append(
+            f"{outside} of {counted(rows, 'row lies', 'rows lie')} outside the range of validity."
+        )
     if empty:
         warnings.append(
-            f"{empty} of {rows} rows have no prediction: an input is empty, or the fit is undefined there."
+            f"{empty} of {counted(rows, 'row has', 'rows have')} no prediction: an input is empty, or "
+            f"the fit is undefined there."
         )
     return warnings
 
 
 def _solution_warnings(solved: "pd.DataFrame") -> list[str]:
     if unsolved := int((~solved["in_range"]).sum()):
-        return [f"{unsolved} of {len(solved)} rows have no single valid solution. See the column 'solution'."]
+        return [
+            f"{unsolved} of {counted(len(solved), 'row has', 'rows have')} no single valid solution. "
+            f"See the column 'solution'."
+        ]
     return []
 
 

@@ -60,6 +60,7 @@ def frd(
         out.writerows([node, *values] for node, values in rows)
     if bad := np.count_nonzero(~np.isfinite(result.values)):
         typer.echo(
-            f"Warning: {counted(bad, 'value')} of {chosen.name} {'is' if bad == 1 else 'are'} nan or inf.",
+            f"Warning: {counted(int(bad), 'value')} of {chosen.name} {'is' if bad == 1 else 'are'} nan "
+            f"or inf.",
             err=True,
         )

@@ -28,7 +28,7 @@ def run(
     keep: Annotated[str | None, typer.Option(help="Solver files to keep: auto, none, decks or all.")] = None,
     report: Annotated[bool | None, typer.Option(help="Write report.html, as is the default.")] = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Only count cases, solves and invalid cases.")
+        bool, typer.Option("--dry-run", help="Only count cases and solves, and name problems.")
     ] = False,
 ) -> None:
     """Solve a study, then fit and draw it. Run again, it resumes."""

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from surrogates.plural import counted
+
 
 def status(
     folder: Annotated[Path, typer.Argument(help="The output folder, or the study that it lies beside.")],
@@ -28,7 +30,7 @@ def status(
         state = snapshot.state.replace("running", "ended without warning, as by a kill or a power cut")
     print(f"Study:  {snapshot.study or 'a dict in Python'}")
     print(f"State:  {state} (as of {duration(time.time() - snapshot.written)} ago)")
-    print(f"Solver: {snapshot.solver}; {snapshot.solved:,} solves in {duration(snapshot.seconds)}")
+    print(f"Solver: {snapshot.solver}; {counted(snapshot.solved, 'solve')} in {duration(snapshot.seconds)}")
     if snapshot.rate:
         print(f"Rate:   {snapshot.pace()}")
     print("\n".join([snapshot.tally(), *cause_lines(snapshot.causes)]))

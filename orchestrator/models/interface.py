@@ -95,6 +95,13 @@ class Plan(ABC):
     def dry_run(self) -> tuple[int, dict[int, str]]:
         """Return the number of distinct solves, and the cases that would fail, with the cause."""
 
+    def uncertain_solves(self) -> int:
+        """Return how many of the solves of `dry_run` may turn out to be needless."""
+        return 0
+
+    def most_solves_per_case(self) -> int:
+        return 1
+
     @abstractmethod
     def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
         """Return a computation that already holds what the cache has."""

@@ -22,7 +22,7 @@ def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store
     """Return the fit, not yet verified. It is from the store if its options and its data are unchanged."""
     import surrogates
 
-    spec = _completed(spec, study, results.table).model_copy(update={"verify": None})
+    spec = completed_spec(spec, study, results.table).model_copy(update={"verify": None})
     tests = read_tests(study, spec, results.table)
     # The inputs that the tests state are compared with the cases, also those that the fit does not read.
     compared = set() if tests is None else set(study.inputs) & set(tests)
@@ -62,7 +62,7 @@ def read_tests(study: Study, spec: FitSpec, results: pd.DataFrame) -> pd.DataFra
     return tests
 
 
-def _completed(spec: FitSpec, study: Study, results: pd.DataFrame) -> FitSpec:
+def completed_spec(spec: FitSpec, study: Study, results: pd.DataFrame) -> FitSpec:
     """Fill in what the study knows: the inputs that it varies, and their ranges."""
     if spec.formula is None and not spec.inputs:
         spec = spec.model_copy(update={"inputs": [name for name in study.varied if name != spec.target]})

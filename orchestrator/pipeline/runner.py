@@ -22,6 +22,7 @@ from orchestrator.models.computation import Computation, SolverChoice
 from orchestrator.models.keys import RunOptions
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.folder_owner import take_over
+from orchestrator.pipeline.foresight import warn_before_solving
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.products import write_products
 from orchestrator.pipeline.strategies import choose_strategy
@@ -73,6 +74,8 @@ def open_run(
             evaluate = Evaluator(study, workspace)  # cases in, rows out
             products = ProductFiles(workspace)
             take_over(products, study)
+            if progress and out and may_solve:
+                warn_before_solving(strategy.plan, evaluate)
             with products.replacing():
                 results = strategy.run(evaluate, products)
                 solved = workspace.solved

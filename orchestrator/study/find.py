@@ -80,6 +80,16 @@ class Finder:
             reason = str(error).removeprefix(f"{self.study.origin.label}: ").rstrip(".")
             return plan_cases(self.study, cases, dict.fromkeys(range(len(cases)), reason))
 
+    def skip_invalid_values(self) -> None:
+        """Go on with each search for as long as it meets only invalid cases, which take no solve."""
+        with_valid: set[int] = set()
+        while probes := self.next_round(without=with_valid):
+            with_valid.update(probes.places[index][0] for index in probes.plan.valid)
+            for index, reason in probes.plan.invalid.items():
+                row, rank = probes.places[index]
+                if row not in with_valid:
+                    self.searches[row].tried[rank] = ProbeResult(Judgement.INVALID, reason)
+
     def record(self, probes: Round, results: StudyResults) -> set[int]:
         """Hand each search its answers. Return the rows that got none, because one is still pending."""
         table, computation = results.table, results.computation

@@ -32,7 +32,8 @@ def found_plan(finder: Finder) -> "FoundPlan":
     complete = finder.cases_at(rows, [found.get(row, middles.get(row, 0)) for row in rows])
     of_model = plan_cases(finder.study, complete, {row: "no value" for row in rows if row not in found})
     cases = finder.cases_at(rows, [found.get(row, math.nan) for row in rows])
-    return FoundPlan(cases, finder.invalid, of_model, ended, doubts=of_model.doubts)
+    invalid = finder.invalid | {row: why for row, search in ended.items() if (why := search.invalidity())}
+    return FoundPlan(cases, invalid, of_model, ended, doubts=of_model.doubts)
 
 
 @dataclass
@@ -59,7 +60,8 @@ class FoundPlan(Plan):
 class FoundComputation(Computation):
     """It has no tasks: each value found was a probe, whose results are in the cache.
 
-    A row is pending until its search has ended. One in which no value passes is ok, and has no results.
+    A row is pending until its search has ended. One in which no value passes is ok, and has no results;
+    but if every value made an invalid case, so is the row.
     """
 
     def __init__(self, plan: FoundPlan, of_model: Computation) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from orchestrator.base.units import conversion, is_unit
 from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, split_unit
 from orchestrator.tables.names import Heading, Names
+from surrogates.plural import counted
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
@@ -154,7 +155,7 @@ def _check_rows(body: list[Row], header: Row, headings: dict[int, Heading], padd
             if not padded:
                 raise TableProblem(
                     line,
-                    f"the header has {width} columns but this row has {len(cells)}. "
+                    f"the header has {counted(width, 'column')} but this row has {len(cells)}. "
                     "Keep the separator of an empty cell, and delete notes below the table.",
                 )
             cells.extend([""] * (width - len(cells)))
@@ -180,7 +181,7 @@ def _check_shifted(body: list[Row], header: Row) -> None:
         if len(cells) > len(header.cells):
             raise TableProblem(
                 line,
-                f"the header has {len(header.cells)} columns but this row has {len(cells)}. "
+                f"the header has {counted(len(header.cells), 'column')} but this row has {len(cells)}. "
                 "Delete the extra comma, which may be inside a number.",
             )
 

@@ -9,6 +9,7 @@ from surrogates.exports.error_facts import error_statement, error_text, narrowin
 from surrogates.exports.level_facts import PLOT_TITLE, columns_of_tests, factor_rows, level_remarks
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
+from surrogates.plural import counted
 from surrogates.records import DesignLevel, TradeoffEntry
 
 _LOSSES = {
@@ -50,7 +51,7 @@ def _model_description(fit: FitRecord) -> str:
         text = f"{_FORMS.get(fit.method, 'Formula')} for {fit.target}, fitted to {fit.rows} rows"
         text += f" and {fit.filled_points} points of a Gaussian process" if fit.filled_points else ""
         text += f" by {_LOSSES[fit.loss]}" if fit.loss else ""
-        return text + (f", rounded to {fit.digits} digits." if fit.digits else ".")
+        return text + (f", rounded to {counted(fit.digits, 'digit')}." if fit.digits else ".")
     logs = [axis.name for axis in model.axes if axis.log]
     if model.log_target:
         logs.insert(0, fit.target)

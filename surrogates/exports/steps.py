@@ -29,9 +29,7 @@ def _rewritten(node: ast.expr, decides: bool) -> ast.expr:
     """A node `decides` if a comparison, a condition or a rounding reads it."""
     match node:
         case ast.Compare(left=left, ops=ops, comparators=others):
-            sides = [_rewritten(side, True) for side in (left, *others)]
-            links = [_filled(_COMPARISONS[type(op)], *sides[at : at + 2]) for at, op in enumerate(ops)]
-            return links[0] if len(links) == 1 else ast.BoolOp(ast.And(), links)
+            return _comparison(ops, [left, *others])
         case ast.Call(func=ast.Name(id=name), args=arguments) if name in _WHOLE:
             digits = _rewritten(arguments[1], True) if len(arguments) > 1 else ast.Constant(0)
             return _filled(_WHOLE[name], _rewritten(arguments[0], True), digits)
@@ -50,6 +48,12 @@ def _rewritten(node: ast.expr, decides: bool) -> ast.expr:
     return node
 
 
+def _comparison(ops: list[ast.cmpop], operands: list[ast.expr]) -> ast.expr:
+    sides = [_rewritten(each, True) for each in operands]
+    links = [_filled(_COMPARISONS[type(op)], *sides[at : at + 2]) for at, op in enumerate(ops)]
+    return links[0] if len(links) == 1 else ast.BoolOp(ast.And(), links)
+
+
 def _sum(node: ast.expr) -> ast.expr:
     """Only the whole of a long sum is tested for zero, or it would outgrow a spreadsheet's cell."""
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
@@ -58,9 +62,9 @@ def _sum(node: ast.expr) -> ast.expr:
 
 
 def _filled(pattern: str, a: ast.expr, b: ast.expr) -> ast.expr:
-    class Filler(ast.NodeTransformer):
+    class Substitution(ast.NodeTransformer):
         def visit_Name(self, node: ast.Name) -> ast.expr:
             return {"a": a, "b": b}.get(node.id, node)
 
-    filled: ast.expr = Filler().visit(ast.parse(pattern, mode="eval").body)
+    filled: ast.expr = Substitution().visit(ast.parse(pattern, mode="eval").body)
     return filled

@@ -17,7 +17,7 @@ def test_invalid_rows_carry_their_reason_and_the_others_complete(tmp_path):
     )
     study = write_study(folder, '[design]\ncases = "beams.csv"', hole_diameter=None)
     dry = holebeam("run", study, "--dry-run")
-    assert "4 cases, 1 distinct solves, 3 invalid" in dry.stdout
+    assert "4 cases, 1 distinct solve, 3 invalid" in dry.stdout
     assert not (folder / "out").exists()
 
     assert holebeam("run", study).returncode == 1

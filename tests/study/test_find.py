@@ -145,10 +145,10 @@ def test_a_value_that_is_no_plain_limit_has_a_note(find, value, note):
 def test_a_row_that_cannot_be_searched_says_why_and_costs_no_other():
     cases = pd.DataFrame({"width": [160, None, 160, 160], "top": [300, 300, None, 50]})
     study = tables(STRONG | {"max": "= top"}, {"width": None}, design={"cases": cases})
-    with pytest.warns(UserWarning, match="1 invalid"):
+    with pytest.warns(UserWarning, match="2 invalid"):
         results = holebeam.run(study)
     assert list(results["hole_diameter"].notna()) == [True, False, False, False]
-    assert list(results["status"]) == ["ok", "ok", "invalid", "ok"]
+    assert list(results["status"]) == ["ok", "invalid", "invalid", "ok"]
     for message, words in zip(
         results["message"][1:], ["width", "find.max", "min = 60 is above"], strict=True
     ):

@@ -15,6 +15,7 @@ from orchestrator.codes.glulam.tension import tensile_force, tensile_stress
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
 from orchestrator.fem.beam import Beam
+from surrogates.limits import above
 
 SECONDARY = "rule from a secondary source (Graz thesis), not from the standard"
 
@@ -91,7 +92,7 @@ def _shear_notes(member: Member, inputs: Inputs, factor: float) -> Iterator[str]
     for hole in member.holes:
         shear = factor * max(abs(statics.at(x).V) for x in (hole.left, hole.right))
         tau = max(tau, hole_working(member.section, hole).find(shear_rule.NET, V=shear, k_cr=k_cr))
-    if tau > f_vk:
+    if above(tau, f_vk):
         yield f"the net section fails in shear first, at {f_vk / tau:.3g} times this load (k_cr = {k_cr:.3g})"
 
 

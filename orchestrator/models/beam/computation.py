@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from orchestrator.models.beam.cases import BeamCases
 from orchestrator.models.beam.hole_columns import fill_columns
 from orchestrator.models.beam.jobs import Evaluated, EvaluateJob, SolvedShape, SolveJob, ToEvaluate
 from orchestrator.models.beam.setup import BeamSetup
+from orchestrator.models.beam.solve_count import known_variants
 from orchestrator.models.computation import (
     Cache,
     Computation,
@@ -115,13 +116,24 @@ class BeamComputation(Computation):
                 continue
             if not self._may_solve:
                 return
-            loads = loads_to_solve(shape, self._loads(users), self._solver.loads_are_free)
+            wanted = self._loads_of_variants.get(shape) or self._loads(users)
+            loads = loads_to_solve(shape, wanted, self._solver.loads_are_free)
             name = digest(self._solver.key(shape), loads)[:16]
             if name not in self._waiting:
                 self.ready.append(partial(self._solve_task, SolveJob(shape, loads, self._solver), name))
             self._waiting.setdefault(name, []).append(group)
             group.awaited += 1
         self._evaluate_when_solved(group)
+
+    @cached_property
+    def _loads_of_variants(self) -> dict[Shape, set[LoadVector]]:
+        """The loads of all cases that will ask for a further shape, so that one solve serves them."""
+        loads: dict[Shape, set[LoadVector]] = {}
+        criteria = list(self._criteria.values())
+        for index, beam in self._cases.beams.items():
+            for shape in known_variants(beam, criteria):
+                loads.setdefault(shape, set()).update(self._loads([index]))
+        return loads
 
     def _loads(self, indices: list[int]) -> set[LoadVector]:
         return {self._cases.beams[index].loading.load for index in indices}

@@ -7,12 +7,13 @@ import pandas as pd
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
 from orchestrator.criteria.method import Criterion
-from orchestrator.fem.neighbours import shapes_without_neighbours
+from orchestrator.fem.beam import Beam
 from orchestrator.models.beam import export as exports
 from orchestrator.models.beam.cases import BeamCases, read_cases
 from orchestrator.models.beam.computation import BeamComputation
 from orchestrator.models.beam.doubts import unit_doubts
 from orchestrator.models.beam.setup import BeamSetup
+from orchestrator.models.beam.solve_count import known_solves, most_other_solves
 from orchestrator.models.computation import Cache, Computation, SolverChoice
 from orchestrator.models.interface import Export, Given, Plan
 from orchestrator.models.keys import RunOptions
@@ -25,10 +26,20 @@ class BeamPlan(Plan):
     given: list[str]
 
     def dry_run(self) -> tuple[int, dict[int, str]]:
-        shapes = set(self.checked.by_shape)
-        for shape in self.checked.by_shape:
-            shapes.update(shapes_without_neighbours(shape).values())
-        return len(shapes), {}
+        return self._solves(self._solved_beams()), {}
+
+    def uncertain_solves(self) -> int:
+        return most_other_solves(self._solved_beams(), self.setup.evaluated(self.given))
+
+    def most_solves_per_case(self) -> int:
+        return max((self._solves([beam]) for beam in self._solved_beams()), default=0)
+
+    def _solved_beams(self) -> list[Beam]:
+        return list(self.checked.beams.values()) if self.setup.criteria else []
+
+    def _solves(self, beams: list[Beam]) -> int:
+        criteria = self.setup.evaluated(self.given)
+        return known_solves(beams, criteria) + most_other_solves(beams, criteria)
 
     def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
         return BeamComputation(self, self.setup, self.checked, self.given, solver, cache, may_solve)

@@ -6,12 +6,14 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.batch.store import Store
+from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.strategies.grid import Grid
 from orchestrator.study.find import Finder
 from orchestrator.study.find_plan import found_plan
 from orchestrator.study.results import StudyResults
+from surrogates.plural import counted
 
 
 class Find(Grid):
@@ -21,9 +23,11 @@ class Find(Grid):
     def finder(self) -> Finder:
         return Finder(self.study, self.points)
 
-    def check(self) -> None:
+    @cached_property
+    def plan(self) -> Plan:
+        """The rows, as yet without their values."""
         self.finder.next_round()
-        found_plan(self.finder)
+        return found_plan(self.finder)
 
     def run(self, evaluate: Evaluator, products: ProductFiles) -> StudyResults:
         finder = self.finder
@@ -37,7 +41,8 @@ class Find(Grid):
             if evaluate.workspace.may_solve:
                 rows = len({row for row, _ in probes.places})
                 evaluate.workspace.display.say(
-                    f"Looking for {finder.spec.parameter} in {rows:,} of {len(finder.rows):,} cases. "
+                    f"Looking for {finder.spec.parameter} in {rows:,} of "
+                    f"{counted(len(finder.rows), 'case')}. "
                     f"Values in this round: {len(probes.plan.valid):,}."
                 )
             evaluate.show(found_plan(finder))

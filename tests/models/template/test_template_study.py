@@ -70,7 +70,7 @@ def test_files_from_windows_in_a_folder_with_umlauts(tmp_path):
     rows = ["force;kind", "1,234567890123456e-05;weich", ";weich", "1;hart", "1;*STEP"]
     (folder / "cases.csv").write_text("\n".join(rows))
     study = write_template_study(folder, None, PEAK, '[design]\ncases = "cases.csv"', force=None, E=1000)
-    assert "4 cases, 1 distinct solves, 2 invalid" in holebeam("run", study, "--dry-run").stdout
+    assert "4 cases, 1 distinct solve, 2 invalid" in holebeam("run", study, "--dry-run").stdout
     assert holebeam("run", study).returncode == 1
     table = results(folder)
     assert list(table["status"]) == ["ok", "invalid", "failed", "invalid"]

@@ -91,9 +91,12 @@ def verify_fit(
 
 
 def _warnings(fit: Fit, region: FitRange) -> list[str]:
-    """The ends of a span are now measured, also where they lie beyond the fit's own cases."""
-    outdated = tuple(f"The declared range of {name}," for name in region.spans)
-    kept = [text for text in fit.warnings if not text.startswith(outdated)]
+    """The guesses about the corners and the ends of the range give way to what was measured there."""
+    guesses = (
+        "The rows do not settle the corners",
+        *(f"The declared range of {name}," for name in region.spans),
+    )
+    kept = [text for text in fit.warnings if not text.startswith(guesses)]
     return kept + [
         f"The fit has no value at {name} = {end:g}, and its error may grow without limit towards there."
         for name, end in region.undefined_ends()

@@ -186,6 +186,16 @@ def test_what_cannot_be_verified_says_why(tmp_path):
         holebeam.fit(done.results, {"target": "V_din_na_kN", "inputs": ["depth"], "gp": True, "verify": 9})
 
 
+def test_cases_without_a_result_are_counted(tmp_path):
+    derived = '[derived]\ny = "= V_din_na_kN + sqrt(7.99 - moment_ratio)"\n'
+    _, fit = run(tmp_path, f'{SOBOL}{derived}[[fit]]\nname = "f"\ntarget = "y"\n{LINEAR}verify = 6', r=0.2)
+    cases = further(tmp_path)
+    lacking = (cases["moment_ratio"] == 8).sum()
+    assert (fit.verification.cases, fit.verification.without_result) == (6 - lacking, lacking)
+    assert cases["error"].isna().sum() == lacking > 0
+    assert f"The error is unknown at {lacking} more" in fit.brief()
+
+
 def test_an_end_without_a_value_is_named(tmp_path):
     tail = f'{SOBOL}{FIT}method = "power_law"\nverify = 4'
     _, fit = run(tmp_path, tail)

@@ -61,6 +61,10 @@ ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Div: np.divide,
     ast.Pow: _power,
 }
+_WITHOUT_NOISE = ARITHMETIC | {
+    ast.Add: lambda left, right: limits.difference(left, -right),
+    ast.Sub: limits.difference,
+}
 _COMPARISONS: dict[type, Callable[..., Any]] = {
     ast.Lt: limits.below,
     ast.LtE: lambda left, right: ~limits.above(left, right),
@@ -211,12 +215,8 @@ def evaluate_node(node: ast.expr, arrays: Mapping[str, np.ndarray]) -> Any:
             return np.float64(number)
         case ast.Name(id=name):
             return np.float64(CONSTANTS[name]) if name in CONSTANTS else arrays[name]
-        case ast.BinOp(left=left, op=ast.Add(), right=right):
-            return limits.difference(evaluate_node(left, arrays), -evaluate_node(right, arrays))
-        case ast.BinOp(left=left, op=ast.Sub(), right=right):
-            return limits.difference(evaluate_node(left, arrays), evaluate_node(right, arrays))
         case ast.BinOp(left=left, op=op, right=right):
-            return ARITHMETIC[type(op)](evaluate_node(left, arrays), evaluate_node(right, arrays))
+            return _WITHOUT_NOISE[type(op)](evaluate_node(left, arrays), evaluate_node(right, arrays))
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return 1.0 - _truth(evaluate_node(operand, arrays))
         case ast.UnaryOp(op=ast.USub(), operand=operand):

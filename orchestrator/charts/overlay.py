@@ -92,9 +92,7 @@ def _differences(cases: ChartCases, table: pd.DataFrame, series: ChartSeries) ->
 def read_overlay(cases: ChartCases, overlay: OverlaySpec, notes: list[str]) -> tuple[pd.DataFrame, str]:
     """Return the rows under the study's column names, and the name of the plotted quantity."""
     spec, path = cases.spec, cases.data.base / overlay.file
-    sources = _sources(cases, overlay)
-    units = {column: unit_in_name(column) for column in cases.all_rows}
-    units |= {column: unit for column, unit in {**cases.data.units, **spec.units}.items() if unit}
+    sources, units = _sources(cases, overlay), _units(cases)
     stand_ins = [source for column, source in sources.items() if source != column]
     file = read_table(path, _expected_units(cases, sources, units), stand_ins=stand_ins)
     table = _as_study_columns(cases, file, sources, path)
@@ -116,6 +114,12 @@ def read_overlay(cases: ChartCases, overlay: OverlaySpec, notes: list[str]) -> t
         if (unit := file.units.get(sources.get(column, column), "-")) != "-" and not units.get(column):
             notes.append(f"{overlay.label}: {cases.words.name(column)} is in {unit}, as in the file.")
     return table, target
+
+
+def _units(cases: ChartCases) -> dict[str, str]:
+    stated = {**cases.data.units, **cases.spec.units}
+    units = {column: unit_in_name(column) for column in cases.all_rows}
+    return units | {column: unit for column, unit in stated.items() if unit}
 
 
 def _as_text(cell: str | float) -> str:

@@ -23,6 +23,7 @@ from orchestrator.study.rules import rule_inputs, rules_at
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
 from surrogates.errors import SurrogateError
+from surrogates.plural import counted
 from surrogates.spec import FitSpec
 
 if TYPE_CHECKING:
@@ -154,7 +155,8 @@ def _verify(
 
     if evaluate.workspace.may_solve:
         evaluate.workspace.display.say(
-            f"Looking for the worst error of the fit '{spec.name}' in up to {spec.further_cases} more cases."
+            f"Looking for the worst error of the fit '{spec.name}' in up to "
+            f"{counted(spec.further_cases, 'more case')}."
         )
     try:
         fit, cases = verify_fit(evaluate.study, fit, results.table, evaluate, spec)

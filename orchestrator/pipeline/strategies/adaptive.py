@@ -18,6 +18,7 @@ from orchestrator.study.sampling import unit_points
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
 from surrogates.errors import SurrogateError
+from surrogates.plural import counted
 
 _CANDIDATES = 4096
 _ENDED = "sampling ended"  # a note of the store: the key of the last results, and why they were enough
@@ -78,8 +79,8 @@ class Adaptive(Grid):
             fit = fit_results(study, spec, results, workspace.store)
             chosen, doubt = next_points(fit, cases, max(room, 1))
         except SurrogateError as error:
-            raise InputError(f"adaptive sampling stopped at {count} samples: {error}") from None
-        state = f"{count} samples, largest standard deviation {doubt:.2%}"
+            raise InputError(f"adaptive sampling stopped at {counted(count, 'sample')}: {error}") from None
+        state = f"{counted(count, 'sample')}, largest standard deviation {doubt:.2%}"
         if doubt <= options.tolerance or not room:
             reason = "within the tolerance" if doubt <= options.tolerance else "the budget is spent"
             notes.append(f"Adaptive sampling: {state}; {reason}.")

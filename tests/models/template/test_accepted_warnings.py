@@ -36,7 +36,7 @@ def rerun(folder, ccx, deck, key=""):
     return row["status"], row["message"], len(ccx.log("start"))
 
 
-@pytest.mark.filterwarnings("ignore:1 cases")
+@pytest.mark.filterwarnings("ignore:1 case")
 def test_a_warning_is_accepted_only_while_the_key_is_there(tmp_path, ccx):
     status, message, solves = rerun(tmp_path, ccx, UNKNOWN_CARD, ACCEPT)
     assert (status, solves, message[:16]) == ("ok", 1, "accepted warning")
@@ -56,7 +56,7 @@ def make_old(folder, note):
         assert load_record(store, key, Deck("*STEP\n*BUCKLE\n1\n*END STEP\n")) is None
 
 
-@pytest.mark.filterwarnings("ignore:1 cases")
+@pytest.mark.filterwarnings("ignore:1 case")
 def test_an_old_store_is_judged_again_and_solved_again_only_where_needed(tmp_path, ccx):
     harmless = "ccx reports *WARNING reading *STEP: parameter not recognized: NAME=PULL"
     rerun(tmp_path, ccx, BAR)

@@ -42,10 +42,6 @@ class GivenLoad:
     def size(self) -> float:
         return self.load.size
 
-    def __iter__(self) -> Iterator[object]:
-        """The cells of its row on the sheet."""
-        return iter((self.kind, self.load, self.is_self_weight))
-
 
 def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:
     _refuse_mixed_loads(file)

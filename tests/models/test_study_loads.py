@@ -89,6 +89,25 @@ def test_a_hole_with_all_its_forces_in_kN_is_doubted():
     assert "hole.1.M is read as 45 N mm, hole.1.V is read as 30 N" in plan_of(tables).doubts[0]
 
 
+@pytest.mark.parametrize(
+    ("position", "given", "is_noted"),
+    [
+        (500, {}, True),
+        (5500, {"overhang_left": 300}, True),
+        (500, {"overhang_left": 300}, False),
+        (500, {"overhang": 300}, False),
+        (600, {}, False),
+    ],
+)
+def test_a_rule_says_where_the_overhang_of_the_check_breaks_its_limit(position, given, is_noted):
+    # By hand: half a bearing of 100 mm, and 500 mm to the centre of a hole of 100 mm, leave 500 mm.
+    base = {"material": "GL24h", "depth": 600, "width": 160, "bearing_length": 100}
+    plan = plan_of(study([circle(position, 100)], criteria=["enbr"], base=base, **given))
+    outcome = plan.checked.by_rule["enbr"][0]
+    assert ("l_v = 500 < h = 600 mm" in outcome.note) == is_noted
+    assert not outcome.outside_limits
+
+
 def test_short_loads_at_the_supports_go_straight_into_them():
     # By statics, they change V at the hole by less than 0.1 %.
     ends = [(0, 50), (5990, 6000), (-120, -100)]

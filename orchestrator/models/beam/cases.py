@@ -15,6 +15,7 @@ from orchestrator.fem.beam import Beam, read_beam, read_unsolved_beam
 from orchestrator.fem.shape import Shape
 from orchestrator.fem.sizing import MOST_NODES, estimated_nodes
 from orchestrator.models.beam.constants import missing_constants
+from orchestrator.models.beam.default_overhang import with_overhang_note
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.interface import Given
 
@@ -83,7 +84,11 @@ def _beam(setup: BeamSetup, values: dict[str, Any], tables: BeamTables) -> Beam:
 
 
 def _by_rules(setup: BeamSetup, beam: Beam, values: dict[str, Any]) -> dict[str, Outcome]:
-    return {rule.name: judge_by_rule(rule, beam, Inputs(values, setup.parameters)) for rule in setup.rules}
+    inputs = Inputs(values, setup.parameters)
+    return {
+        rule.name: with_overhang_note(judge_by_rule(rule, beam, inputs), rule, beam, inputs)
+        for rule in setup.rules
+    }
 
 
 def _check_size(shape: Shape) -> None:

@@ -50,7 +50,7 @@ def test_stored_results_are_bounded_and_make_way_for_those_in_use(tmp_path, ccx)
         ccx.forget()
         finished = run_study(write_template_study(tmp_path, BAR, outputs, force=force), store_mb=0.006)
         assert finished.snapshot.counts["ok"] == len(force)
-        return len(ccx.log("start")), finished.notes
+        return len(ccx.log("start")), finished.products.notes
 
     other = {"least": PEAK["peak"] | {"reduce": "min"}}
     solves, notes = rerun(PEAK, [1, 2, 3])

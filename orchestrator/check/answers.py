@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from orchestrator.check import reverse
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.fracture import MEANING, Solved, fracture
-from orchestrator.check.progress import SILENT, Progress
+from orchestrator.check.progress import SILENT, ProgressLines
 
 
 class Answer(NamedTuple):
@@ -16,7 +16,7 @@ class Answer(NamedTuple):
     places: reverse.Places | None = None
 
 
-def largest_hole(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Answer:
+def largest_hole(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
     found = reverse.largest_hole(beam, hole, progress)
     if found.keys is None:
         text = f"No size passes here. No size cures: {found.obstacle}."
@@ -29,7 +29,7 @@ def largest_hole(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT
     return Answer("largest_hole", hole, text, found._asdict())
 
 
-def where(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Answer:
+def where(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
     places = reverse.allowed_places(beam, hole, progress)
     stretches = " or ".join(f"from {start} to {end} mm" for start, end in places.ranges)
     text = f"Its centre may lie {stretches}." if stretches else "It passes nowhere along the span."
@@ -38,7 +38,7 @@ def where(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> An
     return Answer("where", hole, text, {"ranges": places.ranges}, places)
 
 
-def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Answer:
+def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
     found = reverse.lightest_screws(beam, hole, progress)
     text = f"The lightest screws have {_as_keys(found.keys)}." if found.keys else "No screws suffice."
     if found.unmet:
@@ -47,7 +47,7 @@ def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: Progress = SIL
 
 
 def pfm(
-    beam: DesignBeam, hole: DesignHole, solved: Solved | None = None, progress: Progress = SILENT
+    beam: DesignBeam, hole: DesignHole, solved: Solved | None = None, progress: ProgressLines = SILENT
 ) -> Answer:
     progress.show(f"{hole.name}: solving for the cracking load")
     found = fracture(beam, hole, solved)

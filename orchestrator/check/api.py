@@ -11,7 +11,7 @@ from orchestrator.base.toml import about, as_toml_values
 from orchestrator.check import answers
 from orchestrator.check.folder import OutputFolder
 from orchestrator.check.one_beam import CheckResult, Question, check_file, write_sheet
-from orchestrator.check.progress import Progress
+from orchestrator.check.progress import ProgressLines
 from orchestrator.check.schema import beam_file, read_beam_file
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def check_beam(
     `holebeam check`. Bad input raises InputError. A beam that fails does not raise: look at `passed`.
     A file that another program holds open is named in `problems`. `progress` shows how far a long check is.
     """
-    shown = Progress(progress)
+    shown = ProgressLines(progress)
     wanted: dict[Question, bool] = {
         partial(answers.largest_hole, progress=shown): largest_hole,
         partial(answers.where, progress=shown): where,

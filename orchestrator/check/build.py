@@ -38,9 +38,12 @@ def design_beam(file: BeamFile) -> DesignBeam:
 
 
 def with_holes_of_file(beam: DesignBeam) -> DesignBeam:
-    """Build the holes anew from `beam.file`. The supports and the loads stay as they are."""
-    holes = []
+    """Build the holes that are new in `beam.file`. The supports and the loads stay as they are."""
+    holes, built = [], {hole.number: hole for hole in beam.holes}
     for number, table in enumerate(beam.file.hole, 1):
+        if number in built and built[number].table is table:
+            holes.append(built[number])
+            continue
         try:
             holes.append(_design_hole(beam, number, table))
         except InvalidCase as error:

@@ -34,7 +34,7 @@ _BANNER = (
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-class _Page(NamedTuple):
+class _Maker(NamedTuple):
     origin: str  # the name of its source, and a mark of that file's folder if it is not beside this one
     is_older: bool  # from a version that wrote no such mark
 
@@ -68,18 +68,22 @@ class OutputFolder:
         with self._explained():
             self.path.mkdir(parents=True, exist_ok=True)
             origins = {stem: page.origin for stem, page in self._pages().items()}
-            in_the_way = [path for path in self._files_of(stems) if path.is_file()]
-            if self.source and any(path.samefile(self.source) for path in in_the_way):
-                raise InputError(f"{self.source} would be overwritten. Name another folder with --out.")
-            known = self._files_of(origins)
-            unknown = [path for path in in_the_way if path not in known]
-            if of_study := [path for path in unknown if path.stem.casefold() in STUDY_STEMS]:
-                raise InputError(f"{of_study[0]} would be overwritten. Name another folder with --out.")
+            unknown = self._unknown_files(stems, known=self._files_of(origins))
             others = {origin for stem, origin in origins.items() if stem.casefold() in wanted}
             for other in sorted(others - {self._origin}):
                 self._set_aside(other, self._files_of([stem for stem in origins if origins[stem] == other]))
             if unknown:
                 self._set_aside(_UNKNOWN, unknown)
+
+    def _unknown_files(self, stems: Collection[str], known: list[Path]) -> list[Path]:
+        """Return the files in the way that no page accounts for. The source's and a study's must not move."""
+        in_the_way = list(filter(Path.is_file, self._files_of(stems)))
+        unknown = [path for path in in_the_way if path not in known]
+        for path in in_the_way:
+            is_of_study = path in unknown and path.stem.casefold() in STUDY_STEMS
+            if is_of_study or (self.source and path.samefile(self.source)):
+                raise InputError(f"{path} would be overwritten. Name another folder with --out.")
+        return unknown
 
     def write(self, name: str, writer: Callable[[Path], None]) -> None:
         """A file that another program holds open costs only itself."""
@@ -111,19 +115,19 @@ class OutputFolder:
 
     def _own_files(self) -> list[Path]:
         """An older page has only the name of its source. It may be ours, wherever that lay."""
-        own = (_Page(self._origin, is_older=False), _Page(self._name, is_older=True))
+        own = (_Maker(self._origin, is_older=False), _Maker(self._name, is_older=True))
         return self._files_of([stem for stem, page in self._pages().items() if page in own])
 
-    def _pages(self) -> dict[str, _Page]:
+    def _pages(self) -> dict[str, _Maker]:
         """Return the pages that checks have written, by their stems."""
         pages = {}
         for path in filter(Path.is_file, self.path.glob("*.html")):
             with contextlib.suppress(FileNotFoundError, PermissionError), path.open("rb") as file:
                 head = file.read(_HEAD).decode(errors="replace")
                 if found := _ORIGIN.search(head):
-                    pages[path.stem] = _Page(found[1], is_older=False)
+                    pages[path.stem] = _Maker(found[1], is_older=False)
                 elif found := _BYLINE.search(head):
-                    pages[path.stem] = _Page(html.unescape(found[1] or _FROM_PYTHON), is_older=True)
+                    pages[path.stem] = _Maker(html.unescape(found[1] or _FROM_PYTHON), is_older=True)
         return {stem: page._replace(origin=_plain(page.origin)) for stem, page in pages.items()}
 
     def _files_of(self, stems: Collection[str]) -> list[Path]:

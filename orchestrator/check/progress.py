@@ -17,7 +17,7 @@ def say(text: str) -> None:
         print(printable(text), file=sys.stderr, flush=True)
 
 
-class Progress:
+class ProgressLines:
     """A quick check shows nothing. In a long one, the lines come ever more rarely."""
 
     def __init__(self, shown: bool) -> None:
@@ -36,4 +36,4 @@ class Progress:
             yield item
 
 
-SILENT = Progress(shown=False)
+SILENT = ProgressLines(shown=False)

@@ -11,7 +11,7 @@ from orchestrator.check import governing
 from orchestrator.check.build import with_holes_of_file
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.hole_checks import geometry, hole_checks, limits_of
-from orchestrator.check.progress import SILENT, Progress
+from orchestrator.check.progress import SILENT, ProgressLines
 from orchestrator.check.result import DesignCheck, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes.glulam import rods
@@ -67,7 +67,7 @@ class Largest(NamedTuple):
     obstacle: str
 
 
-def largest_hole(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Largest:
+def largest_hole(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Largest:
     """Scale the hole in whole millimetres of height. Its centre, corner radius and reinforcement stay.
 
     A smaller hole can fail where a larger one holds (it needs longer rods), so every height is tried.
@@ -121,7 +121,7 @@ class Places:
     samples: dict[int, list[DesignCheck]]
 
 
-def allowed_places(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Places:
+def allowed_places(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Places:
     """Move the hole along the spans, and along its own cantilever if it is in one. Other holes stay."""
     if not beam.loads:
         raise InvalidCase("where a hole may go depends on the loads: give span and [[load]], not V and M")
@@ -170,7 +170,7 @@ class Lightest(NamedTuple):
     source: str
 
 
-def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: Progress = SILENT) -> Lightest:
+def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Lightest:
     """Find the vertical screws of least volume, n d^2 l, that pass every check on rods."""
     if beam.file.clt:
         raise InvalidCase("the rules for screws are for glulam, but [clt] is given")

@@ -108,13 +108,15 @@ def _set_aside(products: ProductFiles, out: Path, other: Path) -> None:
     products.notes.append(
         f"The results of {other} were moved to {target}; --out gives a study its own folder."
     )
-    for path in filter(Path.is_file, [*products.earlier(), out / RESULTS, out / OUT_OF_DATE]):
+    for path in filter(Path.is_file, [*products.earlier(), out / RESULTS]):
         moved = target / path.relative_to(out)
         moved.parent.mkdir(parents=True, exist_ok=True)
         try:
             _move_or_copy(path, moved)
         except PermissionError as error:
             products.notes.append(f"{path} was not moved: {error.strerror}. Running {other} makes it again.")
+    if (out / OUT_OF_DATE).is_file():  # A copy, because design checks may have their part in it.
+        shutil.copyfile(out / OUT_OF_DATE, target / OUT_OF_DATE)
 
 
 def _move_or_copy(path: Path, target: Path) -> None:

@@ -215,4 +215,7 @@ def test_a_held_file_of_a_check_costs_only_itself(tmp_path, held):
         result = check_beam(beam, tmp_path)
     assert result.passed
     assert "beam.html is out of date" in result.problems[0]
-    assert contents(tmp_path) == {"beam.html": b"old", "beam.json": check_beam(beam).json.encode()}
+    found = contents(tmp_path)
+    assert (found["beam.html"], found["beam.json"]) == (b"old", check_beam(beam).json.encode())
+    assert found["OUT-OF-DATE.txt"].endswith(b"\n\nbeam.html\n")
+    assert "beam-where-1.png" not in found

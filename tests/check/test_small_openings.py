@@ -53,7 +53,7 @@ def test_the_largest_hole_names_the_advice_that_it_does_not_meet(checked):
 def test_where_it_may_go_is_searched_with_progress(checked, monkeypatch, capsys):
     monkeypatch.setattr(progress, "_FIRST_LINE", 0)
     beam = checked({"hole_diameter": 40} | LOW, **LIGHT).beam
-    places = reverse.allowed_places(beam, beam.holes[0], progress.Progress(shown=True))
+    places = reverse.allowed_places(beam, beam.holes[0], progress.ProgressLines(shown=True))
     assert places.ranges == [(21, 5979)]  # Only the supports are in its way.
     assert capsys.readouterr().err.startswith("Hole 1: trying place 1 of ")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.check.folder import STUDY_STEMS, SUMMARY, OutputFolder
 from orchestrator.check.one_beam import CheckResult, Question, check_file, write_sheet
-from orchestrator.check.progress import Progress
+from orchestrator.check.progress import ProgressLines
 from orchestrator.check.schedule.beams import hole_rows, rows_by_beam, tables_of
 from orchestrator.check.schedule.rows import ScheduleRow, read_rows
 from orchestrator.check.schedule.summary import INVALID, ScheduleResult, SummaryRow, summary_row
@@ -22,7 +22,7 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNOREC
 
 
 def check_schedule(
-    source: Path, out: OutputFolder | None, questions: list[Question], sheets: bool, progress: Progress
+    source: Path, out: OutputFolder | None, questions: list[Question], sheets: bool, progress: ProgressLines
 ) -> ScheduleResult:
     """A fault in a row costs its beam. A fault in the whole table raises InputError."""
     rows, unread = read_rows(source)

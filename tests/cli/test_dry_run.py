@@ -58,17 +58,11 @@ def test_it_names_the_solves_that_it_cannot_count(tmp_path):
     find = {"parameter": "hole_offset", "min": 0, "max": 20, "step": 10, "want": "largest"}
     fit = {"target": "V_pfm_kN", "inputs": ["depth"], "method": "power_law", "verify": 7}
     parameters = BEAM | RODS | {"depth": [600, 700, 800]}
-    written(
-        tmp_path, criteria=["pfm"], parameters=parameters, find=find | {"where": "V_pfm_kN > 9"}, fit=[fit]
-    )
-    text = "\n".join(dry_run_lines(tmp_path)[0])
-    for words in (
-        "at most 9 values",
-        "at most 18 distinct solves",
-        "at most 7 further cases",
-        "checks the mesh",
-    ):
-        assert words in text
+    written(tmp_path, criteria=["pfm"], parameters=parameters, find=find | {"where": "V_pfm_kN > 9"})
+    assert "That makes at most 18 distinct solves." in dry_run_lines(tmp_path)[0]  # 9 values, also cracked
+    text = str(dry_run_lines(written(tmp_path, criteria=["pfm"], parameters=parameters, fit=[fit]))[0])
+    assert "at most 7 further cases" in text
+    assert "checks the mesh" in text
 
 
 GRID = {"material": "GL24h", "width": 140, "moment_ratio": 2, "depth": [400, 600, 800], "r": [0.1, 0.2, 0.3]}

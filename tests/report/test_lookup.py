@@ -1,5 +1,7 @@
 """[[table]]: one result by rows and columns."""
 
+import re
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -55,6 +57,14 @@ def test_each_case_is_in_its_cell_in_every_file_and_text_stays_text(tmp_path):
             "rest [mm]",
         ):
             assert part in html
+
+
+def test_the_letters_of_several_notes_stand_side_by_side(tmp_path):
+    run_study(study_of(), tmp_path, report=False)
+    html = (tmp_path / "tables" / "holes.html").read_text(encoding="utf-8")
+    assert re.search(r"<td>250<sup>\w,\w</sup>", html)
+    assert 'style="--marks: 3"' in html
+    assert re.search(r"\.lookup sup \{[^}]*white-space: nowrap", html)
 
 
 def test_a_case_that_was_not_computed_is_never_a_dash(tmp_path):

@@ -141,7 +141,7 @@ def _coefficients(fit: FitRecord) -> TextTable:
 
 def printed_range(fit: FitRecord, name: str) -> list[str]:
     """Return the ends of an input's range, rounded inwards, so that they pass the range check."""
-    low, high = fit.limits(name)
+    low, high = (limit if end else 0.0 for end, limit in zip(fit.ranges[name], fit.limits(name), strict=True))
     ends = [f"{significant(low, 5, ROUND_CEILING):g}", f"{significant(high, 5, ROUND_FLOOR):g}"]
     if float(ends[0]) > float(ends[1]):
         return [f"{end:.12g}" for end in fit.ranges[name]]

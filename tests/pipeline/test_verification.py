@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from surrogates.errors import SurrogateError
+from surrogates.exports.facts import printed_range
 from tests.support import run_study, write_study
 
 RANGES = {"depth": (300, 900), "width": (80, 200), "r": (0.1, 0.4), "moment_ratio": (0, 8)}
@@ -93,6 +94,7 @@ def test_both_sides_are_within_two_points_of_a_full_grid(tmp_path, method):
     assert found.safe.error == pytest.approx(-errors.min(), abs=0.02)
     assert fit.worst_error > fit.errors.fitted.worst
     assert "do not hold out there" not in fit.summary()
+    assert printed_range(fit, "moment_ratio") == ["0", "8"]
     assert (fit.rows, found.cases, len(cases)) == (24, 48, 48)
     assert not pd.concat([done.results, cases]).duplicated([*RANGES]).any()
     np.testing.assert_allclose(cases["error"], cases["predicted"] / cases["V_din_na_kN"] - 1, atol=1e-9)

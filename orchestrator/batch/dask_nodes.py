@@ -27,7 +27,8 @@ class WorkerWithoutHttp(Worker):
 
     async def close(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
         """Dask would wait 30 s for solves whose results it no longer takes. They end with this process."""
-        return await super().close(*arguments, **(options | {"executor_wait": False}))
+        options["executor_wait"] = False
+        return await super().close(*arguments, **options)
 
 
 @contextlib.contextmanager

@@ -64,7 +64,7 @@ def test_a_kink_on_an_edge_of_the_range_is_found(tmp_path):
     redrawn = run_study(path, may_solve=False)
     assert "its further cases are not stored" in redrawn.products.notes[-1]
     assert not redrawn.products.problems
-    assert "Not verified" in redrawn.products.fit_summaries[0]
+    assert "Not verified" in redrawn.products.fit_summaries[0].brief
 
     assert run_study(path, solver="builtin").snapshot.solved == 0
     files = {path: path.read_bytes() for path in (tmp_path / "out" / "fits").iterdir()}
@@ -167,10 +167,10 @@ def test_a_level_verifies_by_default_and_every_page_has_the_one_figure(tmp_path)
     for kind in ("markdown", "python", "latex"):
         pages.append(tmp_path / kind)
         holebeam.export(fit, kind, pages[-1])
-    for text in [*done.products.fit_summaries, *(page.read_text() for page in pages)]:
+    for text in [done.products.fit_summaries[0].brief, *(page.read_text() for page in pages)]:
         assert f"{100 * fit.worst_error:.3g}" in text
         assert f"{len(cases)} more" in text
-    assert len(done.products.fit_summaries[0].splitlines()) <= 8
+    assert len(done.products.fit_summaries[0].brief.splitlines()) <= 8
 
     run(tmp_path, f"{tail}verify = 0", width=100, r=0.2)
     document = json.loads((tmp_path / "out" / "fits" / "f.json").read_text())

@@ -55,10 +55,19 @@ class Tuning:
 
 
 def choose(data: Data, spec: FitSpec) -> Tuning:
-    """Start from logarithms wherever they exist and matter, then keep each change that is more likely."""
+    """Samples of a range from 0 are all positive, but their logarithm would be far out near that end."""
+    wide = frozenset(name for name, x in varying(data).items() if 0 < 2 * x.min() <= x.max())
+    from_zero = {name for name, (low, _) in spec.ranges.items() if low <= 0}
+    best = _most_likely(data, spec, wide)
+    if spec.log is None and best.log_inputs & from_zero:
+        return _most_likely(data, spec, wide - from_zero)
+    return best
+
+
+def _most_likely(data: Data, spec: FitSpec, wide: frozenset[str]) -> Tuning:
+    """Start from the logarithms of the `wide` inputs, then keep each change that is more likely."""
     columns = varying(data)
     if spec.log is None:
-        wide = frozenset(name for name, x in columns.items() if 0 < 2 * x.min() <= x.max())
         log_inputs, log_target = wide, bool(data.y.min() > 0)
     else:
         log_inputs, log_target = frozenset(spec.log) - {spec.target}, spec.target in spec.log

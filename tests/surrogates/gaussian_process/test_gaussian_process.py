@@ -100,3 +100,11 @@ def test_an_input_without_a_linear_trend_is_not_dropped():
     tuning = choose(data, surrogates.FitSpec(target="y", gp=True, log=["y", "x5", "x7", "x8"]))
     assert tuning.lengths[3] < 100
     assert tuning.likelihood > -140  # -207 without x4
+
+
+def test_no_logarithm_is_taken_of_an_input_whose_range_starts_at_zero():
+    x = np.geomspace(0.02, 8, 16)
+    table, spec = pd.DataFrame({"x": x, "y": 2 + np.sqrt(x)}), {"target": "y", "inputs": ["x"], "gp": True}
+    assert choose(usable_rows(table, "y", ["x"])[0], surrogates.FitSpec(**spec)).log_inputs == {"x"}
+    fit = surrogates.fit(table, spec | {"ranges": {"x": [0, 8]}})
+    assert fit.predict({"x": [0.0]})["predicted"][0] == pytest.approx(2, rel=0.06)

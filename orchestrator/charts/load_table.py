@@ -17,7 +17,7 @@ from openpyxl.utils import get_column_letter
 
 from orchestrator.charts.data import ChartSeries, Plot
 from orchestrator.charts.words import Words
-from orchestrator.study.chart_spec import ChartSpec, TableSpec
+from orchestrator.study.file.chart_spec import ChartSpec, TableSpec
 from orchestrator.tables.files import write_table
 from surrogates.plural import counted
 from surrogates.workbook_guard import store_as_text

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from orchestrator.study.chart_spec import ChartSpec
+from orchestrator.study.file.chart_spec import ChartSpec
 
 EMPTY = "(empty)"
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from orchestrator.charts import style
 from orchestrator.check import governing
 from orchestrator.check.design_beam import DesignBeam
-from orchestrator.report.drawing import views
+from orchestrator.report import drawing
 
 WIDTH = 7.0  # inches, of every figure on the sheet
 _MARGIN = 8  # pixels of the drawing, beyond each end of the beam
@@ -32,9 +32,9 @@ def _bounds(beam: DesignBeam) -> tuple[NDArray, dict[str, NDArray]]:
 def draw_diagrams(beam: DesignBeam) -> Figure:
     member = beam.member
     places, diagrams = _bounds(beam)
-    sheet = views.beam_sheet(member)
+    sheet = drawing.beam_sheet(member)
     limits = (member.left - _MARGIN / sheet.scale, member.right + _MARGIN / sheet.scale)
-    left, right = (sheet.at(x, 0)[0] / views.WIDTH for x in limits)
+    left, right = (sheet.at(x, 0)[0] / drawing.WIDTH for x in limits)
     small, colour = style.text(style.SMALL_SIZE), style.COLOURS[0]
 
     figure = style.new_figure(WIDTH, 2.5)

@@ -14,7 +14,7 @@ from orchestrator.check.assessment import CAUTION, Assessment
 from orchestrator.check.design_beam import DesignBeam
 from orchestrator.check.diagrams import draw_diagrams
 from orchestrator.check.places_chart import draw_places
-from orchestrator.report.drawing.views import draw_beam, draw_hole
+from orchestrator.report.drawing import draw_beam, draw_hole
 from orchestrator.report.svg import data_url, standalone
 
 TEMPLATES = jinja2.Environment(

@@ -8,8 +8,7 @@ from orchestrator.criteria.method import Criterion
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.foresight import foreseen_problems
 from orchestrator.study.cases import design_points, make_plan
-from orchestrator.study.find import Finder
-from orchestrator.study.find_plan import found_plan
+from orchestrator.study.find import Finder, found_plan
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
 from surrogates.plural import counted

@@ -6,8 +6,8 @@ import pandas as pd
 from orchestrator.base.errors import InputError
 from orchestrator.study.basis import with_sources
 from orchestrator.study.cases import plan_cases, with_dependent_inputs
-from orchestrator.study.sampling import stretch
-from orchestrator.study.schema import Range
+from orchestrator.study.file.parameters import stretch
+from orchestrator.study.file.schema import Range
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
 from surrogates import Fit

@@ -19,10 +19,8 @@ from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import completed_spec, read_tests
 from orchestrator.study.basis import fixed_inputs, tied_inputs, with_sources
-from orchestrator.study.cases import make_plan
-from orchestrator.study.chart_spec import ChartSpec
-from orchestrator.study.rules import rule_inputs, rules_at
-from orchestrator.study.sampling import unit_points
+from orchestrator.study.cases import make_plan, rule_inputs, rules_at, unit_points
+from orchestrator.study.file.chart_spec import ChartSpec
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate as evaluate_rows
 from surrogates.errors import SurrogateError
@@ -168,10 +166,10 @@ class Rehearsal:
         return None
 
     def _chart(self, spec: ChartSpec, fits: "dict[str, Fit]") -> None:
-        from orchestrator.charts.cases import ChartCases
-        from orchestrator.charts.draw import ChartData, ClosedForms, plan_chart
-        from orchestrator.charts.models import ROWS_PER_INPUT
-        from orchestrator.charts.overlay import read_overlay
+        from orchestrator.charts.chart import ChartData, ClosedForms, plan_chart
+        from orchestrator.charts.fitted.curve_source import ROWS_PER_INPUT
+        from orchestrator.charts.select.cases import ChartCases
+        from orchestrator.charts.select.overlay import read_overlay
 
         study = self.study
         rules = [name for name, column in study.outputs.items() if column.by_rule]

@@ -18,8 +18,8 @@ from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import fit_results
 from orchestrator.pipeline.product_files import FitSummary, ProductFiles, file_digest
 from orchestrator.study.basis import basis_of, fixed_inputs
+from orchestrator.study.cases import rule_inputs, rules_at
 from orchestrator.study.results import StudyResults
-from orchestrator.study.rules import rule_inputs, rules_at
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
 from surrogates.errors import SurrogateError
@@ -79,7 +79,7 @@ def results_key(study: Study, results: StudyResults) -> str:
         (_table_key(results.table), results.doubts),
         [file_digest(path) for path in tests],
         (version("holebeam"), code_identity(), source_digest(Path(surrogates.__file__).parent)),
-        [file_digest(path) for path in sorted([*report.glob("*.j2"), *report.glob("*.css")])],
+        [file_digest(path) for path in sorted([*report.rglob("*.j2"), *report.rglob("*.css")])],
     )
 
 
@@ -177,7 +177,7 @@ def _make_charts(
 ) -> "dict[str, Drawn]":
     if not study.file.chart:
         return {}
-    from orchestrator.charts.draw import ChartData, ClosedForms, draw_chart, refuse_overwriting
+    from orchestrator.charts.chart import ChartData, ClosedForms, draw_chart, refuse_overwriting
 
     data = ChartData(
         results=results.table,

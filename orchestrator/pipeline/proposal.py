@@ -11,9 +11,9 @@ from orchestrator.charts.expressions import complete
 from orchestrator.pipeline.fits import read_tests
 from orchestrator.report.proposal import Trial, proposal_html
 from orchestrator.study.basis import basis_of, fixed_inputs, with_sources
-from orchestrator.study.proposal_spec import ProposalSpec
+from orchestrator.study.cases import rule_inputs, rules_at
+from orchestrator.study.file.schema import ProposalSpec
 from orchestrator.study.results import StudyResults
-from orchestrator.study.rules import rule_inputs, rules_at
 from orchestrator.study.study import Study
 from orchestrator.tables.files import table_text
 from surrogates import Fit

@@ -11,8 +11,8 @@ from orchestrator.base.errors import InputError
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.fit_range import FitRange
 from orchestrator.study.cases import plan_cases
+from orchestrator.study.file.schema import Range
 from orchestrator.study.results import StudyResults
-from orchestrator.study.schema import Range
 from orchestrator.study.study import Study
 from surrogates import Fit
 from surrogates.data import usable_rows

@@ -10,7 +10,7 @@ import pandas as pd
 from orchestrator.base.errors import InputError
 from orchestrator.report.tables import number, unit_of
 from orchestrator.study.basis import basis_of, fixed_inputs
-from orchestrator.study.lookup_spec import LookupSpec
+from orchestrator.study.file.schema import LookupSpec
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
 from surrogates.plural import counted

@@ -9,8 +9,7 @@ import pandas as pd
 
 from orchestrator.base.causes import Cause
 from orchestrator.report import tables
-from orchestrator.report.beam import describe, draw_beam
-from orchestrator.report.cases import MESH_TOLERANCE, Refined, ShownCase, compare
+from orchestrator.report.cases import MESH_TOLERANCE, Refined, ShownCase, compare, describe, draw_beam
 from orchestrator.report.lookup import LookupTable
 from orchestrator.report.stress import crack_place, draw_stresses
 from orchestrator.report.svg import data_url
@@ -25,7 +24,7 @@ _LARGEST_SVG = 250_000  # bytes
 
 def page_template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("orchestrator.report", ""),
+        loader=jinja2.PackageLoader("orchestrator.report", "pages"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

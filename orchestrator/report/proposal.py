@@ -12,10 +12,10 @@ from orchestrator.base.names import first_repeated
 from orchestrator.charts import style
 from orchestrator.charts.data import Drawn
 from orchestrator.charts.words import listing
-from orchestrator.report.formula import Term, figure_url, renamed, set_math, set_terms
+from orchestrator.report.fits import Term, figure_url, renamed, set_math, set_terms
 from orchestrator.report.page import page_template, shown_chart
-from orchestrator.study.chart_math import pieces
-from orchestrator.study.proposal_spec import FACTOR, ProposalSpec
+from orchestrator.study.file.chart_spec import pieces
+from orchestrator.study.file.schema import FACTOR, ProposalSpec
 from orchestrator.study.study import Study
 from surrogates import Fit
 from surrogates.exports import error_facts, facts, level_facts, maths

@@ -15,7 +15,7 @@ from orchestrator.fem.beam import Beam
 from orchestrator.fem.mesh import SIDES
 from orchestrator.fem.neighbours import NEIGHBOURS
 from orchestrator.fem.shape import Interval, Shape, within
-from orchestrator.report.raster import QUARTERS
+from orchestrator.report.stress import QUARTERS
 
 _WIDTH = 7.0  # inches
 _BANDS = 16

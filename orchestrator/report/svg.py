@@ -16,7 +16,7 @@ def data_url(content: bytes, kind: str) -> str:
 
 def standalone(svg: str) -> str:
     """Return a drawing as the text of an SVG file, with the styles that a page would give it."""
-    rules = resources.files("orchestrator.report").joinpath("svg.css").read_text(encoding="utf-8")
+    rules = resources.files("orchestrator.report.pages").joinpath("svg.css").read_text(encoding="utf-8")
     opening, content = str(svg).split(">", 1)
     attributes = 'xmlns="http://www.w3.org/2000/svg" font-family="sans-serif"'
     return f"{opening} {attributes}><style>{rules}</style>{content}"

@@ -1,6 +1,7 @@
-"""Lays out the cases of a study, one row each, and has the model plan them."""
+"""Samples and lays out the cases of a study, one row each, and has the model plan them."""
 
 import math
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,10 +9,31 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about
-from orchestrator.models.interface import Plan
-from orchestrator.study.sampling import scattered, stretch, unit_points
+from orchestrator.models.interface import Plan, RuleValues
+from orchestrator.study.file.parameters import as_shown, stretch
+from orchestrator.study.file.schema import Distribution
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
+
+
+def unit_points(method: str, count: int, dimensions: int, seed: int) -> np.ndarray:
+    """Return (count, dimensions) points. More Sobol points begin with the fewer ones."""
+    if not dimensions:
+        return np.empty((1, 0))
+    from scipy.stats import qmc
+
+    engine = qmc.Sobol if method == "sobol" else qmc.LatinHypercube
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The balance properties")
+        return engine(dimensions, rng=seed).random(count)
+
+
+def scattered(unit: np.ndarray, distribution: Distribution) -> np.ndarray:
+    """Map 0 to 1 onto a distribution, to the same digits."""
+    from orchestrator.study.estimates import fractiles  # SciPy's distributions are slow to import.
+
+    # A Sobol point can be exactly 0, where some distributions have no end.
+    return as_shown(fractiles(distribution, np.clip(unit, 1e-10, 1 - 1e-10)))
 
 
 def design_points(study: Study) -> np.ndarray:
@@ -96,3 +118,15 @@ def _not_a_number(name: str, cell: str) -> str:
     if cell.endswith("%"):
         message += f'; {name} = "-" under [units] reads percentages'
     return message
+
+
+def rule_inputs(study: Study) -> list[str]:
+    """Return the independent inputs that vary and that reach the model."""
+    return [name for name in study.varied if name in study.given.feeding]
+
+
+def rules_at(study: Study, results: pd.DataFrame, points: pd.DataFrame) -> dict[str, RuleValues]:
+    """`points` holds the `rule_inputs`. What it lacks is as in the first case."""
+    first = results[study.inputs].iloc[[0] * len(points)].reset_index(drop=True)
+    cases = with_dependent_inputs(study, first.assign(**points.reset_index(drop=True)))
+    return study.model.rule_values(cases, study.given)

@@ -1,4 +1,4 @@
-"""Fractiles and probabilities from samples, with their sampling errors.
+"""Distributions of inputs, and fractiles and probabilities from samples with their sampling errors.
 
 A "joined" value also holds a Weibull criterion's own scatter. Each sample then stands for a Weibull
 distribution with the sample's value as its mean, and all of these are mixed in equal shares.
@@ -11,7 +11,33 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from orchestrator.base.arrays import Floats
-from orchestrator.study.distributions import weibull_cov
+from orchestrator.study.file.schema import Distribution
+
+
+def fractiles(distribution: Distribution, probabilities: Floats) -> Floats:
+    """Return the values below which these shares of the distribution lie."""
+    mean, cov = distribution.mean, distribution.cov
+    if distribution.distribution == "normal":
+        return stats.norm.ppf(probabilities, mean, cov * abs(mean))
+    if distribution.distribution == "lognormal":
+        sigma = math.sqrt(math.log1p(cov**2))
+        return stats.lognorm.ppf(probabilities, sigma, scale=mean * math.exp(-(sigma**2) / 2))
+    if distribution.distribution == "gumbel":
+        scale = cov * mean * math.sqrt(6) / math.pi
+        return stats.gumbel_r.ppf(probabilities, mean - np.euler_gamma * scale, scale)
+    shape = weibull_shape(cov)
+    return stats.weibull_min.ppf(probabilities, shape, scale=mean / math.gamma(1 + 1 / shape))
+
+
+def weibull_cov(shape: Floats | float) -> Floats:
+    """Colling 1986, part 1, eq. 25: standard deviation over mean, for two parameters."""
+    return np.sqrt(np.expm1(special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape)))
+
+
+def weibull_shape(cov: float) -> float:
+    """Return the shape that gives this coefficient of variation. It lies near 1.2 / cov."""
+    return optimize.brentq(lambda shape: weibull_cov(shape) - cov, 0.1, 2 / cov + 1)
+
 
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2

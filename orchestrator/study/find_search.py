@@ -11,7 +11,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from orchestrator.models.computation import Failure
-from orchestrator.study.find_spec import FindSpec
+from orchestrator.study.file.schema import FindSpec
 from surrogates.limits import floor
 from surrogates.plural import counted
 

@@ -15,9 +15,9 @@ from orchestrator.base.units import conversion
 from orchestrator.models.interface import LEADING
 from orchestrator.models.table import make_model, respell_keys
 from orchestrator.study.checks import check_study
-from orchestrator.study.parameters import read_parameters
-from orchestrator.study.schema import study_file
-from orchestrator.study.spelling import respell_file, respell_table
+from orchestrator.study.file.parameters import read_parameters
+from orchestrator.study.file.schema import study_file
+from orchestrator.study.file.spelling import respell_file, respell_table
 from orchestrator.study.study import Origin, Study
 from orchestrator.tables.expressions import expression, in_order
 from orchestrator.tables.files import Table, frame_table, read_table

@@ -10,8 +10,8 @@ import pandas as pd
 from orchestrator.base.errors import InputError
 from orchestrator.base.units import unit_in_name
 from orchestrator.models.interface import Column, Given, Model
-from orchestrator.study.parameters import Parameters
-from orchestrator.study.schema import StudyFile
+from orchestrator.study.file.parameters import Parameters
+from orchestrator.study.file.schema import StudyFile
 from orchestrator.tables.files import Table, read_table
 from surrogates.expression import Expression
 

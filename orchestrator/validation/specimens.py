@@ -10,7 +10,7 @@ import pandas as pd
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.models.beam.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
-from orchestrator.study.spelling import respell_table
+from orchestrator.study.file.spelling import respell_table
 from orchestrator.tables.files import read_table
 from orchestrator.tables.filter import RowCondition, filter_rows, parse_conditions
 from orchestrator.validation.bench import Bench

@@ -11,7 +11,7 @@ from orchestrator import HolebeamError, InputError
 from orchestrator.batch import job_queue, remote
 from orchestrator.batch.job_script import job_script
 from orchestrator.batch.queue_commands import JobState, Pbs, QueueError, Slurm
-from orchestrator.study.schema import Cluster
+from orchestrator.study.file.schema import Cluster
 
 
 def script_of(folder, **keys):

@@ -11,7 +11,7 @@ from orchestrator.batch.cluster import DaskExecutor
 from orchestrator.batch.worker import Job
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.models.template.command_job import CommandJob, Recipe
-from orchestrator.study.schema import Cluster
+from orchestrator.study.file.schema import Cluster
 from tests.support import processes_in
 
 pytest.importorskip("dask_jobqueue")

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.stats import qmc
 
 import surrogates
-from orchestrator.charts.draw import ChartData, plan_chart
-from orchestrator.study.chart_spec import ChartSpec
+from orchestrator.charts.chart import ChartData, plan_chart
+from orchestrator.study.file.chart_spec import ChartSpec
 from surrogates.expression import Expression
 
 UNITS = {"depth": "mm", "hole_diameter": "mm", "V_kN": "kN", "strength": "MPa", "hole_ratio": "-"}

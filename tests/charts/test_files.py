@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from orchestrator.base.errors import HolebeamError, InputError
-from orchestrator.charts.draw import draw_chart, plan_chart
+from orchestrator.charts.chart import draw_chart, plan_chart
 from orchestrator.charts.figure import chart_figure
 from orchestrator.charts.words import Words
 from tests.charts.studies import grid, sobol, spec, spoil, strength, with_fit

@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from openpyxl import load_workbook
 
-from orchestrator.charts.draw import plan_chart
+from orchestrator.charts.chart import plan_chart
 from orchestrator.charts.load_table import rounded, write_load_table
 from orchestrator.charts.words import Words
-from orchestrator.study.chart_spec import TableSpec
+from orchestrator.study.file.chart_spec import TableSpec
 from orchestrator.tables.files import read_table
 from tests.charts.studies import capacity, grid, sobol, spec, spoil, strength, with_fit
 

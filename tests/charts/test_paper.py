@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.image import imread
 
-from orchestrator.charts.draw import draw_chart
+from orchestrator.charts.chart import draw_chart
 from tests.charts.studies import grid, spec
 from tests.charts.test_files import figure_of
 

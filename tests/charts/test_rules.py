@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 from orchestrator.base.errors import InputError
-from orchestrator.study.cases import build_cases, design_points
+from orchestrator.study.cases import build_cases, design_points, rules_at
 from orchestrator.study.read import build_study
-from orchestrator.study.rules import rules_at
 
 FIXED = {"material": "GL28h+glulam-danielsson", "width": 115, "hole_diameter": "= ratio * depth"}
 SAMPLED = {

@@ -46,5 +46,5 @@ def test_contradictions_are_refused(keys, cause):
 
 
 def test_reading_a_study_does_not_load_matplotlib():
-    code = "import sys, orchestrator.study.chart_spec; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, orchestrator.study.file.chart_spec; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -5,8 +5,8 @@ import pytest
 
 from orchestrator.beams.member import Hole, Member, Panels, Rods, Section, SupportScrews
 from orchestrator.beams.statics import LineLoad, PointLoad, Support
-from orchestrator.report.drawing.parameters import draw_parameters
-from orchestrator.report.drawing.views import beam_sheet, draw_beam, draw_hole
+from orchestrator.report.drawing import beam_sheet, draw_beam, draw_hole
+from tests.report.manual_picture import draw_parameters
 
 RODS = Rods(diameter=12, count=1, length=500, distance=30)
 TWO_SPANS = Member(
@@ -46,5 +46,5 @@ def test_a_detail_gives_the_timber_above_and_below():
 
 
 def test_the_picture_in_the_manual_is_the_one_that_the_product_draws():
-    """To renew it: python -m orchestrator.report.drawing.parameters docs/parameters.svg"""
+    """To renew it: python -m tests.report.manual_picture docs/parameters.svg"""
     assert (Path(__file__).parents[2] / "docs" / "parameters.svg").read_text("utf-8") == draw_parameters()

@@ -4,7 +4,7 @@ import shutil
 
 from numpy.testing import assert_allclose
 
-from orchestrator.charts.draw import plan_chart
+from orchestrator.charts.chart import plan_chart
 from orchestrator.charts.load_table import long_table
 from orchestrator.charts.words import Words
 from surrogates.expression import Expression

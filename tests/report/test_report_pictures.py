@@ -9,10 +9,9 @@ import surrogates
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.field import StressField
 from orchestrator.models.solved_beam import SolvedBeam
-from orchestrator.report.beam import describe, draw_beam
-from orchestrator.report.cases import ShownCase, compare
-from orchestrator.report.formula import set_formula
-from orchestrator.report.raster import Window, sample
+from orchestrator.report.cases import ShownCase, compare, describe, draw_beam
+from orchestrator.report.fits import set_formula
+from orchestrator.report.stress import Window, sample
 from surrogates.spec import FitSpec
 from tests.support import make_beam
 

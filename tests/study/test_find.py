@@ -17,8 +17,8 @@ from orchestrator.batch.signals import Stopped
 from orchestrator.cli.dry_run import dry_run_lines
 from orchestrator.pipeline.runner import run_study
 from orchestrator.pipeline.stored_case import find_case
+from orchestrator.study.file.schema import FindSpec
 from orchestrator.study.find_search import Judgement, LimitSearch, ProbeResult
-from orchestrator.study.find_spec import FindSpec
 from orchestrator.study.read import build_study, read_study
 from tests.support import ROOT, toml
 

@@ -13,10 +13,9 @@ from scipy.stats import norm
 
 from orchestrator.base.errors import InputError
 from orchestrator.study import estimates
-from orchestrator.study.cases import build_cases, design_points
+from orchestrator.study.cases import build_cases, design_points, scattered, unit_points
+from orchestrator.study.file.schema import Distribution
 from orchestrator.study.read import build_study
-from orchestrator.study.sampling import scattered, unit_points
-from orchestrator.study.schema import Distribution
 from tests.support import ROOT
 
 BEAM = {"material": "GL28h", "depth": 600, "width": 115, "hole_diameter": 150, "moment_ratio": 2}

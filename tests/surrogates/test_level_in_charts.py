@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import surrogates
-from orchestrator.charts.draw import ChartData, draw_chart, plan_chart
+from orchestrator.charts.chart import ChartData, draw_chart, plan_chart
 from orchestrator.models.beam.basis import kinds_of_load
 from orchestrator.report.fits import fit_section
-from orchestrator.study.chart_spec import ChartSpec
+from orchestrator.study.file.chart_spec import ChartSpec
 
 LOAD = "V_pfm_kN"
 DESIGN_FACTOR = 0.6372  # of these tests; see test_levels.py

@@ -12,9 +12,8 @@ from orchestrator.pipeline.fits import fit_results
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.products import results_key
 from orchestrator.pipeline.strategies.grid import Grid
-from orchestrator.study.cases import build_cases, make_plan, plan_cases
+from orchestrator.study.cases import build_cases, make_plan, plan_cases, unit_points
 from orchestrator.study.results import StudyResults
-from orchestrator.study.sampling import unit_points
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
 from surrogates.errors import SurrogateError

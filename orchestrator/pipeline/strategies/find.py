@@ -10,8 +10,7 @@ from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.strategies.grid import Grid
-from orchestrator.study.find import Finder
-from orchestrator.study.find_plan import found_plan
+from orchestrator.study.find import Finder, found_plan
 from orchestrator.study.results import StudyResults
 from surrogates.plural import counted
 

@@ -1,0 +1,1 @@
+"""Curves and contours that come from a fit."""

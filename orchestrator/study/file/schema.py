@@ -1,0 +1,224 @@
+"""The tables and keys of a study file. Those of a chart are in chart_spec.py."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from orchestrator.base.errors import InputError
+from orchestrator.base.names import first_repeated
+from orchestrator.base.toml import Count, Strict, Texts, check_format, validated
+from orchestrator.models.keys import Cluster, ModelKeys
+from orchestrator.study.file.chart_spec import ChartSpec, file_name
+from orchestrator.tables.expressions import expression
+from surrogates.expression import Expression
+from surrogates.spec import FitSpec
+
+
+def _number_or_expression(entry: Any) -> Any:
+    if type(entry) in (int, float) and abs(entry) < 1e300:
+        return entry
+    if isinstance(entry, str) and entry.lstrip().startswith("="):
+        return entry
+    raise ValueError('write a number without quotes, or an expression such as "= 0.5 * depth"')
+
+
+class FindSpec(Strict):
+    parameter: str
+    min: Annotated[float | str, BeforeValidator(_number_or_expression)]
+    max: Annotated[float | str, BeforeValidator(_number_or_expression)]
+    step: Annotated[float, Field(gt=0)]
+    want: Literal["largest", "smallest"]
+    where: Annotated[Texts, Field(min_length=1)]
+    probes: Annotated[int, Field(ge=2, le=1000)] = 5
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not isinstance(self.min, str) and not isinstance(self.max, str) and self.min >= self.max:
+            raise ValueError("min must be below max")
+        return self
+
+    def ends(self) -> dict[str, Expression]:
+        """Return min and max by their keys. A number is an expression too."""
+        return {
+            "find.min": expression(str(self.min), "find.min"),
+            "find.max": expression(str(self.max), "find.max"),
+        }
+
+    def condition(self) -> Expression:
+        """Return the conditions of `where` as one."""
+        parts = [expression(each, "find.where") for each in self.where]
+        if len(parts) == 1:
+            return parts[0]
+        return expression(" and ".join(f"({each.text})" for each in parts), "find.where")
+
+    def expressions(self) -> list[Expression]:
+        return [*self.ends().values(), self.condition()]
+
+    def in_words(self) -> str:
+        return (
+            f"{self.parameter} is the {self.want} value, in steps of {self.step:.12g}, "
+            f"for which {self.condition().text}."
+        )
+
+
+class LookupSpec(Strict):
+    name: Annotated[str, AfterValidator(file_name)]
+    value: str
+    rows: Annotated[Texts, Field(min_length=1)]
+    columns: str
+    title: str | None = None
+    remarks: Texts = []
+    labels: dict[str, str] = {}
+    decimals: Annotated[int, Field(ge=0, le=12)] | None = None
+
+    @model_validator(mode="after")
+    def _one_role_each(self) -> Self:
+        if name := first_repeated([self.value, *self.rows, self.columns]):
+            raise ValueError(f"'{name}' can be only one of value, rows and columns")
+        return self
+
+    def names(self) -> list[str]:
+        """Return the columns of results that it names."""
+        return [self.value, *self.rows, self.columns, *self.labels]
+
+
+FACTOR = "k"  # the page's symbol for the factor from tests
+
+
+class ProposalSpec(Strict):
+    """docs/code-formula.md explains each key."""
+
+    fit: str
+    chart: str | None = None
+    rule: str | None = None
+    series: str | None = None
+    title: str | None = None
+    status: str = ""
+    remarks: Texts = []
+    not_covered: Texts = []
+    symbols: dict[str, str] = {}
+    labels: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _symbols_can_be_set(self) -> Self:
+        for symbol in self.symbols.values():
+            if not re.fullmatch(r"[A-Za-z]+(_[A-Za-z0-9]+)?", symbol):
+                raise ValueError(f"{symbol!r} cannot be a symbol. Write it as h, h_d or tau")
+        if twice := first_repeated([FACTOR, *self.symbols.values()]):
+            raise ValueError(f"the symbol '{twice}' has two meanings. '{FACTOR}' is the factor from tests")
+        return self
+
+    def columns(self) -> set[str]:
+        """Return every column of the results that the page names."""
+        return {*self.symbols, *self.labels, *filter(None, [self.rule])}
+
+
+FORMAT = 1
+
+
+class Range(Strict):
+    """A parameter between two limits: sampled, or with `steps` cut into levels."""
+
+    min: float
+    max: float
+    scale: Literal["linear", "log"] = "linear"
+    steps: Annotated[int, Field(ge=2)] | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min >= self.max:
+            raise ValueError("min must be below max")
+        if self.scale == "log" and self.min <= 0:
+            raise ValueError('scale = "log" needs a min above zero')
+        return self
+
+
+class Distribution(Strict):
+    """A parameter that scatters. `cov` is its standard deviation over the size of its mean."""
+
+    distribution: Literal["normal", "lognormal", "weibull", "gumbel"]
+    mean: float
+    cov: float
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if not 1e-4 <= self.cov <= 2:
+            raise ValueError("cov must lie between 0.0001 and 2. Write 20 % as 0.2, and a fixed value alone")
+        if self.mean == 0:
+            raise ValueError(
+                "a mean of 0 has no cov. Let a parameter of your own scatter, and subtract its mean"
+            )
+        if self.mean < 0 and self.distribution != "normal":
+            raise ValueError(
+                "the mean must be positive. Let the size scatter, and add the sign in an expression"
+            )
+        return self
+
+
+def _as_limits(entry: Any) -> list[float | str]:
+    limits = entry if isinstance(entry, list) else [entry]
+    if not all(type(limit) in (int, float, str) for limit in limits):
+        raise ValueError("a limit is a number, or the name of a column")
+    return [limit if isinstance(limit, str) else float(limit) for limit in limits]
+
+
+Limits = Annotated[list[float | str], BeforeValidator(_as_limits)]
+
+
+class Statistics(Strict):
+    """The limits whose probabilities are asked for, by the name of the result."""
+
+    below: dict[str, Limits] = {}
+    above: dict[str, Limits] = {}
+
+    def limits(self) -> list[tuple[str, str, float | str]]:
+        """Return the result, the side and the limit of each."""
+        found = []
+        for side, table in (("below", self.below), ("above", self.above)):
+            for column, limits in table.items():
+                found += [(column, side, limit) for limit in limits]
+        return found
+
+    def columns(self) -> set[str]:
+        return {*self.below, *self.above, *(limit for _, _, limit in self.limits() if isinstance(limit, str))}
+
+
+class Design(Strict):
+    method: Literal["grid", "lhs", "sobol"] = "grid"
+    samples: Count | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    cases: str | None = None
+    where: Texts = []
+
+
+class AdaptiveSpec(Strict):
+    fit: str
+    budget: Count
+    tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    batch: Annotated[int, Field(ge=1, le=1024)] = 16
+
+
+class StudyFile(ModelKeys):
+    format: Literal[1] = 1
+    title: str | None = None
+    parameters: dict[str, Any] = {}
+    design: Design = Design()
+    derived: dict[str, str] = {}
+    units: dict[str, str] = {}
+    fit: list[FitSpec] = []
+    chart: list[ChartSpec] = []
+    table: list[LookupSpec] = []
+    proposal: ProposalSpec | None = None
+    statistics: Statistics = Statistics()
+    adaptive: AdaptiveSpec | None = None
+    find: FindSpec | None = None
+    cluster: Cluster | None = None
+
+
+def study_file(tables: dict[str, Any]) -> StudyFile:
+    """Return the checked tables of a study, or raise an InputError about the first wrong key."""
+    check_format(tables, FORMAT)
+    if "code" in tables and "model" not in tables:
+        raise InputError("this is a beam file, not a study. Use 'holebeam check'.")
+    return validated(StudyFile, tables)

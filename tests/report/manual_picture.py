@@ -1,0 +1,149 @@
+"""The manual's picture of the parameters and signs.
+
+python -m tests.report.manual_picture docs/parameters.svg
+"""
+
+import math
+import sys
+
+from orchestrator.beams.member import EndNotch, Hole, Member, Point, Rods, Section
+from orchestrator.beams.rod_geometry import rod_axes
+from orchestrator.beams.statics import PointLoad, SectionForces, Support
+from orchestrator.report.drawing import WIDTH
+from orchestrator.report.drawing_parts import (
+    draw_cut_face,
+    draw_elevation,
+    draw_loads,
+    draw_section,
+    draw_supports,
+)
+from orchestrator.report.svg import Sheet, standalone
+from surrogates.atomic import atomic_write
+
+_SECTION = Section(depth=600, width=200)
+_LABEL = "The parameters of a beam, its axes, and the positive senses of N, V and M"
+
+
+def draw_parameters() -> str:
+    """Return the text of docs/parameters.svg."""
+    panels = [
+        ("A whole beam", _whole_beam(), (0, 0), (WIDTH, 235)),
+        ("A segment, with positive N, V and M", _segment(), (0, 240), (WIDTH, 235)),
+        ("Rods, where V is positive", _rods(), (0, 480), (400, 225)),
+        ("An end notch", _notch(), (400, 480), (WIDTH - 400, 225)),
+    ]
+    page = Sheet((0, 0), 1)
+    page.box("paper", (0, 0), (WIDTH, 705))
+    for title, panel, corner, size in panels:
+        panel.text("mark", (10, 16), title)
+        page.inset(panel, corner, size)
+    return standalone(page.svg(WIDTH, 705, _LABEL)) + "\n"
+
+
+def _whole_beam() -> Sheet:
+    supports = (Support(0, 300), Support(4000, 300))
+    hole = Hole(position=1100, length=240, height=240, radius=120)
+    member = Member(_SECTION, -450, 4450, supports, (hole,), (PointLoad(1, 2400),))
+    sheet = Sheet((100, 105), 0.11)
+    draw_elevation(sheet, member, [1])
+    draw_supports(sheet, member)
+    draw_loads(sheet, member, "P")
+    _along(sheet, (hole.left, hole.right), 0, 390, "hole_diameter")
+    _along(sheet, (0, hole.position), -300, -620, "hole_position")
+    _along(sheet, (0, 2400), -300, -830, "load_position")
+    _along(sheet, (0, 4000), -300, -1040, "span")
+    _along(sheet, (4000, 4450), -300, -1040, "overhang")
+    _along(sheet, (3850, 4150), -300, -620, "bearing_length")
+    middle = 5300
+    draw_section(sheet, member, sheet.at(middle, 0)[0])
+    _along(sheet, (middle - 100, middle + 100), 300, 390, "width")
+    _upright(sheet, (-300, 300), middle + 100, middle + 330, "depth")
+    return sheet
+
+
+def _segment() -> Sheet:
+    first, second = (Hole(x, length=360, height=240, radius=60, offset=80) for x in (-430, 430))
+    member = Member(_SECTION, -1100, 1100, holes=(first, second))
+    sheet = Sheet((WIDTH / 2, 135), 0.25)
+    draw_elevation(sheet, member, [1, 1])
+    for end, outward in ((member.left, -1), (member.right, 1)):
+        draw_cut_face(sheet, end, outward, SectionForces(1, 1, 1))
+    _along(sheet, (first.left, first.right), 80, 340, "hole_length")
+    _along(sheet, (first.right, second.left), 80, 340, "hole_spacing")
+    _upright(sheet, (-40, 200), first.left, -700, "hole_height")
+    sheet.line("axis", sheet.at(second.position, 80), sheet.at(second.right, 80))
+    _upright(sheet, (0, 80), second.right, 720, "")
+    sheet.text("", sheet.at(740, 25), "hole_offset")
+    _pointer(sheet, (second.right - 18, -22), (680, -150), "corner_radius")
+    for name, tip, place in (("x", (170, 0), (150, -55)), ("y", (0, 170), (25, 150))):
+        sheet.arrow(sheet.at(0, 0), sheet.at(*tip))
+        sheet.text("force", sheet.at(*place), name)
+    return sheet
+
+
+def _rods() -> Sheet:
+    rods = Rods(diameter=12, count=1, length=620, distance=80, angle=55)
+    hole = Hole(position=0, length=220, height=220, radius=110, rods=(rods,))
+    sheet = Sheet((200, 125), 0.25)
+    draw_elevation(sheet, Member(_SECTION, -720, 720, holes=(hole,)), [1])
+    head, tip = max(rod_axes(hole, rods, _SECTION.depth, 1), key=lambda axis: axis[0][1])
+    sin, cos = math.sin(math.radians(rods.angle)), math.cos(math.radians(rods.angle))
+
+    def beside(point: Point, distance: float) -> Point:
+        """Move a point across the upper rod, away from the hole."""
+        return point[0] + distance * sin, point[1] + distance * cos
+
+    _slanted(sheet, beside((0, 0), hole.radius), beside((0, 0), hole.radius + rods.distance))
+    _pointer(sheet, beside((0, 0), hole.radius + rods.distance / 2), (-200, 350), "rod_distance")
+    _slanted(sheet, beside(head, 60), beside(tip, 60))
+    sheet.text("figure", sheet.at(330, 60), "rod_length")
+    turns = [math.radians(rods.angle) * step / 8 for step in range(9)]
+    sheet.line("thin", *(sheet.at(tip[0] - 110 * math.cos(a), tip[1] + 110 * math.sin(a)) for a in turns))
+    sheet.line("thin", sheet.at(*tip), sheet.at(tip[0] - 260, tip[1]))
+    sheet.text("end", sheet.at(tip[0] - 120, tip[1] + 20), "rod_angle")
+    return sheet
+
+
+def _notch() -> Sheet:
+    notch = EndNotch(position=0, depth=200, taper=240)
+    member = Member(_SECTION, -560, 560, (Support(-400, 160),), notch=notch)
+    sheet = Sheet((185, 115), 0.25)
+    draw_elevation(sheet, member, [])
+    draw_supports(sheet, member)
+    _along(sheet, (-400, 0), -100, -410, "notch_distance")
+    _along(sheet, (0, notch.taper), -300, -410, "")
+    sheet.text("", sheet.at(20, -390), "notch_slope \N{MULTIPLICATION SIGN} notch_depth")
+    sheet.line("axis", sheet.at(-620, -300), sheet.at(notch.taper, -300))
+    _upright(sheet, (-300, -100), -560, -620, "notch_depth")
+    return sheet
+
+
+def _along(sheet: Sheet, ends: tuple[float, float], origin: float, y: float, name: str) -> None:
+    """Name a length along the beam, on a line at y, with guide lines from the height `origin`."""
+    for x in ends:
+        sheet.line("axis", sheet.at(x, origin), sheet.at(x, y))
+    sheet.dimension(sheet.at(ends[0], y), sheet.at(ends[1], y), name)
+
+
+def _upright(sheet: Sheet, ends: tuple[float, float], origin: float, x: float, name: str) -> None:
+    for y in ends:
+        sheet.line("axis", sheet.at(origin, y), sheet.at(x, y))
+    sheet.dimension(sheet.at(x, ends[0]), sheet.at(x, ends[1]), name)
+
+
+def _slanted(sheet: Sheet, start: Point, end: Point) -> None:
+    sheet.line("thin", sheet.at(*start), sheet.at(*end))
+    for x, y in (sheet.at(*start), sheet.at(*end)):
+        sheet.line("thin", (x - 4, y), (x + 4, y))
+
+
+def _pointer(sheet: Sheet, target: Point, place: Point, name: str) -> None:
+    x, y = sheet.at(*place)
+    sheet.line("thin", sheet.at(*target), (x, y))
+    below = place[1] < target[1]
+    sheet.text("middle", (x, y + 11 if below else y - 4), name)
+
+
+if __name__ == "__main__":
+    with atomic_write(sys.argv[1]) as file:
+        file.write(draw_parameters().encode())

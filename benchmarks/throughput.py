@@ -23,7 +23,7 @@ import pandas as pd
 import psutil
 from baseline import pfm_kN
 
-from orchestrator.base.threads import ONE_THREAD
+from orchestrator.base.processes import ONE_THREAD
 
 ROOT = Path(__file__).resolve().parent.parent
 CORES = 2

@@ -7,18 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from surrogates.errors import SurrogateError
     from surrogates.exports import export
     from surrogates.fitting import fit
     from surrogates.result import Fit, load_fit
     from surrogates.spec import FitSpec
+    from surrogates.support.messages import SurrogateError
 
 __all__ = ["Fit", "FitSpec", "SurrogateError", "export", "fit", "load_fit"]
 
 _MODULES = {
     "Fit": "result",
     "FitSpec": "spec",
-    "SurrogateError": "errors",
+    "SurrogateError": "support.messages",
     "export": "exports",
     "fit": "fitting",
     "load_fit": "result",

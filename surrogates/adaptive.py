@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from surrogates.errors import SurrogateError
 from surrogates.fit_record import FitRecord
 from surrogates.gaussian_process.model import GaussianProcess, correlation
+from surrogates.support.messages import SurrogateError
 
 
 def next_points(fit: FitRecord, candidates: pd.DataFrame, count: int) -> tuple[list[int], float]:

@@ -1,4 +1,4 @@
-"""From a table and a `FitSpec` to a `Fit`."""
+"""From a table and a `FitSpec` to a `Fit`, and what can be said against one before its target is computed."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -7,18 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surrogates.checks import input_warnings, result_warnings, validity_ranges
-from surrogates.comparable import require_comparable
-from surrogates.cross_validation import Trained, score
 from surrogates.data import Data, as_frame, default_inputs, numbered, require_columns, usable_rows
-from surrogates.design_codes import calibrate
-from surrogates.errors import SurrogateError
+from surrogates.design.comparable import require_comparable
+from surrogates.design.levels import (
+    basis_before_factor,
+    calibrate,
+    level_from_tests,
+    level_warnings,
+    scaled_model,
+)
+from surrogates.diagnostics import input_warnings, result_warnings, sobol_indices, validity_ranges
+from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import GaussianProcess
-from surrogates.levels import basis_before_factor, level_from_tests, level_warnings, scaled_model
 from surrogates.records import Errors, HeldOut
 from surrogates.result import Fit
 from surrogates.spec import FitSpec, parse_spec
+from surrogates.support.messages import SurrogateError
+from surrogates.training import Trained, score, split
 
 STORED_HELD_OUT_ROWS = 2000
 
@@ -84,8 +90,6 @@ def fit(
         warnings += result_warnings(result, data, trained.held_out)
         result = result.model_copy(update={"warnings": warnings})
         if spec.sensitivity:
-            from surrogates.sensitivity import sobol_indices
-
             result = result.model_copy(update={"sensitivity": sobol_indices(result)})
     if tests is None:
         return result
@@ -198,3 +202,44 @@ def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, spec: FitS
             "warnings": warnings,
         }
     )
+
+
+def check_fit(frame: pd.DataFrame, spec: FitSpec, units: Mapping[str, str]) -> None:
+    """Raise what `fit` would raise about the inputs, the units and the options. `spec` names its inputs."""
+    data, _ = usable_rows(frame, spec.target, spec.input_names(), spec.group)
+    validity_ranges(data, spec)
+    with np.errstate(all="ignore"):
+        if spec.method == "gp":
+            from surrogates.gaussian_process.training import check_gp
+
+            check_gp(data, spec)
+        elif spec.method == "search":
+            from surrogates.search.physics import dimensionless_groups
+            from surrogates.search.training import check_search
+
+            check_search(data, spec)
+            if spec.dimensionless:
+                dimensionless_groups(data, spec, units)
+        else:
+            from surrogates.formula.training import checked_problem
+
+            checked_problem(data, spec)
+    split(data, spec, 2)
+
+
+def check_tests(table: pd.DataFrame, spec: FitSpec, rows: pd.DataFrame, like: FitRecord | None) -> Data:
+    """Raise what `fit` would raise about its table of tests, and return the usable ones.
+
+    `rows` are those to be fitted, and `like` is any fit of them that has the right held and tied values.
+    """
+    column = spec.tests_target or spec.target
+    try:
+        tests, _ = usable_rows(table, column, spec.input_names())
+        if like:
+            usable = numbered(table).iloc[tests.positions].drop(columns=column)
+            require_comparable(like, rows.drop(columns=spec.target), usable, find_held=False)
+        if spec.level:
+            level_from_tests(spec.level, tests, tests.y, 0.0, upper=False)
+    except SurrogateError as error:
+        raise SurrogateError(f"In the table of tests: {error}") from None
+    return tests

@@ -9,8 +9,7 @@ import pandas as pd
 from surrogates.data import as_frame
 from surrogates.exports.maths import equation
 from surrogates.exports.text import brief, summary
-from surrogates.files import read_fit, save_fit
-from surrogates.fit_record import FitRecord
+from surrogates.fit_record import FitRecord, read_fit, save_fit
 from surrogates.formula.model import Formula
 
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, FiniteFloat, ValidationError, model_validator
 
-from surrogates.choices import AnyLetterCase
-from surrogates.errors import SurrogateError, suggestion
-from surrogates.expression import Expression
 from surrogates.records import LevelName
+from surrogates.support.choices import AnyLetterCase
+from surrogates.support.expression import Expression
+from surrogates.support.messages import SurrogateError, suggestion
 
 Method = Literal["formula", "polynomial", "power_law", "gp", "search"]
 Loss = Literal["absolute", "relative", "worst", "worst_absolute"]

@@ -7,7 +7,7 @@ import sys
 import tomllib
 import zipfile
 
-from orchestrator.base.extras import EXTRAS
+from orchestrator.base.processes import EXTRAS
 from tests.support import ROOT, results
 
 SHIPPED = ("orchestrator", "surrogates", "templates", "runs")

@@ -9,15 +9,15 @@ import pandas as pd
 
 import surrogates
 from orchestrator.base.errors import TableWarning
-from orchestrator.base.threads import one_thread
-from orchestrator.base.units import unit_in_name
+from orchestrator.base.processes import one_thread
 from orchestrator.models.beam.results_file import background_of_table, refuse_unknown_parameters
 from orchestrator.tables.files import frame_table, read_table
-from orchestrator.tables.names import symbol
+from orchestrator.tables.layout import symbol
 from surrogates.data import as_frame, default_inputs
-from surrogates.errors import SurrogateError
 from surrogates.result import Fit
 from surrogates.spec import FitSpec, parse_spec
+from surrogates.support.messages import SurrogateError
+from surrogates.support.units import unit_in_name
 
 TableSource: TypeAlias = pd.DataFrame | Mapping[str, Any] | str | PathLike[str]
 

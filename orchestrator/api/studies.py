@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.threads import one_thread
+from orchestrator.base.processes import one_thread
 from orchestrator.pipeline.runner import Run, open_run, output_folder
 from orchestrator.study.cases import build_cases, design_points
 from orchestrator.study.read import build_study, read_study

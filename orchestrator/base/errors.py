@@ -1,6 +1,6 @@
 """The errors that a user can meet. Each message names the cause and, where there is one, the cure."""
 
-from surrogates.errors import suggestion
+from surrogates.support.messages import suggestion
 
 __all__ = ["Crash", "HolebeamError", "InputError", "InvalidCase", "SolveError", "TableWarning", "suggestion"]
 

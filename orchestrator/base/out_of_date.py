@@ -6,7 +6,7 @@ A study and design checks can share a folder, so each has its own part of the no
 from collections.abc import Collection
 from pathlib import Path
 
-from surrogates.atomic import atomic_write, remove
+from surrogates.support.atomic import atomic_write, remove
 
 OUT_OF_DATE = "OUT-OF-DATE.txt"
 _BETWEEN_PARTS = "\n\n\n"

@@ -1,9 +1,15 @@
-"""Other programs: where they are, and how they ended."""
+"""Other programs and libraries: where they are, how they are installed, their threads, and how they ended.
+
+Our matrices are too small to gain from more. And those threads spin while they wait for each other, so on a
+busy machine a fit takes several times as long.
+"""
 
 import contextlib
+import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 _WINDOWS_ERRORS = 0xC0000000  # Codes from here on name a crash, or a DLL that is missing.
@@ -28,3 +34,38 @@ def ending(status: int) -> str:
         number = signal.Signals(-status if status < 0 else status - 128)
         return f"crashed with signal {number.name} ({signal.strsignal(number)})"
     return f"exited with status {status}"
+
+
+EXTRAS = {
+    "cluster": ["cryptography>=42", "distributed>=2024.1", "dask-jobqueue>=0.9"],
+    "paraview": ["ccx2paraview[vtk]>=3.2"],
+}
+
+
+def install_advice(extra: str) -> str:
+    """Name this very Python, which may not be the one on the user's path."""
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    packages = " ".join(f'"{package}"' for package in EXTRAS[extra])
+    return f"Run: {python} -m pip install {packages}"
+
+
+# Each library reads its variable once, when it is loaded.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+def start_with_one_thread() -> None:
+    """For a process of our own, before it imports NumPy."""
+    os.environ.update(ONE_THREAD)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For a call from the user's own program, whose settings come back at the end."""
+    # SciPy has a library of its own, and only a library that is loaded can be limited.
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        yield

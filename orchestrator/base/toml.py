@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.text import read_text
-from surrogates.choices import AnyLetterCase
+from surrogates.support.choices import AnyLetterCase
 
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Count = Annotated[int, Field(ge=1)]

@@ -14,8 +14,7 @@ from typing import Any
 
 from orchestrator.base.digests import code_identity
 from orchestrator.base.errors import HolebeamError, InputError
-from orchestrator.base.extras import install_advice
-from orchestrator.base.processes import Program
+from orchestrator.base.processes import Program, install_advice
 from orchestrator.batch import remote
 from orchestrator.batch.job_queue import JobQueue
 from orchestrator.batch.queue_commands import Pbs, QueueCommands, Slurm

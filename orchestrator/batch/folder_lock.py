@@ -18,7 +18,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from orchestrator.base.errors import InputError
-from surrogates.atomic import atomic_write
+from surrogates.support.atomic import atomic_write
 
 LOCK, HEARTBEAT = "run.lock", "run.host"
 _INTERVAL = 10  # seconds between two heartbeats

@@ -19,8 +19,7 @@ from collections.abc import Callable, Sequence
 from typing import IO, Any
 
 from orchestrator.base.errors import Crash
-from orchestrator.base.processes import ending
-from orchestrator.base.threads import ONE_THREAD
+from orchestrator.base.processes import ONE_THREAD, ending
 from orchestrator.batch.process_group import kill_group, lead_group, leader_options
 
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.

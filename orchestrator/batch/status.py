@@ -11,8 +11,8 @@ from pathlib import Path
 
 from orchestrator.base.causes import Cause
 from orchestrator.base.errors import InputError
-from surrogates.atomic import atomic_write
-from surrogates.plural import counted
+from surrogates.support.atomic import atomic_write
+from surrogates.support.messages import counted
 
 FORMAT = 1
 FILE = "status.json"

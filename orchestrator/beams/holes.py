@@ -7,7 +7,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Section, row_positions
 from orchestrator.beams.rounding import ratio
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 PARAMETERS = {
     "hole_diameter": Parameter("mm"),

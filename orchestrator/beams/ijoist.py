@@ -5,7 +5,7 @@ from orchestrator.beams.description import COMMON_PARAMETERS, BeamType, Descript
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.member import Flanges, Section
 from orchestrator.beams.stiffness import Stiffness, read_orthotropic
-from surrogates.limits import below
+from surrogates.support.limits import below
 
 _CONSTANTS = {
     "flange_depth": Parameter("mm"),

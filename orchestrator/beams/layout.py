@@ -13,7 +13,7 @@ from orchestrator.beams.loading import FORCES, LONGEST_SPAN, Alternative, Arrang
 from orchestrator.beams.member import Hole, Member, Section, middle_of
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support, check_supports
 from orchestrator.beams.tables import LOAD_KEYS, SUPPORT_KEYS, BeamTables, in_table
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 _ROUND_OFF = 1e-9  # relative to the depth, or to the largest reaction
 _NEAR_BEARING = 0.5  # depths between a hole and the bearing of a support

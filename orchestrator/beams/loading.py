@@ -10,7 +10,7 @@ from orchestrator.beams.holes import HoleRow
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Member, Section
 from orchestrator.beams.statics import LineLoad, PointLoad, SectionForces, SegmentLoad, Statics, Support
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 RATIOS = ("moment_ratio", "normal_ratio")
 FORCES = ("N", "V", "M")

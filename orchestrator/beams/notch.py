@@ -9,7 +9,7 @@ from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.loading import Arrangement, Loading
 from orchestrator.beams.member import EndNotch, Member, Section
 from orchestrator.beams.statics import SectionForces, SegmentLoad, Support
-from surrogates.limits import above, outside
+from surrogates.support.limits import above, outside
 
 _PARAMETERS = {
     "depth": Parameter("mm"),

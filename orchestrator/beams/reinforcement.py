@@ -9,7 +9,7 @@ from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Panels
 from orchestrator.beams.stiffness import Stiffness, read_orthotropic
 from orchestrator.beams.tables import in_table
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 _PANEL_SIZES = {
     "panel_thickness": Parameter("mm"),

@@ -8,7 +8,7 @@ from orchestrator.beams.description import Description
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.member import Rods
 from orchestrator.beams.rod_geometry import through_length
-from surrogates.limits import above, below, outside
+from surrogates.support.limits import above, below, outside
 
 PARAMETERS = {
     "rod_diameter": Parameter("mm"),

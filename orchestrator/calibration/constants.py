@@ -7,7 +7,7 @@ from orchestrator.criteria.method import Criterion
 from orchestrator.models.beam.methods import methods_of
 from orchestrator.models.beam.names import known_parameters
 from orchestrator.validation.specimens import Specimens
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 
 def _usable(model: str) -> dict[str, Criterion]:

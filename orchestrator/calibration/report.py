@@ -11,7 +11,7 @@ from orchestrator.calibration.series import SolvedSeries
 from orchestrator.models.beam.names import known_parameters
 from orchestrator.validation.specimens import Specimens
 from orchestrator.validation.text import aligned, printable, wrapped
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 _STAGES = {"before": "Starting values", "fitted": "Fitted", "held_out": "Left out of the fit"}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from orchestrator.base.errors import HolebeamError, InputError
-from orchestrator.base.extras import install_advice
+from orchestrator.base.processes import install_advice
 from orchestrator.ccx.frd.write import Results, write_frd
 
 

@@ -18,10 +18,10 @@ from orchestrator.charts.select.overlay import add_tests
 from orchestrator.charts.select.solved import scatter_plot, solved_plot
 from orchestrator.charts.words import Words, listing
 from orchestrator.study.file.chart_spec import ChartSpec
-from surrogates.atomic import atomic_write
-from surrogates.errors import SurrogateError
-from surrogates.expression import Expression
-from surrogates.levels import basis_before_factor
+from surrogates.design.levels import basis_before_factor
+from surrogates.support.atomic import atomic_write
+from surrogates.support.expression import Expression
+from surrogates.support.messages import SurrogateError
 
 __all__ = ["ChartData", "ClosedForms", "Drawn", "draw_chart", "plan_chart", "refuse_overwriting"]
 

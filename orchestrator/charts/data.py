@@ -9,7 +9,7 @@ import pandas as pd
 
 from orchestrator.models.interface import RuleValues
 from surrogates import Fit
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 
 @dataclass

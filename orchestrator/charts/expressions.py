@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 Values = dict[str, Any]
 

@@ -19,8 +19,8 @@ from orchestrator.charts.data import ChartSeries, Plot
 from orchestrator.charts.words import Words
 from orchestrator.study.file.chart_spec import ChartSpec, TableSpec
 from orchestrator.tables.files import write_table
-from surrogates.plural import counted
-from surrogates.workbook_guard import store_as_text
+from surrogates.support.messages import counted
+from surrogates.support.workbooks import store_as_text
 
 SHEET_ROWS = 1_000_000
 SheetRow = tuple[str, Iterable[Any]]  # the look of a row of cells, and their values

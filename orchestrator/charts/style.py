@@ -14,7 +14,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
 
-from surrogates.atomic import atomic_write
+from surrogates.support.atomic import atomic_write
 
 INK = "#1a1a1a"
 GREY = "#666666"

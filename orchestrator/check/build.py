@@ -15,7 +15,7 @@ from orchestrator.check.supports import bare_member
 from orchestrator.codes.glulam import din_na, enbr, onorm, shear
 from orchestrator.codes.glulam.design_values import GAMMA_REINFORCEMENT, k_mod
 from orchestrator.codes.glulam.opening import chords
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 CODES = {"din_na": din_na.CODE, "onorm": onorm.CODE, "enbr": enbr.CODE}
 

@@ -7,7 +7,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.member import Hole, Panels, Rods
 from orchestrator.beams.rod_geometry import Axis, clearance, rod_axes, through_length
 from orchestrator.check.design_beam import DesignBeam, DesignHole
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 
 def refuse_misfits(beam: DesignBeam) -> None:

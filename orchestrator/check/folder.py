@@ -17,7 +17,7 @@ from orchestrator.base.digests import digest
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.out_of_date import OUT_OF_DATE, name_out_of_date
 from orchestrator.check.progress import say
-from surrogates.atomic import FileHeld, atomic_write, remove
+from surrogates.support.atomic import FileHeld, atomic_write, remove
 
 SUMMARY = "summary"
 STUDY_STEMS = ("report", "status")  # A study writes report.html and status.json.

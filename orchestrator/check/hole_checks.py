@@ -12,7 +12,7 @@ from orchestrator.codes.glulam import sia
 from orchestrator.codes.glulam.code import size_of
 from orchestrator.codes.glulam.limits import Limit
 from orchestrator.codes.glulam.opening import chords
-from surrogates.limits import below
+from surrogates.support.limits import below
 
 _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 

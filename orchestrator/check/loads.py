@@ -13,7 +13,7 @@ from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check.combinations import DESIGN, Action, Combinations, LoadCase, PartialFactors
 from orchestrator.check.schema import BeamFile, LoadTable
 from orchestrator.codes.glulam.design_values import k_mod
-from surrogates.limits import outside
+from surrogates.support.limits import outside
 
 # The recommended psi_0 of EN 1990 and the usual duration, from secondary sources. Snow is below 1000 m.
 RECOMMENDED = {

@@ -7,7 +7,7 @@ from typing import Literal
 from orchestrator.check.combinations import Combination
 from orchestrator.codes.equation import Equation, Step, Working
 from orchestrator.codes.glulam.limits import Limit
-from surrogates.limits import TOLERANCE
+from surrogates.support.limits import TOLERANCE
 
 Status = Literal["holds", "fails", "not checked"]
 

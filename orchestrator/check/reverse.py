@@ -15,7 +15,7 @@ from orchestrator.check.progress import SILENT, ProgressLines
 from orchestrator.check.result import DesignCheck, binding, within
 from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes.glulam import rods
-from surrogates.limits import ceil
+from surrogates.support.limits import ceil
 
 # The only screw whose values the Graz thesis gives (3-7.1.3, after ETA-11/0190).
 THESIS_SCREW = Screw(rod_diameter=12, f_axk=10, f_tensk=45_000)

@@ -12,7 +12,7 @@ from orchestrator.codes.equation import Equation, Working, graz
 from orchestrator.codes.glulam import bending, glued_rods, inclined_rods, screws
 from orchestrator.codes.glulam import rods as rule
 from orchestrator.codes.glulam.design_values import F_MD, design_value
-from surrogates.limits import above
+from surrogates.support.limits import above
 
 RECONSTRUCTED = (
     "The codes allow rods only at 90 degrees. The force in inclined rods is our reconstruction from "

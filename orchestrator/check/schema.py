@@ -12,7 +12,7 @@ from orchestrator.base.toml import Strict, about, check_format, read_toml, valid
 from orchestrator.beams.alternatives import KINDS as KINDS
 from orchestrator.beams.alternatives import Kind
 from orchestrator.beams.strength_classes import EN_14080
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 FORMAT = 1
 

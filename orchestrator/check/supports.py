@@ -6,7 +6,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.member import Member, Section, SupportScrews
 from orchestrator.beams.statics import Support, check_supports
 from orchestrator.check.schema import BeamFile
-from surrogates.limits import below
+from surrogates.support.limits import below
 
 _OVERHANGS = ("overhang", "overhang_left", "overhang_right")
 

@@ -10,9 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from orchestrator.base.errors import HolebeamError, InputError, TableWarning
-from orchestrator.base.threads import start_with_one_thread
+from orchestrator.base.processes import start_with_one_thread
 from orchestrator.cli import calibrate, case, check, fit, frd, init, run, status, validate, weibull
-from surrogates.errors import SurrogateError
+from surrogates.support.messages import SurrogateError
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None

@@ -25,7 +25,7 @@ def deck(
     from orchestrator.base.errors import InputError, suggestion
     from orchestrator.fem.standalone import DIALECTS
     from orchestrator.pipeline.stored_case import find_case
-    from surrogates.spelling import usual_spelling
+    from surrogates.support.spelling import usual_spelling
 
     dialect = usual_spelling(dialect, DIALECTS)
     if dialect not in DIALECTS:

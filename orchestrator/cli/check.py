@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 _MOST_NAMED = 8
 

@@ -11,7 +11,7 @@ from orchestrator.study.cases import design_points, make_plan
 from orchestrator.study.find import Finder, found_plan
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 
 def dry_run_lines(path: Path) -> tuple[list[str], bool]:

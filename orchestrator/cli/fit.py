@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -249,7 +249,7 @@ def _solution_warnings(solved: "pd.DataFrame") -> list[str]:
 
 def _condition_warnings(model: "Fit", frame: "pd.DataFrame") -> list[str]:
     from orchestrator.models.beam.results_file import unread_inputs
-    from surrogates.conditions import departures
+    from surrogates.data import departures
     from surrogates.exports.facts import conditions
 
     warnings = []

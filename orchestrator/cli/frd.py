@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 _ROWS_AT_ONCE = 10_000
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from orchestrator.base.errors import InputError, suggestion
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 _COMMANDS = {"study.toml": "run", "beam.toml": "check"}
 _TEMPLATES = "templates"

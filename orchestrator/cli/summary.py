@@ -11,7 +11,7 @@ from orchestrator.batch.status import duration
 from orchestrator.cli.dry_run import unread_columns
 from orchestrator.pipeline.evaluate import RESULTS
 from orchestrator.pipeline.runner import Run
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 SUMMARY = "summary.txt"
 ROWS, COLUMNS = 30, 120  # of the screen

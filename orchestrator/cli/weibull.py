@@ -20,12 +20,12 @@ def weibull(
     ] = None,
 ) -> None:
     """Fit Weibull distributions to a test series, plot them, and print characteristic values."""
-    from orchestrator.base.argument_checks import probability
+    from orchestrator.base.arrays import probability
     from orchestrator.base.errors import InputError
     from orchestrator.charts.style import save
     from orchestrator.statistics.probability_plot import probability_plot
     from orchestrator.statistics.series import all_fits, read_series, summary
-    from orchestrator.tables.filter import parse_conditions
+    from orchestrator.tables.expressions import parse_conditions
 
     probability(fractile)
     conditions = parse_conditions(where or [])

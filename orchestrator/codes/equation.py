@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from orchestrator.models.beam.model import BeamModel
 from orchestrator.models.interface import Model
 from orchestrator.models.keys import ModelKeys
 from orchestrator.models.template.model import TemplateModel
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 Keys = TypeVar("Keys", bound=ModelKeys)
 

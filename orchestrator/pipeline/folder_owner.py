@@ -13,7 +13,7 @@ from orchestrator.pipeline.evaluate import RESULTS
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
-from surrogates.atomic import retry_if_held
+from surrogates.support.atomic import retry_if_held
 
 EARLIER = "earlier"
 

@@ -23,8 +23,8 @@ from orchestrator.study.cases import make_plan, rule_inputs, rules_at, unit_poin
 from orchestrator.study.file.chart_spec import ChartSpec
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate as evaluate_rows
-from surrogates.errors import SurrogateError
 from surrogates.spec import FitSpec
+from surrogates.support.messages import SurrogateError
 
 if TYPE_CHECKING:
     from surrogates import Fit
@@ -130,7 +130,7 @@ class Rehearsal:
 
     def _fit(self, spec: FitSpec, table: pd.DataFrame) -> "Fit | None":
         """Check the fit, its tests and its proposal. Return a stand-in for the charts."""
-        from surrogates.rehearsal import check_fit, check_tests
+        from surrogates.fitting import check_fit, check_tests
 
         study, proposal = self.study, self.study.file.proposal
         spec = completed_spec(spec, study, table)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from orchestrator.base.out_of_date import OUT_OF_DATE, name_out_of_date
 from orchestrator.batch.workspace import Workspace
-from surrogates.atomic import atomic_write, remove
+from surrogates.support.atomic import atomic_write, remove
 
 _NAMES, _FINISHED = "products", "finished products"  # notes of the store
 _WARNING = """These files are from an earlier run, and may not match the study.

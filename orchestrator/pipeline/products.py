@@ -22,9 +22,8 @@ from orchestrator.study.cases import rule_inputs, rules_at
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
-from surrogates.errors import SurrogateError
-from surrogates.plural import counted
 from surrogates.spec import FitSpec
+from surrogates.support.messages import SurrogateError, counted
 
 if TYPE_CHECKING:
     from orchestrator.charts.data import Drawn

@@ -18,8 +18,8 @@ from orchestrator.study.study import Study
 from orchestrator.tables.files import table_text
 from surrogates import Fit
 from surrogates.data import Data, blank, require_columns, usable_rows
-from surrogates.left_out import left_out_values
-from surrogates.plural import counted
+from surrogates.design.levels import left_out_values
+from surrogates.support.messages import counted
 
 
 def proposal_files(

@@ -17,8 +17,8 @@ from matplotlib.ticker import MaxNLocator
 from orchestrator.charts import style
 from orchestrator.report.svg import data_url
 from surrogates import Fit
-from surrogates.exports import error_facts, facts, level_facts, maths
-from surrogates.exports.level_plot import draw_tests
+from surrogates.exports import facts, level_facts, maths
+from surrogates.exports.level_facts import draw_tests
 from surrogates.formula import Formula
 from surrogates.records import DesignLevel
 
@@ -106,7 +106,7 @@ def fit_section(fit: Fit) -> FitSection:
     return FitSection(
         fit=fit,
         description=facts.description(fit),
-        worst_error=error_facts.error_in_brief(fit),
+        worst_error=facts.error_in_brief(fit),
         terms=terms,
         short=short,
         tables=facts.tables(fit),

@@ -13,7 +13,7 @@ from orchestrator.study.basis import basis_of, fixed_inputs
 from orchestrator.study.file.schema import LookupSpec
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 DASH, UNKNOWN = "\N{EN DASH}", "?"
 _MOST_ROWS, _MOST_COLUMNS, _MOST_FOOTNOTES = 2000, 40, 12

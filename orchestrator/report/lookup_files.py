@@ -16,7 +16,7 @@ from orchestrator.report.lookup import LookupTable
 from orchestrator.report.page import page_template
 from orchestrator.report.tables import number
 from orchestrator.tables.files import write_table
-from surrogates.workbook_guard import store_as_text
+from surrogates.support.workbooks import store_as_text
 
 _COLUMN_WIDTH = 16  # characters
 _LINE_HEIGHT = 15  # points

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.names import first_repeated
 from orchestrator.charts import style
 from orchestrator.charts.data import Drawn
 from orchestrator.charts.words import listing
@@ -18,11 +17,12 @@ from orchestrator.study.file.chart_spec import pieces
 from orchestrator.study.file.schema import FACTOR, ProposalSpec
 from orchestrator.study.study import Study
 from surrogates import Fit
-from surrogates.exports import error_facts, facts, level_facts, maths
-from surrogates.exports.level_plot import draw_tests
+from surrogates.design.levels import Agreement, agreement, on_unsafe_side
+from surrogates.exports import facts, level_facts, maths
+from surrogates.exports.level_facts import draw_tests
 from surrogates.formula import Formula
-from surrogates.left_out import Agreement, agreement, on_unsafe_side
 from surrogates.records import DesignLevel
+from surrogates.support.spelling import first_repeated
 
 
 @dataclass
@@ -51,8 +51,8 @@ def proposal_html(study: Study, spec: ProposalSpec, fit: Fit, chart: Drawn | Non
         "fit": fit,
         "level": level,
         "description": facts.description(fit),
-        "worst_error": error_facts.error_statement(fit),
-        "advice": error_facts.narrowing_advice(fit),
+        "worst_error": facts.error_statement(fit),
+        "advice": facts.narrowing_advice(fit),
         "terms": _formula(fit, symbols),
         "symbols": [_symbol_row(spec, fit, level, name, symbol) for name, symbol in symbols.items()],
         "conditions": facts.conditions(fit, [name for name in fit.held if name in study.given.names]),

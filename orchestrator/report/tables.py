@@ -10,7 +10,7 @@ from orchestrator.base.causes import Cause, group_causes
 from orchestrator.models.interface import LEADING
 from orchestrator.report.cases import figure
 from orchestrator.study.study import Study
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 MOST_ROWS, _MOST_COLUMNS, _MOST_LEVELS = 30, 9, 8
 _LIBRARIES = ("holebeam", "gmsh", "numpy", "scipy", "pandas", "scikit-learn", "matplotlib")

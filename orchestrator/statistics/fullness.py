@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import quad_vec
 from scipy.optimize import minimize_scalar
 
-from orchestrator.base import argument_checks as checks
+from orchestrator.base import arrays
 from orchestrator.base.errors import InputError
 
 _CELLS = 64  # per smooth piece; each is integrated adaptively
@@ -39,12 +39,12 @@ def fullness(
     stress: Callable[[float], float], m: float, breaks: Sequence[float] = (), tension_only: bool = False
 ) -> float:
     """Eq. 4 for `stress` on 0 to 1. `breaks` are the places of its jumps, kinks and narrow peaks."""
-    checks.positive("m", m)
+    arrays.positive("m", m)
     if not all(0 <= at <= 1 for at in breaks):
         raise InputError("breaks are fractions of the length, from 0 to 1")
 
     def counted(at: float) -> float:
-        value = float(checks.finite("the stress", stress(at)))
+        value = float(arrays.finite("the stress", stress(at)))
         return max(value, 0.0) if tension_only else abs(value)
 
     pieces = pairwise(sorted({0.0, *breaks, 1.0}))
@@ -53,7 +53,7 @@ def fullness(
 
 def polyline_fullness(places: ArrayLike, stresses: ArrayLike, m: float, tension_only: bool = False) -> float:
     """Eq. 4, exactly, for straight lines between points. A place given twice makes a jump."""
-    x, y = checks.finite("a place", places), checks.finite("the stress", stresses)
+    x, y = arrays.finite("a place", places), arrays.finite("the stress", stresses)
     if x.ndim != 1 or x.shape != y.shape or len(x) < 2 or (np.diff(x) < 0).any():
         raise InputError("give two or more places in rising order, and one stress for each")
     pieces = []
@@ -70,7 +70,7 @@ def polyline_fullness(places: ArrayLike, stresses: ArrayLike, m: float, tension_
 
 def linear_fullness(k: float, m: float) -> float:
     """Figure 1, cases 1 to 4: a straight line from the peak to k times the peak, with k from -1 to 1."""
-    checks.positive("m", m)
+    arrays.positive("m", m)
     if not -1 <= k <= 1:
         raise InputError(f"the smaller end stress over the larger lies between -1 and 1, not {k:g}")
     if 1 - k < 1e-8:
@@ -85,8 +85,8 @@ def parabola(left: float, right: float, rise: float) -> Callable[[float], float]
 
 def combined_fullness(pieces: Iterable[Piece], m: float) -> float:
     """Eq. 15: the fullness of pieces laid end to end."""
-    checks.positive("m", m)
-    table = checks.finite("a piece", list(pieces)).reshape(-1, 3)
+    arrays.positive("m", m)
+    table = arrays.finite("a piece", list(pieces)).reshape(-1, 3)
     if (table < 0).any() or (table[:, 2] > 1 + 1e-6).any():
         raise InputError("a piece has a length and a peak of 0 or more, and a fullness from 0 to 1")
     lengths, peaks, own = table[table[:, 0] > 0].T
@@ -97,8 +97,8 @@ def combined_fullness(pieces: Iterable[Piece], m: float) -> float:
 
 def strength_ratio(body: Body, reference: Body, m: float) -> float:
     """Eq. 1: the mean peak stress at failure of `body` over that of `reference`."""
-    checks.positive("m", m)
-    checks.positive("a volume or fullness", [*body, *reference])
+    arrays.positive("m", m)
+    arrays.positive("a volume or fullness", [*body, *reference])
     shapes = reference.along * reference.over_depth / (body.along * body.over_depth)
     return float(shapes * (reference.volume / body.volume) ** (1 / m))
 

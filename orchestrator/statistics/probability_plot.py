@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from orchestrator.base import argument_checks as checks
+from orchestrator.base import arrays
 from orchestrator.base.arrays import Floats
 from orchestrator.charts import style
-from orchestrator.statistics.distribution import Weibull
+from orchestrator.statistics.weibull import Weibull
 
 _PERCENTS = np.array([0.001, 0.01, 0.1, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.99])
 
@@ -20,7 +20,7 @@ def median_ranks(count: int) -> Floats:
 
 
 def probability_plot(values: ArrayLike, fits: Mapping[str, Weibull], label: str) -> Figure:
-    x = checks.sample(values)
+    x = arrays.sample(values)
     ranks = median_ranks(len(x))
     low, high = _height(min(ranks[0] / 2, 0.02)), _height(max((1 + ranks[-1]) / 2, 0.992))
     figure = style.new_figure(6.0, 4.5)

@@ -4,15 +4,15 @@ import math
 from collections.abc import Collection, Iterable
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.base.names import first_repeated, near_miss
-from orchestrator.base.units import conversion
 from orchestrator.models.interface import LEADING
 from orchestrator.study.basis import with_sources
 from orchestrator.study.file.parameters import MOST_CASES
 from orchestrator.study.file.schema import FindSpec, StudyFile
 from orchestrator.study.study import Study
-from surrogates.expression import Expression
-from surrogates.plural import counted
+from surrogates.support.expression import Expression
+from surrogates.support.messages import counted
+from surrogates.support.spelling import first_repeated, near_miss
+from surrogates.support.units import conversion
 
 
 def check_sought_name(study: Study, find: FindSpec) -> None:

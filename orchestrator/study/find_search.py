@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from orchestrator.models.computation import Failure
 from orchestrator.study.file.schema import FindSpec
-from surrogates.limits import floor
-from surrogates.plural import counted
+from surrogates.support.limits import floor
+from surrogates.support.messages import counted
 
 _DENSER = (1, 2, 4, 8)  # While nothing passes, the probes get this many times as dense as the first.
 

@@ -11,7 +11,6 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about, as_toml_values, read_toml
-from orchestrator.base.units import conversion
 from orchestrator.models.interface import LEADING
 from orchestrator.models.table import make_model, respell_keys
 from orchestrator.study.checks import check_study
@@ -21,6 +20,7 @@ from orchestrator.study.file.spelling import respell_file, respell_table
 from orchestrator.study.study import Origin, Study
 from orchestrator.tables.expressions import expression, in_order
 from orchestrator.tables.files import Table, frame_table, read_table
+from surrogates.support.units import conversion
 
 _OWN_UNITS = ("mm", "N", "MPa", "N mm", "N/mm", "mm3", "deg", "-")
 

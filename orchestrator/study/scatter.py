@@ -12,8 +12,8 @@ from orchestrator.base.arrays import Floats
 from orchestrator.study import estimates
 from orchestrator.study.basis import with_sources
 from orchestrator.study.study import Study
-from surrogates.limits import above, below
-from surrogates.plural import counted
+from surrogates.support.limits import above, below
+from surrogates.support.messages import counted
 
 STATISTICS, PROBABILITIES = "statistics.csv", "probabilities.csv"
 INPUTS_ONLY, JOINED = "inputs only", "inputs and criterion"

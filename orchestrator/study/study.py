@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.units import unit_in_name
 from orchestrator.models.interface import Column, Given, Model
 from orchestrator.study.file.parameters import Parameters
 from orchestrator.study.file.schema import StudyFile
 from orchestrator.tables.files import Table, read_table
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
+from surrogates.support.units import unit_in_name
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from orchestrator.base.units import is_unit
+from surrogates.support.units import is_unit
 
 Cell = str | float | int
 """Text without outer spaces, "" for an empty cell, or a number that a workbook stored as one."""

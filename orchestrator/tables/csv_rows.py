@@ -8,8 +8,15 @@ from contextlib import suppress
 from itertools import islice
 
 from orchestrator.tables.cells import Cell, Row, TableProblem, is_number
-from orchestrator.tables.layout import MAX_COLUMNS, NO_HEADER, SAMPLE_ROWS, check_size, filled, find_header
-from orchestrator.tables.names import Names
+from orchestrator.tables.layout import (
+    MAX_COLUMNS,
+    NO_HEADER,
+    SAMPLE_ROWS,
+    Names,
+    check_size,
+    filled,
+    find_header,
+)
 
 # On a tie the earlier one wins: commas also occur inside numbers and sentences.
 _SEPARATORS = "\t;,|"

@@ -14,7 +14,7 @@ from orchestrator.criteria.base import Stressed
 from orchestrator.pipeline.runner import Run, open_run, run_study
 from orchestrator.study.read import build_study
 from orchestrator.tables.files import write_table
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 
 @dataclass

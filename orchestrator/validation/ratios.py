@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from orchestrator.models.beam.methods import methods_of
-from orchestrator.statistics.characteristic import en_14358
+from orchestrator.statistics.series import en_14358
 from orchestrator.validation.specimens import Specimens
 
 # The strengths of EN 14080, all classes, and the crack factor that EN 1995-1-1 recommends.

@@ -11,7 +11,7 @@ from orchestrator.validation.findings import Findings
 from orchestrator.validation.published import read_frame
 from orchestrator.validation.ratios import by_series, methods_for, with_class_strength
 from orchestrator.validation.specimens import Specimens
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 TRANSCRIBED = "model-transcribed"
 

@@ -14,7 +14,7 @@ from orchestrator.validation import (
 )
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Findings
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 SOURCES: dict[str, Callable[[Bench], Findings]] = {
     "hermelin": hermelin.stress_criteria,

@@ -11,10 +11,10 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.models.beam.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
 from orchestrator.study.file.spelling import respell_table
+from orchestrator.tables.expressions import RowCondition, filter_rows, parse_conditions
 from orchestrator.tables.files import read_table
-from orchestrator.tables.filter import RowCondition, filter_rows, parse_conditions
 from orchestrator.validation.bench import Bench
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 LOADS = ("test_kN", "crack_kN", "ultimate_kN")
 DEFAULT_MATERIAL = "glulam-danielsson"

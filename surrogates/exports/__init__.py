@@ -4,10 +4,9 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
-from surrogates.errors import SurrogateError, suggestion
-from surrogates.files import write_file
-from surrogates.fit_record import FitRecord
-from surrogates.spelling import usual_spelling
+from surrogates.fit_record import FitRecord, write_file
+from surrogates.support.messages import SurrogateError, suggestion
+from surrogates.support.spelling import usual_spelling
 
 # Format: the module and the function in it that turns a fit into text or bytes.
 FORMATS = {

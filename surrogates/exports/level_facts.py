@@ -1,9 +1,15 @@
-"""What every export says about a fit's level, and the numbers behind its plot of tests over predictions."""
+"""What every export says about a fit's level, and its plot of tests over predictions."""
 
+import base64
 import math
+from io import BytesIO
+from typing import TYPE_CHECKING
 
 from surrogates.fit_record import FitRecord
 from surrogates.records import DesignLevel
+
+if TYPE_CHECKING:  # matplotlib is slow to load, so only the functions that draw import it.
+    from matplotlib.axes import Axes
 
 PLOT_TITLE = "Tests over predictions"
 NOT_COVERED = (
@@ -103,3 +109,32 @@ def axis_ticks(level: DesignLevel) -> list[float]:
 
     largest = max(*level.measured, *level.predicted)
     return [float(tick) for tick in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, 1.05 * largest)]
+
+
+_DASHES = {"mean": "-", "characteristic": "--", "design": ":"}
+
+
+def draw_tests(axes: "Axes", level: DesignLevel) -> None:
+    """Draw the tests and the lines. The line of the fit's own level is the thick one."""
+    end = axis_ticks(level)[-1]
+    axes.plot(level.predicted, level.measured, "o", color="#0072B2", ms=3.5, mew=0, alpha=0.8, label="tests")
+    for name, factor in level.factors.items():
+        width = 1.8 if name == level.name else 0.8
+        axes.plot([0, end], [0, factor * end], "k", ls=_DASHES[name], lw=width, label=line_label(level, name))
+    axes.set(xlim=(0, end), ylim=(0, end), aspect="equal")
+
+
+def plot_url(fit: FitRecord, level: DesignLevel) -> str:
+    """Return the plot as a PNG picture inside a data URL."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(4.2, 4.2), layout="constrained")
+    axes = figure.subplots()
+    draw_tests(axes, level)
+    x_label, y_label = axis_labels(fit)
+    axes.set_xlabel(x_label, parse_math=False)
+    axes.set_ylabel(y_label, parse_math=False)
+    axes.legend(frameon=False)
+    picture = BytesIO()
+    figure.savefig(picture, format="png", dpi=110, metadata={"Software": None})
+    return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -7,14 +7,14 @@ import ast
 from collections.abc import Mapping
 from pprint import pformat
 
-from surrogates.conditions import TIED_TOLERANCE
+from surrogates.data import TIED_TOLERANCE
 from surrogates.exports.steps import with_safe_steps
 from surrogates.exports.text import summary
-from surrogates.expression import CONSTANTS, Expression
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
-from surrogates.limits import TOLERANCE
+from surrogates.support.expression import CONSTANTS, Expression
+from surrogates.support.limits import TOLERANCE
 
 _HEAD = '''"""A fitted model, exported by holebeam. Call predict(name=value, ...); ABOUT describes the fit."""
 

@@ -2,7 +2,7 @@
 
 import ast
 
-from surrogates.limits import MOST_SLACK, NOISE, TOLERANCE
+from surrogates.support.limits import MOST_SLACK, NOISE, TOLERANCE
 
 _COMPARISONS: dict[type, str] = {
     ast.Lt: f"a < b - {TOLERANCE} * abs(b)",

@@ -2,13 +2,21 @@
 
 import re
 
-from surrogates.exports.error_facts import error_in_brief, error_statement, narrowing_advice
-from surrogates.exports.facts import TextTable, description, remarks, table_of_tests, tables
-from surrogates.exports.level_facts import level_statement
+from surrogates.exports.facts import (
+    TextTable,
+    description,
+    error_in_brief,
+    error_statement,
+    narrowing_advice,
+    remarks,
+    table_of_tests,
+    tables,
+)
+from surrogates.exports.level_facts import level_statement, plot_url
 from surrogates.exports.maths import equation
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 
 def one_line(text: str) -> str:
@@ -55,8 +63,6 @@ def markdown(fit: FitRecord) -> str:
         lines += _markdown_table(table)
     lines += ["", "## Remarks", "", *(f"- **{label}:** {_escaped(text)}" for label, text in remarks(fit))]
     if fit.level:
-        from surrogates.exports.level_plot import plot_url  # matplotlib is slow to load.
-
         tests = table_of_tests(fit, fit.level)
         lines += [*_markdown_table(tests), "", f"![{tests.title}]({plot_url(fit, fit.level)})"]
     return "\n".join(lines) + "\n"

@@ -10,9 +10,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from surrogates.data import Data, varying
-from surrogates.errors import SurrogateError
-from surrogates.expression import CONSTANTS
-from surrogates.plural import counted
+from surrogates.support.expression import CONSTANTS
+from surrogates.support.messages import SurrogateError, counted
 
 MAX_POLYNOMIAL_TERMS = 130
 

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from surrogates.data import Data
-from surrogates.expression import Expression
-from surrogates.formula.derivatives import jacobian
+from surrogates.formula.model import jacobian
 from surrogates.spec import Loss
+from surrogates.support.expression import Expression
 
 # A direction in which the scaled residuals change less than this is not determined by the data.
 RANK_TOLERANCE = 1e-9

@@ -1,23 +1,99 @@
-"""Fit a known formula: solve, round, move to the safe side, and say how well the coefficients are known."""
+"""Fit a known formula: solve, round, move to the safe side, and say how well the coefficients are known.
+
+At the best solution of a suitable formula, the residuals are scatter: a row's error says nothing about that
+of its neighbour. In a local minimum the curve misses a whole peak or wave, and neighbours err alike.
+"""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from surrogates.cross_validation import Trained, split
 from surrogates.data import Data
-from surrogates.design_codes import safe_factor
-from surrogates.digits import significant
-from surrogates.errors import SurrogateError
-from surrogates.expression import Expression
 from surrogates.formula import forms
 from surrogates.formula.least_squares import refine, solve
-from surrogates.formula.local_minimum import local_minimum_warnings
-from surrogates.formula.model import Formula
+from surrogates.formula.model import Formula, linear_names
 from surrogates.formula.problem import FitProblem
-from surrogates.formula.rounding import round_coefficients
-from surrogates.plural import counted
 from surrogates.spec import FitSpec, Loss
+from surrogates.support.expression import Expression
+from surrogates.support.limits import significant
+from surrogates.support.messages import SurrogateError, counted
+from surrogates.training import Trained, safe_factor, split
+
+
+def round_coefficients(problem: FitProblem, values: Mapping[str, float], digits: int) -> dict[str, float]:
+    """Round one coefficient at a time, refitting the rest so that they make up for it.
+
+    The one whose last digit matters most goes first, while the most others are still free.
+    """
+    values = dict(values)
+    while problem.free:
+        vector = problem.vector(values)
+        last_digit = 10 ** np.floor(np.log10(np.abs(vector) + 1e-300))
+        name = problem.free[np.argmax(last_digit * np.linalg.norm(problem.jacobian(vector), axis=0))]
+        low, high = problem.bounds.get(name, (-np.inf, np.inf))
+        outcomes = []
+        for value in sorted({significant(values[name], digits, way) for way in (ROUND_FLOOR, ROUND_CEILING)}):
+            trial = replace(problem, fixed={**problem.fixed, name: value})
+            try:
+                refitted = refine(trial, values)
+            except SurrogateError:
+                continue
+            if low <= value <= high:
+                error = np.linalg.norm(
+                    trial.residuals(trial.vector(refitted)), np.inf if trial.worst_case else 2
+                )
+                outcomes.append((float(error), trial, refitted))
+        if not outcomes:
+            raise SurrogateError(
+                f"'{name}' = {values[name]:g} cannot be rounded to {counted(digits, 'digit')}: "
+                "the formula becomes "
+                "undefined or leaves its bounds. Allow more digits."
+            )
+        _, problem, values = min(outcomes, key=lambda outcome: outcome[0])
+    return values
+
+
+# Neighbours must err alike by this many standard deviations more than chance would give.
+_SIGNIFICANT = 3.0
+# The errors that they share must be this share of the target's variance. Exact data leave smooth errors
+# under any approximate formula, but small ones.
+_LARGE = 0.01
+
+
+def local_minimum_warnings(problem: FitProblem, values: Mapping[str, float]) -> list[str]:
+    """Warn if the residuals have a large pattern. A linear fit has only one minimum."""
+    data = problem.data
+    if set(problem.free) <= set(linear_names(problem.expression, problem.free)) or data.distinct() < 4:
+        return []
+    residuals = problem.residuals(problem.vector(values))
+    if np.mean((residuals * problem.scale) ** 2) <= _LARGE * data.y.var() or not np.ptp(data.y):
+        return []
+    labels = data.point_labels()
+    point_residuals = np.bincount(labels, residuals) / np.bincount(labels)
+    first, second = _neighbours(np.unique(data.x, axis=0)).T
+    shared = np.mean(point_residuals[first] * point_residuals[second])
+    significance = shared / np.mean(point_residuals**2) * np.sqrt(len(first))
+    share = shared / np.mean(residuals**2) * np.mean((residuals * problem.scale) ** 2) / data.y.var()
+    if significance > _SIGNIFICANT and share > _LARGE:
+        return [
+            "Possible local minimum: neighbouring rows are missed in the same direction, so the errors are a "
+            "pattern and not scatter. Try other 'start' values. If they give the same fit, the formula lacks "
+            "a term."
+        ]
+    return []
+
+
+def _neighbours(points: np.ndarray) -> np.ndarray:
+    """Return the pairs in which a point is one of the other's two nearest, by the ranks of their inputs."""
+    ranks = np.column_stack([np.unique(column, return_inverse=True)[1] for column in points.T])
+    places = ranks / np.maximum(ranks.max(axis=0), 1)
+    nearest = KDTree(places).query(places, k=3)[1]
+    pairs = np.concatenate([nearest[:, [0, 1]], nearest[:, [0, 2]]])
+    return np.unique(np.sort(pairs, axis=1), axis=0)
+
 
 # Printed coefficients have enough digits to reproduce every fitted row within this share.
 PRINT_TOLERANCE = 1e-4

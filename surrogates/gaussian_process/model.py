@@ -7,9 +7,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
-from surrogates.errors import SurrogateError
-from surrogates.expression import Expression
 from surrogates.records import Record
+from surrogates.support.expression import Expression
+from surrogates.support.messages import SurrogateError
 
 Kernel = Literal["matern_3_2", "matern_5_2", "squared_exponential"]
 

@@ -1,6 +1,6 @@
-"""One whole search of one set of rows: the best formula of each length."""
+"""One whole search of one set of rows: the best formula of each length, with simple exponents and factors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import permutations
@@ -8,19 +8,17 @@ from itertools import permutations
 import numpy as np
 
 from surrogates.data import Data
-from surrogates.errors import SurrogateError
-from surrogates.expression import Expression
-from surrogates.formula.least_squares import refine
+from surrogates.formula.least_squares import least_worst, refine
 from surrogates.formula.problem import FitProblem
-from surrogates.search.aim import Sweep
 from surrogates.search.beam_search import BeamSearch
-from surrogates.search.domain import Columns, Domain
-from surrogates.search.draft import Draft
-from surrogates.search.library import Catalogue, Library
-from surrogates.search.monomial import Monomial
-from surrogates.search.monotone import broken_direction
-from surrogates.search.shapes import EXACT, Family, drafted
+from surrogates.search.domain import Columns, Domain, broken_direction
+from surrogates.search.library import Catalogue, Library, Sweep
+from surrogates.search.shapes import EXACT, PLAIN_EXPONENTS, Draft, Family, Part, drafted
+from surrogates.search.terms import Monomial
 from surrogates.spec import Loss
+from surrogates.support.expression import Expression
+from surrogates.support.limits import significant
+from surrogates.support.messages import SurrogateError
 
 # The rows of a large table on which shapes are compared, and on which the best of each length are fitted.
 SEARCH_ROWS, FITTING_ROWS = 400, 2000
@@ -200,3 +198,57 @@ def _least_worst_error(problem: FitProblem, values: dict[str, float]) -> float:
         weights *= errors + 1e-30
         weights = weights / weights.max() + 1e-9
     return float(least)
+
+
+_MOST_DIGITS = 4
+
+
+def snapped(
+    draft: Draft, problem: FitProblem, is_allowed: Callable[[dict[str, float]], bool], growth: float
+) -> dict[str, float]:
+    """Give one coefficient at a time its simplest value, and refit the rest so that they make up for it.
+
+    Exponents go first, and the leading factor last. `is_allowed` judges each trial's coefficients.
+    All simple values together may make the error `growth` times as large.
+    """
+    values, parts = draft.values(), draft.named_parts()
+    least = _error(problem, values)
+    order = sorted(parts, key=lambda name: (parts[name].place != "exponent", parts[name].place == "factor"))
+    for count, name in enumerate(order, start=1):
+        # The first may use half of the allowance, so that some is left for the others.
+        limit = least * (1 + (growth - 1) * (1 + count / len(order)) / 2) + EXACT
+        for simple in _simple_values(parts[name], values[name]):
+            trial = replace(problem, fixed={**problem.fixed, name: simple})
+            refitted = _refitted(trial, values | {name: simple})
+            if refitted and _error(trial, refitted) <= limit and is_allowed(refitted):
+                problem, values = trial, refitted
+                break
+    return values
+
+
+def _simple_values(part: Part, value: float) -> Iterator[float]:
+    """Yield values near `value`, the simplest first."""
+    plain = PLAIN_EXPONENTS if part.place == "exponent" else (1.0,)
+    nearest = min(plain, key=lambda size: abs(size - abs(value)))
+    if abs(abs(value) / nearest - 1) < 0.25:
+        yield float(np.copysign(nearest, value))
+    yield from dict.fromkeys(significant(value, digits) for digits in range(1, _MOST_DIGITS + 1))
+
+
+def _refitted(problem: FitProblem, values: dict[str, float]) -> dict[str, float] | None:
+    """Return the best free coefficients, or None if they cannot be found."""
+    vector = problem.vector(values)
+    residuals = problem.residuals(vector)
+    if not np.isfinite(residuals).all():
+        return None
+    if problem.worst_case:
+        return problem.named(least_worst(problem, vector)[0])
+    try:
+        return refine(problem, values)
+    except SurrogateError:
+        return None
+
+
+def _error(problem: FitProblem, values: dict[str, float]) -> float:
+    residuals = problem.residuals(problem.vector(values))
+    return float(np.abs(residuals).max() if problem.worst_case else np.sqrt(np.mean(residuals**2)))

@@ -1,32 +1,75 @@
 """Search for a formula, and measure its errors by repeating the search without the held-out rows."""
 
+import ast
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from surrogates.cross_validation import Trained, score, split
 from surrogates.data import Data, varying
-from surrogates.errors import SurrogateError, suggestion
 from surrogates.formula.forms import require_symbols
 from surrogates.formula.model import Formula
-from surrogates.formula.rounding import round_coefficients
-from surrogates.formula.training import choose_loss, coefficient_warnings, finish, rounding_warnings
-from surrogates.plural import counted
+from surrogates.formula.training import (
+    choose_loss,
+    coefficient_warnings,
+    finish,
+    round_coefficients,
+    rounding_warnings,
+)
 from surrogates.records import TradeoffEntry
-from surrogates.search.aim import ACCURATE, SHORT, Sweep
-from surrogates.search.domain import domain_of
-from surrogates.search.draft import Draft
-from surrogates.search.evidence import corner_warnings, refuse_contradiction, size_effect_warnings
-from surrogates.search.explore import FITTING_ROWS, Candidate, Search
-from surrogates.search.filling import Filler, can_fill, filler, telling_points
-from surrogates.search.groups import Groups, dimensionless_groups, plain_inputs
-from surrogates.search.library import Catalogue
-from surrogates.search.monotone import broken_direction
-from surrogates.search.snapping import snapped
-from surrogates.search.statements import statement
+from surrogates.search.domain import Filler, broken_direction, can_fill, domain_of, filler, telling_points
+from surrogates.search.explore import FITTING_ROWS, Candidate, Search, snapped
+from surrogates.search.library import ACCURATE, SHORT, Catalogue, Sweep
+from surrogates.search.physics import (
+    Groups,
+    corner_warnings,
+    dimensionless_groups,
+    plain_inputs,
+    refuse_contradiction,
+    size_effect_warnings,
+)
+from surrogates.search.shapes import Draft
 from surrogates.search.terms import MAX_INPUTS
 from surrogates.spec import FitSpec
+from surrogates.support.expression import Expression
+from surrogates.support.messages import SurrogateError, counted, suggestion
+from surrogates.training import Trained, score, split
+
+
+def count_operations(expression: Expression) -> int:
+    """Count each + - * / and power, and each function such as sqrt."""
+    return sum(isinstance(node, ast.BinOp | ast.UnaryOp | ast.Call) for node in ast.walk(expression.tree))
+
+
+def statement(expression: Expression, spec: FitSpec, groups: Groups, units: Mapping[str, str]) -> str:
+    count = count_operations(expression)
+    sentences = [f"The formula has {count} {'operation' if count == 1 else 'operations'}."]
+    if spec.dimensionless:
+        sentences.append("Its coefficients are pure numbers.")
+        used = [
+            f"{value:.15g} {units.get(name, '')}".removesuffix("-").rstrip() + f" for {name}"
+            for name, value in groups.references.items()
+            if name == spec.target or _divides_by(expression, name, value)
+        ]
+        if used:
+            sentences.append(f"Reference values: {', '.join(used)}.")
+    for verb, names in (("falls", spec.increasing), ("rises", spec.decreasing)):
+        if names:
+            sentences.append(f"Within its range it never {verb} as {' or '.join(names)} grows.")
+    return " ".join(sentences)
+
+
+def _divides_by(expression: Expression, name: str, value: float) -> bool:
+    """Tell whether the formula has name / value, or its inverse."""
+    for node in ast.walk(expression.tree):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+            sides = {
+                getattr(side, "id", None) or getattr(side, "value", None) for side in (node.left, node.right)
+            }
+            if sides == {name, value}:
+                return True
+    return value == 1 and name in expression.names
+
 
 DEFAULT_TERMS = 6
 ROWS_PER_COEFFICIENT = 3

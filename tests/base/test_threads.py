@@ -8,7 +8,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import surrogates
-from orchestrator.base.threads import ONE_THREAD
+from orchestrator.base.processes import ONE_THREAD
 from orchestrator.pipeline import runner
 
 

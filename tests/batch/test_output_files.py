@@ -17,7 +17,7 @@ from orchestrator.pipeline import products
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.runner import open_run
 from orchestrator.study.read import read_study
-from surrogates import atomic
+from surrogates.support import atomic
 from tests.support import HOLEBEAM, results, run_study, write_study
 
 FIT = """[[fit]]

@@ -9,7 +9,7 @@ from scipy.stats import qmc
 import surrogates
 from orchestrator.charts.chart import ChartData, plan_chart
 from orchestrator.study.file.chart_spec import ChartSpec
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 UNITS = {"depth": "mm", "hole_diameter": "mm", "V_kN": "kN", "strength": "MPa", "hole_ratio": "-"}
 DERIVED = {

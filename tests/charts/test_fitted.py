@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import surrogates
 from orchestrator.base.errors import InputError
 from orchestrator.charts.chart import ChartData
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 from tests.charts.studies import (
     POWER,
     capacity,

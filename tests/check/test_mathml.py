@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from orchestrator.check import mathml
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 SIGNS = {"\N{MINUS SIGN}": "-", "\N{MIDDLE DOT}": "*", "\N{DEGREE SIGN}": f"*{math.pi / 180}"}
 SIGNS["\N{GREEK SMALL LETTER PI}"] = "pi"

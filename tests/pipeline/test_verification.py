@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from surrogates.errors import SurrogateError
 from surrogates.exports.facts import printed_range
+from surrogates.support.messages import SurrogateError
 from tests.support import run_study, write_study
 
 RANGES = {"depth": (300, 900), "width": (80, 200), "r": (0.1, 0.4), "moment_ratio": (0, 8)}

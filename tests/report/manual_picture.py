@@ -18,7 +18,7 @@ from orchestrator.report.drawing_parts import (
     draw_supports,
 )
 from orchestrator.report.svg import Sheet, standalone
-from surrogates.atomic import atomic_write
+from surrogates.support.atomic import atomic_write
 
 _SECTION = Section(depth=600, width=200)
 _LABEL = "The parameters of a beam, its axes, and the positive senses of N, V and M"

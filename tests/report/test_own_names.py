@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from orchestrator.charts.chart import plan_chart
 from orchestrator.charts.load_table import long_table
 from orchestrator.charts.words import Words
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 from tests.charts.studies import grid, spec, strength, with_fit
 from tests.report.test_report import run, words
 from tests.support import ROOT, run_study, write_study

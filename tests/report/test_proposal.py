@@ -13,8 +13,8 @@ from scipy import stats
 from orchestrator.base.errors import InputError
 from orchestrator.study.read import build_study
 from surrogates.data import Data
-from surrogates.errors import SurrogateError
-from surrogates.left_out import agreement, left_out_values
+from surrogates.design.levels import agreement, left_out_values
+from surrogates.support.messages import SurrogateError
 
 ROOT = Path(__file__).parents[2]
 FIXED = {"material": "GL28h+glulam-danielsson", "width": 115, "hole_diameter": "= ratio * depth"}

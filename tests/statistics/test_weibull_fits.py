@@ -7,22 +7,20 @@ import pytest
 from scipy import stats
 
 from orchestrator.base.errors import InputError
-from orchestrator.statistics.characteristic import danielsson_2011, en_14358
-from orchestrator.statistics.distribution import (
+from orchestrator.statistics.series import danielsson_2011, en_14358
+from orchestrator.statistics.weibull import (
+    FITS,
+    NoWeibullFit,
     Weibull,
     capacity_fractile,
     coefficient_of_variation,
     cracking_probability,
-)
-from orchestrator.statistics.fitting import (
-    FITS,
-    NoWeibullFit,
     likelihood_three,
     likelihood_two,
     moments_three,
     moments_two,
 )
-from surrogates.en14358 import sample_factor
+from surrogates.design.en14358 import sample_factor
 
 SAMPLE = Weibull(3, 30, 20).fractile((np.arange(200) + 0.5) / 200)
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from surrogates.errors import SurrogateError
-from surrogates.expression import FUNCTIONS, Expression
-from surrogates.formula.derivatives import jacobian, linear_names
+from surrogates.formula.model import jacobian, linear_names
+from surrogates.support.expression import FUNCTIONS, Expression
+from surrogates.support.messages import SurrogateError
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ import pytest
 from scipy import stats
 
 import surrogates
-from surrogates import SurrogateError, annex_d
+from surrogates import SurrogateError
+from surrogates.design import annex_d
 
 TESTS = pd.DataFrame({"x": [60, 65, 66, 80, 82, 95, 70, 76], "y": [62, 71, 58, 90, 77, 104, 66, 85]})
 FACTORS = {"mean": 1.0362, "characteristic": 0.8525, "design": 0.6372}

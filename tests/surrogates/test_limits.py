@@ -11,8 +11,8 @@ import pytest
 from openpyxl import load_workbook
 
 import surrogates
-from surrogates.expression import Expression
-from surrogates.limits import above, below
+from surrogates.support.expression import Expression
+from surrogates.support.limits import above, below
 
 # In binary, 0.35 * h is a little under 245, and 0.07 * h a little over 49.
 AT_700 = {

@@ -4,7 +4,7 @@ import pytest
 
 from orchestrator.base.errors import InputError
 from orchestrator.statistics.series import read_series
-from orchestrator.tables.filter import parse_conditions
+from orchestrator.tables.expressions import parse_conditions
 from orchestrator.validation.specimens import read_specimens
 
 

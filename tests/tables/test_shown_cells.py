@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 from orchestrator.base.errors import InputError, TableWarning
-from orchestrator.base.units import conversion
 from orchestrator.check.schedule.rows import read_rows
 from orchestrator.statistics.series import read_series
 from orchestrator.study.read import build_study
 from orchestrator.tables.files import read_table
+from surrogates.support.units import conversion
 
 pytestmark = pytest.mark.filterwarnings("ignore::orchestrator.base.errors.TableWarning")
 KNOWN = {"depth": "mm", "force": "N", "ratio": "-", "material": ""}

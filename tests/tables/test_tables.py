@@ -13,11 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.units import conversion
 from orchestrator.tables import files as tables
 from orchestrator.tables import layout as table_layout
 from orchestrator.tables import workbook_rows as table_xlsx
 from orchestrator.tables.files import read_table, table_text, write_table
+from surrogates.support.units import conversion
 
 pytestmark = pytest.mark.filterwarnings("ignore::orchestrator.base.errors.TableWarning")
 KNOWN = {"depth": "mm", "hole_diameter": "mm", "ratio": "-", "V": "N", "f_t": "MPa", "material": ""}

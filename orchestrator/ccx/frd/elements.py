@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from orchestrator.ccx.frd.stream import BINARY_32, CHUNK_BYTES, BlockSpan, FrdStream, shown
 from orchestrator.ccx.frd.values import check_numbering, id_width
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 SHAPES = {
     1: ("hex8", 8),

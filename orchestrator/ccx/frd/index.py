@@ -17,7 +17,7 @@ from orchestrator.ccx.frd.stream import (
     shown,
 )
 from orchestrator.ccx.frd.values import PER_LINE, binary_record
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 _BUCKLING = b" 4"
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orchestrator.ccx.frd.stream import BINARY_32, BINARY_64, CHUNK_BYTES, SHORT, BlockSpan, FrdStream, shown
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 Records = tuple[NDArray[np.int64], NDArray[np.float64]]
 

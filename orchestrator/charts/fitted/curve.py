@@ -14,7 +14,7 @@ from orchestrator.charts.fitted.curve_source import CurveSource
 from orchestrator.charts.fitted.free_columns import FreeColumns
 from orchestrator.charts.select.cases import ChartCases, determined, is_number, varying
 from surrogates import Fit
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 
 @dataclass

@@ -11,8 +11,7 @@ from orchestrator.charts.fitted.free_columns import FreeColumns
 from orchestrator.charts.select.cases import ChartCases, is_number, varying
 from orchestrator.charts.words import listing
 from surrogates import Fit, FitSpec
-from surrogates.errors import SurrogateError
-from surrogates.plural import counted
+from surrogates.support.messages import SurrogateError, counted
 
 ROWS_PER_INPUT = 8
 # Tuning takes a time that grows with the cube of the rows. A study's own [[fit]] can use them all.

@@ -10,9 +10,9 @@ from orchestrator.charts.fitted.free_columns import FreeColumns
 from orchestrator.charts.select.cases import ChartCases, determined, varying
 from orchestrator.charts.words import listing, number
 from surrogates import Fit
-from surrogates.exports.error_facts import error_in_brief
+from surrogates.exports.facts import error_in_brief
 from surrogates.exports.level_facts import level_statement
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 MOST_COMPARED_CASES = 5000
 

@@ -12,8 +12,8 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.charts.data import ChartData
 from orchestrator.charts.words import EMPTY, Words, listing, number
 from orchestrator.study.file.chart_spec import ChartSpec
-from surrogates.expression import Expression
-from surrogates.plural import counted
+from surrogates.support.expression import Expression
+from surrogates.support.messages import counted
 
 BOOKKEEPING = ("case", "status", "message", "solver")
 # The status given to rows that `where` rejects by their results. They stay, so that they leave a gap.

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.base.units import unit_in_name
 from orchestrator.charts.data import ChartSeries, OverlayPoints, Plot
 from orchestrator.charts.expressions import complete
 from orchestrator.charts.select.cases import ChartCases, is_number, matches, tidy
 from orchestrator.study.file.chart_spec import OverlaySpec
 from orchestrator.tables.files import Table, read_table
-from surrogates.expression import Expression
-from surrogates.plural import counted
+from surrogates.support.expression import Expression
+from surrogates.support.messages import counted
+from surrogates.support.units import unit_in_name
 
 # Specimens are described by nominal sizes, which are often rounded.
 TOLERANCE = 0.01

@@ -9,14 +9,12 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.text import decode, read_bytes
 from orchestrator.check.schedule.columns import NAME, SWITCHES, TEXT, UNITS
 from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, split_unit, unguard
-from orchestrator.tables.column_units import TableColumn, read_quantity
 from orchestrator.tables.csv_rows import text_rows
 from orchestrator.tables.files import MAX_TABLE_BYTES
-from orchestrator.tables.layout import find_header, split_table
-from orchestrator.tables.names import Heading, Names
-from orchestrator.tables.numbers import Notation
+from orchestrator.tables.layout import Heading, Names, find_header, split_table
+from orchestrator.tables.numbers import Notation, TableColumn, read_quantity
 from orchestrator.tables.workbook_rows import workbook_rows
-from surrogates.spelling import closest
+from surrogates.support.spelling import closest
 
 _ZIP = b"PK\x03\x04"
 _NAMES = Names(UNITS)

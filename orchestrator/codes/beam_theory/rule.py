@@ -14,7 +14,7 @@ from orchestrator.codes.glulam.opening import chords
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
-from surrogates.limits import TOLERANCE, above, below
+from surrogates.support.limits import TOLERANCE, above, below
 
 # In depths. The paper has one hole; this is the least spacing that DIN allows for unreinforced ones.
 LEAST_SPACING = 1.5

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from orchestrator.beams.member import Hole
 from orchestrator.codes.equation import Equation
 from orchestrator.codes.glulam.limits import Limit
-from surrogates.limits import above
+from surrogates.support.limits import above
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from orchestrator.codes.glulam.tension import tensile_force, tensile_stress
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
 from orchestrator.fem.beam import Beam
-from surrogates.limits import above
+from surrogates.support.limits import above
 
 SECONDARY = "rule from a secondary source (Graz thesis), not from the standard"
 

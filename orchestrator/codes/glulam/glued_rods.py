@@ -1,7 +1,7 @@
 """The glue line of glued-in rods (Graz thesis, 2-1.4.2 and table 2.3)."""
 
 from orchestrator.codes.equation import Equation, graz
-from surrogates.limits import above
+from surrogates.support.limits import above
 
 # Our own form of the equation: the force spread evenly over the rods' surface.
 BOND_STRESS = Equation(

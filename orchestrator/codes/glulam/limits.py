@@ -7,7 +7,7 @@ beam, and l_z that to the next hole.
 from typing import NamedTuple
 
 from orchestrator.codes.equation import Equation, graz
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 
 class Limit(NamedTuple):

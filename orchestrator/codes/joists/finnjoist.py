@@ -12,7 +12,7 @@ from orchestrator.codes.joists.joist import (
 )
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.beam import Beam
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 KNOCK_OUT = 38.0  # the diameter of the holes that the joist is made with, at centres of 300
 LARGEST_BETWEEN_KNOCK_OUTS = (300 - KNOCK_OUT) / 5  # the hole, and twice its size clear on each side

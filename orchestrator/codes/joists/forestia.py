@@ -15,7 +15,7 @@ from orchestrator.codes.joists.swelite import (
 )
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.beam import Beam
-from surrogates.limits import below
+from surrogates.support.limits import below
 
 LONGEST_RECTANGLE = 150.0  # mm
 MOST_AT_RECTANGLE = 4000.0  # N

@@ -8,7 +8,7 @@ from orchestrator.codes.joists.joist import Joist, at_weakest_hole, joist_of, li
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
-from surrogates.limits import outside
+from surrogates.support.limits import outside
 
 A1, A2, A3, A4, A5 = 1.0125, -1.7008, 0.7837, 0.3823, -0.2976  # eq. 5.8
 VERDICT = "the author does not recommend this equation for design"

@@ -10,7 +10,7 @@ from orchestrator.beams.member import Hole, gap_beside
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import Rule
 from orchestrator.fem.beam import Beam
-from surrogates.limits import below
+from surrogates.support.limits import below
 
 SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
 

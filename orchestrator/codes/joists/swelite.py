@@ -15,7 +15,7 @@ from orchestrator.codes.joists.joist import (
 )
 from orchestrator.criteria.base import Outcome
 from orchestrator.fem.beam import Beam
-from surrogates.limits import below
+from surrogates.support.limits import below
 
 VERDICT = "Hermelin found this rule too high for a tested joist within its limits"
 

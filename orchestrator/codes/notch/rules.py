@@ -10,7 +10,7 @@ from orchestrator.codes.notch.gustafsson import gustafsson_capacity
 from orchestrator.criteria.base import Outcome
 from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
 from orchestrator.fem.beam import Beam
-from surrogates.limits import above, below
+from surrogates.support.limits import above, below
 
 # Beyond this share of the depth left, the beam theory gives far more than Gustafsson's equation.
 _DEEPEST_CHORD = 0.6

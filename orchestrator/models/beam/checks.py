@@ -1,13 +1,13 @@
 """Refuses a study of beams whose criteria, material or forces do not add up."""
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.base.names import first_repeated
 from orchestrator.criteria.method import Criterion
 from orchestrator.models.beam.methods import analyses_of, every_method, methods_of
 from orchestrator.models.beam.names import force_meant
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.interface import Given
 from orchestrator.models.keys import ModelKeys, check_column_names
+from surrogates.support.spelling import first_repeated
 
 _RATIO_OF_FORCE = {"M": "moment_ratio", "N": "normal_ratio"}
 

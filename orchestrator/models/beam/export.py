@@ -25,7 +25,7 @@ from orchestrator.models.beam import columns
 from orchestrator.models.beam.hole_columns import ALTERNATIVE
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.interface import Export
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 _STRESSES = ("SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX")
 

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Collection
 
-from orchestrator.base.names import near_miss
-from orchestrator.base.units import conversion
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.beams.inputs import Parameter
 from orchestrator.models.beam.methods import methods_of
-from surrogates.spelling import plain_name
+from surrogates.support.spelling import near_miss, plain_name
+from surrogates.support.units import conversion
 
 # What engineers also call some parameters, in plain form.
 _OTHER_NAMES = {

@@ -13,7 +13,7 @@ from orchestrator.models.beam.doubts import doubts_of_table
 from orchestrator.models.beam.methods import every_method
 from orchestrator.models.beam.names import PARAMETER_UNITS
 from orchestrator.models.interface import LEADING
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 if TYPE_CHECKING:
     from surrogates import Fit

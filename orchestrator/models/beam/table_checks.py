@@ -1,12 +1,12 @@
 """Refuses a study whose [[support]], [[load]] and [[hole]] lack a key, or clash with its parameters."""
 
 from orchestrator.base.errors import InputError, InvalidCase
-from orchestrator.base.names import near_miss
 from orchestrator.beams.alternatives import acting_together
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
 from orchestrator.models.beam.setup import BeamSetup
 from orchestrator.models.beam.tables import StudyTable, StudyTables
 from orchestrator.models.interface import Given
+from surrogates.support.spelling import near_miss
 
 
 def check_tables(setup: BeamSetup, given: Given) -> None:

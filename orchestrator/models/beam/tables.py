@@ -13,8 +13,8 @@ from orchestrator.beams.inputs import Parameter
 from orchestrator.beams.tables import LOAD_KEYS, NO_TABLES, SUPPORT_KEYS, BeamTables
 from orchestrator.models.keys import ModelKeys
 from orchestrator.tables.expressions import evaluate, expression
-from surrogates.expression import Expression
-from surrogates.spelling import usual_spelling
+from surrogates.support.expression import Expression
+from surrogates.support.spelling import usual_spelling
 
 MOST_TABLES = 50  # of each kind
 _PLAIN_HOLE_KEYS = {

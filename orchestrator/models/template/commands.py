@@ -9,7 +9,6 @@ from typing import Any
 
 from orchestrator.base.digests import digest
 from orchestrator.base.errors import InputError
-from orchestrator.base.names import first_repeated
 from orchestrator.base.processes import Program
 from orchestrator.base.text import read_bytes
 from orchestrator.ccx.deck.cards import Deck
@@ -29,6 +28,7 @@ from orchestrator.models.template.command_job import (
 from orchestrator.models.template.command_outputs import file_of
 from orchestrator.models.template.records import saved_record
 from orchestrator.models.template.runner import Request, Runner, Stored
+from surrogates.support.spelling import first_repeated
 
 
 class CommandRunner(Runner):

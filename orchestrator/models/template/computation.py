@@ -19,7 +19,7 @@ from orchestrator.models.template.outputs import Outputs
 from orchestrator.models.template.records import SOLVER_NOTES, save_record
 from orchestrator.models.template.runner import Extracted, Request, Runner, Stored
 from orchestrator.tables.expressions import evaluate
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 
 def deck_key(runner: Runner, version: str, deck: Deck) -> str:

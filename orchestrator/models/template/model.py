@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.names import near_miss
 from orchestrator.ccx.deck.render import MATHS
 from orchestrator.ccx.deck.source import Source
 from orchestrator.models.computation import SolverChoice
@@ -18,7 +17,7 @@ from orchestrator.models.template.commands import CommandRunner
 from orchestrator.models.template.outputs import read_outputs
 from orchestrator.models.template.plan import DeckPlan
 from orchestrator.models.template.runner import Runner
-from surrogates.spelling import closest
+from surrogates.support.spelling import closest, near_miss
 
 
 class TemplateModel(Model):

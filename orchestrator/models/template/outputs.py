@@ -8,7 +8,7 @@ from pathlib import Path
 from orchestrator.base.user_functions import Function, read_function
 from orchestrator.models.keys import StudyOutput
 from orchestrator.tables.expressions import expression
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 
 @dataclass(frozen=True)

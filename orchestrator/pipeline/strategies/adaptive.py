@@ -16,8 +16,7 @@ from orchestrator.study.cases import build_cases, make_plan, plan_cases, unit_po
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
-from surrogates.errors import SurrogateError
-from surrogates.plural import counted
+from surrogates.support.messages import SurrogateError, counted
 
 _CANDIDATES = 4096
 _ENDED = "sampling ended"  # a note of the store: the key of the last results, and why they were enough

@@ -12,7 +12,7 @@ from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.strategies.grid import Grid
 from orchestrator.study.find import Finder, found_plan
 from orchestrator.study.results import StudyResults
-from surrogates.plural import counted
+from surrogates.support.messages import counted
 
 
 class Find(Grid):

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from surrogates.choices import AnyLetterCase
-from surrogates.errors import SurrogateError
-from surrogates.expression import Expression
+from surrogates.support.choices import AnyLetterCase
+from surrogates.support.expression import Expression
+from surrogates.support.messages import SurrogateError
 
 _DOLLAR = re.compile(r"(?<!\\)\$")
 _FORMULA = re.compile(r"(?<!\\)\$.*?(?<!\\)\$", re.DOTALL)

@@ -11,7 +11,7 @@ from orchestrator.base.toml import validated
 from orchestrator.beams.inputs import Parameter
 from orchestrator.study.file.schema import Distribution, Range
 from orchestrator.tables.expressions import expression, in_order
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 MOST_CASES = 2_000_000
 

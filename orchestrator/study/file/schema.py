@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.names import first_repeated
 from orchestrator.base.toml import Count, Strict, Texts, check_format, validated
 from orchestrator.models.keys import Cluster, ModelKeys
 from orchestrator.study.file.chart_spec import ChartSpec, file_name
 from orchestrator.tables.expressions import expression
-from surrogates.expression import Expression
 from surrogates.spec import FitSpec
+from surrogates.support.expression import Expression
+from surrogates.support.spelling import first_repeated
 
 
 def _number_or_expression(entry: Any) -> Any:

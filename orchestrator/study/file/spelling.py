@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.study.file.schema import StudyFile
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 Choices = Mapping[str, Collection[str]]  # the words that each parameter takes
 

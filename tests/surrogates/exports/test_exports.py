@@ -14,7 +14,7 @@ from openpyxl import load_workbook
 
 import surrogates
 from surrogates.exports.maths import symbol
-from surrogates.expression import FUNCTIONS, Expression
+from surrogates.support.expression import FUNCTIONS, Expression
 
 AWKWARD = '=1+1 """ \\input{x} $&#^_~%{ <b>*x*</b> | [a](b) Träger \N{GREEK SMALL LETTER SIGMA} 梁\n\x07end'
 UNARY = [name for name in FUNCTIONS if name not in ("min", "max", "atan2")]

@@ -5,7 +5,7 @@ from scipy import stats
 
 import surrogates
 from surrogates import SurrogateError
-from surrogates.expression import Expression
+from surrogates.support.expression import Expression
 
 
 def test_hermelin_equation(hermelin):

@@ -13,7 +13,7 @@ from surrogates import SurrogateError
 from surrogates.adaptive import next_points
 from surrogates.data import usable_rows
 from surrogates.gaussian_process.model import correlation
-from surrogates.gaussian_process.tuning import choose
+from surrogates.gaussian_process.training import choose
 
 GP = {"target": "y", "inputs": ["a", "b"], "gp": True, "folds": 4}
 SMOOTHNESS = {"matern_3_2": 1.5, "matern_5_2": 2.5, "squared_exponential": np.inf}
@@ -57,7 +57,7 @@ def test_duplicate_rows_and_columns_constants_and_a_target_through_zero(smooth):
 
 def test_a_large_table_is_fitted_through_few_points_but_all_rows(smooth, monkeypatch):
     """Forty rows with 3 % noise could not give 0.5 %."""
-    monkeypatch.setattr("surrogates.gaussian_process.tuning.TUNING_ROWS", 100)
+    monkeypatch.setattr("surrogates.gaussian_process.training.TUNING_ROWS", 100)
     fit, fresh = surrogates.fit(smooth(5000, 0, noise=0.03), GP | {"points": 40}), smooth(200, 1)
     assert len(fit.model.points) == 40
     assert np.sqrt(((fit.predict(fresh).predicted / fresh.y - 1) ** 2).mean()) < 0.005

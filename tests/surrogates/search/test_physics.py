@@ -11,10 +11,9 @@ from scipy.stats import qmc
 
 import surrogates
 from surrogates import SurrogateError
-from surrogates.expression import Expression
-from surrogates.search.domain import Domain
-from surrogates.search.monotone import broken_direction
-from surrogates.search.statements import count_operations
+from surrogates.search.domain import Domain, broken_direction
+from surrogates.search.training import count_operations
+from surrogates.support.expression import Expression
 
 HERE = Path(__file__).parent
 

@@ -1,8 +1,8 @@
-"""The one error that this package raises for bad input."""
+"""The one error that this package raises for bad input, and the parts from which messages are made."""
 
 from collections.abc import Iterable
 
-from surrogates.spelling import closest
+from surrogates.support.spelling import closest
 
 
 class SurrogateError(ValueError):
@@ -15,3 +15,10 @@ def suggestion(name: str, known: Iterable[object]) -> str:
     if meant := closest(name, names):
         return f"Did you mean '{meant}'?"
     return f"Choose from: {', '.join(names)}."
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Return "1 case" or "2,000 cases". Give `plural` where an s will not do: "row has", "rows have"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {plural or noun + 's'}"

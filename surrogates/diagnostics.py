@@ -1,13 +1,14 @@
-"""Reasons to distrust a fit that its error figures alone would not show."""
+"""What a fit's error figures do not show: reasons to distrust it, and which inputs matter."""
 
 from itertools import combinations
 
 import numpy as np
 
 from surrogates.data import Data
-from surrogates.errors import SurrogateError, suggestion
 from surrogates.fit_record import FitRecord
+from surrogates.records import Sensitivity
 from surrogates.spec import FitSpec
+from surrogates.support.messages import SurrogateError, suggestion
 
 
 def validity_ranges(data: Data, spec: FitSpec) -> tuple[dict[str, tuple[float, float]], list[str]]:
@@ -93,3 +94,32 @@ def _large_miss(fit: FitRecord, observed: np.ndarray, held_out: np.ndarray) -> s
             "them little weight. If they matter, use the loss 'relative'."
         )
     return f"Poor fit in places: a held-out row is missed by {worst}."
+
+
+SAMPLES = 4096
+
+
+def sobol_indices(fit: FitRecord) -> dict[str, Sensitivity]:
+    """Return the indices of each input, taking the inputs as independent and uniform over their ranges."""
+    from scipy import stats  # slow to load
+
+    ranges = [fit.ranges[name] for name in fit.inputs]
+
+    def model(unit: np.ndarray) -> np.ndarray:
+        columns = {
+            name: low + (high - low) * u
+            for name, (low, high), u in zip(fit.inputs, ranges, unit, strict=False)
+        }
+        values = fit.model.predict(columns, unit.shape[1])
+        if not np.isfinite(values).all():
+            raise SurrogateError("The fit is undefined in part of its range, so it has no Sobol indices.")
+        return values
+
+    # SciPy fails on a single input, so it is given an idle second one.
+    dists = [stats.uniform()] * max(len(ranges), 2)
+    result = stats.sobol_indices(func=model, n=SAMPLES, dists=dists, rng=np.random.default_rng(0))
+    first, total = (np.clip(np.ravel(indices), 0, 1) for indices in (result.first_order, result.total_order))
+    return {
+        name: Sensitivity(first_order=min(alone, together), total=together)
+        for name, alone, together in zip(fit.inputs, first, total, strict=False)
+    }

@@ -16,8 +16,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogates import limits
-from surrogates.errors import SurrogateError, suggestion
+from surrogates.support import limits
+from surrogates.support.messages import SurrogateError, suggestion
 
 MAX_LENGTH = 8000
 MAX_DEPTH = 150

@@ -1,7 +1,7 @@
 """Words that a user types in another letter case, or with a slip of the pen."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 _UNIT_SUFFIX = re.compile(r"_(mm|m|cm|n|kn|knm|nmm|mpa|gpa|deg)$", re.IGNORECASE)
@@ -61,3 +61,11 @@ def _edits(a: str, b: str) -> int:
             if i > 1 and j > 1 and a[i - 2 : i] == b[j - 2 : j][::-1]:
                 cost[i][j] = min(cost[i][j], cost[i - 2][j - 2] + 1)
     return cost[-1][-1]
+
+
+def near_miss(name: str, known: Collection[str]) -> str | None:
+    return next((f"Did you mean '{meant}'?" for meant in sorted(known) if is_slip(name, meant)), None)
+
+
+def first_repeated(names: list[str]) -> str | None:
+    return next((name for name in names if names.count(name) > 1), None)

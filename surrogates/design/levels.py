@@ -1,20 +1,42 @@
-"""Moves a fit to the mean, characteristic or design level of a table of tests."""
+"""Moves a fit to the mean, characteristic or design level of a table of tests, and judges the result."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtrc
 
-from surrogates import annex_d
 from surrogates.data import Data
-from surrogates.en14358 import LEAST_LOG_DEVIATION
-from surrogates.errors import SurrogateError
+from surrogates.design import annex_d
+from surrogates.design.en14358 import LEAST_LOG_DEVIATION, characteristic_value
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import GaussianProcess
-from surrogates.records import DesignLevel, LevelName
+from surrogates.records import DesignLevel, LevelName, ModelBias
+from surrogates.support.messages import SurrogateError
 
 _PROBABILITIES = {"characteristic": annex_d.CHARACTERISTIC, "design": annex_d.DESIGN}
 # Beyond this standard deviation of the logarithms, tests and predictions have little to do with each other.
 _LARGEST_SCATTER = 1.0
+
+
+def calibrate(measured: np.ndarray, predicted: np.ndarray, outside_range: int, unsafe: str) -> ModelBias:
+    """Return the statistics of measured / predicted, with the lognormal fractile of EN 14358.
+
+    It is the 5 % fractile where predicting too much is unsafe, and the 95 % one otherwise.
+    """
+    count = len(measured)
+    if count < 3:
+        raise SurrogateError(f"Calibration needs at least 3 usable tests, and the table has {count}.")
+    if not ((measured > 0).all() and (predicted > 0).all()):
+        raise SurrogateError("Calibration needs a positive result and a positive prediction for every test.")
+    ratios = measured / predicted
+    return ModelBias(
+        tests=count,
+        outside_range=outside_range,
+        bias=ratios.mean(),
+        scatter=ratios.std(ddof=1) / ratios.mean(),
+        characteristic_factor=characteristic_value(ratios, upper=unsafe == "under"),
+    )
 
 
 def level_from_tests(
@@ -102,3 +124,47 @@ def level_warnings(level: DesignLevel, upper: bool) -> list[str]:
                 f"{100 * share:.2g} % are expected. One factor may not suit all tests: look at their plot."
             )
     return warnings
+
+
+class Agreement(NamedTuple):
+    """Of test / value, with every test counting alike."""
+
+    bias: float  # the mean
+    scatter: float  # the coefficient of variation
+    unsafe: int  # the tests that lie on the unsafe side of their value
+    worst: float  # the ratio that lies farthest towards that side
+
+
+def left_out_values(
+    tests: Data, predicted: np.ndarray, series: np.ndarray, input_scatter: float, upper: bool
+) -> np.ndarray:
+    """Return each prediction times the characteristic factor of annex D from all the other series."""
+    names = np.unique(series)
+    if len(names) < 2:
+        raise SurrogateError("All tests are of one series, so none can be left out.")
+    values = np.empty(len(tests))
+    for name in names:
+        own = series == name
+        try:
+            level = level_from_tests(
+                "characteristic", tests.take(~own), predicted[~own], input_scatter, upper
+            )
+        except SurrogateError as error:
+            raise SurrogateError(f"Without the series '{name}': {error}") from None
+        values[own] = level.factor * predicted[own]
+    return values
+
+
+def on_unsafe_side(measured: np.ndarray, values: np.ndarray, upper: bool) -> np.ndarray:
+    """Return which tests lie below their value. With `upper`, as for a stress, those above it."""
+    return measured > values if upper else measured < values
+
+
+def agreement(measured: np.ndarray, values: np.ndarray, upper: bool) -> Agreement:
+    ratios = measured / values
+    return Agreement(
+        bias=ratios.mean(),
+        scatter=ratios.std(ddof=1) / ratios.mean(),
+        unsafe=int(on_unsafe_side(measured, values, upper).sum()),
+        worst=ratios.max() if upper else ratios.min(),
+    )

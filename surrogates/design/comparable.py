@@ -9,11 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surrogates.conditions import TIED_TOLERANCE, departures, stated_numbers
-from surrogates.data import blank, places, require_columns
-from surrogates.errors import SurrogateError
+from surrogates.data import TIED_TOLERANCE, blank, departures, places, require_columns, stated_numbers
 from surrogates.fit_record import FitRecord
-from surrogates.plural import counted
+from surrogates.support.messages import SurrogateError, counted
 
 _BOOKKEEPING = ("case", "status", "message", "solver")
 # A relation must hold within this share of its column's range, which leaves room for rounded values.

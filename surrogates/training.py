@@ -1,14 +1,16 @@
-"""Cross-validation: every row is predicted by a model that was fitted without it."""
+"""What every method of fitting shares: cross-validation, the measure of errors, and the safe side."""
 
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from surrogates.data import Data
-from surrogates.errors import SurrogateError
 from surrogates.records import Score, TradeoffEntry
 from surrogates.spec import FitSpec, Loss
+from surrogates.support.limits import significant
+from surrogates.support.messages import SurrogateError
 
 _ModelT = TypeVar("_ModelT", covariant=True)
 
@@ -59,3 +61,17 @@ def score(observed: np.ndarray, predicted: np.ndarray, relative: bool, unsafe: s
         unsafe_share=np.mean(errors > rounding),
         worst_unsafe=max(0.0, errors.max()),
     )
+
+
+def safe_factor(observed: np.ndarray, predicted: np.ndarray, spec: FitSpec) -> float:
+    """Return the factor that puts `safe_share` of the predictions on the safe side; 1 if none is asked."""
+    if spec.safe_share is None:
+        return 1.0
+    if not ((observed > 0).all() and (predicted > 0).all()):
+        raise SurrogateError("'safe_share' scales the fit, so target and fit must be positive in every row.")
+    ratios = np.sort(observed / predicted)
+    safe_rows = int(np.ceil(spec.safe_share * len(ratios) - 1e-9))
+    digits = max(spec.digits or 4, 2)
+    if spec.unsafe == "over":
+        return significant(ratios[-safe_rows], digits, ROUND_FLOOR)
+    return significant(ratios[safe_rows - 1], digits, ROUND_CEILING)

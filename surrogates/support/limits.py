@@ -1,9 +1,10 @@
-"""Comparisons and whole numbers that survive the rounding of a computer.
+"""Comparisons and rounding that survive the arithmetic of a computer.
 
 0.35 * 700 gives 244.99999999999997. Here that equals 245: it is neither below nor above it, and its floor is
 245. Each function takes numbers or arrays.
 """
 
+from decimal import ROUND_HALF_EVEN, Context
 from typing import Any
 
 import numpy as np
@@ -56,3 +57,8 @@ def difference(left: Any, right: Any) -> Any:
 def widened(low: float, high: float) -> tuple[float, float]:
     """Return a range with room for rounding. An end at zero takes its room from the other end."""
     return low - TOLERANCE * abs(low or high), high + TOLERANCE * abs(high or low)
+
+
+def significant(value: float, digits: int, rounding: str = ROUND_HALF_EVEN) -> float:
+    """Return `value` with that many digits; `rounding` is one of the `decimal` module's modes."""
+    return float(Context(prec=digits, rounding=rounding).create_decimal(repr(float(value))))

@@ -4,7 +4,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationInfo, field_validator
 
-from surrogates.spelling import usual_spelling
+from surrogates.support.spelling import usual_spelling
 
 
 class AnyLetterCase(BaseModel):

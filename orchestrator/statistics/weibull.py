@@ -1,17 +1,56 @@
-"""Weibull distributions fitted to the strengths of a test series, by moments and by maximum likelihood."""
+"""The Weibull distribution of a strength (Colling 1986, part 1), and its fits to a test series."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import softmax
-from scipy.stats import skew
+from scipy.special import gammaln, softmax
+from scipy.stats import skew, weibull_min
 
-from orchestrator.base import argument_checks as checks
+from orchestrator.base import arrays
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError
-from orchestrator.statistics.distribution import Weibull, coefficient_of_variation, scale_from_mean, skewness
+from orchestrator.models.beam.weibull_scatter import capacity_fractile, cracking_probability, scale_from_mean
+
+__all__ = [
+    "Weibull",
+    "capacity_fractile",
+    "coefficient_of_variation",
+    "cracking_probability",
+    "scale_from_mean",
+    "skewness",
+]
+
+
+class Weibull(NamedTuple):
+    """Eq. 12 for a unit volume: S = 1 - exp(-((x - location) / scale)^m). Eq. 11 has location 0."""
+
+    m: float
+    scale: float
+    location: float = 0.0
+
+    def fractile(self, probability: ArrayLike) -> Floats:
+        return weibull_min.ppf(arrays.probability(probability), self.m, self.location, self.scale)
+
+    def probability(self, load: ArrayLike) -> Floats:
+        return weibull_min.cdf(load, self.m, self.location, self.scale)
+
+    def log_likelihood(self, values: ArrayLike) -> float:
+        return float(weibull_min.logpdf(values, self.m, self.location, self.scale).sum())
+
+
+def coefficient_of_variation(m: float) -> float:
+    """Eq. 25: standard deviation over mean, for two parameters."""
+    arrays.positive("m", m)
+    return float(np.sqrt(np.expm1(gammaln(1 + 2 / m) - 2 * gammaln(1 + 1 / m))))
+
+
+def skewness(m: float) -> float:
+    """Eq. 26, which holds for any location."""
+    return float(weibull_min.stats(arrays.positive("m", m), moments="s"))
+
 
 # Of three-parameter fits. Above it the distribution no longer changes with m, and rounding takes over.
 LARGEST_M = 1000.0
@@ -91,8 +130,8 @@ def _most_likely(x: Floats, location: float) -> Weibull:
     return Weibull(m, float(largest * np.exp(m * logs).mean() ** (1 / m)), location)
 
 
-def _scattered(values: ArrayLike, fewest: int = checks.FEWEST_VALUES) -> Floats:
-    x = checks.sample(values)
+def _scattered(values: ArrayLike, fewest: int = arrays.FEWEST_VALUES) -> Floats:
+    x = arrays.sample(values)
     if len(x) < fewest:
         raise NoWeibullFit(f"it needs at least {fewest} values")
     if x.std() <= LEAST_SCATTER * x.mean():

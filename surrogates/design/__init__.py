@@ -1,0 +1,1 @@
+"""From a fit and tests to a characteristic or design value."""

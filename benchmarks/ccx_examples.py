@@ -26,7 +26,7 @@ from ccx_results import Written, plain_deck, written_values
 
 from orchestrator.base.errors import HolebeamError
 from orchestrator.ccx.deck.source import Source
-from orchestrator.ccx.outputs.spec import Output
+from orchestrator.ccx.output_spec import Output
 from orchestrator.ccx.run import ccx_version, require_ccx
 from orchestrator.models.template.calculix import DeckJob
 

@@ -10,12 +10,10 @@ from typing import Any, Self
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.processes import Program
 from orchestrator.batch import signals
-from orchestrator.batch.executor import Executor
+from orchestrator.batch.executors import Executor, InProcessExecutor
 from orchestrator.batch.folder_lock import locked
-from orchestrator.batch.local import InProcessExecutor
-from orchestrator.batch.progress import Display
-from orchestrator.batch.scheduler import Scheduler
-from orchestrator.batch.solver_files import SolverFiles
+from orchestrator.batch.scheduler import Scheduler, SolverFiles
+from orchestrator.batch.status import Display
 from orchestrator.batch.store import Store, open_store, temporary_store
 from orchestrator.models.computation import Computation
 from orchestrator.models.keys import Cluster, RunOptions
@@ -51,7 +49,7 @@ class Workspace:
         self._opened.__exit__(*error)
 
     def _connect(self, cluster: Cluster | str) -> Executor:
-        from orchestrator.batch.cluster import DaskExecutor, QueueExecutor
+        from orchestrator.batch.cluster.executors import DaskExecutor, QueueExecutor
 
         if isinstance(cluster, str):
             return DaskExecutor(cluster)

@@ -11,7 +11,7 @@ import typer
 
 from orchestrator.base.errors import HolebeamError, InputError, TableWarning
 from orchestrator.base.processes import start_with_one_thread
-from orchestrator.cli import calibrate, case, check, fit, frd, init, run, status, validate, weibull
+from orchestrator.cli import case, check, experiments, fit, frd, init, run
 from surrogates.support.messages import SurrogateError
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
 for command in (
     init.init,
     run.run,
-    status.status,
+    run.status,
     run.chart,
     run.report,
     fit.fit,
@@ -30,9 +30,9 @@ for command in (
     case.deck,
     case.paraview,
     frd.frd,
-    weibull.weibull,
-    validate.validate,
-    calibrate.calibrate,
+    experiments.weibull,
+    experiments.validate,
+    experiments.calibrate,
 ):
     app.command()(command)
 

@@ -48,7 +48,7 @@ def paraview(
     out: Annotated[Path | None, typer.Option(help="The .vtu; by default in paraview/ of the output.")] = None,
 ) -> None:
     """Write one case as a .vtu file, at its true size and load."""
-    from orchestrator.ccx.vtu import require_converter, write_vtu
+    from orchestrator.ccx.frd.write import require_converter, write_vtu
     from orchestrator.pipeline.stored_case import find_case
 
     require_converter()

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Count, Strict, Texts
-from orchestrator.ccx.outputs.spec import Output
+from orchestrator.ccx.output_spec import Output
 
 _IN_MANY_WARNINGS = ("*WARNINGIN", "*WARNINGREADINGTHEINPUTFILE.CARDIMAGE:*", "PARAMETERNOTRECOGNIZED:")
 

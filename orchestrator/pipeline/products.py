@@ -13,7 +13,7 @@ import orchestrator.report
 import surrogates
 from orchestrator.base.digests import code_identity, digest, source_digest
 from orchestrator.base.errors import HolebeamError, InputError
-from orchestrator.batch.solver_files import AUTO_LIMIT
+from orchestrator.batch.scheduler import AUTO_LIMIT
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import fit_results
 from orchestrator.pipeline.product_files import FitSummary, ProductFiles, file_digest

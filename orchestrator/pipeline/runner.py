@@ -12,10 +12,8 @@ import pandas as pd
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import validated
 from orchestrator.batch import signals
-from orchestrator.batch.executor import Executor
-from orchestrator.batch.local import InProcessExecutor, LocalExecutor
-from orchestrator.batch.progress import display
-from orchestrator.batch.status import Snapshot
+from orchestrator.batch.executors import Executor, InProcessExecutor, LocalExecutor
+from orchestrator.batch.status import Snapshot, display
 from orchestrator.batch.store import FILE
 from orchestrator.batch.workspace import Workspace
 from orchestrator.models.computation import Computation, SolverChoice

@@ -9,7 +9,10 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.beam_types import BEAM_TYPES
+from orchestrator.beams.loading import FORCES, RATIOS, SPAN
+from orchestrator.models.beam.columns import column
 from orchestrator.models.beam.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
+from orchestrator.pipeline.runner import Run
 from orchestrator.study.file.spelling import respell_table
 from orchestrator.tables.expressions import RowCondition, filter_rows, parse_conditions
 from orchestrator.tables.files import read_table
@@ -170,3 +173,28 @@ def _model(tests: Specimens) -> str:
     if joists == {True, False}:
         raise InputError(f"{tests.origin}: the table mixes I-joists with other materials. Use --where.")
     return "ijoist" if joists == {True} else "notch" if tests.gives("notch_depth") else "glulam"
+
+
+# No method misses a real beam by this factor, and a slip in units is mostly one of 1000.
+_IMPLAUSIBLE = 30
+
+
+def cautions(tests: Specimens, run: Run, methods: Sequence[str]) -> list[str]:
+    """Return warnings on the table. A load that cannot belong to its beam raises InputError."""
+    results = run.results.set_axis(tests.frame.index)
+    predicted = results[[column("shear", method) for method in methods]].dropna(how="all").median(axis=1)
+    for load in tests.loads:
+        ratios = tests.frame[load].astype(float) / predicted
+        for line in ratios.index[(ratios > _IMPLAUSIBLE) | (ratios < 1 / _IMPLAUSIBLE)]:
+            raise InputError(
+                f"{tests.origin}, line {line}: {load} is {tests.frame[load][line]:g} kN, but the beam takes "
+                f"about {predicted[line]:.3g} kN. Give loads in kN and sizes in mm, or state their units in "
+                "the header, as in 'depth [m]'."
+            )
+    found = [f"{doubt}." for doubt in run.doubts[:5]]
+    read = {*tests.inputs, *tests.loads, "series", "credit"}
+    if unread := [name for name in tests.frame if name not in read]:
+        found.append(f"Columns that the model does not read: {', '.join(unread)}.")
+    if tests.model != "notch" and not any(map(tests.gives, (*RATIOS, *FORCES, *SPAN))):
+        found.append("No moment is given, so the beams are computed with moment_ratio = 0.")
+    return found

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from orchestrator.validation.findings import Check, Findings, Origin
-from orchestrator.validation.published import Comparison, Deviation
+from orchestrator.validation.findings import Check, Comparison, Deviation, Findings, Origin
 from orchestrator.validation.ratios import by_method
 
 _WIDTH = 110

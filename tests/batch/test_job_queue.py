@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 
 from orchestrator import HolebeamError, InputError
-from orchestrator.batch import job_queue, remote
-from orchestrator.batch.job_script import job_script
-from orchestrator.batch.queue_commands import JobState, Pbs, QueueError, Slurm
+from orchestrator.batch.cluster import job_queue, remote
+from orchestrator.batch.cluster.job_queue import JobState, Pbs, QueueError, Slurm
+from orchestrator.batch.cluster.job_script import job_script
 from orchestrator.study.file.schema import Cluster
 
 

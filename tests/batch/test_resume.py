@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 import orchestrator
-from orchestrator.batch import solver_files
+from orchestrator.batch import scheduler
 from orchestrator.models.beam import computation, setup
 from tests.support import results, write_study
 
@@ -98,7 +98,7 @@ def test_products_of_an_earlier_study_go_but_the_users_files_stay(tmp_path):
     [("auto", 10**9, {".inp"}), ("auto", 0, set()), ("decks", 0, {".inp"}), ("none", 10**9, set())],
 )
 def test_which_solver_files_are_kept(tmp_path, monkeypatch, keep, limit, kept):
-    monkeypatch.setattr(solver_files, "AUTO_LIMIT", limit)
+    monkeypatch.setattr(scheduler, "AUTO_LIMIT", limit)
     orchestrator.run(write_study(tmp_path, mesh_refinement=0.5), keep=keep)
     assert {path.suffix for path in tmp_path.glob("out/*/*/*")} == kept
 

@@ -20,7 +20,7 @@ from orchestrator.batch import folder_lock
 from orchestrator.batch import store as store_module
 from orchestrator.batch.folder_lock import is_running, locked
 from orchestrator.batch.store import open_store, read_store
-from orchestrator.cli.status import status
+from orchestrator.cli.run import status
 from tests.support import ROOT, wait_for, write_study
 
 # As version 0.1.0 wrote a store, and as a kill left it.

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from orchestrator.batch.cluster import DaskExecutor
+from orchestrator.batch.cluster.executors import DaskExecutor
 from orchestrator.batch.worker import Job
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.models.template.command_job import CommandJob, Recipe
@@ -19,8 +19,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Queues run on L
 
 
 def test_a_solving_worker_ends_on_sigterm_and_leaves_nothing(tmp_path, monkeypatch):
-    from orchestrator.batch.dask_nodes import private_scheduler
-    from orchestrator.batch.job_script import job_script
+    from orchestrator.batch.cluster.dask_nodes import private_scheduler
+    from orchestrator.batch.cluster.job_script import job_script
 
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     loopback = next(name for name in psutil.net_if_addrs() if name.startswith("lo"))

@@ -11,9 +11,9 @@ import pytest
 
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.outputs.extraction import extract
-from orchestrator.ccx.outputs.spec import Output
-from orchestrator.ccx.solved import solve
+from orchestrator.ccx.output_spec import Output
+from orchestrator.ccx.own_decks.outputs.extraction import extract
+from orchestrator.ccx.own_decks.solved import solve
 
 LENGTH, AREA, MODULUS, COUNT = 1000, 100, 210000, 20
 STIFFNESS = MODULUS * 10**4 / 12

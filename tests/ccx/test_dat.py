@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from orchestrator.base.errors import SolveError
-from orchestrator.ccx.dat.tables import read_dat
+from orchestrator.ccx.own_decks.dat_tables import read_dat
 
 TEXT = """
                         S T E P       2

@@ -9,7 +9,7 @@ import pytest
 from orchestrator.base.errors import HolebeamError
 from orchestrator.ccx.deck.render import exact_value
 from orchestrator.ccx.deck.source import Source
-from orchestrator.ccx.solved import solve
+from orchestrator.ccx.own_decks.solved import solve
 from tests.ccx.bars import BAR, STEP, SUPPORTS
 
 SUITE = Path("/usr/share/doc/calculix-ccx-test/examples/test")

@@ -7,8 +7,8 @@ import pytest
 
 from orchestrator.base.errors import SolveError
 from orchestrator.base.user_functions import Function
-from orchestrator.ccx.outputs.extraction import extract
-from orchestrator.ccx.outputs.harmonic import peak
+from orchestrator.ccx.own_decks.outputs.components import peak
+from orchestrator.ccx.own_decks.outputs.extraction import extract
 from tests.ccx.bars import MATERIAL, MESH, SUPPORTS
 from tests.ccx.test_outputs import solved
 from tests.ccx.test_totals import CLAMPED, answer, step

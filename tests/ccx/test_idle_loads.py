@@ -7,8 +7,7 @@ from jinja2 import Template
 
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.deck.checks.run import check_deck
-from orchestrator.ccx.solved import solve
+from orchestrator.ccx.own_decks.solved import check_deck, solve
 from tests.ccx.bars import MATERIAL, MESH, SUPPORTS
 
 BAR = Template(MESH).render() + "\n*NODE\n100, 10, 1, .5\n101, 10, 1, .5\n" + MATERIAL + SUPPORTS

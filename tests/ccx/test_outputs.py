@@ -10,10 +10,10 @@ from orchestrator.base.errors import SolveError
 from orchestrator.base.user_functions import Function
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.frd.file import Elements, NodalResult
-from orchestrator.ccx.outputs.extraction import extract
-from orchestrator.ccx.outputs.interpolation import locate, reference
-from orchestrator.ccx.outputs.spec import Output
-from orchestrator.ccx.solved import solve
+from orchestrator.ccx.output_spec import Output
+from orchestrator.ccx.own_decks.outputs.extraction import extract
+from orchestrator.ccx.own_decks.outputs.interpolation import locate, reference
+from orchestrator.ccx.own_decks.solved import solve
 from tests.ccx.bars import BAR, MATERIAL, MESH, STEP, SUPPORTS
 
 

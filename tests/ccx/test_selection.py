@@ -6,8 +6,8 @@ import pytest
 
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.frd.file import FrdError, FrdFile
-from orchestrator.ccx.outputs.extraction import extract
-from orchestrator.ccx.outputs.spec import Output
+from orchestrator.ccx.output_spec import Output
+from orchestrator.ccx.own_decks.outputs.extraction import extract
 from tests.ccx.bars import BAR, MATERIAL, MESH, SUPPORTS
 from tests.ccx.test_outputs import solved, value
 

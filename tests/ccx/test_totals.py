@@ -7,10 +7,10 @@ import pytest
 
 from orchestrator.base.errors import SolveError
 from orchestrator.base.user_functions import Function
-from orchestrator.ccx.outputs.extraction import extract
-from orchestrator.ccx.outputs.interpolation import reference
-from orchestrator.ccx.outputs.reactions import applied_forces, held
-from orchestrator.ccx.outputs.spec import Output
+from orchestrator.ccx.output_spec import Output
+from orchestrator.ccx.own_decks.outputs.extraction import extract
+from orchestrator.ccx.own_decks.outputs.interpolation import reference
+from orchestrator.ccx.own_decks.outputs.reactions import applied_forces, held
 from tests.ccx.bars import MATERIAL, MESH
 from tests.ccx.test_outputs import solved
 

@@ -7,10 +7,10 @@ import pytest
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
-from orchestrator.ccx.outputs.extraction import extract
-from orchestrator.ccx.outputs.spec import Output
-from orchestrator.ccx.solved import solve
-from orchestrator.ccx.warnings.judge import judge_warnings
+from orchestrator.ccx.output_spec import Output
+from orchestrator.ccx.own_decks.outputs.extraction import extract
+from orchestrator.ccx.own_decks.solved import solve
+from orchestrator.ccx.warnings import judge_warnings
 from tests.ccx.bars import BAR, MATERIAL, MESH, PEAK, STEP, SUPPORTS
 
 NODES, SETS = MESH.split("*NSET, NSET=FOOT, GENERATE")

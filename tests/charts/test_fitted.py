@@ -188,7 +188,7 @@ def test_columns_that_move_together_do_so_along_a_fit():
 
 
 def test_hermelins_equation_over_its_own_points():
-    folder = files("orchestrator.validation")
+    folder = files("orchestrator.validation") / "data"
     table = pd.read_csv(folder / "hermelin_fit_points.csv").assign(status="ok")
     table["f_t"] = np.sqrt(table["X"] * 5748 * 3.494 / table["h_w"]).round()
     derived = {"X": Expression("h_w * f_t**2 / (5748 * 3.494)")}

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 import pytest
 
-from orchestrator.cli.dry_run import dry_run_lines
+from orchestrator.cli.summary import dry_run_lines
 from orchestrator.pipeline.runner import run_study
 from orchestrator.study.read import read_study
 from tests.support import ROOT, toml

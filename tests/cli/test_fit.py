@@ -12,7 +12,7 @@ from orchestrator.base.errors import InputError
 from orchestrator.cli import fit as commands
 from surrogates import SurrogateError
 
-HERMELIN = Path(__file__).parents[2] / "orchestrator" / "validation" / "hermelin_fit_points.csv"
+HERMELIN = Path(__file__).parents[2] / "orchestrator" / "validation" / "data" / "hermelin_fit_points.csv"
 LINE = ["fit", "line.csv", "--target", "V", "--formula", "a + b * d", "--coefficients", "a, b"]
 
 

@@ -16,7 +16,7 @@ from orchestrator.codes.beam_theory.crack_closure import (
 )
 from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of
-from orchestrator.validation.beam_theory import PAPER, comparisons
+from orchestrator.validation.sources.danielsson import PAPER, comparisons
 
 BEAM = {"depth": 600, "width": 115, "hole_diameter": 180, **PAPER._asdict()}
 

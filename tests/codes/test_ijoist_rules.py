@@ -7,7 +7,7 @@ from orchestrator.beams.ijoist import IJOIST
 from orchestrator.beams.inputs import Inputs
 from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of
-from orchestrator.validation.published import read_rows
+from orchestrator.validation.findings import read_rows
 
 TESTED = {
     row["beam"]: {name: float(row[name]) for name in row if name in IJOIST.parameters}

@@ -179,7 +179,7 @@ def test_a_wrong_proposal_is_refused_before_any_solve(tmp_path, keys, message):
 
 def test_the_example_has_all_the_spruce_tests_and_no_others():
     tests = pd.read_csv(ROOT / "runs/code-formula/tests.csv")
-    source = pd.read_csv(ROOT / "orchestrator/validation/round_hole_tests.csv")
+    source = pd.read_csv(ROOT / "orchestrator/validation/data/round_hole_tests.csv")
     beam = ["width", "depth", "hole_diameter", "moment_ratio"]
     spruce = source[source["timber"].str.startswith("spruce")]
     pd.testing.assert_frame_equal(tests[[*beam, "crack_kN"]], spruce[[*beam, "crack_kN"]])

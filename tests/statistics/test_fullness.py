@@ -16,7 +16,7 @@ from orchestrator.statistics.fullness import (
     polyline_fullness,
     strength_ratio,
 )
-from orchestrator.validation.colling import comparisons
+from orchestrator.validation.sources.colling import comparisons
 
 
 def test_figure_7_and_tables_1_and_2():

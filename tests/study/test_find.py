@@ -14,7 +14,7 @@ import pytest
 
 from orchestrator.base.errors import InputError
 from orchestrator.batch.signals import Stopped
-from orchestrator.cli.dry_run import dry_run_lines
+from orchestrator.cli.summary import dry_run_lines
 from orchestrator.pipeline.runner import run_study
 from orchestrator.pipeline.stored_case import find_case
 from orchestrator.study.file.schema import FindSpec

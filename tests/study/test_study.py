@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from orchestrator.base.errors import InputError
-from orchestrator.cli.dry_run import dry_run_lines
+from orchestrator.cli.summary import dry_run_lines
 from orchestrator.study.cases import design_points, make_plan
 from orchestrator.study.read import read_study
 from tests.support import ROOT, write_study

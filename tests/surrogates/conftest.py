@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 import surrogates
 
-HERMELIN = Path(__file__).parents[2] / "orchestrator" / "validation" / "hermelin_fit_points.csv"
+HERMELIN = Path(__file__).parents[2] / "orchestrator" / "validation" / "data" / "hermelin_fit_points.csv"
 
 
 @pytest.fixture(scope="session")

@@ -11,9 +11,10 @@ from typer.testing import CliRunner
 
 import orchestrator
 from orchestrator.cli import app
-from orchestrator.validation import colling, graz_tests, hermelin, sources, tapia_aicher
+from orchestrator.validation import sources
 from orchestrator.validation.bench import Bench
-from orchestrator.validation.published import read_frame
+from orchestrator.validation.findings import read_frame
+from orchestrator.validation.sources import colling, graz_tests, hermelin, tapia_aicher
 from tests.support import ROOT, holebeam
 
 

@@ -7,8 +7,8 @@ from benchmarks.baseline import pfm_kN
 from orchestrator.beams.stiffness import Stiffness
 from orchestrator.criteria import glulam_equations
 from orchestrator.fem.crack_moduli import mode_one_modulus
-from orchestrator.validation import bending_block, danielsson
 from orchestrator.validation.bench import Bench
+from orchestrator.validation.sources import danielsson
 from tests.support import capacities, solver_named
 
 TOLERANCES = {
@@ -93,7 +93,7 @@ def test_averaging_length_against_eq_7_as_printed():
 @pytest.mark.parametrize("solver", ["builtin", "calculix"])
 def test_block_in_bending_against_eq_12(solver, tmp_path):
     expected = {"pfm": 2.349, "mean_stress": 3.786, "weibull": 2.146, "point_stress": 3.0}
-    assert bending_block.closed_form() == pytest.approx(expected, abs=0.001)
-    assert bending_block.computed(solver_named(solver, "glulam"), tmp_path) == pytest.approx(
+    assert danielsson.block_closed_form() == pytest.approx(expected, abs=0.001)
+    assert danielsson.block_computed(solver_named(solver, "glulam"), tmp_path) == pytest.approx(
         expected, rel=0.005
     )

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from orchestrator.criteria import hole_edge, mean_stress
-from orchestrator.validation import hermelin
 from orchestrator.validation.bench import Bench
+from orchestrator.validation.sources import hermelin
 from tests.support import holebeam, results
 
 # Where two independent implementations agree with each other and not with the thesis, the second one is

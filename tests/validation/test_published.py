@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from orchestrator.validation.published import Comparison, Deviation, between
+from orchestrator.validation.findings import Comparison, Deviation, between
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""A deck: rendered from a template, read as CalculiX reads it, and checked before it runs."""
+"""A deck: rendered from a template, and read as CalculiX reads it."""

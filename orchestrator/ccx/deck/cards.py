@@ -175,6 +175,10 @@ def is_whole(field: str) -> bool:
     return field.removeprefix("+").isdecimal()
 
 
+def removes_equations(card: Card) -> bool:
+    return "REMOVE" in card.options or "REMOVEALL" in card.options
+
+
 def _generated(card: Card) -> list[int]:
     numbers: list[int] = []
     for row in card.rows:

@@ -16,7 +16,7 @@ from jinja2.sandbox import SandboxedEnvironment
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck import template_numbers
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.ccx.deck.checks.run import check_cards
+from orchestrator.ccx.deck.misread import check_cards
 from orchestrator.ccx.deck.template_numbers import NumberWatch
 
 # Templates by file name; the first is the deck, and it may include or extend the others.

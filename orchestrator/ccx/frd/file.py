@@ -10,10 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from orchestrator.ccx.frd.elements import Elements, read_elements
 from orchestrator.ccx.frd.index import Block, index_file
-from orchestrator.ccx.frd.stream import BlockSpan, FrdError, FrdStream
-from orchestrator.ccx.frd.values import read_records
+from orchestrator.ccx.frd.records import BlockSpan, Elements, FrdError, FrdStream, read_elements, read_records
 
 __all__ = ["Block", "Elements", "FrdError", "FrdFile", "NodalResult"]
 

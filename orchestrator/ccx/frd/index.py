@@ -3,20 +3,21 @@
 import math
 from dataclasses import dataclass, field
 
-from orchestrator.ccx.frd.elements import binary_runs
-from orchestrator.ccx.frd.stream import (
+from orchestrator.ccx.frd.records import (
     BINARY_32,
     BINARY_64,
     CHUNK_BYTES,
     LONG,
     LONGEST_LINE,
+    PER_LINE,
     SHORT,
     BlockSpan,
     FrdError,
     FrdStream,
+    binary_record,
+    binary_runs,
     shown,
 )
-from orchestrator.ccx.frd.values import PER_LINE, binary_record
 from surrogates.support.messages import counted
 
 _BUCKLING = b" 4"

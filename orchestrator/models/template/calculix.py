@@ -10,14 +10,13 @@ from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.frd.write import Instant, Results
-from orchestrator.ccx.outputs.extraction import extract
+from orchestrator.ccx.own_decks.outputs.extraction import extract
+from orchestrator.ccx.own_decks.solved import Solved, check_again, check_before, solve
 from orchestrator.ccx.run import CCX, DECK, LOG, require_ccx
-from orchestrator.ccx.solved import Solved, check_again, check_before, solve
 from orchestrator.models.computation import Cache, Solve, SolverChoice, Work
 from orchestrator.models.interface import VersionFinder
 from orchestrator.models.own_template import calculix_version
-from orchestrator.models.template.records import load_record
-from orchestrator.models.template.runner import Extracted, Request, Runner, Stored
+from orchestrator.models.template.runner import Extracted, Request, Runner, Stored, load_record
 
 
 @dataclass(frozen=True)

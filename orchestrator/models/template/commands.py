@@ -23,11 +23,10 @@ from orchestrator.models.template.command_job import (
     CommandJob,
     CopiedFile,
     Recipe,
+    file_of,
     find_program,
 )
-from orchestrator.models.template.command_outputs import file_of
-from orchestrator.models.template.records import saved_record
-from orchestrator.models.template.runner import Request, Runner, Stored
+from orchestrator.models.template.runner import Request, Runner, Stored, saved_record
 from surrogates.support.spelling import first_repeated
 
 

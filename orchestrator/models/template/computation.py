@@ -1,4 +1,4 @@
-"""Renders the decks of a template study, and asks for the solves and the outputs that it lacks."""
+"""Renders the decks of a template study, asks for the solves and outputs that it lacks, and keeps them."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -13,13 +13,53 @@ from orchestrator.criteria.base import Outcome
 from orchestrator.models.computation import Cache, Computation, Failure, SolverChoice, Task
 from orchestrator.models.interface import Plan
 from orchestrator.models.keys import RunOptions
-from orchestrator.models.template.cases import DeckCases
-from orchestrator.models.template.kept_results import KeptResults
-from orchestrator.models.template.outputs import Outputs
-from orchestrator.models.template.records import SOLVER_NOTES, save_record
-from orchestrator.models.template.runner import Extracted, Request, Runner, Stored
+from orchestrator.models.template.cases import DeckCases, Outputs
+from orchestrator.models.template.runner import SOLVER_NOTES, Extracted, Request, Runner, Stored, save_record
 from orchestrator.tables.expressions import evaluate
 from surrogates.support.messages import counted
+
+LARGEST_STORED = 500_000_000  # bytes of one solve's results
+
+
+class KeptResults:
+    """When the room is used up, results that this study does not use make way, the oldest first."""
+
+    def __init__(self, cache: Cache, megabytes: float) -> None:
+        self._cache, self._limit = cache, int(megabytes * 1e6)
+        self._sizes = cache.sizes_without_loads()
+        self._bytes = sum(self._sizes.values())
+        self.in_use: set[str] = set()
+        self.left_out = 0  # solves of this run whose results did not fit
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._sizes
+
+    def content(self, key: str) -> bytes:
+        return self._cache.content(self._cache.solves(key)[-1])
+
+    def room(self) -> int:
+        """Return the bytes that one more solve may take."""
+        room = self._limit - self._bytes
+        if room < LARGEST_STORED:
+            room += sum(self._sizes[key] for key in self._sizes.keys() - self.in_use)
+        return max(min(room, LARGEST_STORED), 0)
+
+    def keep(self, key: str, packed: bytes | None) -> None:
+        if key in self:
+            return
+        if packed is None or len(packed) > self.room():
+            self.left_out += 1
+            return
+        unused = (each for each in list(self._sizes) if each not in self.in_use)
+        while self._bytes + len(packed) > self._limit:
+            self.drop(next(unused))
+        self._cache.add_solve(key, (), (), packed)
+        self._sizes[key] = len(packed)
+        self._bytes += len(packed)
+
+    def drop(self, key: str) -> None:
+        self._cache.drop_solves(key)
+        self._bytes -= self._sizes.pop(key)
 
 
 def deck_key(runner: Runner, version: str, deck: Deck) -> str:

@@ -1,1 +1,0 @@
-"""Confirms the factors of buckling steps by further solves."""

@@ -1,1 +1,0 @@
-"""Reads the .dat file: its tables, and the step of each."""

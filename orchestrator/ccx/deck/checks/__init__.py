@@ -1,1 +1,0 @@
-"""The checks of a user's deck that need no solve."""

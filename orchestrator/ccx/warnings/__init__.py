@@ -1,1 +1,0 @@
-"""What the warnings of CalculiX mean for the results."""

@@ -1,0 +1,42 @@
+"""The sources, by the name that --source gives them."""
+
+from collections.abc import Callable, Sequence
+
+from orchestrator.base.errors import InputError, suggestion
+from orchestrator.validation.bench import Bench
+from orchestrator.validation.findings import Findings
+from orchestrator.validation.sources import (
+    danielsson,
+    graz_tests,
+    graz_worked,
+    hermelin,
+    real_beams,
+    tapia_aicher,
+)
+from surrogates.support.spelling import usual_spelling
+
+SOURCES: dict[str, Callable[[Bench], Findings]] = {
+    "hermelin": hermelin.stress_criteria,
+    "initial-crack": hermelin.initial_crack,
+    "hermelin-equation": hermelin.equation,
+    "crack-angles": hermelin.angles,
+    "danielsson": danielsson.criteria,
+    "beam-theory": graz_worked.beam_theory_values,
+    "colling": graz_worked.colling_values,
+    "graz-worked": graz_worked.graz_values,
+    "tapia-aicher": tapia_aicher.reductions,
+    "rod-forces": tapia_aicher.rod_forces,
+    "round-holes": real_beams.round_holes,
+    "serrano": real_beams.serrano,
+    "graz-tests": graz_tests.series,
+}
+ALL = "all"
+
+
+def choose(names: Sequence[str]) -> list[str]:
+    """Return the sources that are named, in their usual order."""
+    names = [usual_spelling(name, [*SOURCES, ALL]) for name in names]
+    for name in names:
+        if name not in (*SOURCES, ALL):
+            raise InputError(f"There is no source '{name}'. {suggestion(name, [*SOURCES, ALL])}")
+    return [name for name in SOURCES if name in names or ALL in names]

@@ -14,11 +14,10 @@ import psutil
 
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.ccx.deck.render import shipped_templates
-from orchestrator.criteria.base import NeedsSolves, Stressed
-from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.method import Criterion, NeedsSolves, Stressed
 from orchestrator.fem.beam import read_beam
 from orchestrator.fem.solve import solve_shape
-from orchestrator.fem.solver import BuiltinSolver, CalculixSolver
+from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver
 from orchestrator.models.beam.methods import analyses_of, methods_of
 from orchestrator.pipeline import runner
 from orchestrator.study.read import read_study

@@ -12,13 +12,12 @@ import pandas as pd
 from orchestrator.api.studies import FileOrDict, Folder, as_study, running
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import HolebeamError, InputError, suggestion
-from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.hole_edge import first_principal
-from orchestrator.criteria.method import Criterion
-from orchestrator.criteria.worst_alternative import as_governed
+from orchestrator.criteria.judging import as_governed
+from orchestrator.criteria.method import Criterion, Outcome, Stressed
+from orchestrator.criteria.stresses.hole_edge import first_principal
 from orchestrator.fem.beam import Beam
 from orchestrator.models.beam.columns import LOADS, QUANTITIES, column
-from orchestrator.models.solved_beam import SolvedBeam
+from orchestrator.models.computation import SolvedBeam
 from orchestrator.study.cases import build_cases, design_points
 from orchestrator.study.study import Study
 

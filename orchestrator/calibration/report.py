@@ -8,7 +8,7 @@ import pandas as pd
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.calibration.fitting import DIGITS, REACH, Calibration, scatter
 from orchestrator.calibration.series import SolvedSeries
-from orchestrator.models.beam.names import known_parameters
+from orchestrator.models.beam.methods import known_parameters
 from orchestrator.validation.specimens import Specimens
 from orchestrator.validation.text import aligned, printable, wrapped
 from surrogates.support.messages import counted

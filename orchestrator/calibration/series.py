@@ -9,11 +9,8 @@ import pandas as pd
 
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
-from orchestrator.criteria.capacity import shear_capacity_kN
-from orchestrator.criteria.method import Criterion
-from orchestrator.models.beam.methods import methods_of
-from orchestrator.models.beam.names import known_parameters
+from orchestrator.criteria.method import Criterion, NeedsSolves, Outcome, Stressed, shear_capacity_kN
+from orchestrator.models.beam.methods import known_parameters, methods_of
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.specimens import Specimens, cautions
 from surrogates.support.spelling import usual_spelling

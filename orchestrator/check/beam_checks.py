@@ -11,7 +11,7 @@ from orchestrator.check.result import DesignCheck, named, not_checked, utilisati
 from orchestrator.check.schema import BearingScrews
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bearing, bending, rods, shear
-from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_VD, design_value
+from orchestrator.codes.glulam.standards import F_C90D, F_MD, F_VD, design_value
 
 _BEARING = ("bearing", "Bearing at the supports")
 

@@ -12,12 +12,12 @@ from orchestrator.check.design_beam import DesignBeam, DesignHole, forces_at
 from orchestrator.check.loads import combine, given_loads, need_combining
 from orchestrator.check.schema import BeamFile, HoleTable
 from orchestrator.check.supports import bare_member
-from orchestrator.codes.glulam import din_na, enbr, onorm, shear
-from orchestrator.codes.glulam.design_values import GAMMA_REINFORCEMENT, k_mod
-from orchestrator.codes.glulam.opening import chords
+from orchestrator.codes.glulam import shear, standards
+from orchestrator.codes.glulam.limits import chords
+from orchestrator.codes.glulam.standards import GAMMA_REINFORCEMENT, k_mod
 from surrogates.support.limits import above, below
 
-CODES = {"din_na": din_na.CODE, "onorm": onorm.CODE, "enbr": enbr.CODE}
+CODES = {"din_na": standards.DIN_NA, "onorm": standards.ONORM, "enbr": standards.ENBR}
 
 
 def design_beam(file: BeamFile) -> DesignBeam:

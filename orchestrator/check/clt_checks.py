@@ -6,14 +6,17 @@ from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import DesignCheck, not_checked, utilisation
 from orchestrator.check.schema import Layers
 from orchestrator.check.timber_checks import bending_at_hole
-from orchestrator.codes.glulam import clt
-from orchestrator.codes.glulam.design_values import design_value
+from orchestrator.codes.glulam import shear
+from orchestrator.codes.glulam.standards import design_value
 
 
 def shear_checks(beam: DesignBeam, layers: Layers, force: float, height: float) -> Iterator[DesignCheck]:
     """Check the shear force on a section of which `height` is left."""
     start = beam.working().given(V=force, h_n=height, t_l=layers.along, t_q=layers.across)
-    for key, equation, strength in (("gross", clt.GROSS, clt.F_VGROSSK), ("net", clt.NET, layers.f_vnetk)):
+    for key, equation, strength in (
+        ("gross", shear.CLT_GROSS, shear.CLT_F_VGROSSK),
+        ("net", shear.CLT_NET, layers.f_vnetk),
+    ):
         names = (f"clt_{key}_shear", f"{key.capitalize()} shear of the layers")
         if strength is None:
             yield not_checked(*names, "Give f_vnetk in [clt], from the product's approval.")

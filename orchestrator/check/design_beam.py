@@ -9,8 +9,8 @@ from orchestrator.check.combinations import Combination, Combinations
 from orchestrator.check.loads import GivenLoad
 from orchestrator.check.schema import BeamFile, HoleTable
 from orchestrator.codes.equation import Working
-from orchestrator.codes.glulam.code import Code
-from orchestrator.codes.glulam.opening import hole_working
+from orchestrator.codes.glulam.limits import hole_working
+from orchestrator.codes.glulam.standards import Code
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.panel_checks import panel_checks
 from orchestrator.check.result import DesignCheck, limit_names, named, not_checked, within, worst_of_each
 from orchestrator.check.rod_checks import rod_checks
-from orchestrator.codes.glulam import sia
-from orchestrator.codes.glulam.code import size_of
-from orchestrator.codes.glulam.limits import Limit
-from orchestrator.codes.glulam.opening import chords
+from orchestrator.codes.glulam import standards
+from orchestrator.codes.glulam.limits import Limit, chords
+from orchestrator.codes.glulam.standards import size_of
 from surrogates.support.limits import below
 
 _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
@@ -82,7 +81,9 @@ def geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     limits = [("", limit) for limit in limits_of(beam, hole)]
     if beam.file.sia_limits:
         if hole.rods or hole.panels:
-            limits += [("sia", limit) for limit in (sia.INTERNAL if hole.rods else sia.EXTERNAL)]
+            limits += [
+                ("sia", limit) for limit in (standards.SIA_INTERNAL if hole.rods else standards.SIA_EXTERNAL)
+            ]
         else:
             reason = "The source has SIA's limits for reinforced holes only."
             yield not_checked("sia_limits", "Geometric limits (SIA 265)", reason)

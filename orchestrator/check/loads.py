@@ -12,7 +12,7 @@ from orchestrator.beams.statics import LineLoad, PointLoad, Statics
 from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check.combinations import DESIGN, Action, Combinations, LoadCase, PartialFactors
 from orchestrator.check.schema import BeamFile, LoadTable
-from orchestrator.codes.glulam.design_values import k_mod
+from orchestrator.codes.glulam.standards import k_mod
 from surrogates.support.limits import outside
 
 # The recommended psi_0 of EN 1990 and the usual duration, from secondary sources. Snow is below 1000 m.

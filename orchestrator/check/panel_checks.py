@@ -7,7 +7,7 @@ from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import DesignCheck, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
 from orchestrator.codes.glulam import panels as rule
-from orchestrator.codes.glulam.design_values import design_value
+from orchestrator.codes.glulam.standards import design_value
 
 
 def panel_checks(beam: DesignBeam, hole: DesignHole, panels: Panels) -> Iterator[DesignCheck]:

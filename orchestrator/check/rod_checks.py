@@ -9,9 +9,9 @@ from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import DesignCheck, not_checked, utilisation, within
 from orchestrator.check.timber_checks import force_across
 from orchestrator.codes.equation import Equation, Working, graz
-from orchestrator.codes.glulam import bending, glued_rods, inclined_rods, screws
+from orchestrator.codes.glulam import bending
 from orchestrator.codes.glulam import rods as rule
-from orchestrator.codes.glulam.design_values import F_MD, design_value
+from orchestrator.codes.glulam.standards import F_MD, design_value
 from surrogates.support.limits import above
 
 RECONSTRUCTED = (
@@ -34,8 +34,8 @@ def rod_checks(beam: DesignBeam, hole: DesignHole, rods: Rods) -> Iterator[Desig
     work = force_across(beam, hole)
     work.values |= sizes | {"V": hole.at_centre.V, "M": hole.at_centre.M}
     if rods.inclined:
-        inclined_rods.rod_force(work)
-    work.find(inclined_rods.GOVERNING if rods.inclined else _ROW_FORCE)
+        rule.rod_force(work)
+    work.find(rule.GOVERNING if rods.inclined else _ROW_FORCE)
     anchorage = _anchorage(beam, hole, rods, work)
     if rods.inclined:
         remark = f"{anchorage.remark} {RECONSTRUCTED}".strip()
@@ -64,7 +64,7 @@ def _limits(work: Working, hole: DesignHole, rods: Rods) -> Iterator[DesignCheck
 def _beyond_the_rule(hole: DesignHole, rods: Rods) -> str:
     if above(rods.distance, rule.FARTHEST * rods.diameter):
         return f"The source has no rods farther than {rule.FARTHEST:g} diameters from the hole."
-    low, high = inclined_rods.ANGLES
+    low, high = rule.ANGLES
     if rods.inclined and not (
         hole.opening.is_round and not hole.opening.offset and low <= rods.angle <= high
     ):
@@ -86,11 +86,11 @@ def _anchorage(beam: DesignBeam, hole: DesignHole, rods: Rods, work: Working) ->
 def _glue_line(beam: DesignBeam, hole: DesignHole, work: Working) -> DesignCheck:
     if hole.table.f_k1k is not None:
         work.values["f_k1k"] = hole.table.f_k1k
-    elif beam.file.service_class < 3 and (row := glued_rods.bond_strength(work["l_ef"])):
+    elif beam.file.service_class < 3 and (row := rule.bond_strength(work["l_ef"])):
         work.find(row)
     else:
         return not_checked(*_ANCHORAGE, "Give f_k1k: table 2.3 ends at service class 2 and at 1000 mm.")
-    work.find(glued_rods.BOND_STRESS)
+    work.find(rule.BOND_STRESS)
     work.find(design_value("f_k1", "gamma_R"))
     return utilisation(*_ANCHORAGE, work, "tau_ef / f_k1d")
 
@@ -103,15 +103,15 @@ def _withdrawal(hole: DesignHole, rods: Rods, work: Working) -> DesignCheck:
         return not_checked(*_ANCHORAGE, "Give f_axk, the withdrawal parameter from the screw's approval.")
     if table.k_ax is None and rods.inclined:
         return not_checked(*_ANCHORAGE, "Give k_ax, the factor for this angle from the screw's approval.")
-    work.find(screws.WITHDRAWAL, f_axk=table.f_axk, k_ax=table.k_ax or 1.0)
+    work.find(rule.WITHDRAWAL, f_axk=table.f_axk, k_ax=table.k_ax or 1.0)
     work.find(design_value("R_ax", "gamma_R", "N"))
     return utilisation(*_ANCHORAGE, work, "F_r / (n * R_axd)")
 
 
 def _estimated_withdrawal(work: Working) -> DesignCheck:
     """The strength of another product gives a number, but never a pass."""
-    work.find(screws.THREAD_STRENGTH)
-    work.find(screws.THREAD_WITHDRAWAL)
+    work.find(rule.THREAD_STRENGTH)
+    work.find(rule.THREAD_WITHDRAWAL)
     work.find(design_value("R_ax", "gamma_R", "N"))
     remark = (
         "Give f_axk and k_ax from the screw's approval. This number is only an estimate, "

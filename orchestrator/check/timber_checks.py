@@ -6,8 +6,8 @@ from dataclasses import replace
 from orchestrator.check.design_beam import DesignBeam, DesignHole
 from orchestrator.check.result import DesignCheck, not_checked, utilisation
 from orchestrator.codes.equation import Working
-from orchestrator.codes.glulam import bending, shear, sia, tension
-from orchestrator.codes.glulam.design_values import F_C90D, F_MD, F_T90D, F_VD, design_value
+from orchestrator.codes.glulam import bending, shear, standards, tension
+from orchestrator.codes.glulam.standards import F_C90D, F_MD, F_T90D, F_VD, design_value
 
 
 def force_across(beam: DesignBeam, hole: DesignHole) -> Working:
@@ -88,7 +88,9 @@ def interaction(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     remark = (
         "A rule of SIA 265, with the peaks of both stresses. Its value does not fall to zero with the load."
     )
-    check = utilisation("interaction", "Shear with tension (SIA 265)", work, sia.INTERACTION, remark)
+    check = utilisation(
+        "interaction", "Shear with tension (SIA 265)", work, standards.SIA_INTERACTION, remark
+    )
     return replace(check, advice=True)
 
 

@@ -23,7 +23,7 @@ def deck(
 ) -> None:
     """Write a stand-alone deck of one case, at its true size and load."""
     from orchestrator.base.errors import InputError, suggestion
-    from orchestrator.fem.standalone import DIALECTS
+    from orchestrator.fem.solvers.beam_deck import DIALECTS
     from orchestrator.pipeline.stored_case import find_case
     from surrogates.support.spelling import usual_spelling
 

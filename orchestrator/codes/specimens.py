@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from orchestrator.beams.member import Hole, Section
 from orchestrator.codes.glulam import bending, shear
-from orchestrator.codes.glulam.opening import hole_working
+from orchestrator.codes.glulam.limits import hole_working
 
 REFERENCE_MOISTURE = 12.0
 _Z_95 = 1.645

@@ -11,9 +11,10 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats
 from orchestrator.beams.member import Hole
-from orchestrator.criteria import glulam_equations as equations
-from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.glulam_stress import (
+from orchestrator.criteria.method import Criterion, Outcome, Stressed
+from orchestrator.criteria.stresses import glulam as equations
+from orchestrator.criteria.stresses.at_nodes import averaged_alpha, mean_ahead
+from orchestrator.criteria.stresses.glulam import (
     FRACTURE_ENERGIES,
     GLULAM_AND_NOTCH,
     STRENGTHS,
@@ -21,12 +22,10 @@ from orchestrator.criteria.glulam_stress import (
     scope_notes,
     timber_of,
 )
-from orchestrator.criteria.hole_edge import NO_TENSION, candidates, material_length, room_ahead
-from orchestrator.criteria.method import Criterion
-from orchestrator.criteria.nodal_measures import averaged_alpha, mean_ahead
+from orchestrator.criteria.stresses.hole_edge import NO_TENSION, candidates, material_length, room_ahead
 from orchestrator.fem.beam import Beam
-from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
-from orchestrator.fem.shape import Crack
+from orchestrator.fem.results.intensity import mode_one_modulus, mode_two_modulus
+from orchestrator.fem.shape.geometry import Crack
 
 TIP_ELEMENTS = 600
 # A crack stops this far along the room that it has, because its tip must not reach a flange or an edge.

@@ -3,22 +3,21 @@
 import numpy as np
 
 from orchestrator.criteria import initial_crack, point_stress
-from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.glulam_stress import (
+from orchestrator.criteria.method import Criterion, Outcome, Stressed
+from orchestrator.criteria.stresses.at_nodes import averaged_alpha, mean_ahead
+from orchestrator.criteria.stresses.glulam import (
     FRACTURE_ENERGIES,
     GLULAM_AND_NOTCH,
     STRENGTHS,
     averaged_stress,
 )
-from orchestrator.criteria.hole_edge import (
+from orchestrator.criteria.stresses.hole_edge import (
     NO_TENSION,
     candidates,
     first_principal,
     material_length,
     room_ahead,
 )
-from orchestrator.criteria.method import Criterion
-from orchestrator.criteria.nodal_measures import averaged_alpha, mean_ahead
 
 # Gauss points on [0, 1], drawn towards 0 by a cube so that they also integrate a singular corner.
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(32)

@@ -1,15 +1,14 @@
 """Probabilistic fracture mechanics (Danielsson and Gustafsson 2011): Weibull's integral of mean stresses."""
 
-from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.glulam_stress import (
+from orchestrator.criteria.method import Criterion, Outcome, Stressed
+from orchestrator.criteria.stresses.at_nodes import averaged_alpha
+from orchestrator.criteria.stresses.glulam import (
     FRACTURE_ENERGIES,
     GLULAM_AND_NOTCH,
     STRENGTHS,
     WEIBULL_CONSTANTS,
     averaged_stress,
 )
-from orchestrator.criteria.method import Criterion
-from orchestrator.criteria.nodal_measures import averaged_alpha
 
 
 def glulam(state: Stressed) -> Outcome:

@@ -3,11 +3,10 @@
 import math
 from functools import partial
 
-from orchestrator.criteria.base import NO_VALUE_AT_SHARP_CORNER, Outcome, Stressed
-from orchestrator.criteria.glulam_stress import STRENGTHS, local_stress
-from orchestrator.criteria.hole_edge import NO_TENSION, candidates
-from orchestrator.criteria.method import Criterion
-from orchestrator.criteria.nodal_measures import local_alpha, principal_tension
+from orchestrator.criteria.method import NO_VALUE_AT_SHARP_CORNER, Criterion, Outcome, Stressed
+from orchestrator.criteria.stresses.at_nodes import local_alpha, principal_tension
+from orchestrator.criteria.stresses.glulam import STRENGTHS, local_stress
+from orchestrator.criteria.stresses.hole_edge import NO_TENSION, candidates
 
 
 def glulam(state: Stressed, *, shear: bool = True) -> Outcome:

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from orchestrator.beams.member import Point
-from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.method import Analysis
+from orchestrator.criteria.method import Analysis, Outcome, Stressed
 from orchestrator.fem.beam import Beam
-from orchestrator.fem.shape import Crack, Shape, clear_distance
+from orchestrator.fem.shape.geometry import Crack, Shape, clear_distance
 
 # The largest tension and compression in one rod, over the shear force at the hole.
 COLUMNS = dict.fromkeys(

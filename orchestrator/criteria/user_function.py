@@ -13,11 +13,10 @@ from numpy.typing import ArrayLike
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
 from orchestrator.base.user_functions import Function
-from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.criteria.method import Criterion
-from orchestrator.fem.field import StressField
-from orchestrator.fem.mesh import GAUSS_POINTS, jacobians
-from orchestrator.fem.shape import Interval, within
+from orchestrator.criteria.method import Criterion, Outcome, Stressed
+from orchestrator.fem.mesh.elements import GAUSS_POINTS, jacobians
+from orchestrator.fem.results.field import StressField
+from orchestrator.fem.shape.geometry import Interval, within
 
 _DECADES = 9  # searched on each side of the load that gives a peak stress of 1 MPa
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from orchestrator.base.digests import digest
@@ -9,8 +10,8 @@ from orchestrator.beams.description import BeamType
 from orchestrator.beams.loading import Alternative, Loading
 from orchestrator.beams.member import Member
 from orchestrator.beams.tables import NO_TABLES, BeamTables
-from orchestrator.fem.shape import Interval, Shape
-from orchestrator.fem.shaping import shape_of
+from orchestrator.fem.shape.from_member import shape_of
+from orchestrator.fem.shape.geometry import Interval, Shape
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,3 +111,50 @@ def read_unsolved_beam(
 ) -> Beam:
     """Return the beam for rules in closed form, which need no elastic constants."""
     return read_beam(beam_type, beam_type.with_stand_ins(values), tables)
+
+
+# Holes with less than this many depths between them are neighbours. docs/whole-beams.md has the effect of
+# those that are further apart.
+NEIGHBOURS = 3.0
+
+Indices = tuple[int, ...]
+
+
+@lru_cache(maxsize=64)
+def shapes_without_neighbours(shape: Shape) -> dict[Indices, Shape]:
+    """Return shapes in which each hole that has a neighbour stands without one, by the holes that they keep.
+
+    Holes that are far apart share a shape, so a longer beam needs no more of them.
+    """
+    if not shape.windows:
+        return {}
+    holes, groups = shape.holes, list[list[int]]()
+    for index, hole in enumerate(holes):
+        beside = [*holes[max(index - 1, 0) : index], *holes[index + 1 : index + 2]]
+        if all(hole.gap(other) >= NEIGHBOURS for other in beside):
+            continue
+        free = [group for group in groups if hole.gap(holes[group[-1]]) >= NEIGHBOURS]
+        if free:
+            free[0].append(index)
+        else:
+            groups.append([index])
+    return {tuple(group): _with_holes(shape, group) for group in groups}
+
+
+def _with_holes(shape: Shape, kept: list[int]) -> Shape:
+    """The other holes are filled, and lose their reinforcement. Each hole that stays keeps its window."""
+    holes = tuple(shape.holes[index] for index in kept)
+    return replace(
+        shape,
+        holes=holes,
+        windows=tuple(shape.windows[index] for index in kept),
+        rods=tuple(replace(rod, hole=kept.index(rod.hole)) for rod in shape.rods if rod.hole in kept),
+        overlays=tuple(overlay for overlay in shape.overlays if any(map(overlay.covers, holes))),
+    )
+
+
+def beam_with_holes(beam: Beam, kept: Indices, shape: Shape) -> Beam:
+    """Return the beam of one entry of `shapes_without_neighbours`."""
+    member = replace(beam.member, holes=tuple(beam.member.holes[index] for index in kept))
+    loading = replace(beam.loading, shears=tuple(beam.loading.shears[index] for index in kept))
+    return replace(beam, member=member, shape=shape, loading=loading)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -10,8 +11,20 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.base.processes import Program
-from orchestrator.criteria.base import Outcome
-from orchestrator.models.solved_beam import SolvedBeam
+from orchestrator.criteria.method import Criterion, Outcome
+from orchestrator.fem.beam import Beam
+from orchestrator.fem.results.field import StressField
+
+
+@dataclass(frozen=True)
+class SolvedBeam:
+    """`outcomes` is empty unless the case is ok, and `field` is None unless it was solved."""
+
+    beam: Beam
+    criteria: tuple[Criterion, ...]  # the study's methods that read the field
+    outcomes: dict[str, Outcome]  # of those first, then of the rules
+    field: StressField | None
+
 
 # What a worker runs. It gets a folder of its own, and a function to which it names what it is about to do.
 Work = Callable[[Path, Callable[[str], None]], Any]

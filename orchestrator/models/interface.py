@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from orchestrator.base.errors import InputError
 from orchestrator.base.processes import Program
 from orchestrator.beams.inputs import Parameter
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
+from orchestrator.ccx.run import CCX, INSTALL
 from orchestrator.criteria.method import Method
 from orchestrator.models.computation import Cache, Computation, SolverChoice
 from orchestrator.models.keys import RunOptions
@@ -187,3 +189,13 @@ class Model(ABC):
     def basis(self, columns: Collection[str]) -> str:
         """Say what kind of values these columns of results hold, such as means."""
         return ""
+
+
+def calculix_version(template: str, asked: str | None, version_of: VersionFinder) -> str:
+    """Return the version of the workers' ccx, which alone can run a template."""
+    if asked == "builtin":
+        raise InputError(f"The built-in solver cannot run the template {template}. Use calculix.")
+    version = version_of(CCX)
+    if not version:
+        raise InputError(f"The template {template} needs ccx, which was not found. {INSTALL}")
+    return version

@@ -7,8 +7,8 @@ from orchestrator.base.digests import code_identity, digest
 from orchestrator.base.errors import HolebeamError
 from orchestrator.criteria.method import Criterion
 from orchestrator.criteria.user_function import UserCriterion
-from orchestrator.fem.sizing import estimated_nodes
-from orchestrator.fem.solver import BuiltinSolver
+from orchestrator.fem.mesh.sizing import estimated_nodes
+from orchestrator.fem.solvers.solver import BuiltinSolver
 from orchestrator.models.beam.plan import BeamPlan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.report.cases import Refined, ShownCase

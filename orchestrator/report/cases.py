@@ -9,12 +9,12 @@ from markupsafe import Markup
 
 from orchestrator.beams.holes import FILM
 from orchestrator.beams.member import Hole, Member, least_gap
-from orchestrator.criteria.each_hole import hole_results, volume_effect
+from orchestrator.criteria.judging import hole_results, volume_effect
 from orchestrator.criteria.method import Method, Rule
 from orchestrator.fem.beam import Beam
-from orchestrator.fem.shape import Shape
+from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam.columns import LOADS, column
-from orchestrator.models.solved_beam import SolvedBeam
+from orchestrator.models.computation import SolvedBeam
 from orchestrator.report import drawing
 from orchestrator.report.drawing import mm
 from orchestrator.report.svg import Sheet

@@ -12,12 +12,12 @@ from PIL import Image, ImageColor, ImageDraw
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.beams.member import Point
-from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.hole_edge import first_principal
-from orchestrator.fem.field import StressField
-from orchestrator.fem.mesh import shape_functions
-from orchestrator.fem.neighbours import NEIGHBOURS
-from orchestrator.fem.shape import Shape
+from orchestrator.criteria.method import Stressed
+from orchestrator.criteria.stresses.hole_edge import first_principal
+from orchestrator.fem.beam import NEIGHBOURS
+from orchestrator.fem.mesh.elements import shape_functions
+from orchestrator.fem.results.field import StressField
+from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam.results import crack_start
 from orchestrator.report.cases import ShownCase, draw_reinforcement
 from orchestrator.report.svg import Sheet, data_url

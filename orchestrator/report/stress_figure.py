@@ -10,11 +10,10 @@ from matplotlib.tri import Triangulation
 
 from orchestrator.base.arrays import Floats
 from orchestrator.charts import style
-from orchestrator.criteria.base import Outcome, Stressed
-from orchestrator.fem.beam import Beam
-from orchestrator.fem.mesh import SIDES
-from orchestrator.fem.neighbours import NEIGHBOURS
-from orchestrator.fem.shape import Interval, Shape, within
+from orchestrator.criteria.method import Outcome, Stressed
+from orchestrator.fem.beam import NEIGHBOURS, Beam
+from orchestrator.fem.mesh.elements import SIDES
+from orchestrator.fem.shape.geometry import Interval, Shape, within
 from orchestrator.report.stress import QUARTERS
 
 _WIDTH = 7.0  # inches

@@ -12,7 +12,7 @@ from scipy.stats import skew, weibull_min
 from orchestrator.base import arrays
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError
-from orchestrator.models.beam.weibull_scatter import capacity_fractile, cracking_probability, scale_from_mean
+from orchestrator.criteria.weibull import capacity_fractile, cracking_probability, scale_from_mean
 
 __all__ = [
     "Weibull",

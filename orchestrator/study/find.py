@@ -12,10 +12,9 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
-from orchestrator.models.computation import Cache, Computation, SolverChoice
+from orchestrator.models.computation import Cache, Computation, SolvedBeam, SolverChoice
 from orchestrator.models.interface import Export, Plan
 from orchestrator.models.keys import RunOptions
-from orchestrator.models.solved_beam import SolvedBeam
 from orchestrator.study.cases import build_cases, plan_cases, with_dependent_inputs
 from orchestrator.study.find_search import Judgement, LimitSearch, ProbeResult, exact
 from orchestrator.study.results import StudyResults

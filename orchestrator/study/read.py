@@ -11,8 +11,8 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about, as_toml_values, read_toml
+from orchestrator.models.by_name import make_model, respell_keys
 from orchestrator.models.interface import LEADING
-from orchestrator.models.table import make_model, respell_keys
 from orchestrator.study.checks import check_study
 from orchestrator.study.file.parameters import read_parameters
 from orchestrator.study.file.schema import study_file

@@ -10,7 +10,7 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.batch.folder_lock import locked
-from orchestrator.criteria.base import Stressed
+from orchestrator.criteria.method import Stressed
 from orchestrator.pipeline.runner import Run, open_run, run_study
 from orchestrator.study.read import build_study
 from orchestrator.tables.files import write_table

@@ -11,7 +11,7 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
 from orchestrator.models.beam.columns import column
-from orchestrator.models.beam.names import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
+from orchestrator.models.beam.methods import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
 from orchestrator.pipeline.runner import Run
 from orchestrator.study.file.spelling import respell_table
 from orchestrator.tables.expressions import RowCondition, filter_rows, parse_conditions

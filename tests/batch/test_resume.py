@@ -7,7 +7,8 @@ import pytest
 
 import orchestrator
 from orchestrator.batch import scheduler
-from orchestrator.models.beam import computation, setup
+from orchestrator.models.beam import computation
+from orchestrator.models.beam.input import setup
 from tests.support import results, write_study
 
 COARSE = {"mesh_refinement": 0.5, "hole_diameter": [120, 180], "moment_ratio": [0, 2]}

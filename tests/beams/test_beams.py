@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.fem.mesh import GAUSS_POINTS, jacobians
-from orchestrator.fem.meshing import mesh_shape
-from orchestrator.fem.sizing import estimated_nodes
-from orchestrator.fem.tractions import load_mesh
+from orchestrator.fem.mesh.elements import GAUSS_POINTS, jacobians
+from orchestrator.fem.mesh.meshing import mesh_shape
+from orchestrator.fem.mesh.problem import load_mesh
+from orchestrator.fem.mesh.sizing import estimated_nodes
 from tests.support import make_beam
 
 GLULAM = {"depth": 600, "width": 115, "hole_diameter": 180}

@@ -4,8 +4,8 @@ import pytest
 
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.check import answers, progress, reverse
-from orchestrator.codes.glulam import din_na, onorm
 from orchestrator.codes.glulam.code_rule import broken_limits
+from orchestrator.codes.glulam.standards import DIN_NA, ONORM
 from orchestrator.fem.beam import read_unsolved_beam
 
 LOW = {"hole_offset": -120}  # This leaves at most 180 mm of timber, and 0.35 h is 210 mm.
@@ -59,8 +59,8 @@ def test_where_it_may_go_is_searched_with_progress(checked, monkeypatch, capsys)
 
 
 @pytest.mark.parametrize(
-    ("code", "diameter", "inside"), [(din_na, 50, True), (din_na, 51, False), (onorm, 40, False)]
+    ("code", "diameter", "inside"), [(DIN_NA, 50, True), (DIN_NA, 51, False), (ONORM, 40, False)]
 )
 def test_the_rule_of_a_study(code, diameter, inside):
     case = {"depth": 600, "width": 160, "hole_diameter": diameter, "moment_ratio": 2} | LOW
-    assert (not broken_limits(code.CODE, read_unsolved_beam(GLULAM, case).member)) == inside
+    assert (not broken_limits(code, read_unsolved_beam(GLULAM, case).member)) == inside

@@ -14,9 +14,9 @@ from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.mesh import coordinates
 from orchestrator.ccx.frd.file import FrdFile
 from orchestrator.cli import app
-from orchestrator.criteria.base import Stressed
-from orchestrator.fem.field import StressField
-from orchestrator.fem.free_edge import free_hole_edges
+from orchestrator.criteria.method import Stressed
+from orchestrator.fem.results.field import StressField
+from orchestrator.fem.solve import free_hole_edges
 from orchestrator.models.beam.methods import methods_of
 from orchestrator.pipeline.stored_case import find_case
 from tests.ccx.bars import BAR, write_template_study

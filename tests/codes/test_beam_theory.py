@@ -7,12 +7,12 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.statics import SectionForces
-from orchestrator.codes.beam_theory.chords import upper_chord_forces
-from orchestrator.codes.beam_theory.crack_closure import (
+from orchestrator.codes.beam_theory import (
     ClosureWork,
     closure_work,
     crack_forces,
     release_rates,
+    upper_chord_forces,
 )
 from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of

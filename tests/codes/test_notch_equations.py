@@ -3,11 +3,14 @@
 import pytest
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.codes.beam_theory.crack_closure import Timber
-from orchestrator.codes.notch.beam_theory import beam_theory_capacity
-from orchestrator.codes.notch.eurocode import eurocode_capacity, notch_factor
-from orchestrator.codes.notch.geometry import NotchedSection
-from orchestrator.codes.notch.gustafsson import gustafsson_capacity
+from orchestrator.codes.beam_theory import Timber
+from orchestrator.codes.notch import (
+    NotchedSection,
+    beam_theory_capacity,
+    eurocode_capacity,
+    gustafsson_capacity,
+    notch_factor,
+)
 
 HALF = NotchedSection(depth=400, width=100, remaining=200, distance=200)
 ONE_ENERGY = Timber(12000, 600, 0.3, 0.3)

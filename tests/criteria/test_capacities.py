@@ -7,8 +7,8 @@ import pytest
 
 import orchestrator
 from orchestrator.beams.member import Hole
-from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.hole_edge import EdgePoint, room_ahead
+from orchestrator.criteria.method import Stressed
+from orchestrator.criteria.stresses.hole_edge import EdgePoint, room_ahead
 from orchestrator.models.beam.methods import methods_of
 from tests.support import (
     capacities,

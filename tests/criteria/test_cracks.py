@@ -9,12 +9,11 @@ import pytest
 import orchestrator
 from orchestrator.beams.member import Hole
 from orchestrator.criteria.initial_crack import TIP_ELEMENTS
-from orchestrator.fem.crack_moduli import mode_one_modulus, mode_two_modulus
-from orchestrator.fem.intensity import stress_intensity
-from orchestrator.fem.meshing import mesh_shape
-from orchestrator.fem.shape import Crack
+from orchestrator.fem.mesh.meshing import mesh_shape
+from orchestrator.fem.mesh.problem import add_line_load, load_mesh
+from orchestrator.fem.results.intensity import mode_one_modulus, mode_two_modulus, stress_intensity
+from orchestrator.fem.shape.geometry import Crack
 from orchestrator.fem.solve import solve_problem
-from orchestrator.fem.tractions import add_line_load, load_mesh
 from tests.support import capacities, make_beam, outcome, solver_named, write_study
 
 REFERENCE = {"depth": 600, "width": 115, "hole_diameter": 180, "moment_ratio": 4}

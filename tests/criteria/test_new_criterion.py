@@ -12,7 +12,7 @@ CRITERION = f'''
 import numpy as np
 
 from orchestrator.beams.inputs import Parameter
-from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import Outcome
 from orchestrator.criteria.method import Criterion
 
 

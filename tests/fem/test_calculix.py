@@ -6,7 +6,7 @@ import pytest
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.render import render, shipped_templates
 from orchestrator.fem.solve import solve_shape
-from orchestrator.fem.solver import CalculixSolver
+from orchestrator.fem.solvers.solver import CalculixSolver
 from tests.support import make_beam
 
 BEAM = make_beam(depth=600, width=115, hole_diameter=180, mesh_refinement=0.5)

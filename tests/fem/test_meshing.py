@@ -4,9 +4,8 @@ import gmsh
 import numpy as np
 import pytest
 
-from orchestrator.fem import sizing
-from orchestrator.fem.meshing import mesh_shape
-from orchestrator.fem.triangles import smoothed
+from orchestrator.fem.mesh import sizing
+from orchestrator.fem.mesh.meshing import mesh_shape, smoothed
 from tests.support import capacities, make_beam
 
 BEAM = {"depth": 600, "width": 115, "hole_diameter": 180, "hole_offset": 40, "moment_ratio": 3}

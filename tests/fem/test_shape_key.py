@@ -4,8 +4,8 @@ from dataclasses import fields, replace
 
 import pytest
 
-from orchestrator.fem.shape import Bearing, Crack, Shape
-from orchestrator.fem.solver import BuiltinSolver
+from orchestrator.fem.shape.geometry import Bearing, Crack, Shape
+from orchestrator.fem.solvers.solver import BuiltinSolver
 from tests.support import make_beam
 
 ROUND = {"depth": 600, "width": 115, "hole_diameter": 180}

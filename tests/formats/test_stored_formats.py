@@ -11,7 +11,7 @@ import pytest
 import orchestrator
 import surrogates
 from orchestrator.batch.store import open_store
-from orchestrator.fem.field import StressField
+from orchestrator.fem.results.field import StressField
 
 FOLDERS = sorted(study.parent for study in Path(__file__).parent.glob("[0-9]*/study.toml"))
 # The reference beam of Danielsson and Gustafsson 2011, 600 mm deep, in MPa.

@@ -9,13 +9,12 @@ import pytest
 import orchestrator
 from orchestrator.base.errors import InputError
 from orchestrator.ccx.deck.render import render
-from orchestrator.criteria.each_hole import hole_results, volume_effect
-from orchestrator.fem import meshing
-from orchestrator.fem.neighbours import shapes_without_neighbours
-from orchestrator.fem.solver import BuiltinSolver
-from orchestrator.fem.solvers.beam_deck import beam_variables
-from orchestrator.fem.standalone import loaded_problem
-from orchestrator.fem.superposition import loads_to_solve
+from orchestrator.criteria.judging import hole_results, volume_effect
+from orchestrator.fem.beam import shapes_without_neighbours
+from orchestrator.fem.mesh import meshing
+from orchestrator.fem.results.field import loads_to_solve
+from orchestrator.fem.solvers.beam_deck import beam_variables, loaded_problem
+from orchestrator.fem.solvers.solver import BuiltinSolver
 from orchestrator.models.beam.jobs import EvaluateJob, ToEvaluate
 from orchestrator.study.basis import fixed_inputs, tied_inputs
 from orchestrator.study.cases import design_points, make_plan

@@ -6,9 +6,9 @@ import pytest
 from orchestrator.models.beam.refine import Refined
 
 import surrogates
-from orchestrator.criteria.base import Outcome
-from orchestrator.fem.field import StressField
-from orchestrator.models.solved_beam import SolvedBeam
+from orchestrator.criteria.method import Outcome
+from orchestrator.fem.results.field import StressField
+from orchestrator.models.computation import SolvedBeam
 from orchestrator.report.cases import ShownCase, compare, describe, draw_beam
 from orchestrator.report.fits import set_formula
 from orchestrator.report.stress import Window, sample

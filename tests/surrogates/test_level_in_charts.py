@@ -6,7 +6,7 @@ import pytest
 
 import surrogates
 from orchestrator.charts.chart import ChartData, draw_chart, plan_chart
-from orchestrator.models.beam.basis import kinds_of_load
+from orchestrator.models.beam.columns import kinds_of_load
 from orchestrator.report.fits import fit_section
 from orchestrator.study.file.chart_spec import ChartSpec
 

@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.baseline import pfm_kN
 from orchestrator.beams.stiffness import Stiffness
-from orchestrator.criteria import glulam_equations
-from orchestrator.fem.crack_moduli import mode_one_modulus
+from orchestrator.criteria.stresses import glulam
+from orchestrator.fem.results.intensity import mode_one_modulus
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.sources import danielsson
 from tests.support import capacities, solver_named
@@ -83,7 +83,7 @@ def test_averaging_length_against_eq_7_as_printed():
     )
 
     def length(sigma, tau):
-        return glulam_equations.surface_length(np.array(sigma), np.array(tau), timber, 3, 9, 0.3, 1.05)
+        return glulam.surface_length(np.array(sigma), np.array(tau), timber, 3, 9, 0.3, 1.05)
 
     np.testing.assert_allclose(length(2.0, 2 * k), printed, rtol=1e-9)
     # Pure tension, pure shear and compression.

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orchestrator.criteria import hole_edge, mean_stress
+from orchestrator.criteria import mean_stress
+from orchestrator.criteria.stresses import hole_edge
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.sources import hermelin
 from tests.support import holebeam, results

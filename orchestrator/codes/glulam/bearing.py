@@ -4,7 +4,7 @@ R is the reaction, l_s the bearing length. n_0 by n_90 screws, a_1 apart, are th
 """
 
 from orchestrator.codes.equation import Equation, Working, graz
-from orchestrator.codes.glulam.screws import WITHDRAWAL
+from orchestrator.codes.glulam.rods import WITHDRAWAL
 
 E_STEEL = 210_000.0
 

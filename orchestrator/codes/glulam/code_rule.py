@@ -8,12 +8,10 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Member
 from orchestrator.codes.glulam import shear as shear_rule
-from orchestrator.codes.glulam.code import Code
-from orchestrator.codes.glulam.limits import END, SUPPORT, Limit
-from orchestrator.codes.glulam.opening import chords, hole_working
+from orchestrator.codes.glulam.limits import END, SUPPORT, Limit, chords, hole_working
+from orchestrator.codes.glulam.standards import DIN_NA, ENBR, ONORM, Code
 from orchestrator.codes.glulam.tension import tensile_force, tensile_stress
-from orchestrator.criteria.base import Outcome
-from orchestrator.criteria.method import SECONDARY_SOURCE, Rule
+from orchestrator.criteria.method import SECONDARY_SOURCE, Outcome, Rule
 from orchestrator.fem.beam import Beam
 from surrogates.support.limits import above
 
@@ -143,3 +141,10 @@ def _least_distances(member: Member, holes: list[Hole]) -> dict[str, float]:
         )
         lengths["l_v"] = min(holes[0].left - member.left, member.right - holes[-1].right)
     return lengths
+
+
+METHODS = [
+    code_rule("din_na", DIN_NA, "The rule of the German national annex", rank=12),
+    code_rule("onorm", ONORM, "The rule of the Austrian national annex", rank=12),
+    code_rule("enbr", ENBR, "The enBR rule", rank=13),
+]

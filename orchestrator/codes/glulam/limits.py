@@ -1,4 +1,4 @@
-"""Geometric limits on holes (Graz thesis, table 2.1). Each code's file lists its own.
+"""The sizes of a hole as the rules name them, and the kinds of limit on them (Graz thesis, table 2.1).
 
 l_A is the clear distance from the hole to the face of the nearer bearing, l_v that to the nearer end of the
 beam, and l_z that to the next hole.
@@ -6,8 +6,22 @@ beam, and l_z that to the next hole.
 
 from typing import NamedTuple
 
-from orchestrator.codes.equation import Equation, graz
+from orchestrator.beams.member import Hole, Section
+from orchestrator.codes.equation import Equation, Working, graz
 from surrogates.support.limits import above, below
+
+
+def chords(section: Section, hole: Hole) -> tuple[float, float]:
+    """Return the depth of the timber above the hole and below it."""
+    each = (section.depth - hole.height) / 2
+    return each - hole.offset, each + hole.offset
+
+
+def hole_working(section: Section, hole: Hole) -> Working:
+    """Start a calculation in the symbols of the Graz thesis, figure 2.2."""
+    above, below = chords(section, hole)
+    sizes = {"h": section.depth, "b": section.width, "h_ro": above, "h_ru": below}
+    return Working(sizes | {"a": hole.length, "h_d": hole.height, "r": hole.radius})
 
 
 class Limit(NamedTuple):

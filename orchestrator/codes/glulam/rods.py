@@ -1,11 +1,15 @@
-"""What glued and screwed rods share: anchorage, spacings and steel (Graz thesis, 2-1.4.2).
+"""Glued and screwed rods: anchorage, spacings, steel, bond and force (Graz thesis, 2-1.4.2).
 
 There is one row of n rods on each side of the hole. A row is driven from the face nearer to its crack: from
 the top (index o) or from the soffit (u). alpha is the angle to the grain, l_r the length, d_r the diameter.
+
+The thesis's own equations (3.68, 3.83, 3.94) are not implemented. This is the sum of its eq. 2.18 and 2.19:
+the moment and the shear flow that the hole interrupts. V and M are those at the hole's centre.
 """
 
 from orchestrator.codes.equation import Equation, Working, graz
 from orchestrator.codes.glulam.limits import Limit, at_least, at_most
+from surrogates.support.limits import above
 
 _RULES = graz("2-1.4.2")
 
@@ -69,3 +73,62 @@ def net_bending(inclined: bool) -> Equation:
     """Return the bending stress in the section that the rods' bores weaken, after the idea of eq. 3.70."""
     modulus = "(W_n * (1 - n * d_r / b))" if inclined else "((b - n * d_r) * h**2 / 6)"
     return Equation("sigma_m", f"M_r / {modulus}", "MPa", "Bending stress", "statics")
+
+
+# Our own form of the equation: the force spread evenly over the rods' surface.
+BOND_STRESS = Equation(
+    "tau_ef",
+    "F_r / (n * pi * d_r * l_ef)",
+    "MPa",
+    "Shear in the glue line",
+    graz("eq. 2.14, in our own form"),
+)
+
+_TABLE = tuple(
+    (longest, Equation("f_k1k", text, "MPa", "Strength of the glue line", graz("table 2.3")))
+    for longest, text in ((250, "4.0"), (500, "5.25 - 0.005 * l_ef"), (1000, "3.5 - 0.0015 * l_ef"))
+)
+
+
+def bond_strength(length: float) -> Equation | None:
+    """Return the row of table 2.3 for a glued length in mm, or None beyond the table's end."""
+    return next((equation for longest, equation in _TABLE if not above(length, longest)), None)
+
+
+WITHDRAWAL = Equation(
+    "R_axk",
+    "k_ax * f_axk * d_r * l_ef * (rho_k / 350)**0.8",
+    "N",
+    "Withdrawal capacity of one screw",
+    graz("eq. 3.60"),
+)
+THREAD_STRENGTH = Equation(
+    "f_1k",
+    "0.52 * d_r**-0.5 * l_ef**-0.1 * rho_k**0.8",
+    "MPa",
+    "Withdrawal strength of a threaded rod",
+    graz("eq. 3.65"),
+)
+THREAD_WITHDRAWAL = Equation(
+    "R_axk", "f_1k * d_r * l_ef", "N", "Withdrawal capacity of one rod", graz("eq. 3.66")
+)
+
+
+ANGLES = (40.0, 45.0)  # The sum does not follow the angle, so it is offered only for those that were tested.
+
+LEVER = Equation(
+    "h_ef", "(h_d + 2 * a_1c) / cos(radians(alpha))", "mm", "Lever arm of the rods", graz("eq. 3.76")
+)
+MOMENT = Equation("M_hole", "abs(M) * (h_d / h)**3", "N mm", "Moment that the hole cuts", graz("eq. 2.18"))
+SHEAR = Equation("S_hole", "1.5 * abs(V) * h_d / h", "N", "Shear flow that the hole cuts", graz("eq. 2.19"))
+FORCE = Equation("F_45", "M_hole / h_ef + S_hole", "N", "Force by the sum", graz("eq. 2.17, reconstructed"))
+GOVERNING = Equation(
+    "F_r", "max(F_45, F_t90 / sin(radians(alpha)))", "N", "Force in one row, at least F_t90 across", "statics"
+)
+
+
+def rod_force(work: Working) -> float:
+    """Return the force in N in the row of rods on one side of the hole."""
+    for equation in (LEVER, MOMENT, SHEAR):
+        work.find(equation)
+    return work.find(FORCE)

@@ -5,8 +5,7 @@ from functools import partial
 
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.joists.joist import Joist, at_weakest_hole, joist_of, limits_note, shear_outcome
-from orchestrator.criteria.base import Outcome
-from orchestrator.criteria.method import Rule
+from orchestrator.criteria.method import Outcome, Rule
 from orchestrator.fem.beam import Beam
 from surrogates.support.limits import outside
 

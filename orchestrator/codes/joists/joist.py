@@ -7,8 +7,7 @@ from functools import partial
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.member import Hole, gap_beside
-from orchestrator.criteria.base import Outcome
-from orchestrator.criteria.method import Rule
+from orchestrator.criteria.method import Outcome, Rule
 from orchestrator.fem.beam import Beam
 from surrogates.support.limits import below
 

@@ -10,9 +10,8 @@ from scipy.sparse.linalg import splu
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
-from orchestrator.fem.mesh import GAUSS_POINTS, Mesh, jacobians, shape_gradients
-from orchestrator.fem.solution import Solution
-from orchestrator.fem.tractions import MeshedProblem
+from orchestrator.fem.mesh.elements import GAUSS_POINTS, Mesh, jacobians, shape_gradients
+from orchestrator.fem.mesh.problem import MeshedProblem, Solution
 
 _NODES = np.array([[0, 0], [2, 0], [0, 2], [1, 0], [1, 1], [0, 1]]) / 2
 _TO_NODES = np.c_[np.ones(6), _NODES] @ np.linalg.inv(np.c_[np.ones(3), GAUSS_POINTS])

@@ -12,9 +12,8 @@ from orchestrator.ccx.deck.render import Templates, is_shipped, render
 from orchestrator.ccx.frd.file import FrdError, FrdFile
 from orchestrator.ccx.run import DECK, LOG, RESULTS, finished_before, read_log, run_ccx
 from orchestrator.ccx.warnings import judge_warnings
-from orchestrator.fem.solution import Solution
+from orchestrator.fem.mesh.problem import MeshedProblem, Solution
 from orchestrator.fem.solvers.beam_deck import beam_variables
-from orchestrator.fem.tractions import MeshedProblem
 
 
 def solve(problem: MeshedProblem, templates: Templates, program: str, folder: Path) -> Solution:

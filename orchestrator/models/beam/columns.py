@@ -1,11 +1,13 @@
-"""The names and units of the columns of results that a study of beams has."""
+"""The columns of results that a study of beams has: their names, their units and the kind of their loads."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from orchestrator.beams.loading import FORCES
+from orchestrator.models.beam.methods import every_method
 from orchestrator.models.keys import Probability
 
 
@@ -68,3 +70,26 @@ def probability_columns(
                 found.append(ProbabilityColumn(f"{factor}_p{word(100 * p)}", "-", factor, fractile=p))
             found.append(ProbabilityColumn(f"probability_{criterion}", "-", factor, load=1.0))
     return found
+
+
+_KINDS = {
+    "mean": "mean short-term loads at the first crack",
+    "fractile": "fractiles of the short-term load at the first crack",
+    "characteristic": "characteristic values by rules from secondary sources",
+}
+
+
+def kinds_of_load(names: Collection[str]) -> str:
+    by_kind: dict[str, list[str]] = {}
+    for method in every_method().values():
+        if any(column(quantity, method.name) in names for quantity in LOADS):
+            by_kind.setdefault(method.level, []).append(method.name)
+        if any(re.match(rf"(V|load_factor)_{method.name}_p\d", name) for name in names):
+            by_kind.setdefault("fractile", []).append(method.name)
+    if not by_kind:
+        return ""
+    clauses = []
+    for kind, methods in by_kind.items():
+        verb = "gives" if len(methods) == 1 else "give"
+        clauses.append(f"{', '.join(methods)} {verb} {_KINDS[kind]}")
+    return f"{'; '.join(clauses)}, not design values."

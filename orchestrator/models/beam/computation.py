@@ -10,31 +10,36 @@ import pandas as pd
 from orchestrator.base.digests import code_identity, digest
 from orchestrator.beams.loading import LoadVector
 from orchestrator.ccx.run import DECK, LOG
-from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.judging import as_governed
+from orchestrator.criteria.method import Outcome
 from orchestrator.criteria.rod_forces import ROD_FORCES
-from orchestrator.criteria.worst_alternative import as_governed
-from orchestrator.fem.field import StressField
-from orchestrator.fem.neighbours import shapes_without_neighbours
-from orchestrator.fem.shape import Shape
-from orchestrator.fem.solver import BuiltinSolver, CalculixSolver, Solver
-from orchestrator.fem.superposition import covers, loads_to_solve
+from orchestrator.fem.beam import shapes_without_neighbours
+from orchestrator.fem.results.field import StressField, covers, loads_to_solve
+from orchestrator.fem.shape.geometry import Shape
+from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver, Solver
 from orchestrator.models.beam import results
-from orchestrator.models.beam.cases import BeamCases
-from orchestrator.models.beam.hole_columns import fill_columns
-from orchestrator.models.beam.jobs import Evaluated, EvaluateJob, SolvedShape, SolveJob, ToEvaluate
-from orchestrator.models.beam.setup import BeamSetup
-from orchestrator.models.beam.solve_count import known_variants
+from orchestrator.models.beam.input.cases import BeamCases
+from orchestrator.models.beam.input.setup import BeamSetup
+from orchestrator.models.beam.jobs import (
+    Evaluated,
+    EvaluateJob,
+    SolvedShape,
+    SolveJob,
+    ToEvaluate,
+    known_variants,
+)
+from orchestrator.models.beam.results import fill_columns
 from orchestrator.models.computation import (
     Cache,
     Computation,
     Failure,
     Solve,
+    SolvedBeam,
     SolverChoice,
     StoredSolve,
     Task,
 )
 from orchestrator.models.interface import Plan
-from orchestrator.models.solved_beam import SolvedBeam
 
 BATCH = 200  # cases in one task
 

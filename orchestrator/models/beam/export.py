@@ -12,18 +12,16 @@ from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.file import Elements, NodalResult
 from orchestrator.ccx.frd.write import Instant, Results
 from orchestrator.ccx.run import find_ccx
-from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.method import Criterion, Method
+from orchestrator.criteria.method import Criterion, Method, Stressed
 from orchestrator.fem.beam import Beam
-from orchestrator.fem.field import StressField
-from orchestrator.fem.free_edge import free_hole_edges
-from orchestrator.fem.shape import Segment
-from orchestrator.fem.solve import solve_problem
-from orchestrator.fem.solver import BuiltinSolver, CalculixSolver, Solver
-from orchestrator.fem.standalone import loaded_problem, reference_modulus, standalone_deck
+from orchestrator.fem.results.field import StressField
+from orchestrator.fem.shape.geometry import Segment
+from orchestrator.fem.solve import free_hole_edges, solve_problem
+from orchestrator.fem.solvers.beam_deck import loaded_problem, reference_modulus, standalone_deck
+from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver, Solver
 from orchestrator.models.beam import columns
-from orchestrator.models.beam.hole_columns import ALTERNATIVE
-from orchestrator.models.beam.setup import BeamSetup
+from orchestrator.models.beam.input.setup import BeamSetup
+from orchestrator.models.beam.results import ALTERNATIVE
 from orchestrator.models.interface import Export
 from surrogates.support.spelling import usual_spelling
 

@@ -1,7 +1,7 @@
 """The work that a worker does for a study of beams. It carries all that it needs: no disk is shared."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 
 from orchestrator.base.errors import SolveError
 from orchestrator.beams.loading import LoadVector
-from orchestrator.criteria.base import NeedsSolves, Outcome, Stressed
-from orchestrator.criteria.each_hole import judge_by_criterion
-from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.judging import judge_by_criterion
+from orchestrator.criteria.method import Criterion, NeedsSolves, Outcome, Stressed
 from orchestrator.fem.beam import Beam
-from orchestrator.fem.field import StressField
-from orchestrator.fem.shape import Shape
+from orchestrator.fem.results.field import StressField
+from orchestrator.fem.shape.geometry import Shape
 from orchestrator.fem.solve import solve_shape
-from orchestrator.fem.solver import Solver
+from orchestrator.fem.solvers.solver import Solver
 
 
 class SolvedShape(NamedTuple):
@@ -85,3 +84,8 @@ def _evaluate(state: Stressed, criteria: tuple[Criterion, ...]) -> Evaluated:
 def _loaded(field: bytes) -> StressField:
     # The criteria keep their samples per field object, so later batches of a shape reuse them.
     return StressField.from_bytes(field)
+
+
+def known_variants(beam: Beam, criteria: Sequence[Criterion]) -> list[Shape]:
+    """Return the further shapes that the criteria will ask for, whatever the stresses are."""
+    return [shape for each in criteria if each.known_variants for shape in each.known_variants(beam)]

@@ -6,6 +6,7 @@ from functools import cache
 
 from orchestrator import codes, criteria
 from orchestrator.beams.beam_types import BEAM_TYPES
+from orchestrator.beams.inputs import Parameter
 from orchestrator.criteria.method import Analysis, Method
 
 
@@ -47,3 +48,15 @@ def every_method() -> dict[str, Method]:
         for name, method in methods_of(beam_type).items():
             found.setdefault(name, method)
     return found
+
+
+def known_parameters(model: str) -> dict[str, Parameter]:
+    """Return every name that a type of beam or one of its methods reads."""
+    tables = [BEAM_TYPES[model].parameters, *(method.parameters for method in methods_of(model).values())]
+    return {name: parameter for table in tables for name, parameter in table.items()}
+
+
+ALL_PARAMETERS = {name: each for model in BEAM_TYPES for name, each in known_parameters(model).items()}
+
+
+PARAMETER_UNITS = {name: each.unit for name, each in ALL_PARAMETERS.items()}

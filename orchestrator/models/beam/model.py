@@ -14,20 +14,27 @@ from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.run import CCX, INSTALL
 from orchestrator.criteria.method import Criterion, Method, Rule
 from orchestrator.criteria.user_function import user_criterion
-from orchestrator.fem.solver import BuiltinSolver, CalculixSolver
-from orchestrator.models.beam import checks, columns, names
-from orchestrator.models.beam.basis import kinds_of_load
-from orchestrator.models.beam.methods import analyses_of, methods_of
-from orchestrator.models.beam.plan import make_beam_plan
+from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver
+from orchestrator.models.beam import columns
+from orchestrator.models.beam.columns import kinds_of_load
+from orchestrator.models.beam.input import checks
+from orchestrator.models.beam.input.setup import BeamSetup
+from orchestrator.models.beam.input.table_checks import check_tables
+from orchestrator.models.beam.input.tables import read_tables
+from orchestrator.models.beam.methods import analyses_of, known_parameters, methods_of
+from orchestrator.models.beam.plan import make_beam_plan, rule_values
 from orchestrator.models.beam.results_file import refuse_unknown_parameters
-from orchestrator.models.beam.rule_values import rule_values
-from orchestrator.models.beam.setup import BeamSetup
-from orchestrator.models.beam.table_checks import check_tables
-from orchestrator.models.beam.tables import read_tables
 from orchestrator.models.computation import SolverChoice
-from orchestrator.models.interface import Column, Given, Model, Plan, RuleValues, VersionFinder
+from orchestrator.models.interface import (
+    Column,
+    Given,
+    Model,
+    Plan,
+    RuleValues,
+    VersionFinder,
+    calculix_version,
+)
 from orchestrator.models.keys import ModelKeys
-from orchestrator.models.own_template import calculix_version
 
 
 class BeamModel(Model):
@@ -43,7 +50,7 @@ class BeamModel(Model):
         checks.check_keys(keys)
         self._name = keys.model
         self.methods = _chosen_methods(keys, beside)
-        self.parameters = names.known_parameters(keys.model)
+        self.parameters = known_parameters(keys.model)
         source = None if keys.template is None else Source(beside(keys.template), shipped=True)
         self._setup = BeamSetup(
             beam_type=BEAM_TYPES[keys.model],
@@ -68,7 +75,7 @@ class BeamModel(Model):
         return self._setup.tables.expression_names()
 
     def mistake(self, name: str, given: Given) -> str | None:
-        return names.mistake(name, self._name, given.names)
+        return checks.mistake(name, self._name, given.names)
 
     def columns(self, given: Given) -> dict[str, Column]:
         found = {}
@@ -98,7 +105,7 @@ class BeamModel(Model):
             return nullcontext(False)
         if not self._setup.criteria:
             return nullcontext(True)
-        from orchestrator.fem.meshing import borrowed_gmsh
+        from orchestrator.fem.mesh.meshing import borrowed_gmsh
 
         return borrowed_gmsh()
 

@@ -1,22 +1,56 @@
-"""The plan of a study of beams."""
+"""The plan of a study of beams, and the count of its solves before any is made."""
 
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
+from orchestrator.beams.rounding import ratio
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
 from orchestrator.criteria.method import Criterion
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import Beam, beam_with_holes, shapes_without_neighbours
+from orchestrator.fem.shape.geometry import Shape
+from orchestrator.models.beam import columns
 from orchestrator.models.beam import export as exports
-from orchestrator.models.beam.cases import BeamCases, read_cases
 from orchestrator.models.beam.computation import BeamComputation
-from orchestrator.models.beam.doubts import unit_doubts
-from orchestrator.models.beam.setup import BeamSetup
-from orchestrator.models.beam.solve_count import known_solves, most_other_solves
+from orchestrator.models.beam.input.cases import BeamCases, read_cases
+from orchestrator.models.beam.input.doubts import unit_doubts
+from orchestrator.models.beam.input.setup import BeamSetup
+from orchestrator.models.beam.jobs import known_variants
+from orchestrator.models.beam.results import capacity_columns
 from orchestrator.models.computation import Cache, Computation, SolverChoice
-from orchestrator.models.interface import Export, Given, Plan
+from orchestrator.models.interface import Export, Given, Plan, RuleValues
 from orchestrator.models.keys import RunOptions
+
+
+def known_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
+    shapes: set[Shape] = set()
+    for beam in beams:
+        shapes.add(beam.shape)
+        shapes.update(shapes_without_neighbours(beam.shape).values(), known_variants(beam, criteria))
+    return len(shapes)
+
+
+def most_other_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
+    """Return the most solves whose shapes follow from the stresses, as those of the initial crack do."""
+    counters = [each.most_other_variants for each in criteria if each.most_other_variants]
+    if not counters:
+        return 0
+    distinct = {_stress_pattern(each): each for beam in beams for each in beam.under_each()}
+    judged = list(distinct.values())
+    for beam in distinct.values():
+        apart = shapes_without_neighbours(beam.shape)
+        judged += [beam_with_holes(beam, kept, shape) for kept, shape in apart.items()]
+    return sum(count(beam) for count in counters for beam in judged)
+
+
+def _stress_pattern(beam: Beam) -> Hashable:
+    """Beams that differ only in their width or in the size of their loads crack alike."""
+    largest = max(map(abs, beam.loading.load)) or 1.0
+    mix = tuple(ratio(force, largest) for force in beam.loading.load)
+    return beam.shape, beam.depth, mix, tuple(beam.material.values()), beam.options
 
 
 @dataclass
@@ -64,3 +98,17 @@ def make_beam_plan(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str
     doubts = unit_doubts(cases, known, given.sampled, given.derived, setup.tables)
     beams = read_cases(setup, cases, invalid, given)
     return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)
+
+
+def rule_values(setup: BeamSetup, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
+    read = read_cases(replace(setup, methods=[*setup.rules]), cases, {}, given)
+    found = {}
+    for name, outcomes in read.by_rule.items():
+        within_limits = np.zeros(len(cases), dtype=bool)
+        for index in read.beams:
+            within_limits[index] = not outcomes[index].outside_limits
+        values = capacity_columns(name, len(cases), read.beams, outcomes)
+        for quantity in columns.LOADS:
+            column = columns.column(quantity, name)
+            found[column] = RuleValues(values[column], within_limits)
+    return found

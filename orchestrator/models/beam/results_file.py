@@ -8,10 +8,9 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.models.beam import columns
-from orchestrator.models.beam.basis import kinds_of_load
-from orchestrator.models.beam.doubts import doubts_of_table
-from orchestrator.models.beam.methods import every_method
-from orchestrator.models.beam.names import PARAMETER_UNITS
+from orchestrator.models.beam.columns import kinds_of_load
+from orchestrator.models.beam.input.doubts import doubts_of_table
+from orchestrator.models.beam.methods import PARAMETER_UNITS, every_method
 from orchestrator.models.interface import LEADING
 from surrogates.support.expression import Expression
 

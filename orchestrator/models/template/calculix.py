@@ -14,8 +14,7 @@ from orchestrator.ccx.own_decks.outputs.extraction import extract
 from orchestrator.ccx.own_decks.solved import Solved, check_again, check_before, solve
 from orchestrator.ccx.run import CCX, DECK, LOG, require_ccx
 from orchestrator.models.computation import Cache, Solve, SolverChoice, Work
-from orchestrator.models.interface import VersionFinder
-from orchestrator.models.own_template import calculix_version
+from orchestrator.models.interface import VersionFinder, calculix_version
 from orchestrator.models.template.runner import Extracted, Request, Runner, Stored, load_record
 
 

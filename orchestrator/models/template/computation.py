@@ -9,7 +9,7 @@ from orchestrator.base.digests import code_identity, digest
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
-from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import Outcome
 from orchestrator.models.computation import Cache, Computation, Failure, SolverChoice, Task
 from orchestrator.models.interface import Plan
 from orchestrator.models.keys import RunOptions

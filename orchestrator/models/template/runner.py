@@ -9,7 +9,7 @@ from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
 from orchestrator.ccx.own_decks.solved import LARGE_DISPLACEMENTS, SolveRecord
 from orchestrator.ccx.run import join_images
-from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import Outcome
 from orchestrator.models.computation import Cache, Solve, SolverChoice, Work
 from orchestrator.models.interface import VersionFinder
 from orchestrator.models.keys import StudyOutput

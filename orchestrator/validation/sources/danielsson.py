@@ -16,20 +16,18 @@ from orchestrator.base.errors import SolveError
 from orchestrator.beams.glulam import GLULAM
 from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.statics import SectionForces
-from orchestrator.codes.beam_theory.crack_closure import Timber, closure_work, crack_forces
-from orchestrator.codes.beam_theory.rule import RULE
-from orchestrator.criteria.base import Stressed
-from orchestrator.criteria.glulam_equations import effective_stress
-from orchestrator.criteria.glulam_stress import EffectiveStress, average_along
-from orchestrator.criteria.grain_lines import GrainLines, Line, graded
+from orchestrator.codes.beam_theory import RULE, Timber, closure_work, crack_forces
+from orchestrator.criteria.method import Stressed
+from orchestrator.criteria.stresses.glulam import EffectiveStress, average_along, effective_stress
+from orchestrator.criteria.stresses.grain_lines import GrainLines, Line, graded
 from orchestrator.fem.beam import read_beam, read_unsolved_beam
-from orchestrator.fem.crack_moduli import mode_one_modulus
-from orchestrator.fem.field import StressField
-from orchestrator.fem.mesh import Mesh
-from orchestrator.fem.shape import Interval
+from orchestrator.fem.mesh.elements import Mesh
+from orchestrator.fem.mesh.problem import MeshedProblem, add_line_load
+from orchestrator.fem.results.field import StressField
+from orchestrator.fem.results.intensity import mode_one_modulus
+from orchestrator.fem.shape.geometry import Interval
 from orchestrator.fem.solve import solve_problem
-from orchestrator.fem.solver import Solver
-from orchestrator.fem.tractions import MeshedProblem, add_line_load
+from orchestrator.fem.solvers.solver import Solver
 from orchestrator.models.beam.computation import solver_of
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Comparison, Findings, read_frame, read_rows, within

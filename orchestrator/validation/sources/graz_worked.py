@@ -7,19 +7,9 @@ from orchestrator.beams.member import Hole, Section
 from orchestrator.beams.statics import SectionForces
 from orchestrator.codes import specimens
 from orchestrator.codes.equation import Working
-from orchestrator.codes.glulam import (
-    bearing,
-    bending,
-    din_na,
-    inclined_rods,
-    onorm,
-    rods,
-    screws,
-    shear,
-    tension,
-)
+from orchestrator.codes.glulam import bearing, bending, rods, shear, standards, tension
 from orchestrator.codes.glulam.code_rule import broken_limits
-from orchestrator.codes.glulam.opening import hole_working
+from orchestrator.codes.glulam.limits import hole_working
 from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Deviation, Findings, read_frame, read_rows, within
@@ -106,7 +96,7 @@ def _at_hole(force: float) -> Working:
     work = _start(V=force)
     left, right = (SectionForces(0.0, force, force * x) for x in (2 * _CENTRE - _EDGE, _EDGE))
     tension.tensile_force(work, True, left, right)
-    tension.tensile_stress(work, True, onorm.CODE.stress)
+    tension.tensile_stress(work, True, standards.ONORM.stress)
     bending.net_modulus(work)
     half_depth = bending.CHORD_MODULUS(b=work["b"], h_c=work["h"] / 2)
     work.find(bending.STRESS, "sigma_edge", M=force * _AT_45, M_c=force / 2 * work["a"] / 2, W_c=half_depth)
@@ -136,9 +126,9 @@ def _series_c() -> dict[str, float]:
         "C_sigma_45": work["sigma_45"],
         "C_sigma_edge": work["sigma_edge"],
         "C_F_t90": work["F_t90"] / 1e3,
-        "C_sigma_t90": work.find(onorm.CODE.stress, F_t90=38_700),
+        "C_sigma_t90": work.find(standards.ONORM.stress, F_t90=38_700),
         "C_l_ad": work.find(rods.ANCHORAGE),
-        "C_R_ax": work.find(screws.WITHDRAWAL) / 1e3,
+        "C_R_ax": work.find(rods.WITHDRAWAL) / 1e3,
         "C_eta": work["F_t90"] / (2 * work["R_axk"]),
     }
 
@@ -151,13 +141,13 @@ def _inclined() -> dict[str, float]:
         ("H", 40, 32, 600, 150.0),
     ):
         work = _start(alpha=angle, a_1c=distance, l_r=length, d_r=16, V=1, M=_CENTRE)
-        values[f"{series}_V"] = rod_force / inclined_rods.rod_force(work)
+        values[f"{series}_V"] = rod_force / rods.rod_force(work)
         rods.lengths_to_cracks(work, is_round=True, inclined=True)
         values |= {f"{series}_h_ef": work["h_ef"], f"{series}_l_ad": work["l_ado"]}
         if series == "D":
             work.find(rods.ANCHORAGE)
-            values["D_f_ax"] = work.find(screws.THREAD_STRENGTH)
-            values["D_R_ax"] = work.find(screws.THREAD_WITHDRAWAL) / 1e3
+            values["D_f_ax"] = work.find(rods.THREAD_STRENGTH)
+            values["D_R_ax"] = work.find(rods.THREAD_WITHDRAWAL) / 1e3
             values["D_F_ax"] = 2 * values["D_R_ax"]
     return values
 
@@ -205,7 +195,7 @@ def _din_na(bench: Bench) -> Check:
     cases = beam[["depth", "width", "hole_diameter"]].assign(moment_ratio=beam.eval("hole_position / depth"))
     result = bench.run("graz-din-na", "glulam", ["din_na"], cases, {"f_t90k": printed[_GRAZ_F_T90]}).iloc[0]
     member = read_unsolved_beam(GLULAM, cases.to_dict("records")[0]).member
-    where = "outside" if broken_limits(din_na.CODE, member) else "inside"
+    where = "outside" if broken_limits(standards.DIN_NA, member) else "inside"
     what = f"V, kN; flagged as {where} the limits"
     row = within(0.01, what, result["V_din_na_kN"], printed[_GRAZ_LOAD] / 2)
     return Check("Graz thesis, series B by din_na", [row])

@@ -12,7 +12,7 @@ import pandas as pd
 
 import surrogates
 from orchestrator.beams.ijoist import IJOIST
-from orchestrator.criteria.hole_edge import candidates
+from orchestrator.criteria.stresses.hole_edge import candidates
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import (
     Check,

@@ -7,7 +7,7 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.toml import validated
 from orchestrator.batch.store import open_store
 from orchestrator.ccx.deck.cards import Deck
-from orchestrator.criteria.base import Outcome
+from orchestrator.criteria.method import Outcome
 from orchestrator.models.keys import RunOptions
 from orchestrator.models.template.runner import SOLVER_NOTES, load_record
 from orchestrator.study.read import build_study

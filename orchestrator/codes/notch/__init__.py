@@ -1,1 +1,0 @@
-"""The closed forms for an end notch."""

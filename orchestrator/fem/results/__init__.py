@@ -1,0 +1,1 @@
+"""What is checked, derived and kept of a solution."""

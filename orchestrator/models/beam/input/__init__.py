@@ -1,0 +1,1 @@
+"""What a study of beams gives: its setup, its tables and its cases, and the checks of them."""

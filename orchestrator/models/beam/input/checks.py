@@ -1,0 +1,140 @@
+"""Refuses a study of beams whose criteria, material, forces or names do not add up."""
+
+import re
+from collections.abc import Collection
+
+from orchestrator.base.errors import InputError, suggestion
+from orchestrator.beams.beam_types import BEAM_TYPES
+from orchestrator.criteria.method import Criterion
+from orchestrator.models.beam.input.setup import BeamSetup
+from orchestrator.models.beam.methods import analyses_of, every_method, known_parameters, methods_of
+from orchestrator.models.interface import Given
+from orchestrator.models.keys import ModelKeys, check_column_names
+from surrogates.support.spelling import first_repeated, near_miss, plain_name
+from surrogates.support.units import conversion
+
+# What engineers also call some parameters, in plain form.
+_OTHER_NAMES = {
+    "e0": "E_x",
+    "e0mean": "E_x",
+    "e90": "E_y",
+    "e90mean": "E_y",
+    "gmean": "G_xy",
+    "moment": "moment_ratio",
+    "normal": "normal_ratio",
+    "eccentricity": "hole_offset",
+}
+# A moment or a normal force with a code's subscripts, in plain form: M_Ed, My,d, N_k, M/(V h).
+_FORCES = {
+    "M": re.compile(r"m[yz]?(ed|sd|d|k|hole)?(max)?|m[yz]?[es]d\d|mv[hd]?|.*moment"),
+    "N": re.compile(r"n[xtc]?0?(ed|sd|d|k|max)?|(normal|axial)(force|kraft)"),
+}
+
+
+def mistake(name: str, model: str, given: Collection[str]) -> str | None:
+    """Return why `name`, which the model does not read, looks as if it should; `given` are all names."""
+    known = [*known_parameters(model), "material"]
+    if why := near_miss(name, known):
+        return why
+    for meant in known:
+        if meant not in given and _stands_for(plain_name(name), meant):
+            return f"Did you mean '{meant}'?"
+    for other in BEAM_TYPES:
+        if name in known_parameters(other):
+            return f"It belongs to the model '{other}'."
+    return None
+
+
+def force_meant(name: str, unit: str) -> str | None:
+    """Return "M" or "N" if a name, or the unit of its column, is that of a moment or a normal force."""
+    if unit and conversion(unit, "N mm"):
+        return "M"
+    plain = plain_name(name)
+    # m, n and the like are seldom forces.
+    if len(plain) <= 2 and not name[:1].isupper():
+        return None
+    return next((force for force, pattern in _FORCES.items() if pattern.fullmatch(plain)), None)
+
+
+def _stands_for(plain: str, meant: str) -> bool:
+    return _OTHER_NAMES.get(plain) == meant or (len(plain) > 4 and meant.endswith("_" + plain))
+
+
+_RATIO_OF_FORCE = {"M": "moment_ratio", "N": "normal_ratio"}
+
+
+def check_keys(keys: ModelKeys) -> None:
+    keys.refuse("outputs", "solver", advice='It needs model = "template".')
+    if keys.run.accept_warnings:
+        raise InputError("""'run': accept_warnings is only for model = "template". Remove it.""")
+    keys.require("criteria")
+    check_column_names(keys.functions)
+    built_in = [*methods_of(keys.model)]
+    analyses = [each.name for each in analyses_of(keys.model)]
+    for name in keys.functions:
+        if name not in keys.criteria:
+            raise InputError(f"'functions.{name}' is not in criteria. List it there, or remove it.")
+        if name in built_in or name in analyses:
+            raise InputError(f"'functions.{name}' has the name of a built-in criterion. Choose another.")
+    known = [*built_in, *keys.functions]
+    for name in keys.criteria:
+        if name not in known:
+            raise InputError(f"the model '{keys.model}' has no criterion '{name}'. {suggestion(name, known)}")
+    if repeated := first_repeated(keys.criteria):
+        raise InputError(f"the criterion '{repeated}' is listed twice.")
+
+
+def check_given(model: str, setup: BeamSetup, given: Given) -> None:
+    if setup.source and not setup.criteria:
+        raise InputError("'template' is given, but no criterion needs a solve. Remove it.")
+    _check_probability(setup, given)
+    _check_material(model, setup, given)
+    _check_forces(setup, given)
+    if setup.tables.holes:
+        return
+    if "hole_spacing" in given.names and "holes" not in given.names and "holes" in setup.parameters:
+        raise InputError("'hole_spacing' is given, but not 'holes'. Say how many holes there are.")
+    _check_compression_rods(setup, given)
+
+
+def _check_probability(setup: BeamSetup, given: Given) -> None:
+    if setup.probability and not setup.probabilities(given.names):
+        names = [
+            each.name for each in every_method().values() if isinstance(each, Criterion) and each.weibull
+        ]
+        raise InputError(
+            f"[probability] needs fractiles or loads_kN, and one of the criteria {', '.join(names)}."
+        )
+
+
+def _check_material(model: str, setup: BeamSetup, given: Given) -> None:
+    presets = setup.beam_type.presets
+    if "material" in given.sampled or "material" in given.derived:
+        raise InputError(f"'material' takes the name of a preset, or a list of them: {', '.join(presets)}.")
+    for name in given.levels.get("material", []):
+        if name not in presets:
+            raise InputError(
+                f"the model '{model}' has no material '{name}'. {suggestion(str(name), presets)}"
+            )
+
+
+def _check_forces(setup: BeamSetup, given: Given) -> None:
+    """A column such as M_Ed must not stand beside a moment that is 0 by default."""
+    for name in given.names:
+        force = force_meant(name, given.table_units.get(name, ""))
+        if force is None or name in given.feeding:
+            continue
+        ratio = _RATIO_OF_FORCE[force]
+        if ratio in setup.parameters and {force, ratio, "span"}.isdisjoint(setup.described_by(given.names)):
+            raise InputError(
+                f"'{name}' in {given.place(name)} would not reach the model, which would take {force} = 0. "
+                f"Name the forces N, V and M, or give {ratio}."
+            )
+
+
+def _check_compression_rods(setup: BeamSetup, given: Given) -> None:
+    if "rod_diagonals" in given.names and set(given.levels.get("rod_diagonals", [])) != {"tension"}:
+        return
+    for name in given.names:
+        if name.startswith("compression_rod_") and name in setup.parameters:
+            raise InputError(f"'{name}' is given, but there are no such rods. Set rod_diagonals = \"both\".")

@@ -1,1 +1,1 @@
-"""Geometry, materials, loads and meshes of the beam models."""
+"""A beam, its statics and its materials, and how they are read from studies and beam files."""

@@ -1,10 +1,13 @@
-"""The parameters of one case, read with checks that name what is wrong."""
+"""The values that describe a beam, read with checks that name what is wrong, and doubts about their units."""
 
+import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.alternatives import KINDS
 
 
 class Parameter(NamedTuple):
@@ -84,3 +87,76 @@ class Inputs:
         if value < 0:
             raise InvalidCase(f"{name} cannot be negative, but is {value:g}")
         return value
+
+
+SUPPORT_KEYS = {"position": Parameter("mm"), "bearing_length": Parameter("mm")}
+LOAD_KEYS = {
+    "kind": Parameter("", choices=KINDS),
+    "case": Parameter(""),
+    "uniform": Parameter("N/mm"),
+    "start": Parameter("mm"),
+    "end": Parameter("mm"),
+    "force": Parameter("N"),
+    "position": Parameter("mm"),
+    "bearing_length": Parameter("mm"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class BeamTables:
+    """Each list is in the order of the file. Where one is empty, the case's parameters describe that part."""
+
+    supports: tuple[Mapping[str, Any], ...] = ()
+    loads: tuple[Mapping[str, Any], ...] = ()
+    holes: tuple[Mapping[str, Any], ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.supports or self.loads or self.holes)
+
+
+NO_TABLES = BeamTables()
+
+
+@contextlib.contextmanager
+def in_table(kind: str, number: int) -> Iterator[None]:
+    """Put the name of a table, such as 'hole.2', in front of the reason why a case cannot exist."""
+    try:
+        yield
+    except InvalidCase as error:
+        raise InvalidCase(f"'{kind}.{number}': {error}") from None
+
+
+MARK = "CHECK THE UNITS"
+# A value that is smaller than this, but not 0, was most likely typed in kN, kNm or m.
+_LEAST = {
+    **dict.fromkeys(("force", "N", "V"), (500, "N")),
+    "M": (200_000, "N mm"),
+    **dict.fromkeys(("position", "start", "end"), (20, "mm")),
+    "hole_offset": (0.5, "mm"),
+}
+
+
+class Doubt(NamedTuple):
+    """A value that was most likely typed in another unit than `unit`, in which it is read."""
+
+    name: str
+    value: float
+    unit: str
+
+    @property
+    def read_as(self) -> str:
+        return f"is read as {self.value:g} {self.unit}"
+
+
+def slight_values(table: Mapping[str, Any]) -> list[Doubt]:
+    """Return the doubts about the values of one [[load]] or [[hole]], in a beam file or in a study."""
+    return [
+        Doubt(name, table[name], unit)
+        for name, (least, unit) in _LEAST.items()
+        if table.get(name) and abs(table[name]) < least
+    ]
+
+
+def doubts_in_words(doubts: Iterable[Doubt]) -> str:
+    readings = ", ".join(f"{doubt.name} {doubt.read_as}" for doubt in doubts)
+    return f"{MARK}: {readings}"

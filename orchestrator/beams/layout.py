@@ -6,13 +6,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams import holes, loading
+from orchestrator.beams import loading, reader
 from orchestrator.beams.alternatives import VARIABLE, acting_together
-from orchestrator.beams.inputs import IncompleteCase, Inputs
+from orchestrator.beams.inputs import LOAD_KEYS, SUPPORT_KEYS, BeamTables, IncompleteCase, Inputs, in_table
 from orchestrator.beams.loading import FORCES, LONGEST_SPAN, Alternative, Arrangement, Loading
 from orchestrator.beams.member import Hole, Member, Section, middle_of
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support, check_supports
-from orchestrator.beams.tables import LOAD_KEYS, SUPPORT_KEYS, BeamTables, in_table
 from surrogates.support.limits import above, below
 
 _ROUND_OFF = 1e-9  # relative to the depth, or to the largest reaction
@@ -190,17 +189,17 @@ def _size(load: PointLoad | LineLoad, depth: float) -> float:
 def _read_holes(inputs: Inputs, section: Section, tables: BeamTables) -> tuple[tuple[Hole, ...], float]:
     """Return the holes from the left, and their spacing if they are a row."""
     if not tables.holes:
-        row = holes.read_row(inputs, section)
+        row = reader.read_row(inputs, section)
         return row.starting_at(inputs.number("hole_position")), row.spacing
     found = []
     for number, table in enumerate(tables.holes, 1):
         with in_table("hole", number):
-            own = Inputs(table, holes.PARAMETERS | loading.PARAMETERS)
-            hole = holes.read_row(own, section).hole
+            own = Inputs(table, reader.HOLE_PARAMETERS | loading.PARAMETERS)
+            hole = reader.read_row(own, section).hole
             found.append(replace(hole, position=own.number("hole_position"), number=number))
     found.sort(key=lambda hole: hole.position)
     for left, right in pairwise(found):
-        if below(left.gap(right), holes.SMALLEST * section.depth):
+        if below(left.gap(right), reader.SMALLEST * section.depth):
             first, second = sorted((left.number, right.number))
             raise InvalidCase(
                 f"the holes {first} and {second} overlap or touch along the beam: one ends at "
@@ -213,7 +212,7 @@ def _check_holes(member: Member, openings: tuple[Hole, ...]) -> None:
     depth = member.section.depth
     for index, hole in enumerate(openings):
         named = f"hole {hole.number or index + 1}, from {hole.left:g} to {hole.right:g} mm,"
-        if below(min(hole.left - member.left, member.right - hole.right), holes.SMALLEST * depth):
+        if below(min(hole.left - member.left, member.right - hole.right), reader.SMALLEST * depth):
             raise InvalidCase(
                 f"{named} does not fit in the beam, which runs from {member.left:g} to {member.right:g} mm"
             )

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.holes import HoleRow
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Member, Section
+from orchestrator.beams.reader import HoleRow
 from orchestrator.beams.statics import LineLoad, PointLoad, SectionForces, SegmentLoad, Statics, Support
 from surrogates.support.limits import above, below
 

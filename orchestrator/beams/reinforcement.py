@@ -1,15 +1,150 @@
-"""Reads what reinforces the holes of a glulam beam: rods, glued-on panels, or the cross layers of CLT."""
+"""What reinforces the holes of a study's glulam beam: rods, glued-on panels, or the cross layers of CLT."""
 
+import math
 from dataclasses import replace
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams import rods
-from orchestrator.beams.description import Description
-from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.member import Hole, Panels
-from orchestrator.beams.stiffness import Stiffness, read_orthotropic
-from orchestrator.beams.tables import in_table
-from surrogates.support.limits import above, below
+from orchestrator.beams.case_input import CaseInput
+from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter, in_table
+from orchestrator.beams.materials import Stiffness, read_orthotropic
+from orchestrator.beams.member import Hole, Panels, Rods, through_length
+from surrogates.support.limits import above, below, outside
+
+# Our assumption: a glue line 1 mm thick with a shear modulus of 1000 MPa.
+GLUE_LINE = 1000.0
+# The slip modulus 25 d l in N/mm that is commonly declared for screws in softwood. It comes from withdrawal
+# tests, so the timber's own deformation is part of it.
+SCREW = 25 / math.pi
+ROLLING_SHEAR_SHARE = 0.1  # of G_xy, as usual for softwood
+
+
+def timber_beside_rod(G_xy: float, angle: float, diameter: float, width_per_rod: float) -> float:
+    """Return the stiffness of the timber between a rod and the rest of the width, which a plane model lacks.
+
+    A shear-lag estimate: a tube of timber from the rod's diameter out to the width per rod, with the
+    geometric mean of the shear moduli in the beam's plane and across it. G_xy is in MPa, the lengths are in
+    mm, and the angle to the grain is in radians.
+    """
+    G_roll = ROLLING_SHEAR_SHARE * G_xy
+    G_side = G_roll * math.sin(angle) ** 2 + G_xy * math.cos(angle) ** 2
+    return math.sqrt(G_side * G_xy) / (diameter / 2 * math.log(width_per_rod / diameter))
+
+
+def glued_rod(G_xy: float, angle: float, diameter: float, width_per_rod: float) -> float:
+    """Return the stiffness of the glue line and of the timber beside the rod, as springs in series."""
+    return 1 / (1 / GLUE_LINE + 1 / timber_beside_rod(G_xy, angle, diameter, width_per_rod))
+
+
+ROD_PARAMETERS = {
+    "rod_diameter": Parameter("mm"),
+    "rod_core_diameter": Parameter("mm"),
+    "rod_angle": Parameter("deg"),
+    "rod_count": Parameter("-"),
+    "rod_length": Parameter("mm"),
+    "rod_distance": Parameter("mm"),
+    "rod_bond": Parameter("", choices=("glued", "screwed")),
+    "rod_bond_stiffness": Parameter("MPa/mm"),
+    "rod_E": Parameter("MPa"),
+    "rod_diagonals": Parameter("", choices=("tension", "compression", "both")),
+    "compression_rod_diameter": Parameter("mm"),
+    "compression_rod_count": Parameter("-"),
+    "compression_rod_length": Parameter("mm"),
+    "rod_crack_beyond": Parameter("mm"),
+}
+
+# The stiff part of the diameter: all of a glued rod, and an assumed core of a screw.
+CORE_SHARE = {"glued": 1.0, "screwed": 0.65}
+STEEL = 210000.0  # MPa
+FLATTEST = 20.0  # degrees
+
+
+def read_rods(inputs: Inputs, beam: CaseInput) -> tuple[Rods, ...]:
+    """Return the rods of a hole: one row for each diagonal that has rods."""
+    angle, diagonals = inputs.number("rod_angle", 90.0), inputs.choice("rod_diagonals")
+    if outside(angle, FLATTEST, 90):
+        raise InvalidCase(
+            f"rod_angle is measured from the grain and runs from {FLATTEST:g} to 90, not {angle:g}"
+        )
+    if angle == 90 and diagonals == "both":
+        raise InvalidCase("vertical rods on both diagonals would coincide; use rod_diagonals = 'tension'")
+    rods = []
+    for diagonal in ("tension", "compression") if diagonals == "both" else (diagonals,):
+        if row := _rods_on(diagonal, inputs, beam, angle):
+            rods.append(row)
+    return tuple(rods)
+
+
+def _rods_on(diagonal: str, inputs: Inputs, beam: CaseInput, angle: float) -> Rods | None:
+    def key(name: str) -> str:
+        own = f"compression_{name}"
+        return own if diagonal == "compression" and inputs.stated(own) else name
+
+    section, bond = beam.member.section, inputs.choice("rod_bond")
+    diameter, count = inputs.not_negative(key("rod_diameter")), inputs.not_negative(key("rod_count"), 1.0)
+    if not (diameter and count):
+        return None
+    if count != int(count):
+        raise InvalidCase(f"{key('rod_count')} must be a whole number, not {count:g}")
+    if not below(count * diameter, section.width):
+        raise InvalidCase(f"the rods lie outside the beam: {count:g} of {diameter:g} mm do not fit across it")
+    axial = _axial_stiffness(inputs, bond, diameter)
+    of_bond = _bond_stiffness(inputs, beam, angle, diameter, count)
+    distance = inputs.number("rod_distance", 2.5 * inputs.positive("rod_diameter"))
+    if not above(distance, diameter / 2):
+        raise InvalidCase(
+            f"the rod runs through the hole: its axis is {distance:g} mm from the edge, "
+            f"and its radius is {diameter / 2:g} mm"
+        )
+    named = key("rod_length")
+    length = inputs.positive(named) if inputs.stated(named) else None
+    nominal = inputs.positive("rod_diameter")
+    rods = Rods(
+        diameter,
+        int(count),
+        length,
+        distance,
+        angle,
+        glued=bond == "glued",
+        diagonal=diagonal,
+        axial_stiffness=axial,
+        bond_stiffness=of_bond,
+        nominal_diameter=nominal,
+        crack_beyond=inputs.positive("rod_crack_beyond", nominal / 2),  # by default the rod's far side
+    )
+    _check_length(rods, section.depth)
+    return rods
+
+
+def _check_length(rods: Rods, depth: float) -> None:
+    if rods.length is None:
+        return
+    through = through_length(rods, depth)
+    if above(rods.length, through):
+        raise InvalidCase(
+            f"the rod lies outside the beam: it is {rods.length:g} mm long; {through:.0f} mm fit"
+        )
+    if below(rods.length, 0.01 * depth):
+        raise InvalidCase(f"a rod of {rods.length:g} mm is under 1/100 of the depth; lengths are in mm")
+
+
+def _axial_stiffness(inputs: Inputs, bond: str, diameter: float) -> float:
+    """Return E A of one rod in N. A compression rod has the same share of core as the others."""
+    nominal = inputs.positive("rod_diameter")
+    core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
+    if above(core_share, 1):
+        raise InvalidCase("rod_core_diameter is more than rod_diameter")
+    return inputs.positive("rod_E", STEEL) * math.pi * (core_share * diameter) ** 2 / 4
+
+
+def _bond_stiffness(inputs: Inputs, beam: CaseInput, angle: float, diameter: float, count: float) -> float:
+    """Return MPa/mm. A value that the user gives is the whole stiffness: nothing is put in series with it."""
+    if inputs.stated("rod_bond_stiffness"):
+        return inputs.positive("rod_bond_stiffness")
+    if inputs.choice("rod_bond") == "screwed":
+        return SCREW
+    width_per_rod = beam.member.section.width / count
+    return glued_rod(beam.moduli.web.G_xy, math.radians(angle), diameter, width_per_rod)
+
 
 _PANEL_SIZES = {
     "panel_thickness": Parameter("mm"),
@@ -22,15 +157,15 @@ _PANEL = _PANEL_SIZES | {
     "panel_G_xy": Parameter("MPa"),
     "panel_nu_xy": Parameter("-"),
 }
-PARAMETERS = rods.PARAMETERS | _PANEL | {"cross_layers": Parameter("mm")}
+PARAMETERS = ROD_PARAMETERS | _PANEL | {"cross_layers": Parameter("mm")}
 # What a [[hole]] table may give. The panels' moduli and the cross layers are those of the whole beam.
-HOLE_KEYS = rods.PARAMETERS | _PANEL_SIZES | {"panel_position": Parameter("mm")}
+HOLE_KEYS = ROD_PARAMETERS | _PANEL_SIZES | {"panel_position": Parameter("mm")}
 
 # Our assumption for softwood plywood with equal veneers in both directions, where the study gives none.
 _PLYWOOD = Stiffness(5000.0, 5000.0, 500.0, 0.04)
 
 
-def reinforce(inputs: Inputs, beam: Description) -> Description:
+def reinforce(inputs: Inputs, beam: CaseInput) -> CaseInput:
     """Return the beam with its reinforcement. A size of 0 means none, so that a sweep can start there."""
     if beam.tables.holes:
         return _hole_by_hole(inputs, beam)
@@ -38,7 +173,7 @@ def reinforce(inputs: Inputs, beam: Description) -> Description:
     if size == "cross_layers":
         return _cross_laminated(inputs, beam)
     if size == "rod_diameter":
-        rows = rods.read_rods(inputs, beam)
+        rows = read_rods(inputs, beam)
         if len(set(beam.loading.senses)) > 1:
             raise InvalidCase(
                 "rods follow the sign of V, which changes between these holes; write a [[hole]] for each"
@@ -50,7 +185,7 @@ def reinforce(inputs: Inputs, beam: Description) -> Description:
     return beam
 
 
-def _hole_by_hole(inputs: Inputs, beam: Description) -> Description:
+def _hole_by_hole(inputs: Inputs, beam: CaseInput) -> CaseInput:
     holes = []
     for hole in beam.member.holes:
         with in_table("hole", hole.number):
@@ -63,10 +198,10 @@ def _hole_by_hole(inputs: Inputs, beam: Description) -> Description:
     return _with_panel_moduli(inputs, beam) if any(hole.panels for hole in holes) else beam
 
 
-def _reinforced_hole(own: Inputs, hole: Hole, beam: Description) -> Hole:
+def _reinforced_hole(own: Inputs, hole: Hole, beam: CaseInput) -> Hole:
     size = _chosen_size(own)
     if size == "rod_diameter":
-        return replace(hole, rods=rods.read_rods(own, beam))
+        return replace(hole, rods=read_rods(own, beam))
     if size == "panel_thickness":
         centre = hole.position
         if own.stated("panel_position"):  # A segment has moved its holes, so only the distance counts.
@@ -77,7 +212,7 @@ def _reinforced_hole(own: Inputs, hole: Hole, beam: Description) -> Hole:
 
 def _chosen_size(inputs: Inputs) -> str | None:
     """Return the name of the one size of a reinforcement that is above 0, or None for a plain beam."""
-    kinds = {"rod_diameter": rods.PARAMETERS, "panel_thickness": _PANEL, "cross_layers": ("cross_layers",)}
+    kinds = {"rod_diameter": ROD_PARAMETERS, "panel_thickness": _PANEL, "cross_layers": ("cross_layers",)}
     present = []
     for size, names in kinds.items():
         if given := inputs.given(*names):
@@ -96,7 +231,7 @@ def _chosen_size(inputs: Inputs) -> str | None:
     return None
 
 
-def _with_panels(inputs: Inputs, beam: Description) -> Description:
+def _with_panels(inputs: Inputs, beam: CaseInput) -> CaseInput:
     """One pair of panels covers the whole row of holes. It is listed with the first."""
     member = beam.member
     first, last = member.holes[0], member.holes[-1]
@@ -114,12 +249,12 @@ def _read_panels(inputs: Inputs, position: float, offset: float, depth: float) -
     return Panels(inputs.positive("panel_thickness"), length, height, (position, level))
 
 
-def _with_panel_moduli(inputs: Inputs, beam: Description) -> Description:
+def _with_panel_moduli(inputs: Inputs, beam: CaseInput) -> CaseInput:
     material = read_orthotropic(inputs, "panel_E_x", "panel_E_y", "panel_G_xy", "panel_nu_xy", _PLYWOOD)
     return beam._replace(moduli=beam.moduli._replace(panels=material))
 
 
-def _cross_laminated(inputs: Inputs, beam: Description) -> Description:
+def _cross_laminated(inputs: Inputs, beam: CaseInput) -> CaseInput:
     section, across = beam.member.section, inputs.positive("cross_layers")
     if not below(across, section.width):
         raise InvalidCase(

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.base.toml import about, as_toml_values
-from orchestrator.check import answers
-from orchestrator.check.folder import OutputFolder
+from orchestrator.check import questions
+from orchestrator.check.input.schema import beam_file, read_beam_file
 from orchestrator.check.one_beam import CheckResult, Question, check_file, write_sheet
+from orchestrator.check.output.folder import OutputFolder
 from orchestrator.check.progress import ProgressLines
-from orchestrator.check.schema import beam_file, read_beam_file
 
 if TYPE_CHECKING:
     from orchestrator.check.schedule.summary import ScheduleResult
@@ -42,12 +42,12 @@ def check_beam(
     """
     shown = ProgressLines(progress)
     wanted: dict[Question, bool] = {
-        partial(answers.largest_hole, progress=shown): largest_hole,
-        partial(answers.where, progress=shown): where,
-        partial(answers.lightest_screws, progress=shown): lightest_screws,
-        partial(answers.pfm, solved={}, progress=shown): pfm,
+        partial(questions.largest_hole, progress=shown): largest_hole,
+        partial(questions.where, progress=shown): where,
+        partial(questions.lightest_screws, progress=shown): lightest_screws,
+        partial(questions.pfm, solved={}, progress=shown): pfm,
     }
-    questions = [question for question, asked in wanted.items() if asked]
+    asked = [question for question, is_wanted in wanted.items() if is_wanted]
     source = None if isinstance(beam, Mapping) else beam_path(beam)
     folder = None if out is None else OutputFolder(Path(out), source)
     if folder:
@@ -61,11 +61,11 @@ def check_beam(
 
         if hole is not None:
             raise InputError("--hole chooses a hole of one beam. Leave it out for a schedule.")
-        return check_schedule(source, folder, questions, sheets, shown)
+        return check_schedule(source, folder, asked, sheets, shown)
     else:
         file = read_beam_file(source)
     try:
-        result = check_file(file, source, questions, hole)
+        result = check_file(file, source, asked, hole)
     except InvalidCase as error:
         raise InputError(f"{source or 'the beam'}: {error}.") from None
     if folder:

@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.charts import style
-from orchestrator.check.answers import Answer
-from orchestrator.check.assessment import Assessment, assess
-from orchestrator.check.build import design_beam
-from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.folder import OutputFolder
-from orchestrator.check.places_chart import draw_places
-from orchestrator.check.record import as_json
-from orchestrator.check.result import DesignCheck, most_used
-from orchestrator.check.schema import BeamFile
-from orchestrator.check.sheet import as_fragment, as_html
-from orchestrator.check.terminal import as_text
+from orchestrator.check.checks.assessment import Assessment, assess
+from orchestrator.check.checks.result import DesignCheck, most_used
+from orchestrator.check.input.build import design_beam
+from orchestrator.check.input.design_beam import DesignBeam, DesignHole
+from orchestrator.check.input.schema import BeamFile
+from orchestrator.check.output.folder import OutputFolder
+from orchestrator.check.output.record import as_json
+from orchestrator.check.output.sheet import as_fragment, as_html, draw_places
+from orchestrator.check.output.text import as_text
+from orchestrator.check.questions import Answer
 
 if TYPE_CHECKING:
     import pandas as pd

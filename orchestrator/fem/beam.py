@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from orchestrator.base.digests import digest
-from orchestrator.beams.description import BeamType
+from orchestrator.beams.case_input import BeamType
+from orchestrator.beams.inputs import NO_TABLES, BeamTables
 from orchestrator.beams.loading import Alternative, Loading
 from orchestrator.beams.member import Member
-from orchestrator.beams.tables import NO_TABLES, BeamTables
 from orchestrator.fem.shape.from_member import shape_of
 from orchestrator.fem.shape.geometry import Interval, Shape
 

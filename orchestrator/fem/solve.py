@@ -12,8 +12,8 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats
 from orchestrator.beams.loading import LoadVector
+from orchestrator.beams.materials import Stiffness
 from orchestrator.beams.member import Hole
-from orchestrator.beams.stiffness import Stiffness
 from orchestrator.fem.mesh.meshing import mesh_shape
 from orchestrator.fem.mesh.problem import MeshedProblem, Solution, load_mesh
 from orchestrator.fem.results.equilibrium import check_solution

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 from markupsafe import Markup
 
-from orchestrator.beams.holes import FILM
 from orchestrator.beams.member import Hole, Member, least_gap
+from orchestrator.beams.reader import FILM
 from orchestrator.criteria.judging import hole_results, volume_effect
 from orchestrator.criteria.method import Method, Rule
 from orchestrator.fem.beam import Beam

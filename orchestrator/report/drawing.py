@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from markupsafe import Markup
 
-from orchestrator.beams.member import Hole, Member
-from orchestrator.beams.rod_geometry import rod_axes
+from orchestrator.beams.member import Hole, Member, rod_axes
 from orchestrator.report.drawing_parts import (
     breadth,
     draw_elevation,

@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from orchestrator.beams.member import Hole, Member, Panels, Point, Section
-from orchestrator.beams.rod_geometry import rod_axes
+from orchestrator.beams.member import Hole, Member, Panels, Point, Section, rod_axes
 from orchestrator.beams.statics import LineLoad, PointLoad, SectionForces, SegmentLoad
 from orchestrator.report.svg import Sheet
 

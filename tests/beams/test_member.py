@@ -4,8 +4,7 @@ import math
 
 import pytest
 
-from orchestrator.beams.member import Hole, Rods
-from orchestrator.beams.rod_geometry import rod_axes
+from orchestrator.beams.member import Hole, Rods, rod_axes
 from tests.support import make_beam
 
 BEAM = {"depth": 600, "width": 115, "hole_diameter": 200}

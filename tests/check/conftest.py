@@ -1,9 +1,9 @@
 import pytest
 
 from orchestrator.base.toml import validated
-from orchestrator.check.assessment import assess
-from orchestrator.check.build import design_beam
-from orchestrator.check.schema import BeamFile
+from orchestrator.check.checks.assessment import assess
+from orchestrator.check.input.build import design_beam
+from orchestrator.check.input.schema import BeamFile
 
 BEAM = {
     "code": "din_na",

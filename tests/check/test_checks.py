@@ -11,7 +11,7 @@ import pytest
 
 from orchestrator.base.errors import InputError, InvalidCase
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support
-from orchestrator.check.result import binding
+from orchestrator.check.checks.result import binding
 
 DESIGN = 0.8 / 1.3
 PLAIN = {"hole_diameter": 90}

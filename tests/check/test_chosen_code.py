@@ -2,7 +2,7 @@
 
 import pytest
 
-from orchestrator.check.terminal import as_text
+from orchestrator.check.output.text import as_text
 
 CODES = ["din_na", "onorm", "enbr"]
 ROUND = {"hole_diameter": 90}

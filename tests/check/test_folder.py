@@ -13,8 +13,8 @@ import pytest
 
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.out_of_date import OUT_OF_DATE, name_out_of_date
-from orchestrator.check import sheet
 from orchestrator.check.api import check_beam
+from orchestrator.check.output import sheet
 
 HEADER = "beam,code,material,service_class,load_duration,depth,width,span,bearing_length,uniform"
 BEAM = 'code = "din_na"\nmaterial = "GL24h"\nservice_class = 1\nload_duration = "medium"\n'

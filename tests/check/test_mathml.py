@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from orchestrator.check import mathml
+from orchestrator.check.output import mathml
 from surrogates.support.expression import Expression
 
 SIGNS = {"\N{MINUS SIGN}": "-", "\N{MIDDLE DOT}": "*", "\N{DEGREE SIGN}": f"*{math.pi / 180}"}

@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from orchestrator.base.errors import InputError
-from orchestrator.check import schema
 from orchestrator.check.api import check_beam
+from orchestrator.check.input import schema
 from orchestrator.check.schedule import columns
 from orchestrator.check.schedule.run import file_stems
 from orchestrator.cli import app

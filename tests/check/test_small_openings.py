@@ -2,8 +2,8 @@
 
 import pytest
 
-from orchestrator.beams.glulam import GLULAM
-from orchestrator.check import answers, progress, reverse
+from orchestrator.beams.beam_types import GLULAM
+from orchestrator.check import progress, questions, searches
 from orchestrator.codes.glulam.code_rule import broken_limits
 from orchestrator.codes.glulam.standards import DIN_NA, ONORM
 from orchestrator.fem.beam import read_unsolved_beam
@@ -45,7 +45,7 @@ def test_a_large_hole_keeps_its_distance_to_a_small_one(checked):
 
 def test_the_largest_hole_names_the_advice_that_it_does_not_meet(checked):
     beam = checked({"hole_diameter": 80} | LOW, **LIGHT).beam
-    answer = answers.largest_hole(beam, beam.holes[0])
+    answer = questions.largest_hole(beam, beam.holes[0])
     assert answer.data["keys"] == {"hole_diameter": 50}
     assert answer.text.endswith("which are advice: Timber above and below.")
 
@@ -53,7 +53,7 @@ def test_the_largest_hole_names_the_advice_that_it_does_not_meet(checked):
 def test_where_it_may_go_is_searched_with_progress(checked, monkeypatch, capsys):
     monkeypatch.setattr(progress, "_FIRST_LINE", 0)
     beam = checked({"hole_diameter": 40} | LOW, **LIGHT).beam
-    places = reverse.allowed_places(beam, beam.holes[0], progress.ProgressLines(shown=True))
+    places = searches.allowed_places(beam, beam.holes[0], progress.ProgressLines(shown=True))
     assert places.ranges == [(21, 5979)]  # Only the supports are in its way.
     assert capsys.readouterr().err.startswith("Hole 1: trying place 1 of ")
 

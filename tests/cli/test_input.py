@@ -8,7 +8,7 @@ import pytest
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import read_toml
-from orchestrator.check.schema import beam_file
+from orchestrator.check.input.schema import beam_file
 from orchestrator.cli.init import init
 from orchestrator.study.cases import design_points, make_plan
 from orchestrator.study.read import build_study

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.glulam import GLULAM
+from orchestrator.beams.beam_types import GLULAM
 from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.statics import SectionForces
 from orchestrator.codes.beam_theory import (

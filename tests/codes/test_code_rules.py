@@ -5,9 +5,9 @@ import math
 import pytest
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.glulam import GLULAM
+from orchestrator.beams.beam_types import GLULAM
 from orchestrator.beams.inputs import Inputs
-from orchestrator.beams.strength_classes import EN_14080
+from orchestrator.beams.materials import EN_14080
 from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of
 

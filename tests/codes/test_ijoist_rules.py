@@ -3,7 +3,7 @@
 import pytest
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.ijoist import IJOIST
+from orchestrator.beams.beam_types import IJOIST
 from orchestrator.beams.inputs import Inputs
 from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of

@@ -6,8 +6,7 @@ python -m tests.report.manual_picture docs/parameters.svg
 import math
 import sys
 
-from orchestrator.beams.member import EndNotch, Hole, Member, Point, Rods, Section
-from orchestrator.beams.rod_geometry import rod_axes
+from orchestrator.beams.member import EndNotch, Hole, Member, Point, Rods, Section, rod_axes
 from orchestrator.beams.statics import PointLoad, SectionForces, Support
 from orchestrator.report.drawing import WIDTH
 from orchestrator.report.drawing_parts import (

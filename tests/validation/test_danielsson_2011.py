@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.baseline import pfm_kN
-from orchestrator.beams.stiffness import Stiffness
+from orchestrator.beams.materials import Stiffness
 from orchestrator.criteria.stresses import glulam
 from orchestrator.fem.results.intensity import mode_one_modulus
 from orchestrator.validation.bench import Bench

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from orchestrator.base.errors import InputError
-from orchestrator.check.schema import KINDS, MOST_SUPPORTS
+from orchestrator.check.input.schema import KINDS, MOST_SUPPORTS
 
 NAME = "beam"
 TEXT, NUMBER = "", "-"

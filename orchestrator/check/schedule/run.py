@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from orchestrator.base.errors import InputError, InvalidCase
-from orchestrator.check.folder import STUDY_STEMS, SUMMARY, OutputFolder
+from orchestrator.check.input.schema import beam_file
 from orchestrator.check.one_beam import CheckResult, Question, check_file, write_sheet
+from orchestrator.check.output.folder import STUDY_STEMS, SUMMARY, OutputFolder
 from orchestrator.check.progress import ProgressLines
 from orchestrator.check.schedule.beams import hole_rows, rows_by_beam, tables_of
 from orchestrator.check.schedule.rows import ScheduleRow, read_rows
 from orchestrator.check.schedule.summary import INVALID, ScheduleResult, SummaryRow, summary_row
-from orchestrator.check.schema import beam_file
 from orchestrator.tables.files import write_table
 
 _LONGEST_STEM = 60

@@ -9,13 +9,14 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from orchestrator.beams.doubts import doubts_in_words
-from orchestrator.check import words
-from orchestrator.check.assessment import CAUTION
-from orchestrator.check.notes import unit_doubts
+from orchestrator.beams.inputs import doubts_in_words
+from orchestrator.check.checks.assessment import CAUTION
+from orchestrator.check.checks.notes import unit_doubts
+from orchestrator.check.checks.result import most_used
 from orchestrator.check.one_beam import CheckResult
-from orchestrator.check.result import most_used
-from orchestrator.check.sheet import TEMPLATES
+from orchestrator.check.output import text
+from orchestrator.check.output.sheet import TEMPLATES
+from orchestrator.check.progress import printable
 
 INVALID = "invalid"
 SCOPE = (
@@ -87,7 +88,7 @@ class ScheduleResult:
 
     def ratio_text(self, row: SummaryRow) -> str:
         worst = most_used(self.beams[row.beam].assessment.all_checks) if row.beam in self.beams else None
-        return words.ratio_text(worst) if worst else ""
+        return text.ratio_text(worst) if worst else ""
 
     @property
     def text(self) -> str:
@@ -103,7 +104,7 @@ class ScheduleResult:
             for answer in self.beams[row.beam].answers if row.beam in self.beams else ():
                 lines.append(f"    {answer.hole.name}: {answer.text}")
         lines += ["", *(f"- {note}" for note in (*self.notes, SCOPE, CAUTION)), "", self.verdict]
-        return "\n".join(map(words.printable, lines))
+        return "\n".join(map(printable, lines))
 
     @property
     def page(self) -> str:

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.stiffness import Stiffness
+from orchestrator.beams.materials import Stiffness
 from orchestrator.criteria.method import Outcome, Stressed
 from orchestrator.criteria.stresses.grain_lines import GrainLines, JoinedLines, grain_lines
 from orchestrator.fem.beam import Beam

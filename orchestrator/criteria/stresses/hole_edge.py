@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.holes import FILM
 from orchestrator.beams.member import Hole
+from orchestrator.beams.reader import FILM
 from orchestrator.criteria.method import Outcome, Stressed
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.results.field import StressField

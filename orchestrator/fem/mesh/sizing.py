@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from orchestrator.beams.member import Hole, Point
-from orchestrator.beams.rounding import ratio
+from orchestrator.beams.member import Hole, Point, ratio
 from orchestrator.fem.shape.geometry import Bearing, Interval, Shape, clear_distance
 
 MOST_NODES = 300_000

@@ -9,7 +9,7 @@ import numpy as np
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
 from orchestrator.beams.loading import LoadVector
-from orchestrator.beams.rounding import ratio
+from orchestrator.beams.member import ratio
 from orchestrator.fem.mesh.elements import Locator
 from orchestrator.fem.shape.geometry import Segment, Shape, WholeBeam
 

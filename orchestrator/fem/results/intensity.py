@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.stiffness import Stiffness
+from orchestrator.beams.materials import Stiffness
 from orchestrator.fem.mesh.elements import Mesh
 from orchestrator.fem.shape.geometry import Shape
 

@@ -6,10 +6,9 @@ Stored solves are found by the shape, so the rounding of every number here must 
 from functools import lru_cache
 from itertools import pairwise
 
-from orchestrator.beams.description import Description, Moduli
-from orchestrator.beams.holes import web_top
-from orchestrator.beams.member import EndNotch, Hole, Member, Section, middle_of, row_positions
-from orchestrator.beams.rounding import ratio
+from orchestrator.beams.case_input import CaseInput, Moduli
+from orchestrator.beams.member import EndNotch, Hole, Member, Section, middle_of, ratio, row_positions
+from orchestrator.beams.reader import web_top
 from orchestrator.beams.statics import LineLoad, PointLoad
 from orchestrator.fem.shape.geometry import (
     Bearing,
@@ -30,7 +29,7 @@ _BEYOND_REACH = 0.75  # to the end of a segment
 _BEYOND_NOTCH = 2.5  # the full section that is modelled
 
 
-def shape_of(beam: Description) -> Shape:
+def shape_of(beam: CaseInput) -> Shape:
     member, refinement = beam.member, ratio(beam.refinement)
     layers = _layers(member.section, beam.moduli)
     if member.notch:

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from orchestrator.base.arrays import Floats
-from orchestrator.beams.member import Hole, Point
-from orchestrator.beams.rounding import ratio
+from orchestrator.beams.materials import Stiffness
+from orchestrator.beams.member import Hole, Point, ratio
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support
-from orchestrator.beams.stiffness import Stiffness
 
 
 @dataclass(frozen=True, slots=True)

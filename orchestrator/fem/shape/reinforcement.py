@@ -6,11 +6,9 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.description import Description
-from orchestrator.beams.member import Hole, Panels, Point, Rods, Section
-from orchestrator.beams.rod_geometry import clearance, rod_axes
-from orchestrator.beams.rounding import ratio
-from orchestrator.beams.stiffness import Stiffness
+from orchestrator.beams.case_input import CaseInput
+from orchestrator.beams.materials import Stiffness
+from orchestrator.beams.member import Hole, Panels, Point, Rods, Section, clearance, ratio, rod_axes
 from orchestrator.fem.shape.geometry import BondedLayer, Layer, RodLine, Segment, Shape
 
 _MARGIN = 0.01  # depths: the least strip beside a panel's edge that is meshed
@@ -25,7 +23,7 @@ class _PlacedRods(NamedTuple):
     lean: int
 
 
-def reinforced(shape: Shape, beam: Description) -> Shape:
+def reinforced(shape: Shape, beam: CaseInput) -> Shape:
     section = beam.member.section
     if section.cross_layers:
         return replace(shape, overlays=(_cross_layers(section, shape.web.stiffness),))
@@ -57,7 +55,7 @@ def _cross_layers(section: Section, timber: Stiffness) -> BondedLayer:
     return BondedLayer(Layer("CROSS", -0.5, 0.5, thickness, turned), math.inf)
 
 
-def _panels(shape: Shape, beam: Description, stiffness: Stiffness) -> tuple[BondedLayer, ...]:
+def _panels(shape: Shape, beam: CaseInput, stiffness: Stiffness) -> tuple[BondedLayer, ...]:
     """The panels of a row cover all of its holes. Those of a [[hole]] cover another wholly or not at all."""
     section, found = beam.member.section, list[BondedLayer]()
     for hole, in_depths in zip(beam.member.holes, shape.holes, strict=True):
@@ -108,7 +106,7 @@ def _panel_edge(level: float, half_height: float, side: int) -> float:
     return ratio(level + side * half_height)
 
 
-def _rod_lines(shape: Shape, beam: Description) -> tuple[RodLine, ...]:
+def _rod_lines(shape: Shape, beam: CaseInput) -> tuple[RodLine, ...]:
     """Return the lines on the diagonals in tension, and then those on the others."""
     placed = []
     for diagonal in ("tension", "compression"):
@@ -121,7 +119,7 @@ def _rod_lines(shape: Shape, beam: Description) -> tuple[RodLine, ...]:
     return tuple(each.line for each in placed)
 
 
-def _place_rods(shape: Shape, index: int, rods: Rods, beam: Description) -> list[_PlacedRods]:
+def _place_rods(shape: Shape, index: int, rods: Rods, beam: CaseInput) -> list[_PlacedRods]:
     """Return one diagonal's rods at the two corners of the hole with this index."""
     depth = beam.member.section.depth
     timber = beam.moduli.web.E_x * beam.member.section.width

@@ -13,7 +13,7 @@ import pandas as pd
 
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import SolveError
-from orchestrator.beams.glulam import GLULAM
+from orchestrator.beams.beam_types import GLULAM
 from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.statics import SectionForces
 from orchestrator.codes.beam_theory import RULE, Timber, closure_work, crack_forces

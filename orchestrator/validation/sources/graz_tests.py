@@ -5,7 +5,7 @@ The hole is close to the support and to the load, so each series is computed as 
 
 import pandas as pd
 
-from orchestrator.beams import loading, rods
+from orchestrator.beams import loading, reinforcement
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Findings, Listing, read_frame
 from orchestrator.validation.ratios import by_series
@@ -30,7 +30,9 @@ def cases(model: str) -> pd.DataFrame:
     table = read_frame("graz_series.csv").dropna(subset="hole_diameter").set_index("series")
     table.loc[_PART] = table.loc["D"]
     table.loc[_PART, "rod_diagonals"] = "tension"
-    beams = table.filter(["depth", "width", "hole_diameter", *rods.PARAMETERS]).fillna({"rod_diameter": 0})
+    beams = table.filter(["depth", "width", "hole_diameter", *reinforcement.ROD_PARAMETERS]).fillna(
+        {"rod_diameter": 0}
+    )
     if model == "segment":
         return beams.assign(moment_ratio=table["hole_position"] / table["depth"]).sort_index()
     return beams.join(table.filter(loading.SPAN)).sort_index()

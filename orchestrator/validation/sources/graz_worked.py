@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from orchestrator.beams.glulam import GLULAM
+from orchestrator.beams.beam_types import GLULAM
 from orchestrator.beams.member import Hole, Section
 from orchestrator.beams.statics import SectionForces
 from orchestrator.codes import specimens

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import surrogates
-from orchestrator.beams.ijoist import IJOIST
+from orchestrator.beams.beam_types import IJOIST
 from orchestrator.criteria.stresses.hole_edge import candidates
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import (

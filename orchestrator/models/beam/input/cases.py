@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError, InvalidCase, suggestion
-from orchestrator.beams.glulam import with_fracture_values
-from orchestrator.beams.inputs import IncompleteCase, Inputs, is_blank
+from orchestrator.beams.beam_types import with_fracture_values
+from orchestrator.beams.inputs import BeamTables, IncompleteCase, Inputs, is_blank
+from orchestrator.beams.materials import EN_14080
 from orchestrator.beams.member import Member
-from orchestrator.beams.strength_classes import EN_14080
-from orchestrator.beams.tables import BeamTables
 from orchestrator.codes.glulam.limits import END
 from orchestrator.criteria.judging import judge_by_rule
 from orchestrator.criteria.method import Outcome, Rule

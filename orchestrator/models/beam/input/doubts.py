@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
-from orchestrator.beams.doubts import Doubt, doubts_in_words, slight_values
+from orchestrator.beams.inputs import Doubt, doubts_in_words, slight_values
 from orchestrator.models.beam.input.tables import StudyTable, StudyTables
 from orchestrator.models.beam.methods import PARAMETER_UNITS
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from orchestrator.beams.description import BeamType
+from orchestrator.beams.case_input import BeamType
 from orchestrator.beams.inputs import Parameter
 from orchestrator.ccx.deck.render import Templates, shipped_templates
 from orchestrator.ccx.deck.source import Source

@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.beams import holes, loading, reinforcement
-from orchestrator.beams.inputs import Parameter
-from orchestrator.beams.tables import LOAD_KEYS, NO_TABLES, SUPPORT_KEYS, BeamTables
+from orchestrator.beams import loading, reader, reinforcement
+from orchestrator.beams.inputs import LOAD_KEYS, NO_TABLES, SUPPORT_KEYS, BeamTables, Parameter
 from orchestrator.models.keys import ModelKeys
 from orchestrator.tables.expressions import evaluate, expression
 from surrogates.support.expression import Expression
@@ -18,7 +17,7 @@ from surrogates.support.spelling import usual_spelling
 
 MOST_TABLES = 50  # of each kind
 _PLAIN_HOLE_KEYS = {
-    name: (holes.PARAMETERS | loading.PARAMETERS)[name]
+    name: (reader.HOLE_PARAMETERS | loading.PARAMETERS)[name]
     for name in (
         "hole_position",
         "hole_diameter",
@@ -99,7 +98,7 @@ class StudyTables:
         if self.loads:
             found["load_position"] = "load"
         if self.holes:
-            names = [*holes.PARAMETERS, "hole_position", *reinforcement.HOLE_KEYS]
+            names = [*reader.HOLE_PARAMETERS, "hole_position", *reinforcement.HOLE_KEYS]
             if self.hole_keys.intersection(loading.FORCES):
                 names += [*loading.FORCES, *loading.RATIOS]
             found |= dict.fromkeys(names, "hole")

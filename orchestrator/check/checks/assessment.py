@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from orchestrator.beams.doubts import MARK
-from orchestrator.check.beam_checks import beam_checks
+from orchestrator.beams.inputs import MARK
+from orchestrator.check.checks.full_section import beam_checks
+from orchestrator.check.checks.hole import hole_checks
+from orchestrator.check.checks.notes import all_notes, unit_doubts
+from orchestrator.check.checks.result import DesignCheck, Status, binding, most_used, overall
 from orchestrator.check.combinations import Combination
-from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.hole_checks import hole_checks
-from orchestrator.check.notes import all_notes, unit_doubts
-from orchestrator.check.result import DesignCheck, Status, binding, most_used, overall
+from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 
 BEAM = "Beam"
 CAUTION = (

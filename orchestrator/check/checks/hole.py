@@ -3,11 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from orchestrator.check import clt_checks, governing, timber_checks
-from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.panel_checks import panel_checks
-from orchestrator.check.result import DesignCheck, limit_names, named, not_checked, within, worst_of_each
-from orchestrator.check.rod_checks import rod_checks
+from orchestrator.check import governing
+from orchestrator.check.checks import timber
+from orchestrator.check.checks.reinforcement import panel_checks, rod_checks
+from orchestrator.check.checks.result import (
+    DesignCheck,
+    limit_names,
+    named,
+    not_checked,
+    within,
+    worst_of_each,
+)
+from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 from orchestrator.codes.glulam import standards
 from orchestrator.codes.glulam.limits import Limit, chords
 from orchestrator.codes.glulam.standards import size_of
@@ -35,24 +42,24 @@ def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
 
 def _strength(beam: DesignBeam, hole: DesignHole, exempt: bool) -> Iterator[DesignCheck]:
     if beam.file.clt:
-        yield from clt_checks.at_hole(beam, hole, beam.file.clt)
+        yield from timber.clt_at_hole(beam, hole, beam.file.clt)
         return
     if exempt:
-        yield timber_checks.net_shear(beam, hole)
-        yield from timber_checks.bending_checks(beam, hole)
+        yield timber.net_shear(beam, hole)
+        yield from timber.bending_checks(beam, hole)
         return
     if hole.rods:
         yield from rod_checks(beam, hole, hole.rods)
     elif hole.panels:
         yield from panel_checks(beam, hole, hole.panels)
     else:
-        yield timber_checks.tension_across(beam, hole)
-        yield from timber_checks.bounded_tension(beam, hole)
-    yield timber_checks.net_shear(beam, hole)
-    yield timber_checks.peak_shear(beam, hole)
-    yield from timber_checks.bending_checks(beam, hole)
+        yield timber.tension_across(beam, hole)
+        yield from timber.bounded_tension(beam, hole)
+    yield timber.net_shear(beam, hole)
+    yield timber.peak_shear(beam, hole)
+    yield from timber.bending_checks(beam, hole)
     if not (hole.rods or hole.panels):
-        yield timber_checks.interaction(beam, hole)
+        yield timber.interaction(beam, hole)
 
 
 def is_exempt(beam: DesignBeam, hole: DesignHole) -> bool:

@@ -5,10 +5,17 @@ from dataclasses import replace
 
 from orchestrator.beams.statics import Statics, Support
 from orchestrator.check import governing
-from orchestrator.check.clt_checks import shear_checks
-from orchestrator.check.design_beam import DesignBeam
-from orchestrator.check.result import DesignCheck, named, not_checked, utilisation, within, worst_of_each
-from orchestrator.check.schema import BearingScrews
+from orchestrator.check.checks.result import (
+    DesignCheck,
+    named,
+    not_checked,
+    utilisation,
+    within,
+    worst_of_each,
+)
+from orchestrator.check.checks.timber import clt_shear
+from orchestrator.check.input.design_beam import DesignBeam
+from orchestrator.check.input.schema import BearingScrews
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bearing, bending, rods, shear
 from orchestrator.codes.glulam.standards import F_C90D, F_MD, F_VD, design_value
@@ -37,7 +44,7 @@ def _under_design_loads(beam: DesignBeam, statics: Statics) -> Iterator[DesignCh
 
     x = max(statics.stations, key=lambda x: abs(statics.at(x).V))
     if file.clt:
-        yield from shear_checks(beam, file.clt, statics.at(x).V, file.depth)
+        yield from clt_shear(beam, file.clt, statics.at(x).V, file.depth)
         yield not_checked(*_BEARING, "The source has no rule for cross-laminated timber.")
         return
     work = beam.working()

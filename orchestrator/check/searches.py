@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.check import governing
-from orchestrator.check.build import with_holes_of_file
-from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.hole_checks import geometry, hole_checks, limits_of
+from orchestrator.check.checks.hole import geometry, hole_checks, limits_of
+from orchestrator.check.checks.result import DesignCheck, binding, within
+from orchestrator.check.input.build import with_holes_of_file
+from orchestrator.check.input.design_beam import DesignBeam, DesignHole
+from orchestrator.check.input.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.check.progress import SILENT, ProgressLines
-from orchestrator.check.result import DesignCheck, binding, within
-from orchestrator.check.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.codes.glulam import rods
 from surrogates.support.limits import ceil
 

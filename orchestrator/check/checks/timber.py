@@ -1,10 +1,11 @@
-"""The stresses in the timber at a hole."""
+"""The stresses in the timber at a hole, in glulam and in cross-laminated timber (CLT)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.result import DesignCheck, not_checked, utilisation
+from orchestrator.check.checks.result import DesignCheck, not_checked, utilisation
+from orchestrator.check.input.design_beam import DesignBeam, DesignHole
+from orchestrator.check.input.schema import Layers
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bending, shear, standards, tension
 from orchestrator.codes.glulam.standards import F_C90D, F_MD, F_T90D, F_VD, design_value
@@ -148,3 +149,29 @@ def _bending_utilisation(key: str, title: str, work: Working, hole: DesignHole) 
     work.find(design_value(strength))
     remark = "The source has no rule with an axial force. The two utilisations are added, without buckling."
     return utilisation(key, title, work, f"sigma_m / f_md + sigma_0 / {strength}d", remark)
+
+
+def clt_shear(beam: DesignBeam, layers: Layers, force: float, height: float) -> Iterator[DesignCheck]:
+    """Check the shear force on a section of which `height` is left."""
+    start = beam.working().given(V=force, h_n=height, t_l=layers.along, t_q=layers.across)
+    for key, equation, strength in (
+        ("gross", shear.CLT_GROSS, shear.CLT_F_VGROSSK),
+        ("net", shear.CLT_NET, layers.f_vnetk),
+    ):
+        names = (f"clt_{key}_shear", f"{key.capitalize()} shear of the layers")
+        if strength is None:
+            yield not_checked(*names, "Give f_vnetk in [clt], from the product's approval.")
+            continue
+        work = start.given(f_vk=strength)
+        work.find(equation)
+        work.find(design_value("f_v"))
+        yield utilisation(*names, work, "tau / f_vd")
+    yield not_checked("clt_crossings", "Shear in the crossing areas", "This check is not implemented.")
+
+
+def clt_at_hole(beam: DesignBeam, hole: DesignHole, layers: Layers) -> Iterator[DesignCheck]:
+    yield not_checked("clt_limits", "Geometric limits", "The source's limits are for glulam.")
+    yield from clt_shear(beam, layers, hole.shear, hole.section.depth - hole.opening.height)
+    reason = "Flaig's factors k1 to k5 are not implemented. The shear stresses above lack them."
+    yield not_checked("clt_concentration", "Stress peaks at the hole", reason)
+    yield bending_at_hole(beam, hole)

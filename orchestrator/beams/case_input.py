@@ -5,17 +5,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams import holes, loading
-from orchestrator.beams.inputs import Inputs, Parameter, is_blank
+from orchestrator.beams import loading, reader
+from orchestrator.beams.inputs import NO_TABLES, BeamTables, Inputs, Parameter, is_blank
 from orchestrator.beams.layout import read_layout
 from orchestrator.beams.loading import OWN_OVERHANGS, Arrangement, Loading
+from orchestrator.beams.materials import Stiffness
 from orchestrator.beams.member import Member, Section
-from orchestrator.beams.stiffness import Stiffness
-from orchestrator.beams.tables import NO_TABLES, BeamTables
 
 COMMON_PARAMETERS = {
     "depth": Parameter("mm"),
-    **holes.PARAMETERS,
+    **reader.HOLE_PARAMETERS,
     **loading.PARAMETERS,
     "mesh_refinement": Parameter("-", 1.0),
 }
@@ -29,7 +28,7 @@ class Moduli(NamedTuple):
     panels: Stiffness | None = None
 
 
-class Description(NamedTuple):
+class CaseInput(NamedTuple):
     """All that one case says of its beam."""
 
     member: Member
@@ -43,7 +42,7 @@ class Description(NamedTuple):
 
 
 def _with_row_of_holes(inputs: Inputs, section: Section) -> Arrangement:
-    return loading.read_arrangement(inputs, section, holes.read_row(inputs, section))
+    return loading.read_arrangement(inputs, section, reader.read_row(inputs, section))
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class BeamType:
     template: str
     geometry: tuple[str, ...] = ()
     arrangement: Callable[[Inputs, Section], Arrangement] = _with_row_of_holes
-    finish: Callable[[Inputs, Description], Description] | None = None
+    finish: Callable[[Inputs, CaseInput], CaseInput] | None = None
 
     def with_stand_ins(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Fill in the material for rules in closed form, which read only the geometry and the loads."""
@@ -70,7 +69,7 @@ class BeamType:
         }
         return {**values, **stand_ins}
 
-    def read(self, values: Mapping[str, Any], tables: BeamTables = NO_TABLES) -> Description:
+    def read(self, values: Mapping[str, Any], tables: BeamTables = NO_TABLES) -> CaseInput:
         """Return the beam that one case describes, or raise InvalidCase with the reason."""
         inputs = Inputs(values, self.parameters)
         section, moduli = self.section(inputs, inputs.positive("depth"))
@@ -82,5 +81,5 @@ class BeamType:
         refinement = inputs.number("mesh_refinement")
         if refinement < 0.5:
             raise InvalidCase(f"mesh_refinement must be at least 0.5, not {refinement:g}")
-        beam = Description(member, load, moduli, material, spacing, refinement, tables)
+        beam = CaseInput(member, load, moduli, material, spacing, refinement, tables)
         return self.finish(inputs, beam) if self.finish else beam

@@ -4,11 +4,11 @@ import json
 from importlib.metadata import version
 from typing import Any
 
-from orchestrator.check.answers import Answer
-from orchestrator.check.assessment import CAUTION, Assessment
+from orchestrator.check.checks.assessment import CAUTION, Assessment
+from orchestrator.check.checks.result import DesignCheck
 from orchestrator.check.combinations import Combination
-from orchestrator.check.design_beam import DesignBeam, DesignHole
-from orchestrator.check.result import DesignCheck
+from orchestrator.check.input.design_beam import DesignBeam, DesignHole
+from orchestrator.check.questions import Answer
 from orchestrator.codes.equation import Step
 
 FORMAT = 1

@@ -11,7 +11,7 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.toml import Strict, about, check_format, read_toml, validated
 from orchestrator.beams.alternatives import KINDS as KINDS
 from orchestrator.beams.alternatives import Kind
-from orchestrator.beams.strength_classes import EN_14080
+from orchestrator.beams.materials import EN_14080
 from surrogates.support.spelling import usual_spelling
 
 FORMAT = 1

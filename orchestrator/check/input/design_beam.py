@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from orchestrator.beams.member import Hole, Member, Panels, Rods, Section
 from orchestrator.beams.statics import SectionForces, Statics
 from orchestrator.check.combinations import Combination, Combinations
-from orchestrator.check.loads import GivenLoad
-from orchestrator.check.schema import BeamFile, HoleTable
+from orchestrator.check.input.loads import GivenLoad
+from orchestrator.check.input.schema import BeamFile, HoleTable
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam.limits import hole_working
 from orchestrator.codes.glulam.standards import Code

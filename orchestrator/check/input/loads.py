@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.alternatives import KINDS, PERMANENT, VARIABLE, case_names, refuse_too_many
+from orchestrator.beams.materials import EN_14080
 from orchestrator.beams.member import Member
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics
-from orchestrator.beams.strength_classes import EN_14080
 from orchestrator.check.combinations import DESIGN, Action, Combinations, LoadCase, PartialFactors
-from orchestrator.check.schema import BeamFile, LoadTable
+from orchestrator.check.input.schema import BeamFile, LoadTable
 from orchestrator.codes.glulam.standards import k_mod
 from surrogates.support.limits import outside
 

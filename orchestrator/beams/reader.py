@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.member import Hole, Section, row_positions
-from orchestrator.beams.rounding import ratio
+from orchestrator.beams.member import Hole, Section, ratio, row_positions
 from surrogates.support.limits import above, below
 
-PARAMETERS = {
+HOLE_PARAMETERS = {
     "hole_diameter": Parameter("mm"),
     "hole_length": Parameter("mm"),
     "hole_height": Parameter("mm"),

@@ -2,20 +2,186 @@
 
 import math
 from dataclasses import replace
+from itertools import combinations, pairwise
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.member import Hole, Member, Panels, Rods, Section
-from orchestrator.beams.statics import SectionForces, SegmentLoad
-from orchestrator.beams.strength_classes import EN_14080
-from orchestrator.check import fit, governing
-from orchestrator.check.design_beam import DesignBeam, DesignHole, forces_at
-from orchestrator.check.loads import combine, given_loads, need_combining
-from orchestrator.check.schema import BeamFile, HoleTable
-from orchestrator.check.supports import bare_member
+from orchestrator.beams.materials import EN_14080
+from orchestrator.beams.member import (
+    Axis,
+    Hole,
+    Member,
+    Panels,
+    Rods,
+    Section,
+    SupportScrews,
+    clearance,
+    rod_axes,
+    through_length,
+)
+from orchestrator.beams.statics import SectionForces, SegmentLoad, Support, check_supports
+from orchestrator.check import governing
+from orchestrator.check.input.design_beam import DesignBeam, DesignHole, forces_at
+from orchestrator.check.input.loads import combine, given_loads, need_combining
+from orchestrator.check.input.schema import BeamFile, HoleTable
 from orchestrator.codes.glulam import shear, standards
 from orchestrator.codes.glulam.limits import chords
 from orchestrator.codes.glulam.standards import GAMMA_REINFORCEMENT, k_mod
 from surrogates.support.limits import above, below
+
+_OVERHANGS = ("overhang", "overhang_left", "overhang_right")
+
+
+def bare_member(file: BeamFile) -> Member:
+    """Return the beam without holes and loads. Its supports are sorted from the left."""
+    section = Section(file.depth, file.width, cross_layers=file.clt.across if file.clt else 0.0)
+    if file.span is None and not file.support:
+        needy = file.given("bearing_length", *_OVERHANGS)
+        if file.load:
+            needy.append("[[load]]")
+        if file.self_weight:
+            needy.append("self_weight")
+        if needy:
+            raise InvalidCase(f"{needy[0]} is given, so add span or [[support]]")
+        return Member(section, 0.0, 0.0)
+    supports = _supports(file)
+    for left, right in pairwise(supports):
+        _check_span(left, right, file.depth)
+    first, last = supports[0], supports[-1]
+    left_end = first.position - _overhang(file, "overhang_left", first)
+    right_end = last.position + _overhang(file, "overhang_right", last)
+    return Member(section, left_end, right_end, supports, support_screws=_support_screws(file))
+
+
+def _supports(file: BeamFile) -> tuple[Support, ...]:
+    if file.span is not None:
+        if file.support:
+            raise InvalidCase("span and [[support]] are both given; give one or the other")
+        if file.bearing_length is None:
+            raise InvalidCase("span is given, so add bearing_length")
+        return Support(0.0, file.bearing_length), Support(file.span, file.bearing_length)
+    supports = []
+    for number, table in enumerate(file.support, 1):
+        bearing_length = table.bearing_length or file.bearing_length
+        if bearing_length is None:
+            raise InvalidCase(f"'support.{number}': add bearing_length, here or for the whole beam")
+        supports.append(Support(table.position, bearing_length))
+    check_supports(tuple(supports))
+    return tuple(sorted(supports, key=lambda support: support.position))
+
+
+def _check_span(left: Support, right: Support, depth: float) -> None:
+    span = right.position - left.position
+    if below(span, 2 * depth):
+        raise InvalidCase(f"span {span:g} is less than two depths; lengths are in mm")
+    longer = max(left.bearing_length, right.bearing_length)
+    if longer >= span:
+        raise InvalidCase(f"bearing_length {longer:g} is not less than the span")
+
+
+def _overhang(file: BeamFile, own_key: str, support: Support) -> float:
+    least = support.bearing_length / 2
+    keys = file.given(own_key, "overhang")
+    if not keys:
+        return least
+    overhang = float(getattr(file, keys[0]))
+    if below(overhang, least):
+        raise InvalidCase(f"{keys[0]} {overhang:g} is less than half the bearing_length, {least:g}")
+    return overhang
+
+
+def _support_screws(file: BeamFile) -> SupportScrews | None:
+    screws = file.bearing_screws
+    if screws is None:
+        return None
+    return SupportScrews(screws.length, screws.count_along, screws.spacing or 0.0)
+
+
+def refuse_misfits(beam: DesignBeam) -> None:
+    for first, second in combinations(beam.holes, 2):
+        if first.opening.gap(second.opening) <= 0:
+            raise InvalidCase(f"holes {first.number} and {second.number} overlap or touch along the beam")
+    for hole in beam.holes:
+        if reason := _reinforcement_misfit(beam, hole):
+            raise InvalidCase(f"'hole.{hole.number}': {reason}")
+    if reason := _bearing_misfit(beam):
+        raise InvalidCase(f"'bearing_screws': {reason}")
+
+
+def _reinforcement_misfit(beam: DesignBeam, hole: DesignHole) -> str:
+    if hole.rods:
+        return _rod_misfit(beam, hole, hole.rods)
+    if hole.panels:
+        return _panel_misfit(beam, hole, hole.panels)
+    return ""
+
+
+def _beyond_the_ends(hole: DesignHole, reach: float) -> bool:
+    """Say whether the beam ends within `reach` of the hole's centre."""
+    return above(reach, hole.distances.get("l_v", math.inf) + hole.opening.length / 2)
+
+
+def _rod_misfit(beam: DesignBeam, hole: DesignHole, rods: Rods) -> str:
+    depth, width = beam.file.depth, beam.file.width
+    if rods.distance <= rods.diameter / 2:
+        return (
+            f"the rod runs through the hole: rod_distance {rods.distance:g}, from the hole's edge to the "
+            f"rod's axis, must be more than the rod's radius, {rods.diameter / 2:g}"
+        )
+    if not below(rods.count * rods.diameter, width):
+        return f"the rods lie outside the beam: {rods.count} of {rods.diameter:g} mm in a width of {width:g}"
+    longest = through_length(rods, depth)
+    if rods.length and above(rods.length, longest):
+        return f"the rod ends outside the beam: rod_length {rods.length:g} is more than {longest:.0f} mm"
+    for axis in rod_axes(hole.opening, rods, depth, hole.sense):
+        if _beyond_the_ends(hole, max(abs(x - hole.position) for x, _ in axis) + rods.diameter / 2):
+            return "the rod lies outside the beam: it reaches past the beam's end"
+        for other in beam.holes:
+            if other is not hole and _runs_through(axis, rods.diameter / 2, other.opening):
+                return f"the rod runs through hole {other.number}"
+    return ""
+
+
+def _runs_through(axis: Axis, radius: float, hole: Hole) -> bool:
+    left, right = sorted(x for x, _ in axis)
+    is_near = left - radius <= hole.right and hole.left <= right + radius
+    return is_near and clearance(axis, hole) <= radius
+
+
+def _panel_misfit(beam: DesignBeam, hole: DesignHole, panels: Panels) -> str:
+    opening = hole.opening
+    if panels.length <= opening.length or panels.height <= opening.height:
+        return "the panel is no larger than the hole; panel_length and panel_height are its outer sizes"
+    tallest = hole.section.depth - 2 * abs(opening.offset)
+    if above(panels.height, tallest):
+        return f"the panel, centred on the hole, ends outside the beam: panel_height is more than {tallest:g}"
+    if _beyond_the_ends(hole, panels.length / 2):
+        return "the panel reaches past the beam's end"
+    for other in beam.holes:
+        taken = other.panels.length if other.panels else other.opening.length
+        if other is not hole and below(abs(other.position - hole.position), (panels.length + taken) / 2):
+            return f"the panel overlaps hole {other.number} or its panel"
+    return ""
+
+
+def _bearing_misfit(beam: DesignBeam) -> str:
+    file, screws = beam.file, beam.file.bearing_screws
+    if screws is None:
+        return ""
+    if not beam.loads:
+        return "the reactions are unknown without span and [[load]]"
+    if screws.core_diameter >= screws.diameter:
+        return "core_diameter must be less than diameter"
+    if screws.length > file.depth:
+        return f"the screw ends outside the beam: length {screws.length:g} is more than the depth"
+    if not below(screws.count_across * screws.diameter, file.width):
+        return f"{screws.count_across} screws across lie outside the beam"
+    if screws.count_along > 1 and (screws.spacing or 0) <= screws.diameter:
+        return "with more than one screw along the beam, give a spacing larger than the diameter"
+    shortest = min(support.bearing_length for support in beam.member.supports)
+    if above((screws.count_along - 1) * (screws.spacing or 0) + screws.diameter, shortest):
+        return "the screws do not all stand on the bearing_length"
+    return ""
+
 
 CODES = {"din_na": standards.DIN_NA, "onorm": standards.ONORM, "enbr": standards.ENBR}
 
@@ -50,7 +216,7 @@ def with_holes_of_file(beam: DesignBeam) -> DesignBeam:
             raise InvalidCase(f"'hole.{number}': {error}") from None
     member = _with_holes(beam.member, tuple(hole.opening for hole in holes))
     beam = replace(beam, member=member, holes=tuple(_with_spacing(hole, holes) for hole in holes))
-    fit.refuse_misfits(beam)
+    refuse_misfits(beam)
     return beam
 
 

@@ -1,0 +1,1 @@
+"""From a beam file to the beam that is checked."""

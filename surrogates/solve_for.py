@@ -9,10 +9,9 @@ from scipy.optimize import brentq
 
 from surrogates.data import blank, numbers
 from surrogates.fit_record import FitRecord
+from surrogates.support.derived import Values, invert, sources_of
 from surrogates.support.expression import Expression
 from surrogates.support.messages import SurrogateError, suggestion
-
-_NEWTON_STEPS = 30
 
 
 @dataclass(frozen=True)
@@ -28,22 +27,18 @@ class InverseRelation:
     start: float
 
     @property
-    def names(self) -> set[str]:
-        return {self.result, *self.expression.names} - {self.name}
+    def names(self) -> frozenset[str]:
+        return (self.expression.names | {self.result}) - {self.name}
 
     def evaluate(self, columns: Mapping[str, np.ndarray]) -> np.ndarray:
+        def compute(guess: Values) -> Values:
+            return {self.result: self.expression.evaluate({**columns, **guess})}
+
         wanted = columns[self.result]
-
-        def miss(values: np.ndarray) -> np.ndarray:
-            return self.expression.evaluate({**columns, self.name: values}) - wanted
-
-        values = np.full(len(wanted), self.start)
-        for _ in range(_NEWTON_STEPS):
-            step, misses = 1e-7 * (np.abs(values) + 1e-3), miss(values)
-            if not (np.abs(misses) > 1e-13 * np.abs(wanted)).any():
-                break
-            values = values - misses * step / (miss(values + step) - misses)
-        return np.where(np.abs(miss(values)) <= 1e-9 * np.abs(wanted) + 1e-12, values, np.nan)
+        # The rows of a table have nothing to do with each other, so each is judged by its own size.
+        return invert(compute, {self.result: wanted}, {self.name: self.start}, len(wanted), least=0)[
+            self.name
+        ]
 
 
 Relations = dict[str, Expression | InverseRelation]
@@ -70,13 +65,14 @@ class Unknown:
 def choose_unknown(fit: FitRecord, name: str, known: set[str]) -> Unknown:
     """Decide what to vary. If `name` is tied to one column that is not `known`, that may have to be it."""
     relations = _with_inverses(fit, _relations(fit), known - {name}, name)
-    candidates = [name, *sorted(_sources(name, relations) - known - {name})]
+    sources = set(sources_of(relations, [name]))
+    candidates = [name, *sorted(sources - known - {name})]
     if name in fit.inputs and set(fit.inputs) <= {*known, name}:
         candidates = [name]
     plans = [_plan(each, relations, known - {name}) for each in candidates]
     plans = [plan for plan in plans if name in plan.moving and set(plan.moving) & set(fit.model.inputs)]
     if not plans:
-        tied = _sources(name, relations) & set(fit.model.inputs)
+        tied = sources & set(fit.model.inputs)
         if tied:
             raise SurrogateError(
                 f"'{name}' follows from {', '.join(sorted(tied))}. "
@@ -113,21 +109,12 @@ def _with_inverses(fit: FitRecord, relations: Relations, known: set[str], name: 
     return turned
 
 
-def _sources(name: str, relations: Relations) -> set[str]:
-    """Return `name` and every column that it is computed from."""
-    found = [name]
-    for each in found:  # The list grows until every tied name in it is explained.
-        if each in relations:
-            found += sorted(relations[each].names - set(found))
-    return set(found)
-
-
 def _plan(name: str, relations: Relations, known: set[str]) -> Unknown:
     """Compute every column that moves with `name`, and those that the table lacks."""
     computed: Relations = {}
     moving = [name]
     # A relation has more sources than any that it reads, so this is an order of evaluation.
-    for column in sorted(relations, key=lambda each: len(_sources(each, relations))):
+    for column in sorted(relations, key=lambda each: len(sources_of(relations, [each]))):
         expression = relations[column]
         if column == name or not expression.names <= {*known, name, *computed}:
             continue

@@ -110,16 +110,19 @@ def number_axis(axis: Axis, most_ticks: int = 8) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def save(figure: Figure, path: Path, dpi: int = DPI, editable_text: bool = False) -> None:
-    """Write a PNG, SVG or PDF file whose bytes depend on nothing but the figure."""
-    kind = path.suffix.removeprefix(".")
+def as_bytes(figure: Figure, kind: str, name: str, editable_text: bool = False, **options: Any) -> bytes:
+    """Return a PNG, SVG or PDF file that depends on nothing but the figure, and `name` for an SVG's ids."""
+    # These settings have no counterpart on the figure. Journals refuse the default Type 3 fonts.
+    settings: dict[Any, Any] = {"svg.hashsalt": name, "pdf.fonttype": 42, "savefig.bbox": "standard"}
+    settings["svg.fonttype"] = "none" if editable_text else "path"
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     buffer = io.BytesIO()
-    # These settings have no counterpart on the figure. Journals refuse the default Type 3 fonts.
-    settings: dict[Any, Any] = {"svg.hashsalt": path.stem, "pdf.fonttype": 42, "savefig.bbox": "standard"}
-    if editable_text:
-        settings["svg.fonttype"] = "none"
     with matplotlib.rc_context(settings):
-        figure.savefig(buffer, format=kind, dpi=dpi, facecolor="white", metadata=metadata)
+        figure.savefig(buffer, format=kind, metadata=metadata, **options)
+    return buffer.getvalue()
+
+
+def save(figure: Figure, path: Path, dpi: int = DPI, editable_text: bool = False) -> None:
+    content = as_bytes(figure, path.suffix[1:], path.stem, editable_text, dpi=dpi, facecolor="white")
     with atomic_write(path) as file:
-        file.write(buffer.getvalue())
+        file.write(content)

@@ -1,12 +1,10 @@
 """A fit as the report shows it: the formula set as mathematics, its facts, and plots of its errors."""
 
-import io
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -56,15 +54,6 @@ def set_formula(fit: Fit) -> tuple[list[Term], list[str]]:
 def renamed(formula: str, names: Mapping[str, str]) -> str:
     """Return the formula with other names for its variables. Functions keep theirs."""
     return re.sub(r"(?<![\w.])\w+(?!\w|\s*\()", lambda word: names.get(word[0], word[0]), formula)
-
-
-def figure_url(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    with matplotlib.rc_context(
-        {"svg.hashsalt": "report", "svg.fonttype": "path", "savefig.bbox": "standard"}
-    ):
-        figure.savefig(buffer, format="svg", dpi=style.DPI, transparent=True, metadata={"Date": None})
-    return data_url(buffer.getvalue(), "svg+xml")
 
 
 def set_terms(target: str, model: Formula) -> list[Term]:
@@ -173,3 +162,7 @@ def _label(axes: Axes, title: str, x: str, y: str) -> None:
     axes.set_ylabel(y, **style.text(style.FONT_SIZE - 1))
     for axis in (axes.xaxis, axes.yaxis):
         style.number_axis(axis, 6)
+
+
+def figure_url(figure: Figure) -> str:
+    return data_url(style.as_bytes(figure, "svg", "report", dpi=style.DPI, transparent=True), "svg+xml")

@@ -7,6 +7,7 @@ import pandas as pd
 from orchestrator.models.beam.results_file import constant_inputs, with_doubt
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
+from surrogates.support.derived import sources_of
 
 
 def fixed_inputs(study: Study, results: pd.DataFrame) -> dict[str, float | str]:
@@ -43,8 +44,4 @@ def definitions_of(study: Study, names: Collection[str]) -> dict[str, str]:
 
 def with_sources(study: Study, names: Iterable[str]) -> list[str]:
     """Return these names, and after them all that they are derived from."""
-    derived, found = study.parameters.derived | study.derived, list(names)
-    for name in found:  # The list grows until every derived name in it is explained.
-        if name in derived:
-            found += sorted(derived[name].names - set(found))
-    return found
+    return sources_of(study.parameters.derived | study.derived, names)

@@ -12,6 +12,7 @@ from orchestrator.models.interface import Column, Given, Model
 from orchestrator.study.file.parameters import Parameters
 from orchestrator.study.file.schema import StudyFile
 from orchestrator.tables.files import Table, read_table
+from surrogates.support.derived import sources_of
 from surrogates.support.expression import Expression
 from surrogates.support.units import unit_in_name
 
@@ -58,10 +59,6 @@ class Study:
 
     @cached_property
     def given(self) -> Given:
-        feeding = set(self.model.reads)
-        for name, formula in reversed(self.parameters.derived.items()):
-            if name in feeding:
-                feeding |= formula.names
         return Given(
             parameters=[*self.file.parameters, *self.sought],
             levels=self.parameters.levels,
@@ -71,7 +68,7 @@ class Study:
             table_units=self.table.units if self.table else {},
             table_name=self.file.design.cases or "the table",
             parameters_place=self.origin.parameters_place,
-            feeding=feeding,
+            feeding=set(sources_of(self.parameters.derived, self.model.reads)),
         )
 
     @cached_property

@@ -1,10 +1,12 @@
-"""A formula as mathematics, in the part of LaTeX that matplotlib and KaTeX also set."""
+"""A formula as mathematics: the rules of brackets, and the LaTeX that matplotlib and KaTeX set."""
 
 import ast
 import re
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from enum import IntEnum
+from typing import NamedTuple
 
 from surrogates.formula.model import Formula
 
@@ -35,7 +37,7 @@ _ENCLOSURES = {
 _RELATIONS = {ast.Lt: "<", ast.LtE: r"\leq", ast.Gt: ">", ast.GtE: r"\geq", ast.Eq: "=", ast.NotEq: r"\neq"}
 
 
-class _Precedence(IntEnum):
+class Binds(IntEnum):
     """How tightly a piece of mathematics holds together."""
 
     CONDITION = 0
@@ -45,14 +47,82 @@ class _Precedence(IntEnum):
     ATOM = 4
 
 
+class Printed(NamedTuple):
+    text: str
+    binds: Binds
+
+
+class Notation(ABC):
+    """Walks an expression, and brackets what binds too loosely. A subclass spells the pieces."""
+
+    def print(self, node: ast.expr) -> Printed:
+        match node:
+            case ast.Constant(value=int() | float() as value):
+                return self.number(value)
+            case ast.Name(id=name):
+                return self.name(name)
+            case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+                return self.print(operand)
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return self.negated(self.within(operand, Binds.PRODUCT))
+            case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as op, right=right):
+                added = self.added(self.within(right, Binds.PRODUCT), minus=isinstance(op, ast.Sub))
+                return Printed(self.within(left) + added, Binds.SUM)
+            case ast.BinOp(left=left, op=ast.Mult(), right=right):
+                factors = self.within(left, Binds.PRODUCT), self.within(right, Binds.PRODUCT)
+                return Printed(self.product(*factors), Binds.PRODUCT)
+            case ast.BinOp(left=left, op=ast.Div(), right=right):
+                return self.fraction(self.print(left), self.within(right))
+            case ast.BinOp(left=left, op=ast.Pow(), right=right):
+                return Printed(self.power(self.within(left, Binds.ATOM), self.within(right)), Binds.POWER)
+            case ast.Call(func=ast.Name(id=name), args=arguments):
+                return self.call(name, [self.within(argument) for argument in arguments])
+        return Printed(self.condition(node), Binds.CONDITION)
+
+    def within(self, node: ast.expr, least: Binds = Binds.SUM) -> str:
+        return self.placed(self.print(node), least)
+
+    def placed(self, piece: Printed, least: Binds = Binds.SUM) -> str:
+        return self.grouped(piece.text) if piece.binds >= least else self.bracketed(piece.text)
+
+    def grouped(self, text: str) -> str:
+        return text
+
+    def condition(self, node: ast.expr) -> str:
+        raise AssertionError(f"unchecked node {ast.dump(node)}")
+
+    @abstractmethod
+    def bracketed(self, text: str) -> str: ...
+    @abstractmethod
+    def number(self, value: float) -> Printed: ...
+    @abstractmethod
+    def name(self, name: str) -> Printed: ...
+    @abstractmethod
+    def negated(self, text: str) -> Printed: ...
+    @abstractmethod
+    def added(self, text: str, minus: bool) -> str: ...
+    @abstractmethod
+    def product(self, left: str, right: str) -> str: ...
+    @abstractmethod
+    def fraction(self, above: Printed, below: str) -> Printed: ...
+    @abstractmethod
+    def power(self, base: str, exponent: str) -> str: ...
+    @abstractmethod
+    def call(self, name: str, arguments: list[str]) -> Printed: ...
+
+
 def equation(target: str, model: Formula) -> str:
     return f"{symbol(target)} = {' '.join(summands(model))}"
 
 
 def summands(model: Formula) -> list[str]:
     """Return the formula cut before each outermost + and -, where a line may be broken."""
-    printer = _Printer({name: model.printed(name) for name in model.coefficients})
-    return printer.summands(model.expression.tree)
+    latex = _Latex({name: model.printed(name) for name in model.coefficients})
+    node, later = model.expression.tree, list[str]()
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        added = latex.added(latex.within(node.right, Binds.PRODUCT), minus=isinstance(node.op, ast.Sub))
+        node, later = node.left, [added.lstrip(), *later]
+    return [latex.within(node), *later]
 
 
 def symbol(name: str) -> str:
@@ -79,100 +149,64 @@ def _letters(text: str) -> str:
     return "".join(pieces)
 
 
-def _number(text: str) -> tuple[str, _Precedence]:
+def _number(text: str) -> Printed:
     mantissa, _, exponent = text.partition("e")
     if exponent:
-        return f"{mantissa} \\cdot 10^{{{int(exponent)}}}", _Precedence.PRODUCT
-    return text, _Precedence.PRODUCT if text.startswith("-") else _Precedence.ATOM
+        return Printed(f"{mantissa} \\cdot 10^{{{int(exponent)}}}", Binds.PRODUCT)
+    return Printed(text, Binds.PRODUCT if text.startswith("-") else Binds.ATOM)
 
 
-def _bracketed(text: str) -> str:
-    return f"\\left({text}\\right)"
-
-
-class _Printer:
+class _Latex(Notation):
     """A text that starts with a minus sign is a negated product or a sum, never anything tighter."""
 
     def __init__(self, numbers: Mapping[str, str]) -> None:
         self.numbers = numbers
 
-    def summands(self, node: ast.expr) -> list[str]:
-        if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)):
-            return [self.within(node, _Precedence.SUM)]
-        text = self.within(node.right, _Precedence.PRODUCT)
-        minus = isinstance(node.op, ast.Sub) != text.startswith("-")
-        return [*self.summands(node.left), f"{'-' if minus else '+'} {text.removeprefix('-')}"]
+    def bracketed(self, text: str) -> str:
+        return f"\\left({text}\\right)"
 
-    def within(self, node: ast.expr, least: _Precedence) -> str:
-        text, binds = self.print(node)
-        return text if binds >= least else _bracketed(text)
+    def number(self, value: float) -> Printed:
+        return _number(repr(float(value)).removesuffix(".0"))
 
-    def print(self, node: ast.expr) -> tuple[str, _Precedence]:
-        match node:
-            case ast.Constant(value=int() | float() as value):
-                return _number(repr(float(value)).removesuffix(".0"))
-            case ast.Name(id=name):
-                return (
-                    _number(self.numbers[name]) if name in self.numbers else (symbol(name), _Precedence.ATOM)
-                )
-            case ast.BinOp(op=ast.Add() | ast.Sub()):
-                return " ".join(self.summands(node)), _Precedence.SUM
-            case ast.BinOp(left=left, op=ast.Mult(), right=right):
-                return self.product(left, right), _Precedence.PRODUCT
-            case ast.BinOp(left=left, op=ast.Div(), right=right):
-                return self.fraction(left, right)
-            case ast.BinOp(left=left, op=ast.Pow(), right=right):
-                return (
-                    f"{self.within(left, _Precedence.ATOM)}^{{{self.within(right, _Precedence.SUM)}}}",
-                    _Precedence.POWER,
-                )
-            case ast.UnaryOp(op=ast.UAdd(), operand=operand):
-                return self.print(operand)
-            case ast.UnaryOp(op=ast.USub(), operand=operand):
-                text = self.within(operand, _Precedence.PRODUCT)
-                return text[1:] if text.startswith("-") else f"-{text}", _Precedence.PRODUCT
-            case ast.Call(func=ast.Name(id=name), args=arguments):
-                return self.call(name, arguments)
-        return self.condition(node), _Precedence.CONDITION
+    def name(self, name: str) -> Printed:
+        return _number(self.numbers[name]) if name in self.numbers else Printed(symbol(name), Binds.ATOM)
 
-    def product(self, left: ast.expr, right: ast.expr) -> str:
-        second = self.within(right, _Precedence.PRODUCT)
-        if second.startswith("-"):
-            second = _bracketed(second)
-        return f"{self.within(left, _Precedence.PRODUCT)} \\cdot {second}"
+    def negated(self, text: str) -> Printed:
+        return Printed(text[1:] if text.startswith("-") else f"-{text}", Binds.PRODUCT)
 
-    def fraction(self, numerator: ast.expr, denominator: ast.expr) -> tuple[str, _Precedence]:
-        above, binds = self.print(numerator)
-        below = self.within(denominator, _Precedence.SUM)
-        if binds == _Precedence.PRODUCT and above.startswith("-"):
-            return f"-\\frac{{{above[1:]}}}{{{below}}}", _Precedence.PRODUCT
-        if binds == _Precedence.CONDITION:
-            above = _bracketed(above)
-        return f"\\frac{{{above}}}{{{below}}}", _Precedence.POWER
+    def added(self, text: str, minus: bool) -> str:
+        sign = "-" if minus != text.startswith("-") else "+"
+        return f" {sign} {text.removeprefix('-')}"
 
-    def call(self, name: str, arguments: list[ast.expr]) -> tuple[str, _Precedence]:
-        inside = ",\\ ".join(self.within(argument, _Precedence.SUM) for argument in arguments)
+    def product(self, left: str, right: str) -> str:
+        return f"{left} \\cdot {self.bracketed(right) if right.startswith('-') else right}"
+
+    def fraction(self, above: Printed, below: str) -> Printed:
+        if above.binds == Binds.PRODUCT and above.text.startswith("-"):
+            return Printed(f"-\\frac{{{above.text[1:]}}}{{{below}}}", Binds.PRODUCT)
+        return Printed(f"\\frac{{{self.placed(above)}}}{{{below}}}", Binds.POWER)
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{base}^{{{exponent}}}"
+
+    def call(self, name: str, arguments: list[str]) -> Printed:
+        inside = ",\\ ".join(arguments)
         if name not in _ENCLOSURES:
-            return _FUNCTIONS.get(name, f"\\mathrm{{{name}}}") + _bracketed(inside), _Precedence.POWER
+            return Printed(_FUNCTIONS.get(name, f"\\mathrm{{{name}}}") + self.bracketed(inside), Binds.POWER)
         opening, closing = _ENCLOSURES[name]
-        return opening + inside + closing, _Precedence.POWER if name == "sqrt" else _Precedence.ATOM
+        return Printed(opening + inside + closing, Binds.POWER if name == "sqrt" else Binds.ATOM)
 
     def condition(self, node: ast.expr) -> str:
-        def part(child: ast.expr) -> str:
-            return self.within(child, _Precedence.SUM)
-
+        part = self.within
         match node:
             case ast.UnaryOp(operand=operand):
                 return f"\\mathrm{{not}}\\ {part(operand)}"
             case ast.BoolOp(op=op, values=values):
-                return f"\\ \\mathrm{{{'and' if isinstance(op, ast.And) else 'or'}}}\\ ".join(
-                    map(part, values)
-                )
+                word = "and" if isinstance(op, ast.And) else "or"
+                return f"\\ \\mathrm{{{word}}}\\ ".join(map(part, values))
             case ast.Compare(left=left, ops=ops, comparators=others):
-                links = (
-                    f"{_RELATIONS[type(op)]} {part(other)}" for op, other in zip(ops, others, strict=True)
-                )
+                links = (f"{_RELATIONS[type(op)]} {part(each)}" for op, each in zip(ops, others, strict=True))
                 return " ".join([part(left), *links])
             case ast.IfExp(test=test, body=body, orelse=orelse):
                 return f"{part(body)}\\ \\mathrm{{if}}\\ {part(test)}\\ \\mathrm{{else}}\\ {part(orelse)}"
-        raise AssertionError(f"unchecked node {ast.dump(node)}")
+        return super().condition(node)

@@ -9,11 +9,11 @@ from scipy.interpolate import PchipInterpolator
 from scipy.spatial import KDTree
 
 from orchestrator.base.errors import InputError
-from orchestrator.charts.expressions import Values, complete, invert
 from orchestrator.charts.fitted.curve_source import CurveSource
 from orchestrator.charts.fitted.free_columns import FreeColumns
 from orchestrator.charts.select.cases import ChartCases, determined, is_number, varying
 from surrogates import Fit
+from surrogates.support.derived import Values, invert, with_derived
 from surrogates.support.expression import Expression
 
 
@@ -40,7 +40,7 @@ class Slice:
         def compute(adjusted: Values) -> Values:
             known = self.constants | direct | adjusted
             known |= {name: follow(known[leader]) for name, (leader, follow) in self.followers.items()}
-            return complete(derived, known)
+            return with_derived(derived, known)
 
         start = {self.drivers[column]: self.solved[self.drivers[column]].median() for column in to_meet}
         values = compute(invert(compute, to_meet, start, len(places)))
@@ -50,7 +50,7 @@ class Slice:
         """Return the columns that have one value all along the curve."""
         derived = self.cases.derived
         direct = {column: value for column, value in self.settings.items() if column not in derived}
-        values = complete(derived, self.constants | direct)
+        values = with_derived(derived, self.constants | direct)
         computed = {name: np.asarray(value).item() for name, value in values.items()}
         return self.cases.conditions(self.solved) | computed | self.settings
 
@@ -172,13 +172,13 @@ class FittedCurve:
         derived, known = self.slice.cases.derived, {self.fit.target: target}
         if result := self.source.through:
             start = {result: self.slice.solved[result].median()}
-            known = invert(lambda guess: complete(derived, inputs | guess), known, start, len(target))
-        return np.asarray(complete(derived, inputs | known)[self.source.plotted], dtype=float)
+            known = invert(lambda guess: with_derived(derived, inputs | guess), known, start, len(target))
+        return np.asarray(with_derived(derived, inputs | known)[self.source.plotted], dtype=float)
 
     def _selected(self, inputs: Values, value: np.ndarray) -> np.ndarray:
         """Return which points meet `where`. Its conditions on levels were met by the choice of cases."""
         cases = self.slice.cases
-        known = complete(cases.derived, inputs | {self.source.plotted: value})
+        known = with_derived(cases.derived, inputs | {self.source.plotted: value})
         selected = np.ones(len(value), dtype=bool)
         for condition in map(Expression, cases.spec.where):
             roots = cases.roots(*condition.names)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.charts.data import ChartSeries, Plot
-from orchestrator.charts.expressions import complete
 from orchestrator.charts.fitted.curve import FittedCurve, slice_through
 from orchestrator.charts.fitted.curve_source import CurveSource, NoUsableFit, choose_sources
 from orchestrator.charts.fitted.free_columns import FreeColumns, free_columns
@@ -16,6 +15,7 @@ from orchestrator.charts.fitted.notes import ignored_notes, series_notes, source
 from orchestrator.charts.select.cases import ChartCases, groups, is_number, varying
 from orchestrator.charts.select.layout import MOST_LINES, arrange, follower_notes
 from orchestrator.charts.words import listing, round_middle, round_values
+from surrogates.support.derived import with_derived
 
 
 def rule_needs(cases: ChartCases) -> set[str]:
@@ -45,7 +45,7 @@ def _rule_at(curve: FittedCurve, places: pd.DataFrame, column: str) -> pd.DataFr
     own = cases.roots(column).intersection(rules.columns)
     found = rules.evaluate(pd.DataFrame({name: inputs[name] for name in rules.inputs}, index=places.index))
     known = inputs | {name: found[name].values for name in own}
-    value = np.asarray(complete(cases.derived, known)[column], dtype=float)
+    value = np.asarray(with_derived(cases.derived, known)[column], dtype=float)
     inside = np.all([found[name].within_limits for name in own], axis=0)
     reached = curve.on_axes(inputs, places)
     drawn = np.isfinite(value) & reached

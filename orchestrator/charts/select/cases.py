@@ -12,6 +12,7 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.charts.data import ChartData
 from orchestrator.charts.words import EMPTY, Words, listing, number
 from orchestrator.study.file.chart_spec import ChartSpec
+from surrogates.support.derived import sources_of
 from surrogates.support.expression import Expression
 from surrogates.support.messages import counted
 
@@ -190,15 +191,10 @@ class ChartCases:
 
     def roots(self, *columns: str, given: Collection[str] = ()) -> set[str]:
         """Return the columns that these are computed from, looking no further back than `given`."""
-        found, seen, waiting = set(), set(), list(columns)
-        while waiting:
-            name = waiting.pop()
-            if name in given or name not in self.derived:
-                found.add(name)
-            elif name not in seen:
-                seen.add(name)
-                waiting += self.derived[name].names
-        return found & set(self.all_rows.columns)
+        derived = {name: formula for name, formula in self.derived.items() if name not in given}
+        return {
+            name for name in sources_of(derived, columns) if name not in derived and name in self.all_rows
+        }
 
     def is_result(self, column: str) -> bool:
         """Tell whether this is a number that the model computed, not an input or a constant."""

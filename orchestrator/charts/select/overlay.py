@@ -8,10 +8,10 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.charts.data import ChartSeries, OverlayPoints, Plot
-from orchestrator.charts.expressions import complete
 from orchestrator.charts.select.cases import ChartCases, is_number, matches, tidy
 from orchestrator.study.file.chart_spec import OverlaySpec
 from orchestrator.tables.files import Table, read_table
+from surrogates.support.derived import with_derived
 from surrogates.support.expression import Expression
 from surrogates.support.messages import counted
 from surrogates.support.units import unit_in_name
@@ -158,7 +158,7 @@ def _as_study_columns(cases: ChartCases, file: Table, sources: dict[str, str], p
             values[column] = own[source]
         else:
             raise InputError(f"{path} has no column '{source}'. {suggestion(source, own)}")
-    return tidy(pd.DataFrame(complete(cases.derived, values), index=range(len(file.frame))))
+    return tidy(pd.DataFrame(with_derived(cases.derived, values), index=range(len(file.frame))))
 
 
 def _selected(cases: ChartCases, overlay: OverlaySpec, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,25 +1,15 @@
 """An equation as MathML, in symbols or in numbers. Browsers set it without scripts or a network."""
 
-import ast
 from collections.abc import Mapping
-from enum import IntEnum
 
 from markupsafe import Markup
 
 from orchestrator.codes.equation import Step
-from surrogates.exports.maths import GREEK
+from surrogates.exports.maths import GREEK, Binds, Notation, Printed
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _MINUS, _TIMES = "<mo>\N{MINUS SIGN}</mo>", "<mo>\N{MIDDLE DOT}</mo>"
 _ROOT = "<mtext>\N{SQUARE ROOT}</mtext>"
-_SIGNS = {ast.Add: "<mo>+</mo>", ast.Sub: _MINUS}
-
-
-class _Binds(IntEnum):
-    SUM = 0
-    PRODUCT = 1
-    POWER = 2
-    ATOM = 3
 
 
 def math(content: str) -> Markup:
@@ -35,18 +25,18 @@ def symbol(name: str) -> str:
 
 
 def number(value: float) -> str:
-    return _number(value)[0]
+    return _number(value).text
 
 
 def in_symbols(step: Step) -> str:
-    return _print(step.equation.expression.tree, {})[0]
+    return _MathML({}).print(step.equation.expression.tree).text
 
 
 def in_numbers(step: Step) -> str:
-    return _print(step.equation.expression.tree, step.inputs)[0]
+    return _MathML(step.inputs).print(step.equation.expression.tree).text
 
 
-def _number(value: float) -> tuple[str, _Binds]:
+def _number(value: float) -> Printed:
     """Five digits, and large numbers in millions or thousands of millions."""
     size = abs(value) if abs(value) > 1e-4 else 0.0
     power = max((each for each in (6, 9) if size >= 10**each), default=0)
@@ -55,8 +45,8 @@ def _number(value: float) -> tuple[str, _Binds]:
     if power:
         text += f"{_TIMES}<msup><mn>10</mn><mn>{power}</mn></msup>"
     if value < 0 and size:
-        return f"<mrow>{_MINUS}{text}</mrow>", _Binds.SUM
-    return f"<mrow>{text}</mrow>", _Binds.PRODUCT if power else _Binds.ATOM
+        return Printed(f"<mrow>{_MINUS}{text}</mrow>", Binds.SUM)
+    return Printed(f"<mrow>{text}</mrow>", Binds.PRODUCT if power else Binds.ATOM)
 
 
 def _fenced(text: str, left: str = "(", right: str = ")") -> str:
@@ -65,34 +55,46 @@ def _fenced(text: str, left: str = "(", right: str = ")") -> str:
     return f"<mrow>{left}{text}{right}</mrow>"
 
 
-def _print(node: ast.expr, values: Mapping[str, float]) -> tuple[str, _Binds]:
-    def part(child: ast.expr, least: _Binds = _Binds.SUM) -> str:
-        text, binds = _print(child, values)
-        return f"<mrow>{text}</mrow>" if binds >= least else _fenced(text)
+class _MathML(Notation):
+    """A name that has one of the `values` is printed as that number."""
 
-    match node:
-        case ast.Constant(value=int() | float() as value):
-            return _number(value)
-        case ast.Name(id=name):
-            return _number(values[name]) if name in values else (symbol(name), _Binds.ATOM)
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return _MINUS + part(operand, _Binds.PRODUCT), _Binds.SUM
-        case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as op, right=right):
-            return part(left) + _SIGNS[type(op)] + part(right, _Binds.PRODUCT), _Binds.SUM
-        case ast.BinOp(left=left, op=ast.Mult(), right=right):
-            return part(left, _Binds.PRODUCT) + _TIMES + part(right, _Binds.PRODUCT), _Binds.PRODUCT
-        case ast.BinOp(left=left, op=ast.Div(), right=right):
-            return f"<mfrac>{part(left)}{part(right)}</mfrac>", _Binds.POWER
-        case ast.BinOp(left=left, op=ast.Pow(), right=right):
-            return f"<msup>{part(left, _Binds.ATOM)}{part(right)}</msup>", _Binds.POWER
-        case ast.Call(func=ast.Name(id="sqrt"), args=[inside]):
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self.values = values
+
+    def grouped(self, text: str) -> str:
+        return f"<mrow>{text}</mrow>"
+
+    def bracketed(self, text: str) -> str:
+        return _fenced(text)
+
+    def number(self, value: float) -> Printed:
+        return _number(value)
+
+    def name(self, name: str) -> Printed:
+        return _number(self.values[name]) if name in self.values else Printed(symbol(name), Binds.ATOM)
+
+    def negated(self, text: str) -> Printed:
+        return Printed(_MINUS + text, Binds.SUM)
+
+    def added(self, text: str, minus: bool) -> str:
+        return (_MINUS if minus else "<mo>+</mo>") + text
+
+    def product(self, left: str, right: str) -> str:
+        return left + _TIMES + right
+
+    def fraction(self, above: Printed, below: str) -> Printed:
+        return Printed(f"<mfrac>{self.placed(above)}{below}</mfrac>", Binds.POWER)
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"<msup>{base}{exponent}</msup>"
+
+    def call(self, name: str, arguments: list[str]) -> Printed:
+        inside = "<mo>,</mo>".join(arguments)
+        if name == "sqrt":
             # Without a maths font, the sign of <msqrt> does not grow, and seems to cover only a numerator.
-            return _ROOT + _fenced(part(inside)), _Binds.POWER
-        case ast.Call(func=ast.Name(id="abs"), args=[inside]):
-            return _fenced(part(inside), "|", "|"), _Binds.ATOM
-        case ast.Call(func=ast.Name(id="radians"), args=[inside]):
-            degrees = "<mtext>\N{DEGREE SIGN}</mtext>" if values else ""
-            return part(inside) + degrees, _Binds.ATOM
-        case ast.Call(func=ast.Name(id=name), args=arguments):
-            return f"<mi>{name}</mi>" + _fenced("<mo>,</mo>".join(map(part, arguments))), _Binds.POWER
-    raise AssertionError(f"no MathML for {ast.dump(node)}")
+            return Printed(_ROOT + _fenced(inside), Binds.POWER)
+        if name == "abs":
+            return Printed(_fenced(inside, "|", "|"), Binds.ATOM)
+        if name == "radians":
+            return Printed(inside + ("<mtext>\N{DEGREE SIGN}</mtext>" if self.values else ""), Binds.ATOM)
+        return Printed(f"<mi>{name}</mi>" + _fenced(inside), Binds.POWER)

@@ -1,12 +1,9 @@
 """The calculation sheet with its charts: one HTML file that needs no network and prints on A4."""
 
-import io
 import math
 from importlib.metadata import version
 from typing import Any
 
-import jinja2
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -20,6 +17,7 @@ from orchestrator.check.questions import SCOPE, Answer
 from orchestrator.check.searches import Places
 from orchestrator.report import drawing
 from orchestrator.report.drawing import draw_beam, draw_hole
+from orchestrator.report.pages import page_environment
 from orchestrator.report.svg import data_url, standalone
 
 WIDTH = 7.0  # inches, of every figure on the sheet
@@ -114,13 +112,7 @@ def _curves_and_bars(places: Places) -> tuple[dict[str, dict[int, float]], dict[
     return curves, barred
 
 
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("orchestrator.check.output", ""),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+TEMPLATES = page_environment("orchestrator.check.output")
 
 
 def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None) -> str:
@@ -188,7 +180,4 @@ def _svg_url(drawing: str) -> str:
 
 
 def _picture(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "sheet", "savefig.bbox": "standard"}):
-        figure.savefig(buffer, format="svg", metadata={"Date": None})
-    return data_url(buffer.getvalue(), "svg+xml")
+    return data_url(style.as_bytes(figure, "svg", "sheet"), "svg+xml")

@@ -10,6 +10,9 @@ import pandas as pd
 from surrogates.support.expression import Expression
 from surrogates.support.messages import SurrogateError, counted, suggestion
 
+# A size that follows from others is often rounded to whole millimetres.
+TIED_TOLERANCE = 0.01
+
 
 @dataclass(frozen=True)
 class Data:
@@ -73,9 +76,14 @@ class Data:
         return len(np.unique(self.x, axis=0))
 
 
+def is_constant(values: np.ndarray) -> bool:
+    """Tell whether all values are equal, rounding errors aside."""
+    return bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
+
+
 def varying(data: Data) -> dict[str, np.ndarray]:
-    """Return the inputs that take more than one value, rounding errors aside."""
-    columns = {name: x for name, x in data.columns.items() if np.ptp(x) > 1e-12 * np.abs(x).max()}
+    """Return the inputs that take more than one value."""
+    columns = {name: x for name, x in data.columns.items() if not is_constant(x)}
     if not columns:
         raise SurrogateError("No input varies from row to row, so there is nothing to fit.")
     return columns
@@ -200,10 +208,6 @@ def places(frame: pd.DataFrame, positions: np.ndarray) -> str:
     if len(positions) > 6:
         listed += ", ..."
     return f"{index.name}s {listed}" if len(positions) > 1 else f"{index.name} {listed}"
-
-
-# A size that follows from others is often rounded to whole millimetres.
-TIED_TOLERANCE = 0.01
 
 
 def departures(

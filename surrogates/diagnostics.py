@@ -4,11 +4,13 @@ from itertools import combinations
 
 import numpy as np
 
-from surrogates.data import Data
+from surrogates.data import Data, is_constant
 from surrogates.fit_record import FitRecord
 from surrogates.records import Sensitivity
 from surrogates.spec import FitSpec
 from surrogates.support.messages import SurrogateError, suggestion
+
+SAMPLES = 4096
 
 
 def validity_ranges(data: Data, spec: FitSpec) -> tuple[dict[str, tuple[float, float]], list[str]]:
@@ -29,7 +31,7 @@ def validity_ranges(data: Data, spec: FitSpec) -> tuple[dict[str, tuple[float, f
 
 def input_warnings(data: Data, spec: FitSpec) -> list[str]:
     """Say where the rows leave much of the box of ranges empty."""
-    columns = {name: x for name, x in data.columns.items() if np.ptp(x) > 1e-12 * np.abs(x).max()}
+    columns = {name: x for name, x in data.columns.items() if not is_constant(x)}
     warnings = []
     tied = [
         f"{a} and {b}"
@@ -94,9 +96,6 @@ def _large_miss(fit: FitRecord, observed: np.ndarray, held_out: np.ndarray) -> s
             "them little weight. If they matter, use the loss 'relative'."
         )
     return f"Poor fit in places: a held-out row is missed by {worst}."
-
-
-SAMPLES = 4096
 
 
 def sobol_indices(fit: FitRecord) -> dict[str, Sensitivity]:

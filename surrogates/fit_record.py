@@ -30,6 +30,13 @@ from surrogates.support.expression import Expression
 from surrogates.support.limits import widened
 from surrogates.support.messages import SurrogateError
 
+FORMAT = "holebeam-fit"
+VERSION = 3
+# The version that added each field. A fit is written without those it does not use, in the oldest version.
+_ADDED_IN = {"level": 2, "verification": 3}
+# Stored once, at the top of the file, where a reader looks for them.
+_LIFTED = ("formula", "coefficients", "standard_errors")
+
 
 class FitRecord(Record):
     """A model of `target`, valid where every input lies within `ranges`. `units` may lack a name.
@@ -154,42 +161,23 @@ class FitRecord(Record):
         return np.where(known, low, np.nan), np.where(known, high, np.nan)
 
 
-FORMAT = "holebeam-fit"
-VERSION = 3
-# The version that added each field. A fit is written without those it does not use, in the oldest version.
-_ADDED_IN = {"level": 2, "verification": 3}
-# Stored once, at the top of the file, where a reader looks for them.
-_LIFTED = ("formula", "coefficients", "standard_errors")
 _FitT = TypeVar("_FitT", bound=FitRecord)
 
 
-def write_file(path: str | os.PathLike[str], content: bytes) -> None:
-    """Write a fit or an export, and make its folder if needed."""
-    path = Path(path)
-    if path.is_dir():
-        raise SurrogateError(f"Cannot write {path}: it is a folder. Name a file.")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_write(path) as file:
-            file.write(content)
-    except OSError as error:
-        raise SurrogateError(f"Cannot write {path}: {error.strerror}.") from None
-
-
-def save_fit(fit: FitRecord, path: str | os.PathLike[str]) -> None:
+def fit_text(fit: FitRecord) -> str:
+    """Return the content of the fit's file."""
     used = _newer_fields(fit)
     body = fit.model_dump(mode="json", exclude=set(_ADDED_IN) - used)
     version = max((_ADDED_IN[name] for name in used), default=1)
     lifted = {key: body["model"].pop(key) for key in _LIFTED if key in body["model"]}
     document = {"format": FORMAT, "version": version, **lifted, **body, "checksum": _checksum(fit)}
-    write_file(path, (json.dumps(document, indent=1) + "\n").encode())
+    return json.dumps(document, indent=1) + "\n"
 
 
-def read_fit(path: str | os.PathLike[str], fit_class: type[_FitT]) -> _FitT:
+def parse_fit(content: str | bytes, path: str | os.PathLike[str], fit_class: type[_FitT]) -> _FitT:
+    """Return the fit that a file holds. `path` names it in messages."""
     try:
-        document = json.loads(Path(path).read_bytes(), object_pairs_hook=_without_repeated_keys)
-    except OSError as error:
-        raise SurrogateError(f"Cannot read {path}: {error.strerror}.") from None
+        document = json.loads(content, object_pairs_hook=_without_repeated_keys)
     except (ValueError, RecursionError) as error:
         raise SurrogateError(
             f"{path} is damaged or is not a fit file: it is not valid JSON ({error})."
@@ -235,3 +223,16 @@ def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(mapping) < len(pairs):
         raise ValueError("a key is repeated")
     return mapping
+
+
+def write_file(path: str | os.PathLike[str], content: bytes) -> None:
+    """Write a fit or an export, and make its folder if needed."""
+    path = Path(path)
+    if path.is_dir():
+        raise SurrogateError(f"Cannot write {path}: it is a folder. Name a file.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(path) as file:
+            file.write(content)
+    except OSError as error:
+        raise SurrogateError(f"Cannot write {path}: {error.strerror}.") from None

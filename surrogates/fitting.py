@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surrogates.data import Data, as_frame, default_inputs, numbered, require_columns, usable_rows
+from surrogates.data import (
+    Data,
+    as_frame,
+    default_inputs,
+    is_constant,
+    numbered,
+    require_columns,
+    usable_rows,
+)
 from surrogates.design.comparable import require_comparable
 from surrogates.design.levels import (
     basis_before_factor,
@@ -23,7 +31,7 @@ from surrogates.gaussian_process.model import GaussianProcess
 from surrogates.records import Errors, HeldOut
 from surrogates.result import Fit
 from surrogates.spec import FitSpec, parse_spec
-from surrogates.support.messages import SurrogateError
+from surrogates.support.messages import SurrogateError, counted
 from surrogates.training import Trained, score, split
 
 STORED_HELD_OUT_ROWS = 2000
@@ -106,21 +114,6 @@ def _refuse_what_cannot_be_done(spec: FitSpec, tests: pd.DataFrame | None) -> No
         raise SurrogateError("Calibration was asked for, but no table of tests was given.")
 
 
-def _units_of(units: Mapping[str, str] | None, names: Collection[str]) -> dict[str, str]:
-    return {name: unit for name, unit in (units or {}).items() if unit and name in names}
-
-
-def _without(values: Mapping[str, Any] | None, names: Collection[str]) -> dict[str, Any]:
-    return {name: value for name, value in (values or {}).items() if name not in names}
-
-
-def _held_out_sample(observed: np.ndarray, predicted: np.ndarray) -> HeldOut:
-    known = np.flatnonzero(np.isfinite(predicted))
-    step = math.ceil(len(known) / STORED_HELD_OUT_ROWS)
-    shown = known[::step]
-    return HeldOut(observed=observed[shown].tolist(), predicted=predicted[shown].tolist())
-
-
 def _inputs(frame: pd.DataFrame, spec: FitSpec) -> tuple[list[str], list[str]]:
     inputs = spec.input_names()
     warnings = [
@@ -142,7 +135,7 @@ def _inputs(frame: pd.DataFrame, spec: FitSpec) -> tuple[list[str], list[str]]:
 
 def _train(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained[Formula | GaussianProcess]:
     # Each method is imported on demand, because scikit-learn is slow to load.
-    if spec.method in ("gp", "search") and len(data) > 1 and np.ptp(data.y) <= 1e-12 * np.abs(data.y).max():
+    if spec.method in ("gp", "search") and len(data) > 1 and is_constant(data.y):
         raise SurrogateError(f"'{spec.target}' is {data.y[0]:g} in every row, so there is nothing to fit.")
     if spec.method == "gp":
         from surrogates.gaussian_process.training import train_gp
@@ -172,6 +165,21 @@ def _errors(data: Data, trained: Trained[Formula | GaussianProcess], spec: FitSp
     )
 
 
+def _units_of(units: Mapping[str, str] | None, names: Collection[str]) -> dict[str, str]:
+    return {name: unit for name, unit in (units or {}).items() if unit and name in names}
+
+
+def _without(values: Mapping[str, Any] | None, names: Collection[str]) -> dict[str, Any]:
+    return {name: value for name, value in (values or {}).items() if name not in names}
+
+
+def _held_out_sample(observed: np.ndarray, predicted: np.ndarray) -> HeldOut:
+    known = np.flatnonzero(np.isfinite(predicted))
+    step = math.ceil(len(known) / STORED_HELD_OUT_ROWS)
+    shown = known[::step]
+    return HeldOut(observed=observed[shown].tolist(), predicted=predicted[shown].tolist())
+
+
 def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, spec: FitSpec, find_held: bool) -> Fit:
     column, warnings = spec.tests_target or spec.target, list(result.warnings)
     try:
@@ -193,7 +201,8 @@ def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, spec: FitS
         raise SurrogateError(f"In the table of tests: {error}") from None
     if outside:
         warnings.append(
-            f"{outside} of {len(data)} tests lie outside the range of validity, and count in the calibration."
+            f"{outside} of {counted(len(data), 'test lies', 'tests lie')} outside the range of validity, "
+            "and count in the calibration."
         )
     return result.model_copy(
         update={
@@ -214,12 +223,9 @@ def check_fit(frame: pd.DataFrame, spec: FitSpec, units: Mapping[str, str]) -> N
 
             check_gp(data, spec)
         elif spec.method == "search":
-            from surrogates.search.physics import dimensionless_groups
-            from surrogates.search.training import check_search
+            from surrogates.search.training import checked_groups
 
-            check_search(data, spec)
-            if spec.dimensionless:
-                dimensionless_groups(data, spec, units)
+            checked_groups(data, spec, units)
         else:
             from surrogates.formula.training import checked_problem
 

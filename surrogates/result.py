@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,8 +10,9 @@ import pandas as pd
 from surrogates.data import as_frame
 from surrogates.exports.maths import equation
 from surrogates.exports.text import brief, summary
-from surrogates.fit_record import FitRecord, read_fit, save_fit
+from surrogates.fit_record import FitRecord, fit_text, parse_fit, write_file
 from surrogates.formula.model import Formula
+from surrogates.support.messages import SurrogateError
 
 
 class Fit(FitRecord):
@@ -42,9 +44,13 @@ class Fit(FitRecord):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fit as JSON. The file is replaced whole or not at all."""
-        save_fit(self, path)
+        write_file(path, fit_text(self).encode())
 
 
 def load_fit(path: str | PathLike[str]) -> Fit:
     """Read a fit file. Nothing in it is executed; a damaged or newer file raises `SurrogateError`."""
-    return read_fit(path, Fit)
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise SurrogateError(f"Cannot read {path}: {error.strerror}.") from None
+    return parse_fit(content, path, Fit)

@@ -9,6 +9,7 @@ from surrogates.records import LevelName
 from surrogates.support.choices import AnyLetterCase
 from surrogates.support.expression import Expression
 from surrogates.support.messages import SurrogateError, suggestion
+from surrogates.support.spelling import first_repeated
 
 Method = Literal["formula", "polynomial", "power_law", "gp", "search"]
 Loss = Literal["absolute", "relative", "worst", "worst_absolute"]
@@ -107,8 +108,8 @@ class FitSpec(AnyLetterCase):
             if self.method not in methods and getattr(self, key) not in (None, [], {}):
                 raise SurrogateError(f"'{key}' does not apply to the method '{self.method}'. Remove it.")
         for key, names in (("inputs", self.inputs), ("coefficients", self.coefficients)):
-            if twice := [name for name in names if names.count(name) > 1]:
-                raise SurrogateError(f"'{twice[0]}' is listed twice in '{key}'.")
+            if twice := first_repeated(names):
+                raise SurrogateError(f"'{twice}' is listed twice in '{key}'.")
         if self.method == "formula":
             self._check_formula()
         if self.target in self.input_names():

@@ -8,7 +8,6 @@ from orchestrator.base.errors import InputError
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-
 FEWEST_VALUES = 3
 
 

@@ -1,8 +1,4 @@
-"""Other programs and libraries: where they are, how they are installed, their threads, and how they ended.
-
-Our matrices are too small to gain from more. And those threads spin while they wait for each other, so on a
-busy machine a fit takes several times as long.
-"""
+"""Other programs and libraries: where they are, how they are installed, their threads, and how they ended."""
 
 import contextlib
 import os
@@ -13,6 +9,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 _WINDOWS_ERRORS = 0xC0000000  # Codes from here on name a crash, or a DLL that is missing.
+
+# holebeam is not on PyPI, so our advice names the optional packages themselves.
+EXTRAS = {
+    "cluster": ["cryptography>=42", "distributed>=2024.1", "dask-jobqueue>=0.9"],
+    "paraview": ["ccx2paraview[vtk]>=3.2"],
+}
+
+# Our matrices are too small to gain from more threads. And those spin while they wait for each other, so on a
+# busy machine a fit takes several times as long. Each library reads its variable once, when it is loaded.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 @dataclass(frozen=True)
@@ -36,23 +44,11 @@ def ending(status: int) -> str:
     return f"exited with status {status}"
 
 
-EXTRAS = {
-    "cluster": ["cryptography>=42", "distributed>=2024.1", "dask-jobqueue>=0.9"],
-    "paraview": ["ccx2paraview[vtk]>=3.2"],
-}
-
-
 def install_advice(extra: str) -> str:
     """Name this very Python, which may not be the one on the user's path."""
     python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
     packages = " ".join(f'"{package}"' for package in EXTRAS[extra])
     return f"Run: {python} -m pip install {packages}"
-
-
-# Each library reads its variable once, when it is loaded.
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 def start_with_one_thread() -> None:

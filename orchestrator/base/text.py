@@ -1,8 +1,4 @@
-"""Text files as editors and spreadsheets save them.
-
-A file does not say which code page it has, and a few words are too little to guess it from. But Cyrillic,
-Greek and East Asian text shows: it becomes words without a plain letter, or with rare signs in them.
-"""
+"""Text files as editors and spreadsheets save them."""
 
 import codecs
 import re
@@ -21,32 +17,6 @@ _SIGN = "[°ºª²³µ¼½¾‰§©®¡¿£•·÷]"
 _UNLIKELY = re.compile(rf"{_ACCENTED}{_SIGN}|{_SIGN}{_ACCENTED}|[^\x00-\x7f]{{4}}")
 # Words and labels that need no plain letter.
 _SHORT_WORDS = {*"àáåäèéíóôöüÀÅÄÈÉÖÜ", "ää", "öö", "þú", "þá", "þó", "äö", "äöü", "ÄÖÜ", "åäö"}
-
-
-def first_foreign_word(text: str) -> int | None:
-    """Return the position of the first such word, or None if most words with accents look Western."""
-    foreign, western = [], 0
-    for found in _WORD.finditer(text):
-        if _is_foreign(found[0]):
-            foreign.append(found.start())
-        elif re.search(_ACCENTED, found[0]) and re.search("[A-Za-z]{2}", found[0]):
-            western += 1
-    return foreign[0] if len(foreign) > western else None
-
-
-def _is_foreign(word: str) -> bool:
-    if len(set(word)) == 1 and not re.match(_ACCENTED, word):  # one sign, or a line of them
-        return False
-    if _RARE.search(word):
-        return True
-    parts = _PUNCTUATION.split(word)
-    if any(_UNLIKELY.search(part) for part in parts):
-        return True
-    bare = "".join(parts)
-    if re.search("[A-Za-z]", bare) or bare in _SHORT_WORDS:
-        return False
-    return len(bare) > 1 or bool(re.match(_ACCENTED, bare))
-
 
 MAX_TEXT_BYTES = 50_000_000
 _SAVE_AS_UTF8 = 'Save the file as UTF-8. In Excel, choose "CSV UTF-8" or .xlsx.'
@@ -107,7 +77,7 @@ def decode(data: bytes, path: str | PathLike[str]) -> str:
         ) from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file, or it is damaged. Save it as plain UTF-8 text.")
-    if encoding == "Windows-1252" and (position := first_foreign_word(text)) is not None:
+    if encoding == "Windows-1252" and (position := _first_foreign_word(text)) is not None:
         line = text.count("\n", 0, position) + 1
         raise InputError(
             f"{path}, line {line}: the text seems to be in a code page that cannot be read safely, such as "
@@ -128,3 +98,32 @@ def _marked_encoding(data: bytes) -> str | None:
         if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
             return encoding
     return None
+
+
+def _first_foreign_word(text: str) -> int | None:
+    """Return where text that was read as Windows-1252 shows another code page; None if it looks Western.
+
+    A file does not say which code page it has, and a few words are too little to guess it from. But Cyrillic,
+    Greek and East Asian text shows: it becomes words without a plain letter, or with rare signs in them.
+    """
+    foreign, western = [], 0
+    for found in _WORD.finditer(text):
+        if _is_foreign(found[0]):
+            foreign.append(found.start())
+        elif re.search(_ACCENTED, found[0]) and re.search("[A-Za-z]{2}", found[0]):
+            western += 1
+    return foreign[0] if len(foreign) > western else None
+
+
+def _is_foreign(word: str) -> bool:
+    if len(set(word)) == 1 and not re.match(_ACCENTED, word):  # one sign, or a line of them
+        return False
+    if _RARE.search(word):
+        return True
+    parts = _PUNCTUATION.split(word)
+    if any(_UNLIKELY.search(part) for part in parts):
+        return True
+    bare = "".join(parts)
+    if re.search("[A-Za-z]", bare) or bare in _SHORT_WORDS:
+        return False
+    return len(bare) > 1 or bool(re.match(_ACCENTED, bare))

@@ -43,12 +43,12 @@ def fullness(
     if not all(0 <= at <= 1 for at in breaks):
         raise InputError("breaks are fractions of the length, from 0 to 1")
 
-    def counted(at: float) -> float:
+    def magnitude(at: float) -> float:
         value = float(arrays.finite("the stress", stress(at)))
         return max(value, 0.0) if tension_only else abs(value)
 
     pieces = pairwise(sorted({0.0, *breaks, 1.0}))
-    return combined_fullness([_smooth_piece(counted, start, stop, m) for start, stop in pieces], m)
+    return combined_fullness([_smooth_piece(magnitude, start, stop, m) for start, stop in pieces], m)
 
 
 def polyline_fullness(places: ArrayLike, stresses: ArrayLike, m: float, tension_only: bool = False) -> float:

@@ -1,4 +1,7 @@
-"""The Weibull distribution of a strength (Colling 1986, part 1), and its fits to a test series."""
+"""The Weibull distribution of a strength (Colling 1986, part 1), and its fits to a test series.
+
+Loads and strengths share any one unit.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,16 +15,11 @@ from scipy.stats import skew, weibull_min
 from orchestrator.base import arrays
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError
-from orchestrator.criteria.weibull import capacity_fractile, cracking_probability, scale_from_mean
+from orchestrator.criteria.weibull import scale_from_mean
 
-__all__ = [
-    "Weibull",
-    "capacity_fractile",
-    "coefficient_of_variation",
-    "cracking_probability",
-    "scale_from_mean",
-    "skewness",
-]
+# Of three-parameter fits. Above it the distribution no longer changes with m, and rounding takes over.
+LARGEST_M = 1000.0
+LEAST_SCATTER = 1e-5
 
 
 class Weibull(NamedTuple):
@@ -50,11 +48,6 @@ def coefficient_of_variation(m: float) -> float:
 def skewness(m: float) -> float:
     """Eq. 26, which holds for any location."""
     return float(weibull_min.stats(arrays.positive("m", m), moments="s"))
-
-
-# Of three-parameter fits. Above it the distribution no longer changes with m, and rounding takes over.
-LARGEST_M = 1000.0
-LEAST_SCATTER = 1e-5
 
 
 class NoWeibullFit(InputError):

@@ -29,7 +29,9 @@ def text_rows(text: str, names: Names) -> tuple[list[Row], str]:
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE_CHARACTERS], each, names))
+        separator = max(
+            _SEPARATORS, key=lambda each: _separator_score(text[:_SAMPLE_CHARACTERS], each, names)
+        )
         if separator != "," and separator not in text:
             return _single_column(text, separator, names)
     return _all_rows(text, separator), separator
@@ -75,7 +77,7 @@ def _sample(text: str, separator: str) -> list[Row]:
     return rows
 
 
-def _fit(text: str, separator: str, names: Names) -> tuple[int, bool, bool, float]:
+def _separator_score(text: str, separator: str, names: Names) -> tuple[int, bool, bool, float]:
     """Score a separator by the header that it gives and by how well the rows below agree with it."""
     rows = _sample(text, separator)
     index = find_header(rows, names)

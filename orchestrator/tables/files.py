@@ -73,95 +73,6 @@ _FIXED_PARTS = {
     '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>',
 }
 
-
-def csv_pieces(frame: pd.DataFrame) -> Iterator[str]:
-    """Yield the CSV text of the frame, some thousand rows at a time."""
-    yield ",".join(_csv_text(str(name)) for name in frame.columns) + "\n"
-    # One label such as 007 makes the reader keep its whole column as typed, with no need for apostrophes.
-    texts = [_csv_label if _has_label(column) else _csv_text for _, column in frame.items()]
-    for formats, rows in _batches(frame, "{}", '""' if frame.shape[1] == 1 else "", texts):
-        yield "".join(map((",".join(formats) + "\n").__mod__, rows))
-
-
-def write_workbook(frame: pd.DataFrame, file: IO[bytes]) -> None:
-    """Write the frame as the only sheet of a workbook."""
-    if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
-        raise InputError(f"{len(frame):,} rows by {frame.shape[1]:,} columns do not fit a sheet. Use .csv.")
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, content in _FIXED_PARTS.items():
-            archive.writestr(name, _XML + content)
-        with archive.open("xl/worksheets/sheet1.xml", "w", force_zip64=frame.size > 20_000_000) as sheet:
-            header = "".join(_sheet_text(str(name)) for name in frame.columns)
-            sheet.write(f'{_XML}<worksheet xmlns="{_MAIN}"><sheetData><row>{header}</row>'.encode())
-            for formats, rows in _batches(frame, "<c><v>{}</v></c>", "<c/>", [_sheet_text] * frame.shape[1]):
-                sheet.write("".join(map(f"<row>{''.join(formats)}</row>".__mod__, rows)).encode())
-            sheet.write(b"</sheetData></worksheet>")
-
-
-def _batches(
-    frame: pd.DataFrame, number: str, empty: str, texts: Sequence[Callable[[str], str]]
-) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
-    """Yield a format for each column, and the rows of values to put into them."""
-    for start in range(0, len(frame), _ROWS_AT_ONCE):
-        batch = frame.iloc[start : start + _ROWS_AT_ONCE]
-        columns = [
-            _column(column, number, empty, text)
-            for (_, column), text in zip(batch.items(), texts, strict=True)
-        ]
-        yield [form for form, _ in columns], zip(*(values for _, values in columns), strict=True)
-
-
-def _column(column: pd.Series, number: str, empty: str, text: Callable[[str], str]) -> tuple[str, list[Any]]:
-    as_float, as_integer = number.format(_FLOAT), number.format("%d")
-    kind = column.dtype.kind if isinstance(column.dtype, np.dtype) else "O"
-    values = column.tolist()
-    if kind in "iu":
-        return as_integer, values
-    if kind == "f" and not np.isinf(column.to_numpy()).any():
-        if not column.hasnans:
-            return as_float, values
-        return "%s", [as_float % value if value == value else empty for value in values]
-    written: dict[str, str] = {"": empty}
-
-    def cell(value: Any) -> str:
-        if isinstance(value, float | np.floating) and np.isfinite(value):
-            return as_float % value
-        if isinstance(value, int | np.integer) and not isinstance(value, bool):
-            return as_integer % value
-        value = str(value)
-        if value not in written:
-            written[value] = text(value)
-        return written[value]
-
-    gaps = column.isna().tolist()
-    return "%s", [empty if gap else cell(value) for value, gap in zip(values, gaps, strict=True)]
-
-
-def _has_label(column: pd.Series) -> bool:
-    return column.dtype.kind == "O" and any(
-        isinstance(value, str) and LABEL.fullmatch(value) for value in column.tolist()
-    )
-
-
-def _printable(text: str) -> str:
-    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n").replace("\r", "\n")).strip()
-
-
-def _csv_text(text: str, numbers: bool = True) -> str:
-    text = guard(_printable(text), numbers)
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
-def _csv_label(text: str) -> str:
-    return _csv_text(text, numbers=False)
-
-
-def _sheet_text(text: str) -> str:
-    text = _printable(text)[:_CELL_CHARACTERS]
-    style = ' s="1"' if looks_like_formula(text) or is_number(text) else ""
-    return f'<c t="inlineStr"{style}><is><t>{escape(text)}</t></is></c>'
-
-
 MAX_TABLE_BYTES = 200_000_000
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -226,24 +137,6 @@ def frame_table(
         raise InputError(f"the table: {problem}") from None
 
 
-def write_table(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Write a .csv or .xlsx file. A reader sees the old file or the whole new one, never a part."""
-    path = Path(path)
-    suffix = path.suffix.lower()
-    if suffix not in (".csv", ".xlsx"):
-        raise InputError(f"{path}: a table is written as .csv or .xlsx. End the name with one of them.")
-    with atomic_write(path) as file:
-        if suffix == ".xlsx":
-            write_workbook(frame, file)
-        else:
-            file.writelines(piece.encode() for piece in csv_pieces(frame))
-
-
-def table_text(frame: pd.DataFrame) -> str:
-    """Return what `write_table` puts into a .csv file."""
-    return "".join(csv_pieces(frame))
-
-
 def _table(
     rows: list[Row],
     separator: str,
@@ -272,6 +165,21 @@ def _table(
     return Table(pd.DataFrame(columns), units, lines)
 
 
+def _columns(body: list[Row], width: int) -> list[tuple[Cell, ...]]:
+    if not body:
+        return [() for _ in range(width)]
+    return list(zip(*(row.cells for row in body), strict=False))
+
+
+def _with_unit_of_name(heading: Heading, wanted: str, file: str) -> Heading:
+    unit = unit_in_name(heading.name)
+    if heading.unit or not wanted or not unit or conversion(unit, wanted) in (None, 1):
+        return heading
+    message = f"{file}: '{heading.text}' is taken to be in {unit}, by its name, and is converted to {wanted}."
+    warnings.warn(message, TableWarning, stacklevel=2)
+    return heading._replace(unit=unit)
+
+
 def _read_column(column: TableColumn, names: Names, labels: Collection[str]) -> tuple[NDArray, str]:
     """Return the values, and their unit if the table states one."""
     heading, cells = column.heading, column.cells
@@ -287,16 +195,107 @@ def _read_column(column: TableColumn, names: Names, labels: Collection[str]) -> 
     return parse_column(name, cells, column.lines, column.notation, ""), heading.unit
 
 
-def _with_unit_of_name(heading: Heading, wanted: str, file: str) -> Heading:
-    unit = unit_in_name(heading.name)
-    if heading.unit or not wanted or not unit or conversion(unit, wanted) in (None, 1):
-        return heading
-    message = f"{file}: '{heading.text}' is taken to be in {unit}, by its name, and is converted to {wanted}."
-    warnings.warn(message, TableWarning, stacklevel=2)
-    return heading._replace(unit=unit)
+def write_table(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
+    """Write a .csv or .xlsx file. A reader sees the old file or the whole new one, never a part."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix not in (".csv", ".xlsx"):
+        raise InputError(f"{path}: a table is written as .csv or .xlsx. End the name with one of them.")
+    with atomic_write(path) as file:
+        if suffix == ".xlsx":
+            _write_workbook(frame, file)
+        else:
+            file.writelines(piece.encode() for piece in csv_pieces(frame))
 
 
-def _columns(body: list[Row], width: int) -> list[tuple[Cell, ...]]:
-    if not body:
-        return [() for _ in range(width)]
-    return list(zip(*(row.cells for row in body), strict=False))
+def table_text(frame: pd.DataFrame) -> str:
+    """Return what `write_table` puts into a .csv file."""
+    return "".join(csv_pieces(frame))
+
+
+def csv_pieces(frame: pd.DataFrame) -> Iterator[str]:
+    """Yield the CSV text of the frame, some thousand rows at a time."""
+    yield ",".join(_csv_text(str(name)) for name in frame.columns) + "\n"
+    # One label such as 007 makes the reader keep its whole column as typed, with no need for apostrophes.
+    texts = [_csv_label if _has_label(column) else _csv_text for _, column in frame.items()]
+    for formats, rows in _batches(frame, "{}", '""' if frame.shape[1] == 1 else "", texts):
+        yield "".join(map((",".join(formats) + "\n").__mod__, rows))
+
+
+def _write_workbook(frame: pd.DataFrame, file: IO[bytes]) -> None:
+    """Write the frame as the only sheet of a workbook. openpyxl is too slow for a large table of results."""
+    if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
+        raise InputError(f"{len(frame):,} rows by {frame.shape[1]:,} columns do not fit a sheet. Use .csv.")
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in _FIXED_PARTS.items():
+            archive.writestr(name, _XML + content)
+        with archive.open("xl/worksheets/sheet1.xml", "w", force_zip64=frame.size > 20_000_000) as sheet:
+            header = "".join(_sheet_text(str(name)) for name in frame.columns)
+            sheet.write(f'{_XML}<worksheet xmlns="{_MAIN}"><sheetData><row>{header}</row>'.encode())
+            for formats, rows in _batches(frame, "<c><v>{}</v></c>", "<c/>", [_sheet_text] * frame.shape[1]):
+                sheet.write("".join(map(f"<row>{''.join(formats)}</row>".__mod__, rows)).encode())
+            sheet.write(b"</sheetData></worksheet>")
+
+
+def _batches(
+    frame: pd.DataFrame, number: str, empty: str, texts: Sequence[Callable[[str], str]]
+) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+    """Yield a format for each column, and the rows of values to put into them. That is the quickest way."""
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
+        batch = frame.iloc[start : start + _ROWS_AT_ONCE]
+        columns = [
+            _column(column, number, empty, text)
+            for (_, column), text in zip(batch.items(), texts, strict=True)
+        ]
+        yield [form for form, _ in columns], zip(*(values for _, values in columns), strict=True)
+
+
+def _column(column: pd.Series, number: str, empty: str, text: Callable[[str], str]) -> tuple[str, list[Any]]:
+    as_float, as_integer = number.format(_FLOAT), number.format("%d")
+    kind = column.dtype.kind if isinstance(column.dtype, np.dtype) else "O"
+    values = column.tolist()
+    if kind in "iu":
+        return as_integer, values
+    if kind == "f" and not np.isinf(column.to_numpy()).any():
+        if not column.hasnans:
+            return as_float, values
+        return "%s", [as_float % value if value == value else empty for value in values]
+    written: dict[str, str] = {"": empty}
+
+    def cell(value: Any) -> str:
+        if isinstance(value, float | np.floating) and np.isfinite(value):
+            return as_float % value
+        if isinstance(value, int | np.integer) and not isinstance(value, bool):
+            return as_integer % value
+        value = str(value)
+        if value not in written:
+            written[value] = text(value)
+        return written[value]
+
+    gaps = column.isna().tolist()
+    return "%s", [empty if gap else cell(value) for value, gap in zip(values, gaps, strict=True)]
+
+
+def _has_label(column: pd.Series) -> bool:
+    return column.dtype.kind == "O" and any(
+        isinstance(value, str) and LABEL.fullmatch(value) for value in column.tolist()
+    )
+
+
+def _printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n").replace("\r", "\n")).strip()
+
+
+def _csv_text(text: str, numbers: bool = True) -> str:
+    text = guard(_printable(text), numbers)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _csv_label(text: str) -> str:
+    return _csv_text(text, numbers=False)
+
+
+def _sheet_text(text: str) -> str:
+    text = _printable(text)[:_CELL_CHARACTERS]
+    style = ' s="1"' if looks_like_formula(text) or is_number(text) else ""
+    return f'<c t="inlineStr"{style}><is><t>{escape(text)}</t></is></c>'

@@ -18,6 +18,15 @@ _BEFORE_UNIT = re.compile(r" in | ?[,/] ?|[ _]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
 _LONGEST_WITH_UNIT = 200
 
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 10_000_000
+SAMPLE_ROWS = 60
+NO_HEADER = "the table has no header. Put the column names above the numbers."
+_SETTING = re.compile(r"([^=:]+)[=:] *[-+]?[0-9].*")
+_NO_UNIT = ("", "-", "'-")
+_SUMMARIES = {"total", "totals", "grand total", "sum", "summe", "summa", "gesamt", "average", "mittelwert"}
+
 
 class Heading(NamedTuple):
     """`name` and `unit` ("" if none is stated) of a header cell, and the known names that it can mean."""
@@ -94,16 +103,6 @@ def symbol(name: str) -> str:
 
 def _fold(name: str) -> str:
     return re.sub(r"[\s_,.-]+", "_", name.casefold())
-
-
-MAX_ROWS = 1_000_000
-MAX_COLUMNS = 1_000
-MAX_CELLS = 10_000_000
-SAMPLE_ROWS = 60
-NO_HEADER = "the table has no header. Put the column names above the numbers."
-_SETTING = re.compile(r"([^=:]+)[=:] *[-+]?[0-9].*")
-_NO_UNIT = ("", "-", "'-")
-_SUMMARIES = {"total", "totals", "grand total", "sum", "summe", "summa", "gesamt", "average", "mittelwert"}
 
 
 def check_size(row: Row, rows: int, cells: int) -> None:

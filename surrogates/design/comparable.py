@@ -9,7 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surrogates.data import TIED_TOLERANCE, blank, departures, places, require_columns, stated_numbers
+from surrogates.data import (
+    TIED_TOLERANCE,
+    blank,
+    departures,
+    is_constant,
+    places,
+    require_columns,
+    stated_numbers,
+)
 from surrogates.fit_record import FitRecord
 from surrogates.support.messages import SurrogateError, counted
 
@@ -67,15 +75,11 @@ def _constants(rows: pd.DataFrame, names: Sequence[str]) -> dict[str, float | st
         if blank(rows[name]).any():
             continue
         numbers, texts = stated_numbers(rows, name), {str(cell).strip() for cell in rows[name]}
-        if _is_constant(numbers):
+        if is_constant(numbers):
             constants[name] = float(numbers[0])
         elif len(texts) == 1:
             constants[name] = texts.pop()
     return constants
-
-
-def _is_constant(numbers: np.ndarray) -> bool:
-    return bool(np.ptp(numbers) <= 1e-12 * np.abs(numbers).max())
 
 
 def _broken_relations(
@@ -86,7 +90,7 @@ def _broken_relations(
     for name in dict.fromkeys([*inputs, *shared]):
         y = stated_numbers(rows, name)
         is_row_number = name not in inputs and (np.diff(y) == 1).all()
-        if not np.isfinite(y).all() or _is_constant(y) or is_row_number:
+        if not np.isfinite(y).all() or is_constant(y) or is_row_number:
             continue
         x = _matrix(rows, independent)
         relation = _find_relation(x, y)

@@ -13,30 +13,11 @@ from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import GaussianProcess
 from surrogates.records import DesignLevel, LevelName, ModelBias
 from surrogates.support.messages import SurrogateError
+from surrogates.support.spelling import unused_name
 
 _PROBABILITIES = {"characteristic": annex_d.CHARACTERISTIC, "design": annex_d.DESIGN}
 # Beyond this standard deviation of the logarithms, tests and predictions have little to do with each other.
 _LARGEST_SCATTER = 1.0
-
-
-def calibrate(measured: np.ndarray, predicted: np.ndarray, outside_range: int, unsafe: str) -> ModelBias:
-    """Return the statistics of measured / predicted, with the lognormal fractile of EN 14358.
-
-    It is the 5 % fractile where predicting too much is unsafe, and the 95 % one otherwise.
-    """
-    count = len(measured)
-    if count < 3:
-        raise SurrogateError(f"Calibration needs at least 3 usable tests, and the table has {count}.")
-    if not ((measured > 0).all() and (predicted > 0).all()):
-        raise SurrogateError("Calibration needs a positive result and a positive prediction for every test.")
-    ratios = measured / predicted
-    return ModelBias(
-        tests=count,
-        outside_range=outside_range,
-        bias=ratios.mean(),
-        scatter=ratios.std(ddof=1) / ratios.mean(),
-        characteristic_factor=characteristic_value(ratios, upper=unsafe == "under"),
-    )
 
 
 def level_from_tests(
@@ -86,9 +67,7 @@ def scaled_model(fit: FitRecord, level: DesignLevel) -> Formula | GaussianProces
     fields = model.model_dump() | {"factor": level.factor}
     if isinstance(model, GaussianProcess):
         return GaussianProcess.model_validate(fields)
-    name = f"k_{level.name}"
-    while name in {*model.coefficients, *fit.inputs, fit.target}:
-        name += "_"
+    name = unused_name(f"k_{level.name}", {*model.coefficients, *fit.inputs, fit.target})
     fields["formula"] = f"{name} * ({model.formula})"
     fields["coefficients"] = {name: level.factor, **model.coefficients}
     return Formula.model_validate(fields)
@@ -124,6 +103,26 @@ def level_warnings(level: DesignLevel, upper: bool) -> list[str]:
                 f"{100 * share:.2g} % are expected. One factor may not suit all tests: look at their plot."
             )
     return warnings
+
+
+def calibrate(measured: np.ndarray, predicted: np.ndarray, outside_range: int, unsafe: str) -> ModelBias:
+    """Return the statistics of measured / predicted, with the lognormal fractile of EN 14358.
+
+    It is the 5 % fractile where predicting too much is unsafe, and the 95 % one otherwise.
+    """
+    count = len(measured)
+    if count < 3:
+        raise SurrogateError(f"Calibration needs at least 3 usable tests, and the table has {count}.")
+    if not ((measured > 0).all() and (predicted > 0).all()):
+        raise SurrogateError("Calibration needs a positive result and a positive prediction for every test.")
+    ratios = measured / predicted
+    return ModelBias(
+        tests=count,
+        outside_range=outside_range,
+        bias=ratios.mean(),
+        scatter=ratios.std(ddof=1) / ratios.mean(),
+        characteristic_factor=characteristic_value(ratios, upper=unsafe == "under"),
+    )
 
 
 class Agreement(NamedTuple):

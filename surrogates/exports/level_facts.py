@@ -18,6 +18,8 @@ NOT_COVERED = (
     "test: means of series hide scatter. The procedure is from memory, and must be checked against EN 1990."
 )
 
+_DASHES = {"mean": "-", "characteristic": "--", "design": ":"}
+
 
 def level_statement(level: DesignLevel) -> str:
     """Return the sentence that says what the fit's values are."""
@@ -61,7 +63,7 @@ def _extent(fit: FitRecord, name: str, values: list[float]) -> str:
     text = f"{name} {min(values):.4g}"
     if max(values) > min(values):
         text += f" to {max(values):.4g}"
-    return f"{text} {fit.units.get(name, '-')}".removesuffix(" -")
+    return quantity(fit, text, name)
 
 
 def factor_rows(level: DesignLevel) -> list[list[str]]:
@@ -88,6 +90,11 @@ def axis_labels(fit: FitRecord) -> tuple[str, str]:
     return with_unit(fit, "Prediction before the factor", fit.target), with_unit(fit, "Test", fit.target)
 
 
+def quantity(fit: FitRecord, number: str, column: str) -> str:
+    """Return a number with the unit of its column."""
+    return f"{number} {fit.units.get(column, '-')}".removesuffix(" -")
+
+
 def with_unit(fit: FitRecord, label: str, column: str) -> str:
     unit = fit.units.get(column, "-")
     return label if unit == "-" else f"{label} [{unit}]"
@@ -109,9 +116,6 @@ def axis_ticks(level: DesignLevel) -> list[float]:
 
     largest = max(*level.measured, *level.predicted)
     return [float(tick) for tick in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, 1.05 * largest)]
-
-
-_DASHES = {"mean": "-", "characteristic": "--", "design": ":"}
 
 
 def draw_tests(axes: "Axes", level: DesignLevel) -> None:

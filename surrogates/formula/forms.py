@@ -36,7 +36,7 @@ def require_symbols(inputs: Sequence[str]) -> None:
 
 
 def polynomial(data: Data, degree: int, target: str) -> tuple[str, list[str]]:
-    """Return the complete polynomial, less the powers that an input with few levels cannot show."""
+    """Return the complete polynomial, less the powers that an input with few values cannot show."""
     columns = varying(data)
     require_symbols(list(columns))
     if (count := math.comb(len(columns) + degree, degree)) > MAX_POLYNOMIAL_TERMS:
@@ -45,12 +45,12 @@ def polynomial(data: Data, degree: int, target: str) -> tuple[str, list[str]]:
             f"coefficients, and the limit is {MAX_POLYNOMIAL_TERMS}. "
             "Lower the degree, or use a search or a Gaussian process."
         )
-    levels = {name: len(np.unique(x)) for name, x in columns.items()}
+    distinct = {name: len(np.unique(x)) for name, x in columns.items()}
     products = [
         "".join(f" * {name}" if power == 1 else f" * {name}**{power}" for name, power in powers.items())
         for order in range(degree + 1)
         for powers in map(Counter, combinations_with_replacement(columns, order))
-        if all(power < levels[name] for name, power in powers.items())
+        if all(power < distinct[name] for name, power in powers.items())
     ]
     names = coefficient_names(len(products), {*data.inputs, target})
     return " + ".join(name + product for name, product in zip(names, products, strict=True)), names

@@ -1,9 +1,4 @@
-"""The coefficients that make a formula's squared or worst error least, and the values to start from.
-
-Coefficients that enter linearly are solved for directly. The others are drawn from the sizes that
-exponents, rates and thresholds have in this table, and the best draws are improved with the linear
-ones eliminated (variable projection).
-"""
+"""The coefficients that make a formula's squared or worst error least, and the values to start from."""
 
 from collections.abc import Mapping
 
@@ -11,16 +6,82 @@ import numpy as np
 from scipy.optimize import least_squares, linprog, lsq_linear
 
 from surrogates.formula.model import linear_names
-from surrogates.formula.problem import FitProblem
+from surrogates.formula.problem import FitProblem, column_norms
 from surrogates.support.messages import SurrogateError
 
 _DRAWS_PER_COEFFICIENT = 150
-_IMPROVED = 12
+_DRAWS_IMPROVED = 12
 _ROUND_VALUES = (1.0, -1.0, 0.5, -0.5, 0.1, -0.1, 2.0, -2.0, 0.0, 1e-3, 1e-6)
+
+_WORKING_ROWS = 200
+_MINIMAX_STEPS = 150
+_LEAST_GAIN = 1e-6
+
+MAX_EVALUATIONS = 500
+_NOT_CONVERGED = (
+    "The fit did not converge: the coefficients keep moving, so the formula may not suit these data. "
+    "Give 'start' values or 'bounds', fix a coefficient, or simplify the formula."
+)
+
+
+def solve(problem: FitProblem, start: Mapping[str, float]) -> dict[str, float]:
+    """Return the best coefficients found from `start`, which may be empty or incomplete, and own guesses."""
+    starts = start_values(problem, start)[:3] if problem.free else []
+    if all(name in start for name in problem.free):
+        starts.insert(0, problem.vector(start))
+    starts = [vector for vector in starts if np.isfinite(problem.cost(vector))]
+    if not starts:
+        raise SurrogateError(
+            "The formula is undefined or overflows for some rows, whichever coefficients are tried. Look for "
+            "a division by zero, or a root, power or logarithm of a negative number; or give 'start' values."
+        )
+    results = [_descend(problem, vector) for vector in starts]
+    least = min(problem.cost(vector) for vector, _ in results)
+    for vector, converged in results:
+        if converged and problem.cost(vector) <= least * (1 + 1e-6) + 1e-26:
+            return refine(problem, problem.named(vector))
+    raise SurrogateError(_NOT_CONVERGED)
+
+
+def refine(problem: FitProblem, start: Mapping[str, float]) -> dict[str, float]:
+    """Return the best coefficients near `start`."""
+    vector, converged = _descend(problem, problem.vector(start))
+    if converged and problem.worst_case:
+        vector, converged = least_worst(problem, vector)
+    if not converged:
+        raise SurrogateError(_NOT_CONVERGED)
+    return problem.named(vector)
+
+
+def _descend(problem: FitProblem, vector: np.ndarray) -> tuple[np.ndarray, bool]:
+    if not problem.free:
+        return vector, bool(np.isfinite(problem.cost(vector)))
+    # Steps are measured by their effect on the residuals, so the units of the inputs do not matter.
+    norms = column_norms(problem.jacobian(vector))
+    low, high = problem.limits
+    try:
+        result = least_squares(
+            lambda scaled: problem.residuals(scaled / norms),
+            np.clip(vector, low, high) * norms,
+            lambda scaled: problem.jacobian(scaled / norms) / norms,
+            bounds=(low * norms, high * norms),
+            ftol=1e-12,
+            xtol=1e-12,
+            gtol=1e-14,
+            max_nfev=MAX_EVALUATIONS,
+        )
+    except (ValueError, np.linalg.LinAlgError):
+        return vector, False
+    return np.clip(result.x / norms, low, high), bool(result.success)
 
 
 def start_values(problem: FitProblem, given: Mapping[str, float]) -> list[np.ndarray]:
-    """Return promising vectors of coefficients, best first; none if the formula is never defined."""
+    """Return promising vectors of coefficients, best first; none if the formula is never defined.
+
+    Coefficients that enter linearly are solved for directly. The others are drawn from the sizes that
+    exponents, rates and thresholds have in this table, and the best draws are improved with the linear
+    ones eliminated (variable projection).
+    """
     problem = problem.on(problem.data.sample(400))
     names = linear_names(problem.expression, problem.free)
     linear = np.array([name in names for name in problem.free])
@@ -43,7 +104,7 @@ def _best_of(problem: FitProblem, draws: np.ndarray, linear: np.ndarray) -> list
     costs = np.array([problem.cost(vector) for vector in solved])
     # Draws of equal cost sit on one plateau, where a term has vanished; one of them is enough.
     _, order = np.unique(np.round(np.log(costs + 1e-300), 3), return_index=True)
-    chosen = dict.fromkeys([*order[:_IMPROVED], *order[_IMPROVED::_IMPROVED][:4], 0, 1])
+    chosen = dict.fromkeys([*order[:_DRAWS_IMPROVED], *order[_DRAWS_IMPROVED::_DRAWS_IMPROVED][:4], 0, 1])
     return [_improved(problem, solved[index], linear) for index in chosen if np.isfinite(costs[index])]
 
 
@@ -86,8 +147,7 @@ def _with_linear_solved(problem: FitProblem, vector: np.ndarray, linear: np.ndar
     if not (np.abs(offset) < 1e100).all():
         return vector
     basis = problem.jacobian(vector)[:, linear]
-    norms = np.linalg.norm(basis, axis=0)
-    norms[norms == 0] = 1.0
+    norms = column_norms(basis)
     solution = np.linalg.lstsq(basis / norms, -offset, rcond=1e-12)[0] / norms
     low, high = (limit[linear] for limit in problem.limits)
     if ((solution < low) | (solution > high)).any():
@@ -124,15 +184,10 @@ def _improved(problem: FitProblem, vector: np.ndarray, linear: np.ndarray) -> np
     return np.clip(complete(result.x), *problem.limits)
 
 
-_WORKING_ROWS = 200
-_STEPS = 150
-_TOLERANCE = 1e-6
-
-
 def least_worst(problem: FitProblem, vector: np.ndarray) -> tuple[np.ndarray, bool]:
-    """Return the best vector near the least-squares `vector`, and whether it converged."""
+    """Return the minimax vector near `vector`, by linear programs in a trust region; and if it converged."""
     radius = 1.0
-    for _ in range(_STEPS):
+    for _ in range(_MINIMAX_STEPS):
         worst = _worst(problem, vector)
         if not problem.free or worst < 1e-10:
             return vector, True
@@ -144,7 +199,7 @@ def least_worst(problem: FitProblem, vector: np.ndarray) -> tuple[np.ndarray, bo
             return vector, False
         aim = residuals + slopes @ move
         promised = 1 - np.abs(aim).max()
-        if promised < _TOLERANCE:
+        if promised < _LEAST_GAIN:
             return vector, True
         trial = _follow(problem, np.clip(vector + steps @ move, *problem.limits), aim * worst)
         achieved = 1 - _worst(problem, trial) / worst
@@ -198,62 +253,3 @@ def _linear_minimax(
         errors = np.abs(residuals + slopes @ result.x[:-1])
         if errors.max() <= errors[rows].max():
             return result.x[:-1]
-
-
-MAX_EVALUATIONS = 500
-_NOT_CONVERGED = (
-    "The fit did not converge: the coefficients keep moving, so the formula may not suit these data. "
-    "Give 'start' values or 'bounds', fix a coefficient, or simplify the formula."
-)
-
-
-def solve(problem: FitProblem, start: Mapping[str, float]) -> dict[str, float]:
-    """Return the best coefficients found from `start`, which may be empty or incomplete, and own guesses."""
-    starts = start_values(problem, start)[:3] if problem.free else []
-    if all(name in start for name in problem.free):
-        starts.insert(0, problem.vector(start))
-    starts = [vector for vector in starts if np.isfinite(problem.cost(vector))]
-    if not starts:
-        raise SurrogateError(
-            "The formula is undefined or overflows for some rows, whichever coefficients are tried. Look for "
-            "a division by zero, or a root, power or logarithm of a negative number; or give 'start' values."
-        )
-    results = [_descend(problem, vector) for vector in starts]
-    least = min(problem.cost(vector) for vector, _ in results)
-    for vector, converged in results:
-        if converged and problem.cost(vector) <= least * (1 + 1e-6) + 1e-26:
-            return refine(problem, problem.named(vector))
-    raise SurrogateError(_NOT_CONVERGED)
-
-
-def refine(problem: FitProblem, start: Mapping[str, float]) -> dict[str, float]:
-    """Return the best coefficients near `start`."""
-    vector, converged = _descend(problem, problem.vector(start))
-    if converged and problem.worst_case:
-        vector, converged = least_worst(problem, vector)
-    if not converged:
-        raise SurrogateError(_NOT_CONVERGED)
-    return problem.named(vector)
-
-
-def _descend(problem: FitProblem, vector: np.ndarray) -> tuple[np.ndarray, bool]:
-    if not problem.free:
-        return vector, bool(np.isfinite(problem.cost(vector)))
-    # Steps are measured by their effect on the residuals, so the units of the inputs do not matter.
-    norms = np.linalg.norm(problem.jacobian(vector), axis=0)
-    norms[norms == 0] = 1.0
-    low, high = problem.limits
-    try:
-        result = least_squares(
-            lambda scaled: problem.residuals(scaled / norms),
-            np.clip(vector, low, high) * norms,
-            lambda scaled: problem.jacobian(scaled / norms) / norms,
-            bounds=(low * norms, high * norms),
-            ftol=1e-12,
-            xtol=1e-12,
-            gtol=1e-14,
-            max_nfev=MAX_EVALUATIONS,
-        )
-    except (ValueError, np.linalg.LinAlgError):
-        return vector, False
-    return np.clip(result.x / norms, low, high), bool(result.success)

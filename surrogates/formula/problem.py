@@ -76,9 +76,14 @@ class FitProblem:
     def directions(self, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return W with W W' = (J' J)^+, and for each coefficient whether the data leave it open."""
         slopes = self.jacobian(vector)
-        norms = np.linalg.norm(slopes, axis=0)
-        norms[norms == 0] = 1.0
+        norms = column_norms(slopes)
         _, singular, right = np.linalg.svd(slopes / norms, full_matrices=False)
         sound = singular > RANK_TOLERANCE
         undetermined = 1 - (right[sound] ** 2).sum(axis=0) > 1e-6
         return right[sound].T / singular[sound] / norms[:, None], undetermined
+
+
+def column_norms(matrix: np.ndarray) -> np.ndarray:
+    """Return the length of each column, to divide by: 1 for a column of zeros."""
+    norms = np.linalg.norm(matrix, axis=0)
+    return np.where(norms == 0, 1.0, norms)

@@ -1,8 +1,4 @@
-"""Fit a known formula: solve, round, move to the safe side, and say how well the coefficients are known.
-
-At the best solution of a suitable formula, the residuals are scatter: a row's error says nothing about that
-of its neighbour. In a local minimum the curve misses a whole peak or wave, and neighbours err alike.
-"""
+"""Fit a known formula: solve, round, move to the safe side, and say how well the coefficients are known."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,7 +16,117 @@ from surrogates.spec import FitSpec, Loss
 from surrogates.support.expression import Expression
 from surrogates.support.limits import significant
 from surrogates.support.messages import SurrogateError, counted
+from surrogates.support.spelling import unused_name
 from surrogates.training import Trained, safe_factor, split
+
+# In a local minimum, neighbours err alike by this many standard deviations more than by chance.
+_SIGNIFICANT = 3.0
+# The errors that they share must be this share of the target's variance. Exact data leave smooth errors
+# under any approximate formula, but small ones.
+_LARGE = 0.01
+
+# Printed coefficients have enough digits to reproduce every fitted row within this share.
+PRINT_TOLERANCE = 1e-4
+
+
+def train_formula(data: Data, spec: FitSpec) -> Trained[Formula]:
+    problem, start = checked_problem(data, spec)
+    values = solve(problem, start)
+    warnings = coefficient_warnings(problem, values)
+    if spec.method == "formula":
+        warnings += _local_minimum_warnings(problem, values)
+    masks, scheme = split(data, spec, 60 if len(data) <= 60 and not spec.digits else 10)
+    held_out = np.full(len(data), np.nan)
+    rank = _rank(problem, values)
+    weakened = False
+    for mask in masks:
+        part = problem.on(data.take(~mask))
+        try:
+            refitted = refine(part, values)
+            held_out[mask] = finish(part, refitted, spec, part.data).predict(
+                data.take(mask).columns, mask.sum()
+            )
+        except SurrogateError:
+            continue
+        weakened |= _rank(part, refitted) < rank
+    if weakened:
+        warnings.append(
+            "Some held-out rows are the only ones that determine a coefficient, so the cross-validated "
+            "errors are too optimistic."
+        )
+    model = finish(problem, values, spec, data)
+    return Trained(
+        model, held_out, scheme, warnings + rounding_warnings(problem, values, model), problem.loss
+    )
+
+
+def checked_problem(data: Data, spec: FitSpec) -> tuple[FitProblem, dict[str, float]]:
+    start: dict[str, float] = {}
+    if spec.formula is not None:
+        text, names = spec.formula, spec.coefficients
+    elif spec.method == "polynomial":
+        text, names = forms.polynomial(data, spec.degree or 2, spec.target)
+    else:
+        text, names, start = forms.power_law(data, spec.target)
+    spec.check_coefficient_options(names)
+    loss = choose_loss(data, spec, "relative" if spec.method == "power_law" else "absolute")
+    problem = FitProblem(Expression(text), tuple(names), data, loss, spec.fixed, spec.bounds)
+    count = len(problem.free)
+    if data.distinct() <= count:
+        raise SurrogateError(
+            f"Too few rows: {counted(count, 'coefficient needs', 'coefficients need')} at least "
+            f"{count + 1} rows with different inputs, and the table has {data.distinct()}. "
+            "Add rows, or fix or remove coefficients."
+        )
+    return problem, start | spec.start
+
+
+def choose_loss(data: Data, spec: FitSpec, default: Loss) -> Loss:
+    loss = spec.loss or default
+    if loss in ("relative", "worst") and (data.y == 0).any():
+        other = "absolute" if loss == "relative" else "worst_absolute"
+        raise SurrogateError(
+            f"'{spec.target}' is zero in some rows, so has no relative error. Use '{other}'."
+        )
+    return loss
+
+
+def _rank(problem: FitProblem, values: Mapping[str, float]) -> int:
+    return problem.directions(problem.vector(values))[0].shape[1]
+
+
+def finish(problem: FitProblem, values: Mapping[str, float], spec: FitSpec, data: Data) -> Formula:
+    """Return the model for solved coefficients, rounded and on the safe side if `spec` asks for it.
+
+    The scatter and the safe side are those of `data`: the problem's rows, less any that were filled in.
+    """
+    values = round_coefficients(problem, values, spec.digits) if spec.digits else dict(values)
+    problem, text = problem.on(data), problem.expression.text
+    vector = problem.vector(values)
+    directions, undetermined = problem.directions(vector)
+    freedom = max(len(data) - directions.shape[1], 1)
+    scatter = np.sqrt(problem.cost(vector) * len(data) / freedom)
+    spread = scatter * directions
+    standard_errors = {
+        name: None if unknown or problem.worst_case else float(np.linalg.norm(row))
+        for name, row, unknown in zip(problem.free, spread, undetermined, strict=True)
+    }
+    factor = safe_factor(data.y, data.y + problem.residuals(vector) * problem.scale, spec)
+    if spec.safe_share is not None:
+        name = unused_name("k_safe", {*values, *data.inputs, spec.target})
+        text, values = f"{name} * ({text})", {**values, name: factor}
+    return Formula(
+        formula=text,
+        coefficients=values,
+        standard_errors=standard_errors,
+        free=problem.free,
+        spread=spread.tolist(),
+        scatter=scatter if problem.relative else scatter * problem.scale[0],
+        relative=problem.relative,
+        degrees_of_freedom=freedom,
+        factor=factor,
+        printed_digits=max(printed_digits(Expression(text), values, data), spec.digits or 0),
+    )
 
 
 def round_coefficients(problem: FitProblem, values: Mapping[str, float], digits: int) -> dict[str, float]:
@@ -49,131 +155,10 @@ def round_coefficients(problem: FitProblem, values: Mapping[str, float], digits:
         if not outcomes:
             raise SurrogateError(
                 f"'{name}' = {values[name]:g} cannot be rounded to {counted(digits, 'digit')}: "
-                "the formula becomes "
-                "undefined or leaves its bounds. Allow more digits."
+                "the formula becomes undefined or leaves its bounds. Allow more digits."
             )
         _, problem, values = min(outcomes, key=lambda outcome: outcome[0])
     return values
-
-
-# Neighbours must err alike by this many standard deviations more than chance would give.
-_SIGNIFICANT = 3.0
-# The errors that they share must be this share of the target's variance. Exact data leave smooth errors
-# under any approximate formula, but small ones.
-_LARGE = 0.01
-
-
-def local_minimum_warnings(problem: FitProblem, values: Mapping[str, float]) -> list[str]:
-    """Warn if the residuals have a large pattern. A linear fit has only one minimum."""
-    data = problem.data
-    if set(problem.free) <= set(linear_names(problem.expression, problem.free)) or data.distinct() < 4:
-        return []
-    residuals = problem.residuals(problem.vector(values))
-    if np.mean((residuals * problem.scale) ** 2) <= _LARGE * data.y.var() or not np.ptp(data.y):
-        return []
-    labels = data.point_labels()
-    point_residuals = np.bincount(labels, residuals) / np.bincount(labels)
-    first, second = _neighbours(np.unique(data.x, axis=0)).T
-    shared = np.mean(point_residuals[first] * point_residuals[second])
-    significance = shared / np.mean(point_residuals**2) * np.sqrt(len(first))
-    share = shared / np.mean(residuals**2) * np.mean((residuals * problem.scale) ** 2) / data.y.var()
-    if significance > _SIGNIFICANT and share > _LARGE:
-        return [
-            "Possible local minimum: neighbouring rows are missed in the same direction, so the errors are a "
-            "pattern and not scatter. Try other 'start' values. If they give the same fit, the formula lacks "
-            "a term."
-        ]
-    return []
-
-
-def _neighbours(points: np.ndarray) -> np.ndarray:
-    """Return the pairs in which a point is one of the other's two nearest, by the ranks of their inputs."""
-    ranks = np.column_stack([np.unique(column, return_inverse=True)[1] for column in points.T])
-    places = ranks / np.maximum(ranks.max(axis=0), 1)
-    nearest = KDTree(places).query(places, k=3)[1]
-    pairs = np.concatenate([nearest[:, [0, 1]], nearest[:, [0, 2]]])
-    return np.unique(np.sort(pairs, axis=1), axis=0)
-
-
-# Printed coefficients have enough digits to reproduce every fitted row within this share.
-PRINT_TOLERANCE = 1e-4
-
-
-def train_formula(data: Data, spec: FitSpec) -> Trained[Formula]:
-    problem, start = checked_problem(data, spec)
-    values = solve(problem, start)
-    warnings = coefficient_warnings(problem, values)
-    if spec.method == "formula":
-        warnings += local_minimum_warnings(problem, values)
-    masks, scheme = split(data, spec, 60 if len(data) <= 60 and not spec.digits else 10)
-    held_out = np.full(len(data), np.nan)
-    rank = _rank(problem, values)
-    weakened = False
-    for mask in masks:
-        part = problem.on(data.take(~mask))
-        try:
-            refitted = refine(part, values)
-            held_out[mask] = finish(part, refitted, spec, part.data).predict(
-                data.take(mask).columns, mask.sum()
-            )
-        except SurrogateError:
-            continue
-        weakened |= _rank(part, refitted) < rank
-    if weakened:
-        warnings.append(
-            "Some held-out rows are the only ones that determine a coefficient, so the cross-validated "
-            "errors are too optimistic."
-        )
-    model = finish(problem, values, spec, data)
-    return Trained(
-        model, held_out, scheme, warnings + rounding_warnings(problem, values, model), problem.loss
-    )
-
-
-def choose_loss(data: Data, spec: FitSpec, default: Loss) -> Loss:
-    loss = spec.loss or default
-    if loss in ("relative", "worst") and (data.y == 0).any():
-        other = "absolute" if loss == "relative" else "worst_absolute"
-        raise SurrogateError(
-            f"'{spec.target}' is zero in some rows, so has no relative error. Use '{other}'."
-        )
-    return loss
-
-
-def finish(problem: FitProblem, values: Mapping[str, float], spec: FitSpec, data: Data) -> Formula:
-    """Return the model for solved coefficients, rounded and on the safe side if `spec` asks for it.
-
-    The scatter and the safe side are those of `data`: the problem's rows, less any that were filled in.
-    """
-    values = round_coefficients(problem, values, spec.digits) if spec.digits else dict(values)
-    problem, text = problem.on(data), problem.expression.text
-    vector = problem.vector(values)
-    directions, undetermined = problem.directions(vector)
-    freedom = max(len(data) - directions.shape[1], 1)
-    scatter = np.sqrt(problem.cost(vector) * len(data) / freedom)
-    spread = scatter * directions
-    standard_errors = {
-        name: None if unknown or problem.worst_case else float(np.linalg.norm(row))
-        for name, row, unknown in zip(problem.free, spread, undetermined, strict=True)
-    }
-    factor = safe_factor(data.y, data.y + problem.residuals(vector) * problem.scale, spec)
-    if spec.safe_share is not None:
-        name = "k_safe"
-        while name in {*values, *data.inputs, spec.target}:
-            name += "_"
-        text, values = f"{name} * ({text})", {**values, name: factor}
-    return Formula(
-        formula=text,
-        coefficients=values,
-        standard_errors=standard_errors,
-        free=problem.free,
-        spread=spread.tolist(),
-        scatter=scatter if problem.relative else scatter * problem.scale[0],
-        relative=problem.relative,
-        degrees_of_freedom=freedom,
-        factor=factor,
-        printed_digits=max(printed_digits(Expression(text), values, data), spec.digits or 0),
-    )
 
 
 def printed_digits(expression: Expression, values: Mapping[str, float], data: Data) -> int:
@@ -231,26 +216,37 @@ def rounding_warnings(problem: FitProblem, values: Mapping[str, float], model: F
     return []
 
 
-def _rank(problem: FitProblem, values: Mapping[str, float]) -> int:
-    return problem.directions(problem.vector(values))[0].shape[1]
+def _local_minimum_warnings(problem: FitProblem, values: Mapping[str, float]) -> list[str]:
+    """Warn if the residuals have a large pattern. A linear fit has only one minimum.
+
+    At the best solution of a suitable formula, the residuals are scatter: a row's error says nothing about
+    that of its neighbour. In a local minimum the curve misses a whole peak or wave, and neighbours err alike.
+    """
+    data = problem.data
+    if set(problem.free) <= set(linear_names(problem.expression, problem.free)) or data.distinct() < 4:
+        return []
+    residuals = problem.residuals(problem.vector(values))
+    if np.mean((residuals * problem.scale) ** 2) <= _LARGE * data.y.var() or not np.ptp(data.y):
+        return []
+    labels = data.point_labels()
+    point_residuals = np.bincount(labels, residuals) / np.bincount(labels)
+    first, second = _neighbours(np.unique(data.x, axis=0)).T
+    shared = np.mean(point_residuals[first] * point_residuals[second])
+    significance = shared / np.mean(point_residuals**2) * np.sqrt(len(first))
+    share = shared / np.mean(residuals**2) * np.mean((residuals * problem.scale) ** 2) / data.y.var()
+    if significance > _SIGNIFICANT and share > _LARGE:
+        return [
+            "Possible local minimum: neighbouring rows are missed in the same direction, so the errors are a "
+            "pattern and not scatter. Try other 'start' values. If they give the same fit, the formula lacks "
+            "a term."
+        ]
+    return []
 
 
-def checked_problem(data: Data, spec: FitSpec) -> tuple[FitProblem, dict[str, float]]:
-    start: dict[str, float] = {}
-    if spec.formula is not None:
-        text, names = spec.formula, spec.coefficients
-    elif spec.method == "polynomial":
-        text, names = forms.polynomial(data, spec.degree or 2, spec.target)
-    else:
-        text, names, start = forms.power_law(data, spec.target)
-    spec.check_coefficient_options(names)
-    loss = choose_loss(data, spec, "relative" if spec.method == "power_law" else "absolute")
-    problem = FitProblem(Expression(text), tuple(names), data, loss, spec.fixed, spec.bounds)
-    count = len(problem.free)
-    if data.distinct() <= count:
-        raise SurrogateError(
-            f"Too few rows: {counted(count, 'coefficient needs', 'coefficients need')} at least "
-            f"{count + 1} rows with different inputs, and the table has {data.distinct()}. "
-            "Add rows, or fix or remove coefficients."
-        )
-    return problem, start | spec.start
+def _neighbours(points: np.ndarray) -> np.ndarray:
+    """Return the pairs in which a point is one of the other's two nearest, by the ranks of their inputs."""
+    ranks = np.column_stack([np.unique(column, return_inverse=True)[1] for column in points.T])
+    places = ranks / np.maximum(ranks.max(axis=0), 1)
+    nearest = KDTree(places).query(places, k=3)[1]
+    pairs = np.concatenate([nearest[:, [0, 1]], nearest[:, [0, 2]]])
+    return np.unique(np.sort(pairs, axis=1), axis=0)

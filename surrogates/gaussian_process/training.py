@@ -22,6 +22,11 @@ _VARIANCE, _LENGTH, _NOISE = (1e-3, 1e4), (2e-2, 1e3), (1e-9, 2.0)
 # The likelihood is so flat beyond this length that the optimiser may stop anywhere short of the bound.
 _NEARLY_IGNORED = 500.0
 
+DEFAULT_POINTS = 1000
+# Large weights of opposite sign cancel. Length scales are shortened until rounding moves a prediction less
+# than this share, so that an exported model gives the same numbers on any machine.
+_ROUNDING = 5e-11
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -56,9 +61,72 @@ class Tuning:
         )
 
 
+def check_gp(data: Data, spec: FitSpec) -> None:
+    if data.distinct() < (least := max(5, len(varying(data)) + 3)):
+        raise SurrogateError(
+            f"Too few rows: a Gaussian process needs at least {least} rows with different inputs here, "
+            f"and the table has {data.distinct()}."
+        )
+    columns = {**data.columns, spec.target: data.y}
+    for name in spec.log or []:
+        if name not in columns:
+            raise SurrogateError(
+                f"'{name}' in 'log' is neither input nor target. {suggestion(name, columns)}"
+            )
+        if columns[name].min() <= 0:
+            raise SurrogateError(f"'{name}' goes down to {columns[name].min():g}, so it has no logarithm.")
+
+
+def train_gp(data: Data, spec: FitSpec) -> Trained[GaussianProcess]:
+    check_gp(data, spec)
+    inputs = len(varying(data))
+    limit = spec.points or DEFAULT_POINTS
+    unique = data.without_repeats()
+    tuning = choose(unique, spec)
+    final, settled = _settle(unique, tuning, limit)
+    masks, scheme = split(data, spec, 10 if len(unique) <= limit else 5)
+    held_out = np.full(len(data), np.nan)
+    misses: list[float] = []
+    stds: list[float] = []
+    for mask in masks:
+        part, rest = data.take(~mask).without_repeats(), data.take(mask)
+        # On a large table most held-out rows had no part in the tuning anyway.
+        retuned = tune(part, tuning) if len(unique) <= 2 * TUNING_ROWS or spec.group else settled
+        model = condition(part, retuned, limit)
+        held_out[mask] = model.predict(rest.columns, len(rest))
+        rest = rest.sample(1000)
+        misses.extend(model.response(rest.columns) - tuning.response(rest))
+        stds.extend(model.response_std(rest.columns))
+    # A process nearly passes through its own rows, so only held-out rows can show where the safe side is.
+    factor = safe_factor(data.y, held_out, spec)
+    warnings = []
+    if unique.distinct() < 8 * inputs:
+        warnings.append(
+            f"{unique.distinct()} different rows are few for a Gaussian process of "
+            f"{counted(inputs, 'input')}; its intervals are rough."
+        )
+    model = _calibrated(final, np.array(misses), np.array(stds)).model_copy(update={"factor": factor})
+    return Trained(model, held_out * factor, scheme, warnings)
+
+
+def _calibrated(model: GaussianProcess, misses: np.ndarray, stds: np.ndarray) -> GaussianProcess:
+    """Scale the standard deviations so that the held-out misses are one of them in the mean square."""
+    # A design has no close pairs of rows, so it cannot show how rough the target is right beside a row.
+    floor = 0.3 * float(np.median(stds))
+    ratio = max(float(np.sqrt(np.mean(misses**2 / (stds**2 + floor**2)))), 1e-6)
+    # Few rows may be lucky: they are believed in full only when they ask for wider intervals.
+    scale = max(ratio, ratio ** (len(misses) / (len(misses) + 64)))
+    return model.model_copy(update={"amplitude": model.amplitude * scale, "floor": floor * scale})
+
+
+def spans_factor_of_two(x: np.ndarray) -> bool:
+    """Tell whether an input has a logarithm, and a range wide enough for that to matter."""
+    return bool(0 < 2 * x.min() <= x.max())
+
+
 def choose(data: Data, spec: FitSpec) -> Tuning:
     """Samples of a range from 0 are all positive, but their logarithm would be far out near that end."""
-    wide = frozenset(name for name, x in varying(data).items() if 0 < 2 * x.min() <= x.max())
+    wide = frozenset(name for name, x in varying(data).items() if spans_factor_of_two(x))
     from_zero = {name for name, (low, _) in spec.ranges.items() if low <= 0}
     best = _most_likely(data, spec, wide)
     if spec.log is None and best.log_inputs & from_zero:
@@ -149,74 +217,6 @@ def tune(data: Data, start: Tuning) -> Tuning:
             for name, centre, length, span in zip(start.inputs, centres, lengths, spans, strict=True)
         ),
     )
-
-
-def check_logs(data: Data, target: str, names: list[str]) -> None:
-    columns = {**data.columns, target: data.y}
-    for name in names:
-        if name not in columns:
-            raise SurrogateError(
-                f"'{name}' in 'log' is neither input nor target. {suggestion(name, columns)}"
-            )
-        if columns[name].min() <= 0:
-            raise SurrogateError(f"'{name}' goes down to {columns[name].min():g}, so it has no logarithm.")
-
-
-DEFAULT_POINTS = 1000
-# Large weights of opposite sign cancel. Length scales are shortened until rounding moves a prediction less
-# than this share, so that an exported model gives the same numbers on any machine.
-_ROUNDING = 5e-11
-
-
-def check_gp(data: Data, spec: FitSpec) -> None:
-    if data.distinct() < (least := max(5, len(varying(data)) + 3)):
-        raise SurrogateError(
-            f"Too few rows: a Gaussian process needs at least {least} rows with different inputs here, "
-            f"and the table has {data.distinct()}."
-        )
-    check_logs(data, spec.target, spec.log or [])
-
-
-def train_gp(data: Data, spec: FitSpec) -> Trained[GaussianProcess]:
-    check_gp(data, spec)
-    inputs = len(varying(data))
-    limit = spec.points or DEFAULT_POINTS
-    unique = data.without_repeats()
-    tuning = choose(unique, spec)
-    final, settled = _settle(unique, tuning, limit)
-    masks, scheme = split(data, spec, 10 if len(unique) <= limit else 5)
-    held_out = np.full(len(data), np.nan)
-    misses: list[float] = []
-    stds: list[float] = []
-    for mask in masks:
-        part, rest = data.take(~mask).without_repeats(), data.take(mask)
-        # On a large table most held-out rows had no part in the tuning anyway.
-        retuned = tune(part, tuning) if len(unique) <= 2 * TUNING_ROWS or spec.group else settled
-        model = condition(part, retuned, limit)
-        held_out[mask] = model.predict(rest.columns, len(rest))
-        rest = rest.sample(1000)
-        misses.extend(model.response(rest.columns) - tuning.response(rest))
-        stds.extend(model.response_std(rest.columns))
-    # A process nearly passes through its own rows, so only held-out rows can show where the safe side is.
-    factor = safe_factor(data.y, held_out, spec)
-    warnings = []
-    if unique.distinct() < 8 * inputs:
-        warnings.append(
-            f"{unique.distinct()} different rows are few for a Gaussian process of "
-            f"{counted(inputs, 'input')}; its intervals are rough."
-        )
-    model = _calibrated(final, np.array(misses), np.array(stds)).model_copy(update={"factor": factor})
-    return Trained(model, held_out * factor, scheme, warnings)
-
-
-def _calibrated(model: GaussianProcess, misses: np.ndarray, stds: np.ndarray) -> GaussianProcess:
-    """Scale the standard deviations so that the held-out misses are one of them in the mean square."""
-    # A design has no close pairs of rows, so it cannot show how rough the target is right beside a row.
-    floor = 0.3 * float(np.median(stds))
-    ratio = max(float(np.sqrt(np.mean(misses**2 / (stds**2 + floor**2)))), 1e-6)
-    # Few rows may be lucky: they are believed in full only when they ask for wider intervals.
-    scale = max(ratio, ratio ** (len(misses) / (len(misses) + 64)))
-    return model.model_copy(update={"amplitude": model.amplitude * scale, "floor": floor * scale})
 
 
 def condition(data: Data, tuning: Tuning, limit: int) -> GaussianProcess:

@@ -1,7 +1,4 @@
-"""Where a formula must behave: between the rows, in the corners of the range, and along monotone inputs.
-
-Their values come from a Gaussian process, so they are used only where that is better than a formula.
-"""
+"""Where a formula must behave: between the rows, in the corners of the range, and along monotone inputs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +10,14 @@ from scipy.stats import qmc
 
 from surrogates.data import Data, varying
 from surrogates.formula.model import jacobian
-from surrogates.gaussian_process.training import DEFAULT_POINTS, Tuning, choose, condition, tune
+from surrogates.gaussian_process.training import (
+    DEFAULT_POINTS,
+    Tuning,
+    choose,
+    condition,
+    spans_factor_of_two,
+    tune,
+)
 from surrogates.spec import FitSpec
 from surrogates.support.expression import Expression
 from surrogates.training import score, split
@@ -23,6 +27,14 @@ _MOST_CORNERS, _INNER_PROBES = 64, 32
 _STEP = 1e-4  # as a share of the range
 
 Columns = dict[str, np.ndarray]
+
+_MOST_SLOPE_CORNERS, _INNER_POINTS, _DESCENTS = 4096, 4096, 3
+# A slope below this share of the formula's size, over the whole range of an input, is rounding.
+_FLAT = 1e-10
+
+# Shapes are compared on the first of the points, and on those that earlier formulas missed most.
+_FIRST_POINTS, _HARD_POINTS = 96, 64
+_ROWS_PER_INPUT = 15
 
 
 @dataclass(frozen=True)
@@ -98,11 +110,6 @@ def _between(data: Data, spec: FitSpec) -> np.ndarray:
     return np.vstack([x, ends[0] + share * (ends[1] - ends[0])])
 
 
-_MOST_SLOPE_CORNERS, _INNER_POINTS, _DESCENTS = 4096, 4096, 3
-# A slope below this share of the formula's size, over the whole range of an input, is rounding.
-_FLAT = 1e-10
-
-
 def broken_direction(
     expression: Expression, values: Mapping[str, float], domain: Domain, thorough: bool = True
 ) -> str | None:
@@ -153,15 +160,12 @@ def wrong_way(
     return float(np.mean(np.where(np.isfinite(against), against, 0) / size))
 
 
-_MOST_FILLED_CORNERS = 64
-# Shapes are compared on the first of the points, and on those that earlier formulas missed most.
-_FIRST_POINTS, _HARD_POINTS = 96, 64
-_ROWS_PER_INPUT = 15
-
-
 @dataclass(frozen=True)
 class Filler:
-    """A point is kept if the process's relative std there is within `tolerance`."""
+    """Fills the edges and corners of a sampled range, where a formula errs most and rows are fewest.
+
+    The values come from a Gaussian process. A point is kept if its relative std is within `tolerance`.
+    """
 
     tuning: Tuning
     tolerance: float
@@ -171,10 +175,10 @@ class Filler:
         rows = data.without_repeats().sample(DEFAULT_POINTS)
         process = condition(rows, self.tuning, len(rows))
         even = qmc.Sobol(len(data.inputs), rng=np.random.default_rng(0)).random(most)
-        corners = box_shares(len(data.inputs), _MOST_FILLED_CORNERS, 0)
+        corners = box_shares(len(data.inputs), _MOST_CORNERS, 0)
         towards_ends = np.vstack([corners, np.sin(np.pi / 2 * even) ** 2]).T
         count = towards_ends.shape[1]
-        # Each input takes only values that it has in the table, so levels stay levels.
+        # Each input takes only values that it has in the table, so none falls between the steps of a grid.
         columns = {
             name: np.quantile(x, shares, method="nearest")
             for (name, x), shares in zip(data.columns.items(), towards_ends, strict=True)
@@ -222,7 +226,7 @@ def filler(data: Data, spec: FitSpec, formula_error: float) -> Filler | None:
 
 def _tuning(rows: Data, spec: FitSpec) -> Tuning:
     """Logarithms suit nearly every law that a formula can follow. Naming them halves the time to tune."""
-    wide = {name: x for name, x in varying(rows).items() if 0 < 2 * x.min() <= x.max()}
+    wide = {name: x for name, x in varying(rows).items() if spans_factor_of_two(x)}
     doubtful = [name for name, x in wide.items() if starts_near_zero(x)]
     logs = [name for name in wide if name not in doubtful]
     if rows.y.min() > 0:

@@ -12,7 +12,7 @@ from surrogates.formula.least_squares import least_worst, refine
 from surrogates.formula.problem import FitProblem
 from surrogates.search.beam_search import BeamSearch
 from surrogates.search.domain import Columns, Domain, broken_direction
-from surrogates.search.library import Catalogue, Library, Sweep
+from surrogates.search.library import Sweep, TermCatalogue, TermLibrary
 from surrogates.search.shapes import EXACT, PLAIN_EXPONENTS, Draft, Family, Part, drafted
 from surrogates.search.terms import Monomial
 from surrogates.spec import Loss
@@ -26,6 +26,8 @@ _BRACKET_POWERS = (1.0, -1.0, -1 / 2, -1 / 3, -1 / 4)
 # In merit, which is a logarithm of the error: how far behind a family is given up, and a rival may be.
 _HOPELESS, _CLOSE = 0.5, 0.2
 _FINALISTS, _REWEIGHTINGS = 40, 30
+
+_MOST_DIGITS = 4
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Search:
     """Search for `target` = scale * f(terms), with one of the `scales` and at most `longest` coefficients."""
 
     target: str
-    catalogue: Catalogue
+    catalogue: TermCatalogue
     scales: Sequence[Monomial]
     domain: Domain
     loss: Loss
@@ -66,12 +68,12 @@ class Search:
     ) -> dict[int, list[Candidate]]:
         """Return the leading formulas of each length, the best first."""
         sample = data.sample(FITTING_ROWS).without_repeats().sample(SEARCH_ROWS)
-        evidence = len(sample)
+        independent_rows = len(sample)
         if fill is not None:
             sample = sample.joined(fill)
-            if self.catalogue.aim.counts_fill:
-                evidence += self.catalogue.aim.fill_points
-        beams = active = self._beams(sample, evidence)
+            if self.catalogue.settings.counts_fill:
+                independent_rows += self.catalogue.settings.fill_points
+        beams = active = self._beams(sample, independent_rows)
         for number, sweep in enumerate(sweeps):
             if number:
                 active = sorted(active, key=BeamSearch.merit)[: sweep.families]
@@ -136,14 +138,14 @@ class Search:
                     return replace(candidate, draft=candidate.draft.with_values(values))
         return None
 
-    def _beams(self, sample: Data, evidence: int) -> list[BeamSearch]:
-        library = self.catalogue.library(sample.columns, evidence)
+    def _beams(self, sample: Data, independent_rows: int) -> list[BeamSearch]:
+        library = self.catalogue.library(sample.columns, independent_rows)
         groups = None
         if sample.groups is not None and len(np.unique(sample.groups)) > 1:
             groups = np.unique(sample.groups, return_inverse=True)[1] % 10
         return [BeamSearch(family, groups, self.longest) for family in self._families(sample, library)]
 
-    def _families(self, sample: Data, library: Library) -> Iterator[Family]:
+    def _families(self, sample: Data, library: TermLibrary) -> Iterator[Family]:
         size = np.abs(sample.y)
         weights = (
             1 / size if self.loss in ("relative", "worst") else np.full(len(size), 1 / (size.max() or 1))
@@ -152,7 +154,7 @@ class Search:
             unit = scale.values(sample.columns)
             # Where the scale is 0, so is any formula: such a row has no weight.
             scaled = np.divide(sample.y, unit, out=np.zeros(len(unit)), where=unit != 0)
-            most_operations = library.aim.operations_per_coefficient * self.longest + 1
+            most_operations = library.settings.operations_per_coefficient * self.longest + 1
             sums = Family(library, scaled, weights * np.abs(unit), 0.0, scale, self.domain, most_operations)
             yield sums
             known = scaled[unit != 0]
@@ -198,9 +200,6 @@ def _least_worst_error(problem: FitProblem, values: dict[str, float]) -> float:
         weights *= errors + 1e-30
         weights = weights / weights.max() + 1e-9
     return float(least)
-
-
-_MOST_DIGITS = 4
 
 
 def snapped(

@@ -10,6 +10,11 @@ from surrogates.search.domain import Columns, Domain, starts_near_zero
 from surrogates.search.terms import Factor, Monomial, Term, is_logarithm, oddities, operations, simplest_terms
 from surrogates.support.expression import Expression
 
+# An input sampled from 0 has a least value just above it. A term that is infinite at 0 must then gain much.
+_POLE_PRICE = 0.25
+# Between rows a term may be this much larger than at any of them; more means a pole.
+_LARGEST_SPIKE = 3.0
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -20,8 +25,11 @@ class Sweep:
 
 
 @dataclass(frozen=True)
-class Aim:
-    """Prices are gains in log(error): an operation or an oddity must lower the error by about this share."""
+class SearchSettings:
+    """How much accuracy a search gives up for a short formula, and how hard it looks.
+
+    Prices are gains in log(error): an operation or an oddity must lower the error by about this share.
+    """
 
     operation_price: float
     oddity_price: float
@@ -40,7 +48,7 @@ class Aim:
 
 
 # For a dimensionless formula, which is meant to be printed.
-SHORT = Aim(
+SHORT = SearchSettings(
     operation_price=0.012,
     oddity_price=0.03,
     operations_per_coefficient=4,
@@ -52,7 +60,7 @@ SHORT = Aim(
     counts_fill=False,
 )
 # For any other: the least error with the coefficients that the user allows.
-ACCURATE = Aim(
+ACCURATE = SearchSettings(
     operation_price=0.002,
     oddity_price=0.005,
     operations_per_coefficient=5,
@@ -65,14 +73,8 @@ ACCURATE = Aim(
 )
 
 
-# An input sampled from 0 has a least value just above it. A term that is infinite at 0 must then gain much.
-_POLE_PRICE = 0.25
-# Between rows a term may be this much larger than at any of them; more means a pole.
-_LARGEST_SPIKE = 3.0
-
-
 @dataclass(frozen=True)
-class Library:
+class TermLibrary:
     """Terms in the order of their kinds; the first is the constant.
 
     Each has a row of `values`, divided by its `scale`. `between` and `probes` hold the same at the points
@@ -88,7 +90,7 @@ class Library:
     kinds: np.ndarray
     prices: np.ndarray
     operations: np.ndarray
-    aim: Aim
+    settings: SearchSettings
 
     @cached_property
     def logarithms(self) -> np.ndarray:
@@ -97,7 +99,9 @@ class Library:
     @cached_property
     def exponent_prices(self) -> np.ndarray:
         """The prices outside the bracket of a product, where a logarithm is not seen as one."""
-        return self.prices - (self.aim.operation_price + 2 * self.aim.oddity_price) * self.logarithms
+        return (
+            self.prices - (self.settings.operation_price + 2 * self.settings.oddity_price) * self.logarithms
+        )
 
     @cached_property
     def squares(self) -> np.ndarray:
@@ -109,11 +113,11 @@ class Library:
         return np.append(np.unique(self.kinds, return_index=True)[1], len(self.kinds))
 
 
-class Catalogue:
+class TermCatalogue:
     """The terms that suit a domain. Terms of one kind read the same inputs, with the same changes of sign."""
 
-    def __init__(self, variables: Sequence[Monomial], domain: Domain, aim: Aim) -> None:
-        self.aim = aim
+    def __init__(self, variables: Sequence[Monomial], domain: Domain, settings: SearchSettings) -> None:
+        self.settings = settings
         self.terms = simplest_terms(variables, domain.between)
         self._factors = list(dict.fromkeys(factor for term in self.terms for factor in term))
         self._bases = {factor.base: Expression(factor.base.text) for factor in self._factors}
@@ -123,12 +127,12 @@ class Catalogue:
         self._between, self._probes = self._values(domain.between), self._values(domain.probes)
         self._kinds = self._kinds_at(domain.between)
         self._operations = np.array([operations(term) for term in self.terms])
-        self._prices = aim.operation_price * self._operations
-        self._prices += aim.oddity_price * np.array([oddities(term) for term in self.terms])
+        self._prices = settings.operation_price * self._operations
+        self._prices += settings.oddity_price * np.array([oddities(term) for term in self.terms])
         self._prices += _POLE_PRICE * self._has_pole(variables, domain.between)
 
-    def library(self, columns: Columns, evidence: int) -> Library:
-        """Return the terms that differ from each other on these rows, of which `evidence` are independent."""
+    def library(self, columns: Columns, independent_rows: int) -> TermLibrary:
+        """Return the terms that differ from each other on these rows."""
         values = self._values(columns)
         scales = np.abs(values).max(axis=1)
         is_smooth = np.abs(self._between).max(axis=1) < _LARGEST_SPIKE * scales
@@ -138,10 +142,10 @@ class Catalogue:
         kept = sound[np.sort(np.unique(fingerprints[sound].round(9), return_index=True)[1])]
         # The best of r useless terms gains about log(r) / rows by chance (the risk inflation criterion), so
         # a plain term, which ranks early, costs less than an intricate one.
-        prices = self._prices[kept] + np.log(2 + 2 * np.arange(len(kept))) / evidence
+        prices = self._prices[kept] + np.log(2 + 2 * np.arange(len(kept))) / independent_rows
         order = np.argsort(self._kinds[kept], kind="stable")
         kept = kept[order]
-        return Library(
+        return TermLibrary(
             terms=[self.terms[index] for index in kept],
             values=values[kept] / scales[kept, None],
             between=self._between[kept] / scales[kept, None],
@@ -150,7 +154,7 @@ class Catalogue:
             kinds=self._kinds[kept],
             prices=prices[order],
             operations=self._operations[kept],
-            aim=self.aim,
+            settings=self.settings,
         )
 
     def _factor_values(self, columns: Mapping[str, np.ndarray]) -> list[np.ndarray]:

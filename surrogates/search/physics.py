@@ -23,6 +23,11 @@ MAX_GROUPS = 12
 _DIMENSIONS = 3
 _TARGET_SCALES = 2
 
+# Rows times the gain in log(error) is half of chi squared. This much is far beyond chance.
+_CLEAR_GAIN = 8.0
+# An effect below this share of the target is of no interest to a formula.
+_SMALL = 0.02
+
 
 @dataclass(frozen=True)
 class Groups:
@@ -34,11 +39,6 @@ class Groups:
     variables: list[Monomial]
     scales: list[Monomial] = field(default_factory=lambda: [Monomial()])
     references: dict[str, float] = field(default_factory=dict)
-
-
-def plain_inputs(data: Data) -> Groups:
-    """Return the inputs as they stand, for a search that ignores units."""
-    return Groups([Monomial(((name, 1),)) for name in varying(data)])
 
 
 def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, str]) -> Groups:
@@ -230,12 +230,6 @@ def _nearest_whole_powers(scale: Monomial, variables: Sequence[Monomial], data: 
     slopes = np.linalg.lstsq(logarithms, np.log(np.abs(data.y) / scale.values(columns)))[0]
     counts = [round(slope) for slope in slopes[1:].clip(-4, 4)]
     return multiplied([(scale, 1), *zip(basis, counts, strict=True)])
-
-
-# Rows times the gain in log(error) is half of chi squared. This much is far beyond chance.
-_CLEAR_GAIN = 8.0
-# An effect below this share of the target is of no interest to a formula.
-_SMALL = 0.02
 
 
 def refuse_contradiction(

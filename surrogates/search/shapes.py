@@ -13,11 +13,24 @@ import numpy as np
 
 from surrogates.formula.forms import coefficient_names
 from surrogates.search.domain import Domain
-from surrogates.search.library import Library
+from surrogates.search.library import TermLibrary
 from surrogates.search.terms import Factor, Monomial, Term, fraction, is_logarithm, term_parts
 
 # These exponents are written into the form, as in `sqrt(x)` and `x**2`, and are no coefficients.
 PLAIN_EXPONENTS = (0.5, 1.0, 1.5, 2.0, 3.0, 4.0)
+
+# An error below this is rounding: such a formula is exact, and a longer one cannot be better.
+EXACT = 1e-9
+_PLACES = np.array([[False], [True]])
+_STEPS = 8
+# After two steps, a shape with this many times the best one's squared error is not worth more of them.
+_FAR_BEHIND = 2.0
+# The bracket must stay clear of zero, and must not be so large throughout that its 1 is idle.
+_LEAST_BRACKET, _LARGEST_BRACKET = 1e-3, 1e3
+# The order of the bracket's root: the operations that it takes to join the bracket to the product.
+_BRACKET_OPERATIONS = {1: 1, 2: 2, 3: 3, 4: 2}
+# Each operation beyond a family's `most_operations` must cut the error by about a fifth.
+_EXCESS_PRICE = 0.25
 
 
 @dataclass(frozen=True)
@@ -107,25 +120,11 @@ def _sum_text(parts: Sequence[Part], names: Mapping[Part, str], first: str = "")
     return text
 
 
-# An error below this is rounding: such a formula is exact, and a longer one cannot be better.
-EXACT = 1e-9
-_PLACES = np.array([[False], [True]])
-_STEPS = 8
-# After two steps, a shape with this many times the best one's squared error is not worth more of them.
-_FAR_BEHIND = 2.0
-# The bracket must stay clear of zero, and must not be so large throughout that its 1 is idle.
-_LEAST_BRACKET, _LARGEST_BRACKET = 1e-3, 1e3
-# The order of the bracket's root: the operations that it takes to join the bracket to the product.
-_BRACKET_OPERATIONS = {1: 1, 2: 2, 3: 3, 4: 2}
-# Each operation beyond a family's `most_operations` must cut the error by about a fifth.
-_EXCESS_PRICE = 0.25
-
-
 @dataclass(frozen=True)
 class Family:
     """What is fitted: `response` with these `weights`. `bracket_power` is q, or 0 for a sum."""
 
-    library: Library
+    library: TermLibrary
     response: np.ndarray
     weights: np.ndarray
     bracket_power: float
@@ -222,7 +221,7 @@ def _prices(family: Family, slots: np.ndarray) -> np.ndarray:
         joining += inside.any(axis=1) * _BRACKET_OPERATIONS[round(1 / abs(family.bracket_power))]
     excess = np.maximum(in_terms + joining - family.most_operations, 0)
     of_terms = family.prices[slots % 2, terms].sum(axis=1)
-    return of_terms + library.aim.operation_price * joining + _EXCESS_PRICE * excess
+    return of_terms + library.settings.operation_price * joining + _EXCESS_PRICE * excess
 
 
 def _behaves_in_box(family: Family, slots: np.ndarray, coefficients: np.ndarray) -> np.ndarray:

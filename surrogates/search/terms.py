@@ -12,6 +12,12 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
+MAX_TERMS = 3000
+MAX_INPUTS = 12
+# Exponent: the complexity of that power of a variable. The rare ones stand only in terms of two variables.
+_POWERS = {1.0: 1.0, -1.0: 1.5, 2.0: 2.0, 0.5: 2.5, -0.5: 3.0, -2.0: 3.0, 3.0: 3.5}
+_RARE_POWERS = {4.0: 4.5, 1.5: 4.5, -3.0: 4.5, -4.0: 5.0, -1.5: 5.0}
+
 
 @dataclass(frozen=True)
 class Monomial:
@@ -84,13 +90,6 @@ def fraction(above: list[str], below: list[str]) -> str:
     if len(below) > 1:
         return f"{text} / ({' * '.join(below)})"
     return " / ".join([text, *below])
-
-
-MAX_TERMS = 3000
-MAX_INPUTS = 12
-# Exponent: the complexity of that power of a variable. The rare ones stand only in terms of two variables.
-_POWERS = {1.0: 1.0, -1.0: 1.5, 2.0: 2.0, 0.5: 2.5, -0.5: 3.0, -2.0: 3.0, 3.0: 3.5}
-_RARE_POWERS = {4.0: 4.5, 1.5: 4.5, -3.0: 4.5, -4.0: 5.0, -1.5: 5.0}
 
 
 @dataclass(frozen=True)

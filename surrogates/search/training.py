@@ -19,57 +19,20 @@ from surrogates.formula.training import (
 from surrogates.records import TradeoffEntry
 from surrogates.search.domain import Filler, broken_direction, can_fill, domain_of, filler, telling_points
 from surrogates.search.explore import FITTING_ROWS, Candidate, Search, snapped
-from surrogates.search.library import ACCURATE, SHORT, Catalogue, Sweep
+from surrogates.search.library import ACCURATE, SHORT, Sweep, TermCatalogue
 from surrogates.search.physics import (
     Groups,
     corner_warnings,
     dimensionless_groups,
-    plain_inputs,
     refuse_contradiction,
     size_effect_warnings,
 )
 from surrogates.search.shapes import Draft
-from surrogates.search.terms import MAX_INPUTS
+from surrogates.search.terms import MAX_INPUTS, Monomial
 from surrogates.spec import FitSpec
 from surrogates.support.expression import Expression
 from surrogates.support.messages import SurrogateError, counted, suggestion
 from surrogates.training import Trained, score, split
-
-
-def count_operations(expression: Expression) -> int:
-    """Count each + - * / and power, and each function such as sqrt."""
-    return sum(isinstance(node, ast.BinOp | ast.UnaryOp | ast.Call) for node in ast.walk(expression.tree))
-
-
-def statement(expression: Expression, spec: FitSpec, groups: Groups, units: Mapping[str, str]) -> str:
-    count = count_operations(expression)
-    sentences = [f"The formula has {count} {'operation' if count == 1 else 'operations'}."]
-    if spec.dimensionless:
-        sentences.append("Its coefficients are pure numbers.")
-        used = [
-            f"{value:.15g} {units.get(name, '')}".removesuffix("-").rstrip() + f" for {name}"
-            for name, value in groups.references.items()
-            if name == spec.target or _divides_by(expression, name, value)
-        ]
-        if used:
-            sentences.append(f"Reference values: {', '.join(used)}.")
-    for verb, names in (("falls", spec.increasing), ("rises", spec.decreasing)):
-        if names:
-            sentences.append(f"Within its range it never {verb} as {' or '.join(names)} grows.")
-    return " ".join(sentences)
-
-
-def _divides_by(expression: Expression, name: str, value: float) -> bool:
-    """Tell whether the formula has name / value, or its inverse."""
-    for node in ast.walk(expression.tree):
-        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
-            sides = {
-                getattr(side, "id", None) or getattr(side, "value", None) for side in (node.left, node.right)
-            }
-            if sides == {name, value}:
-                return True
-    return value == 1 and name in expression.names
-
 
 DEFAULT_TERMS = 6
 ROWS_PER_COEFFICIENT = 3
@@ -77,15 +40,15 @@ ROWS_PER_COEFFICIENT = 3
 # widely as the final fit. Filled points remove that danger, and the folds may then be quicker.
 _NORMAL = (Sweep(2), Sweep(3, families=3), Sweep(8, families=2))
 _FOLD_POINTS = 512
+_NOTHING_FOUND = "The search found no formula that converges on these rows."
 
 Found = Mapping[int, Sequence[Candidate]]
 
 
 def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained[Formula]:
-    check_search(data, spec)
+    groups = checked_groups(data, spec, units)
     asked = spec.terms or DEFAULT_TERMS
     longest = min(asked, data.distinct() // ROWS_PER_COEFFICIENT)
-    groups = dimensionless_groups(data, spec, units) if spec.dimensionless else plain_inputs(data)
     search = _search(data, spec, groups, longest)
     masks, scheme = split(data, spec, 5)
 
@@ -97,11 +60,11 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
         fill = filler(data, spec, _relative_error(search, first, data))
     if fill:
         # What a formula misses here is its own fault and not scatter, so its worst error is worth minimising.
-        aim = search.catalogue.aim
-        search = replace(search, loss=spec.loss or "worst", finalists=aim.finalists)
-        points = fill.points(data, aim.fill_points)
+        settings = search.catalogue.settings
+        search = replace(search, loss=spec.loss or "worst", finalists=settings.finalists)
+        points = fill.points(data, settings.fill_points)
         earlier = [each.predict(points) for each in _ranked(found, longest)[:10]]
-        found = search.run(data, aim.sweeps, telling_points(points, earlier))
+        found = search.run(data, settings.sweeps, telling_points(points, earlier))
     held_out, by_length = _cross_validate(search, data, spec, masks, fill, found)
 
     rows = data if points is None else data.joined(points)
@@ -126,21 +89,49 @@ def train_search(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Trained
         search.loss,
         _tradeoff(search, data, rows, found, by_length, replace(chosen, draft=draft)),
         0 if points is None else len(points),
-        statement(model.expression, spec, groups, units),
+        _statement(model.expression, spec, groups, units),
     )
+
+
+def checked_groups(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Groups:
+    """Refuse rows and options that allow no search, and return what the formula will be built from."""
+    if data.distinct() < 2 * ROWS_PER_COEFFICIENT:
+        raise SurrogateError(
+            f"Too few rows: a search needs at least {2 * ROWS_PER_COEFFICIENT} rows with different inputs, "
+            f"and the table has {data.distinct()}."
+        )
+    symbols = list(data.inputs if spec.dimensionless else varying(data))
+    require_symbols(symbols)
+    if len(symbols) > MAX_INPUTS:
+        raise SurrogateError(f"A search takes at most {MAX_INPUTS} inputs. Name those that matter most.")
+    if spec.references and not spec.dimensionless:
+        raise SurrogateError("'references' are used by a dimensionless search only. Add 'dimensionless'.")
+    for key, known in (
+        ("increasing", data.inputs),
+        ("decreasing", data.inputs),
+        ("references", (*data.inputs, spec.target)),
+    ):
+        for name in getattr(spec, key):
+            if name not in known:
+                raise SurrogateError(f"'{name}' in '{key}' is not an input. {suggestion(name, known)}")
+    if both := set(spec.increasing) & set(spec.decreasing):
+        raise SurrogateError(f"'{min(both)}' cannot be both increasing and decreasing.")
+    if spec.dimensionless:
+        return dimensionless_groups(data, spec, units)
+    return Groups([Monomial(((name, 1),)) for name in varying(data)])
 
 
 def _search(data: Data, spec: FitSpec, groups: Groups, longest: int) -> Search:
     loss = choose_loss(data, spec, "relative" if data.one_signed else "absolute")
     domain = domain_of(data, spec)
-    catalogue = Catalogue(groups.variables, domain, SHORT if spec.dimensionless else ACCURATE)
+    catalogue = TermCatalogue(groups.variables, domain, SHORT if spec.dimensionless else ACCURATE)
     return Search(spec.target, catalogue, groups.scales, domain, loss, longest)
 
 
 def _ranked(found: Found, longest: int) -> list[Candidate]:
     allowed = [each for length, leaders in found.items() if length <= longest for each in leaders]
     if not allowed:
-        raise SurrogateError("The search found no formula that converges on these rows.")
+        raise SurrogateError(_NOTHING_FOUND)
     return sorted(allowed, key=lambda each: round(each.merit, 6))
 
 
@@ -154,7 +145,7 @@ def _relative_error(search: Search, formula: Candidate, data: Data) -> float:
 def _choice(search: Search, found: Found, rows: Data, thorough: bool = True) -> Candidate:
     chosen = search.fitted(search.by_loss(_ranked(found, search.longest), rows), rows, thorough)
     if chosen is None:
-        raise SurrogateError("The search found no formula that converges on these rows.")
+        raise SurrogateError(_NOTHING_FOUND)
     return chosen
 
 
@@ -165,7 +156,7 @@ def _simplified(search: Search, draft: Draft, rows: Data, digits: int | None) ->
     def is_monotone(values: dict[str, float]) -> bool:
         return broken_direction(problem.expression, values, search.domain, thorough=False) is None
 
-    simple = snapped(draft, problem, is_monotone, search.catalogue.aim.snapping_growth)
+    simple = snapped(draft, problem, is_monotone, search.catalogue.settings.snapping_growth)
     if broken_direction(problem.expression, simple, search.domain) is None:
         draft = draft.with_values(simple)
     if not digits:
@@ -198,7 +189,7 @@ def _cross_validate(
             rows = part.sample(FITTING_ROWS)
             if fill:
                 points = fill.points(part, _FOLD_POINTS)
-                found = search.run(part, search.catalogue.aim.fold_sweeps, telling_points(points))
+                found = search.run(part, search.catalogue.settings.fold_sweeps, telling_points(points))
                 rows = rows.joined(points)
             else:
                 found = search.run(part, _NORMAL)
@@ -220,30 +211,6 @@ def _with_held_out_scatter(model: Formula, data: Data, held_out: np.ndarray) -> 
         return model
     scatter = float(np.sqrt(np.mean(misses**2)))
     return model.model_copy(update={"scatter": max(model.scatter, scatter)})
-
-
-def check_search(data: Data, spec: FitSpec) -> None:
-    if data.distinct() < 2 * ROWS_PER_COEFFICIENT:
-        raise SurrogateError(
-            f"Too few rows: a search needs at least {2 * ROWS_PER_COEFFICIENT} rows with different inputs, "
-            f"and the table has {data.distinct()}."
-        )
-    symbols = list(data.inputs if spec.dimensionless else varying(data))
-    require_symbols(symbols)
-    if len(symbols) > MAX_INPUTS:
-        raise SurrogateError(f"A search takes at most {MAX_INPUTS} inputs. Name those that matter most.")
-    if spec.references and not spec.dimensionless:
-        raise SurrogateError("'references' are used by a dimensionless search only. Add 'dimensionless'.")
-    for key, known in (
-        ("increasing", data.inputs),
-        ("decreasing", data.inputs),
-        ("references", (*data.inputs, spec.target)),
-    ):
-        for name in getattr(spec, key):
-            if name not in known:
-                raise SurrogateError(f"'{name}' in '{key}' is not an input. {suggestion(name, known)}")
-    if both := set(spec.increasing) & set(spec.decreasing):
-        raise SurrogateError(f"'{min(both)}' cannot be both increasing and decreasing.")
 
 
 def _tradeoff(
@@ -278,3 +245,38 @@ def _tradeoff_entry(data: Data, found: Candidate, held_out: np.ndarray, chosen: 
         cross_validated_rms=score(data.y, held_out, data.one_signed).rms if complete else None,
         chosen=chosen,
     )
+
+
+def _statement(expression: Expression, spec: FitSpec, groups: Groups, units: Mapping[str, str]) -> str:
+    """Return what the formula says about itself: its operations, reference values and directions."""
+    sentences = [f"The formula has {counted(count_operations(expression), 'operation')}."]
+    if spec.dimensionless:
+        sentences.append("Its coefficients are pure numbers.")
+        used = [
+            f"{value:.15g} {units.get(name, '')}".removesuffix("-").rstrip() + f" for {name}"
+            for name, value in groups.references.items()
+            if name == spec.target or _divides_by(expression, name, value)
+        ]
+        if used:
+            sentences.append(f"Reference values: {', '.join(used)}.")
+    for verb, names in (("falls", spec.increasing), ("rises", spec.decreasing)):
+        if names:
+            sentences.append(f"Within its range it never {verb} as {' or '.join(names)} grows.")
+    return " ".join(sentences)
+
+
+def count_operations(expression: Expression) -> int:
+    """Count each + - * / and power, and each function such as sqrt."""
+    return sum(isinstance(node, ast.BinOp | ast.UnaryOp | ast.Call) for node in ast.walk(expression.tree))
+
+
+def _divides_by(expression: Expression, name: str, value: float) -> bool:
+    """Tell whether the formula has name / value, or its inverse."""
+    for node in ast.walk(expression.tree):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+            sides = {
+                getattr(side, "id", None) or getattr(side, "value", None) for side in (node.left, node.right)
+            }
+            if sides == {name, value}:
+                return True
+    return value == 1 and name in expression.names

@@ -43,6 +43,11 @@ def rounded(value: Any, digits: Any = 0.0) -> Any:
     return np.sign(value) * np.floor(_raised(np.abs(value) * scale) + 0.5) / scale
 
 
+def significant(value: float, digits: int, rounding: str = ROUND_HALF_EVEN) -> float:
+    """Return `value` with that many digits; `rounding` is one of the `decimal` module's modes."""
+    return float(Context(prec=digits, rounding=rounding).create_decimal(repr(float(value))))
+
+
 def _raised(value: Any) -> Any:
     return value + np.minimum(TOLERANCE * np.abs(value), MOST_SLACK)
 
@@ -57,8 +62,3 @@ def difference(left: Any, right: Any) -> Any:
 def widened(low: float, high: float) -> tuple[float, float]:
     """Return a range with room for rounding. An end at zero takes its room from the other end."""
     return low - TOLERANCE * abs(low or high), high + TOLERANCE * abs(high or low)
-
-
-def significant(value: float, digits: int, rounding: str = ROUND_HALF_EVEN) -> float:
-    """Return `value` with that many digits; `rounding` is one of the `decimal` module's modes."""
-    return float(Context(prec=digits, rounding=rounding).create_decimal(repr(float(value))))

@@ -1,4 +1,4 @@
-"""Words that a user types in another letter case, or with a slip of the pen."""
+"""Names that a user types: in another letter case, with a slip of the pen, twice, or like one of ours."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -13,6 +13,22 @@ def usual_spelling(word: Any, choices: Iterable[str]) -> Any:
         return word
     alike = {choice for choice in choices if choice.casefold() == word.casefold()}
     return alike.pop() if len(alike) == 1 else word
+
+
+def first_repeated(names: list[str]) -> str | None:
+    return next((name for name in names if names.count(name) > 1), None)
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """Return the name, with as many underscores after it as set it apart from those `taken`."""
+    while name in taken:
+        name += "_"
+    return name
+
+
+def near_miss(name: str, known: Collection[str]) -> str | None:
+    """Return a question if a name of the user's own looks like a slip for a known one."""
+    return next((f"Did you mean '{meant}'?" for meant in sorted(known) if is_slip(name, meant)), None)
 
 
 def closest(name: str, known: Iterable[str]) -> str | None:
@@ -61,11 +77,3 @@ def _edits(a: str, b: str) -> int:
             if i > 1 and j > 1 and a[i - 2 : i] == b[j - 2 : j][::-1]:
                 cost[i][j] = min(cost[i][j], cost[i - 2][j - 2] + 1)
     return cost[-1][-1]
-
-
-def near_miss(name: str, known: Collection[str]) -> str | None:
-    return next((f"Did you mean '{meant}'?" for meant in sorted(known) if is_slip(name, meant)), None)
-
-
-def first_repeated(names: list[str]) -> str | None:
-    return next((name for name in names if names.count(name) > 1), None)

@@ -7,14 +7,13 @@ import pytest
 from scipy import stats
 
 from orchestrator.base.errors import InputError
+from orchestrator.criteria.weibull import capacity_fractile, cracking_probability
 from orchestrator.statistics.series import danielsson_2011, en_14358
 from orchestrator.statistics.weibull import (
     FITS,
     NoWeibullFit,
     Weibull,
-    capacity_fractile,
     coefficient_of_variation,
-    cracking_probability,
     likelihood_three,
     likelihood_two,
     moments_three,

@@ -1,9 +1,7 @@
 """A fit as an Excel workbook: input cells, a live formula and a range check."""
 
 import ast
-import textwrap
 from collections.abc import Mapping, Sequence
-from io import BytesIO
 
 from openpyxl import Workbook
 from openpyxl.chart import Reference, ScatterChart, Series
@@ -23,84 +21,11 @@ from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
 from surrogates.records import DesignLevel
 from surrogates.support.limits import TOLERANCE
 from surrogates.support.messages import SurrogateError
-from surrogates.support.workbooks import store_as_text
+from surrogates.support.workbooks import COLUMN_WIDTH, lay_out, put_paragraph, store_as_text, workbook_bytes
 
 _SUMS, _PRODUCTS = (ast.Add, ast.Sub), (ast.Mult, ast.Div)
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "=", ast.NotEq: "<>"}
-
-
-def cell_formula(tree: ast.expr, cells: Mapping[str, str]) -> str:
-    """Return the formula without its equals sign, with the cell in `cells` for each name.
-
-    A spreadsheet reads -x^2 as (-x)^2 and a^b^c as (a^b)^c, so powers are written as POWER().
-    """
-    match tree:
-        case ast.Constant(value=int() | float() as number):
-            return repr(float(number)).removesuffix(".0").upper()
-        case ast.Name(id=name):
-            return "PI()" if name == "pi" else cells[name]
-        case ast.BinOp():
-            return _arithmetic(tree, cells)
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return f"(-{_operand(operand, cells, _SUMS)})"
-        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
-            return f"({_operand(operand, cells, _SUMS)})"
-        case ast.Call(func=ast.Name(id=name), args=arguments):
-            return _call(name, [cell_formula(argument, cells) for argument in arguments])
-    return _condition(tree, cells)
-
-
-def _arithmetic(node: ast.BinOp, cells: Mapping[str, str]) -> str:
-    if isinstance(node.op, ast.Pow):
-        return f"POWER({cell_formula(node.left, cells)},{cell_formula(node.right, cells)})"
-    if isinstance(node.op, _SUMS):
-        left, right = cell_formula(node.left, cells), _operand(node.right, cells, _SUMS)
-    else:
-        left, right = _operand(node.left, cells, _SUMS), _operand(node.right, cells, _SUMS + _PRODUCTS)
-    return f"{left}{_OPERATORS[type(node.op)]}{right}"
-
-
-def _operand(node: ast.expr, cells: Mapping[str, str], bracketed: tuple[type, ...]) -> str:
-    text = cell_formula(node, cells)
-    if isinstance(node, ast.BinOp) and isinstance(node.op, bracketed):
-        return f"({text})"
-    return text
-
-
-def _condition(node: ast.expr, cells: Mapping[str, str]) -> str:
-    match node:
-        case ast.UnaryOp(op=ast.Not(), operand=operand):
-            return f"IF({cell_formula(operand, cells)}=0,1,0)"
-        case ast.IfExp(test=test, body=body, orelse=orelse):
-            condition, then, otherwise = (cell_formula(part, cells) for part in (test, body, orelse))
-            return f"IF({condition}<>0,{then},{otherwise})"
-        case ast.Compare(left=left, ops=ops, comparators=others):
-            sides = [cell_formula(side, cells) for side in (left, *others)]
-            links = [a + _RELATIONS[type(op)] + b for op, a, b in zip(ops, sides, sides[1:], strict=False)]
-            return f"IF(AND({','.join(links)}),1,0)"
-        case ast.BoolOp(op=op, values=values):
-            # Nested IFs stop at the deciding operand; AND and OR would fail on an undefined later one.
-            relation, decided = ("=", 0) if isinstance(op, ast.And) else ("<>", 1)
-            tests = "".join(f"IF({cell_formula(value, cells)}{relation}0,{decided}," for value in values)
-            return f"{tests}{1 - decided}{')' * len(values)}"
-    raise AssertionError(f"unchecked node {ast.dump(node)}")
-
-
-def _call(name: str, arguments: list[str]) -> str:
-    match name, arguments:
-        case "log", [x]:
-            return f"LN({x})"
-        case "floor", [x]:
-            return f"INT({x})"
-        case "ceil", [x]:
-            return f"(-INT(-({x})))"
-        case "round", [x]:
-            return f"ROUND({x},0)"
-        case "atan2", [y, x]:
-            return f"ATAN2({x},{y})"
-    return f"{name.upper()}({','.join(arguments)})"
-
 
 _LONGEST_FORMULA = 8192  # Excel's limit
 _EMU_PER_POINT = 12700  # The unit of a line's width.
@@ -141,12 +66,8 @@ def workbook(fit: FitRecord) -> bytes:
     _describe(sheet, fit)
     if fit.level:
         _tests(book.create_sheet("Tests"), fit, fit.level)
-    for letter in "ABCDEF":
-        sheet.column_dimensions[letter].width = 22 if letter == "A" else 16
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
-    content = BytesIO()
-    book.save(content)
-    return content.getvalue()
+    lay_out(sheet, [22] + [COLUMN_WIDTH] * 5)
+    return workbook_bytes(book)
 
 
 def _append(sheet: Worksheet, values: Sequence[object], bold: bool = False, gap: bool = False) -> int:
@@ -165,6 +86,12 @@ def _append(sheet: Worksheet, values: Sequence[object], bold: bool = False, gap:
     return row
 
 
+def _paragraph(sheet: Worksheet, label: str, text: str, gap: bool = False) -> None:
+    row = _append(sheet, [label], gap=gap)
+    sheet[f"A{row}"].alignment = Alignment(wrap_text=True, vertical="top")
+    put_paragraph(sheet, row, 2, 6, one_line(text))
+
+
 def _input(sheet: Worksheet, fit: FitRecord, name: str) -> int:
     low, high = fit.ranges[name]
     row = _append(sheet, [name, (low + high) / 2, fit.units.get(name), low, high])
@@ -178,7 +105,7 @@ def _input(sheet: Worksheet, fit: FitRecord, name: str) -> int:
 def _formula(sheet: Worksheet, model: Formula, cells: dict[str, str]) -> str:
     _append(sheet, ["coefficient", "value"], bold=True, gap=True)
     own = {name: f"B{_append(sheet, [name, value])}" for name, value in model.coefficients.items()}
-    return cell_formula(with_safe_steps(model.expression.tree), cells | own)
+    return _cell_formula(with_safe_steps(model.expression.tree), cells | own)
 
 
 def _process(sheet: Worksheet, model: GaussianProcess, cells: dict[str, str]) -> str:
@@ -193,7 +120,7 @@ def _process(sheet: Worksheet, model: GaussianProcess, cells: dict[str, str]) ->
     header = _append(sheet, ["weight", "distance", "correlation", "point"], bold=True)
     for row, (weight, point) in enumerate(zip(model.weights, model.points, strict=True), start=header + 1):
         distance = f"=SQRT(SUMXMY2(D$4:{letters[-1]}$4,D{row}:{letters[-1]}{row}))"
-        correlation = "=" + cell_formula(CORRELATIONS[model.kernel].tree, {"r": f"B{row}"})
+        correlation = "=" + _cell_formula(CORRELATIONS[model.kernel].tree, {"r": f"B{row}"})
         sheet.append([weight, distance, correlation, *point])
     first, last = header + 1, header + len(model.points)
     total = f"{model.offset!r}+SUMPRODUCT(Process!A{first}:A{last},Process!C{first}:C{last})"
@@ -251,15 +178,76 @@ def _tests(sheet: Worksheet, fit: FitRecord, level: DesignLevel) -> None:
         axis.title.overlay = False
         axis.scaling.min, axis.scaling.max = 0, end
     sheet.add_chart(chart, f"{get_column_letter(width + 2)}1")
-    for column, heading in enumerate(headings, start=1):
-        sheet.column_dimensions[get_column_letter(column)].width = max(16, len(heading) + 2)
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    lay_out(sheet, [max(COLUMN_WIDTH, len(heading) + 2) for heading in headings])
 
 
-def _paragraph(sheet: Worksheet, label: str, text: str, gap: bool = False) -> None:
-    row = _append(sheet, [label, text], gap=gap)
-    sheet.merge_cells(f"B{row}:F{row}")
-    for cell in sheet[row][:2]:
-        cell.alignment = Alignment(wrap_text=True, vertical="top")
-    # Excel does not fit the height of a row to merged cells.
-    sheet.row_dimensions[row].height = 15 * max(len(textwrap.wrap(text, 80)), 1)
+def _cell_formula(tree: ast.expr, cells: Mapping[str, str]) -> str:
+    """Return the formula without its equals sign, with the cell in `cells` for each name.
+
+    A spreadsheet reads -x^2 as (-x)^2 and a^b^c as (a^b)^c, so powers are written as POWER().
+    """
+    match tree:
+        case ast.Constant(value=int() | float() as number):
+            return repr(float(number)).removesuffix(".0").upper()
+        case ast.Name(id=name):
+            return "PI()" if name == "pi" else cells[name]
+        case ast.BinOp():
+            return _arithmetic(tree, cells)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return f"(-{_operand(operand, cells, _SUMS)})"
+        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+            return f"({_operand(operand, cells, _SUMS)})"
+        case ast.Call(func=ast.Name(id=name), args=arguments):
+            return _call(name, [_cell_formula(argument, cells) for argument in arguments])
+    return _condition(tree, cells)
+
+
+def _arithmetic(node: ast.BinOp, cells: Mapping[str, str]) -> str:
+    if isinstance(node.op, ast.Pow):
+        return f"POWER({_cell_formula(node.left, cells)},{_cell_formula(node.right, cells)})"
+    if isinstance(node.op, _SUMS):
+        left, right = _cell_formula(node.left, cells), _operand(node.right, cells, _SUMS)
+    else:
+        left, right = _operand(node.left, cells, _SUMS), _operand(node.right, cells, _SUMS + _PRODUCTS)
+    return f"{left}{_OPERATORS[type(node.op)]}{right}"
+
+
+def _operand(node: ast.expr, cells: Mapping[str, str], bracketed: tuple[type, ...]) -> str:
+    text = _cell_formula(node, cells)
+    if isinstance(node, ast.BinOp) and isinstance(node.op, bracketed):
+        return f"({text})"
+    return text
+
+
+def _condition(node: ast.expr, cells: Mapping[str, str]) -> str:
+    match node:
+        case ast.UnaryOp(op=ast.Not(), operand=operand):
+            return f"IF({_cell_formula(operand, cells)}=0,1,0)"
+        case ast.IfExp(test=test, body=body, orelse=orelse):
+            condition, then, otherwise = (_cell_formula(part, cells) for part in (test, body, orelse))
+            return f"IF({condition}<>0,{then},{otherwise})"
+        case ast.Compare(left=left, ops=ops, comparators=others):
+            sides = [_cell_formula(side, cells) for side in (left, *others)]
+            links = [a + _RELATIONS[type(op)] + b for op, a, b in zip(ops, sides, sides[1:], strict=False)]
+            return f"IF(AND({','.join(links)}),1,0)"
+        case ast.BoolOp(op=op, values=values):
+            # Nested IFs stop at the deciding operand; AND and OR would fail on an undefined later one.
+            relation, decided = ("=", 0) if isinstance(op, ast.And) else ("<>", 1)
+            tests = "".join(f"IF({_cell_formula(value, cells)}{relation}0,{decided}," for value in values)
+            return f"{tests}{1 - decided}{')' * len(values)}"
+    raise AssertionError(f"unchecked node {ast.dump(node)}")
+
+
+def _call(name: str, arguments: list[str]) -> str:
+    match name, arguments:
+        case "log", [x]:
+            return f"LN({x})"
+        case "floor", [x]:
+            return f"INT({x})"
+        case "ceil", [x]:
+            return f"(-INT(-({x})))"
+        case "round", [x]:
+            return f"ROUND({x},0)"
+        case "atan2", [y, x]:
+            return f"ATAN2({x},{y})"
+    return f"{name.upper()}({','.join(arguments)})"

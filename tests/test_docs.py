@@ -25,7 +25,7 @@ def test_the_tutorial(tmp_path):
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     }
     printed = []
-    for kind, text in blocks("tutorial.md"):
+    for kind, text in blocks("study/tutorial.md"):
         if kind in ("toml", "csv"):
             (tmp_path / {"toml": "study.toml", "csv": "beams.csv"}[kind]).write_text(text)
         else:
@@ -40,13 +40,13 @@ def test_the_tutorial(tmp_path):
     inside, outside = (line.split(",") for line in predict.splitlines()[1:])
     assert (inside[-1].lower(), outside[-1].lower()) == ("true", "false")
     assert float(exported) == pytest.approx(float(inside[2]))
-    assert f"about {float(exported):.0f} kN" in (ROOT / "docs/tutorial.md").read_text()
+    assert f"about {float(exported):.0f} kN" in (ROOT / "docs/study/tutorial.md").read_text()
     assert (tmp_path / "capacity.xlsx").is_file()
 
 
 def test_the_python_page_leaves_no_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (_, one_beam), (_, many_beams) = blocks("python.md")
+    (_, one_beam), (_, many_beams) = blocks("reference/python.md")
     assert len([line for line in one_beam.splitlines() if line]) <= 10
     names = {}
     exec(one_beam, names)
@@ -58,12 +58,12 @@ def test_the_python_page_leaves_no_file(tmp_path, monkeypatch, capsys):
 
 
 def test_the_reference_study(tmp_path):
-    (tmp_path / "study.toml").write_text(blocks("study-file.md")[0][1])
+    (tmp_path / "study.toml").write_text(blocks("study/study-file.md")[0][1])
     assert set(orchestrator.run(tmp_path, solver="builtin", report=False)["status"]) == {"ok"}
     assert (tmp_path / "out/charts/size.png").exists()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_commands_and_links(page):
     text, commands = page.read_text(), typer.main.get_command(app).commands
     for name, rest in re.findall(r"(?:^ {4}|^|`)holebeam ([a-z]+)([^`\n#]*--[^`\n#]*)", text, re.MULTILINE):

@@ -156,7 +156,6 @@ def write_page(found: Findings, solver: str, page: Path) -> list[Path]:
         summaries=text.summary_tables(found.checks),
         deviations=text.deviation_table(found.deviations),
         stress_reductions=text.check_table(checks[tapia_aicher.STRESS_TITLE], digits=3),
-        rod_forces=text.check_table(checks[tapia_aicher.FORCE_TITLE], digits=3),
         methods=text.method_tables(found.ratios),
         listings={name: listing.frame for name, listing in found.listings.items()},
         misprints=hermelin.MISPRINTS,

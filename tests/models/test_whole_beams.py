@@ -83,7 +83,7 @@ def test_one_span_meets_the_reference(holes, expected):
 
 
 def test_the_manual_s_beam_meets_the_reference_and_its_loads_share_one_solve(ccx, tmp_path):
-    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/whole-beams.md").read_text(), re.DOTALL)
+    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/study/whole-beams.md").read_text(), re.DOTALL)
     tables = tomllib.loads(text)
     light, row = (row for _, row in results_of(tables, tmp_path, "calculix").iterrows())
     assert row["load_factor_pfm"] == pytest.approx(1.516, rel=0.005)  # the independent implementation

@@ -1,6 +1,6 @@
 """The manual's picture of the parameters and signs.
 
-python -m tests.report.manual_picture docs/parameters.svg
+python -m tests.report.manual_picture docs/study/parameters.svg
 """
 
 import math
@@ -24,7 +24,7 @@ _LABEL = "The parameters of a beam, its axes, and the positive senses of N, V an
 
 
 def draw_parameters() -> str:
-    """Return the text of docs/parameters.svg."""
+    """Return the text of docs/study/parameters.svg."""
     panels = [
         ("A whole beam", _whole_beam(), (0, 0), (WIDTH, 235)),
         ("A segment, with positive N, V and M", _segment(), (0, 240), (WIDTH, 235)),

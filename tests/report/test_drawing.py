@@ -46,5 +46,5 @@ def test_a_detail_gives_the_timber_above_and_below():
 
 
 def test_the_picture_in_the_manual_is_the_one_that_the_product_draws():
-    """To renew it: python -m tests.report.manual_picture docs/parameters.svg"""
-    assert (Path(__file__).parents[2] / "docs" / "parameters.svg").read_text("utf-8") == draw_parameters()
+    """To renew it: python -m tests.report.manual_picture docs/study/parameters.svg"""
+    assert (Path(__file__).parents[2] / "docs/study/parameters.svg").read_text("utf-8") == draw_parameters()

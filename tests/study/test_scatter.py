@@ -219,6 +219,6 @@ def test_a_deck_of_the_users_own(tmp_path):
 
 
 def test_the_study_of_the_manual_is_valid():
-    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/scatter.md").read_text(), re.DOTALL)
+    (text,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/study/scatter.md").read_text(), re.DOTALL)
     study = build_study(tomllib.loads(text))
     assert len(build_cases(study, design_points(study))) == 512

@@ -190,7 +190,7 @@ def graz_values(bench: Bench) -> Findings:
 
 def _din_na(bench: Bench) -> Check:
     """The thesis takes M at the 45 degree point, and the rule at the hole's edge: 0.7 % apart."""
-    printed = read_frame("csv").set_index("key")["published"]
+    printed = read_frame("graz_worked.csv").set_index("key")["published"]
     beam = read_frame("graz_series.csv").query("series == 'B'")
     cases = beam[["depth", "width", "hole_diameter"]].assign(moment_ratio=beam.eval("hole_position / depth"))
     result = bench.run("graz-din-na", "glulam", ["din_na"], cases, {"f_t90k": printed[_GRAZ_F_T90]}).iloc[0]

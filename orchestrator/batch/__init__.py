@@ -1,1 +1,1 @@
-"""Planning, storing and executing the solves of a study."""
+"""Where the jobs of a run are done and stored. Nothing here knows a study, or what its jobs do."""

@@ -1,11 +1,9 @@
 """A child process that runs one call at a time and can be killed with all that it started.
 
-Linux and macOS have process groups for that. Windows has job objects, which Python's library lacks; the
-names below are those of Microsoft's winnt.h.
-
 A mesher or a solver can crash or hang inside compiled code. A process pool is no cure: it breaks as a whole
 when one member dies, cannot stop a single task, and cannot be started from a Dask worker. Each sandbox
-is instead a process group of its own, which also ends itself when its parent's pipe closes.
+is instead a process group of its own, which also ends itself when its parent's pipe closes. On Windows the
+group is a job object, which Python's library lacks; the names for it are those of Microsoft's winnt.h.
 """
 
 import contextlib
@@ -26,75 +24,16 @@ from typing import IO, Any
 from orchestrator.base.errors import Crash
 from orchestrator.base.processes import ONE_THREAD, ending
 
-_JOB_OBJECT_EXTENDED_LIMIT_INFORMATION = 9
-_DIE_ON_UNHANDLED_EXCEPTION = 0x400  # or else a crashed solver waits for a click in a message box
-_KILL_ON_JOB_CLOSE = 0x2000
-
-
-class _BasicLimits(ctypes.Structure):
-    _fields_ = (
-        ("PerProcessUserTimeLimit", ctypes.c_int64),
-        ("PerJobUserTimeLimit", ctypes.c_int64),
-        ("LimitFlags", ctypes.c_uint32),
-        ("MinimumWorkingSetSize", ctypes.c_size_t),
-        ("MaximumWorkingSetSize", ctypes.c_size_t),
-        ("ActiveProcessLimit", ctypes.c_uint32),
-        ("Affinity", ctypes.c_size_t),
-        ("PriorityClass", ctypes.c_uint32),
-        ("SchedulingClass", ctypes.c_uint32),
-    )
-
-
-class _ExtendedLimits(ctypes.Structure):
-    _fields_ = (
-        ("BasicLimitInformation", _BasicLimits),
-        ("IoInfo", ctypes.c_uint64 * 6),
-        ("ProcessMemoryLimit", ctypes.c_size_t),
-        ("JobMemoryLimit", ctypes.c_size_t),
-        ("PeakProcessMemoryUsed", ctypes.c_size_t),
-        ("PeakJobMemoryUsed", ctypes.c_size_t),
-    )
-
-
-def leader_options() -> dict[str, Any]:
-    """Return the options of Popen for a process that will lead a group. Ctrl-C does not reach it."""
-    if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    return {"start_new_session": True}
-
-
-def lead_group() -> None:
-    """The leader calls this before it starts anything. Only Windows needs it."""
-    if sys.platform == "win32":
-        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
-        kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = ctypes.c_void_p
-        # This is the job's only handle. Windows closes it when this process ends, in whatever way.
-        job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
-        limits = _ExtendedLimits()
-        limits.BasicLimitInformation.LimitFlags = _KILL_ON_JOB_CLOSE | _DIE_ON_UNHANDLED_EXCEPTION
-        if not kernel.SetInformationJobObject(
-            job, _JOB_OBJECT_EXTENDED_LIMIT_INFORMATION, ctypes.byref(limits), ctypes.sizeof(limits)
-        ):
-            raise ctypes.WinError(ctypes.get_last_error())
-        if not kernel.AssignProcessToJobObject(job, ctypes.c_void_p(kernel.GetCurrentProcess())):
-            raise ctypes.WinError(ctypes.get_last_error())
-
-
-def kill_group(leader: int) -> None:
-    """End a leader and all that it started, at once."""
-    with contextlib.suppress(OSError):
-        if sys.platform == "win32":
-            os.kill(leader, signal.SIGTERM)  # On Windows, no process can catch this.
-        else:
-            os.killpg(leader, signal.SIGKILL)
-
-
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "30000000"}
 # With large pages, a short solve has a tenth of the page faults. Other systems ignore these names.
 _LARGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "MALLOC_TOP_PAD_": "16000000"}
 _USERS_PATH = "HOLEBEAM_PYTHONPATH"
 _START_LIMIT = 600.0  # seconds; imports from a busy network disk can be slow
+
+_JOB_OBJECT_EXTENDED_LIMIT_INFORMATION = 9
+_DIE_ON_UNHANDLED_EXCEPTION = 0x400  # or else a crashed solver waits for a click in a message box
+_KILL_ON_JOB_CLOSE = 0x2000
 
 
 class Sandbox:
@@ -106,7 +45,7 @@ class Sandbox:
             stdout=subprocess.PIPE,
             stderr=self._stderr,
             env=_environment(),
-            **leader_options(),
+            **_leader_options(),
         )
         self._started = False
         self._killed = False
@@ -154,7 +93,7 @@ class Sandbox:
         """End the process and what it started. Any thread may call this."""
         if not self._killed:
             self._killed = True
-            kill_group(self._process.pid)
+            _kill_group(self._process.pid)
 
     def close(self) -> None:
         self.kill()
@@ -174,7 +113,7 @@ def _send(pipe: IO[bytes], message: Any) -> None:
 
 
 def _serve(preload: Sequence[str]) -> None:
-    lead_group()
+    _lead_group()
     os.environ["PYTHONPATH"] = os.environ.pop(_USERS_PATH)
     # On Windows, a library that loads looks at standard input, and waits for any thread that is reading it.
     # So the calls travel on a private copy.
@@ -191,7 +130,7 @@ def _serve(preload: Sequence[str]) -> None:
             while True:
                 calls.put(pickle.load(requests))
         finally:
-            kill_group(os.getpid())
+            _kill_group(os.getpid())
 
     gc.set_threshold(50_000)  # as in the command line, for quick imports
     for module in preload:
@@ -204,6 +143,64 @@ def _serve(preload: Sequence[str]) -> None:
         except Exception as error:
             answer = ("raise", error)
         _send(answers, answer)
+
+
+class _BasicLimits(ctypes.Structure):
+    _fields_ = (
+        ("PerProcessUserTimeLimit", ctypes.c_int64),
+        ("PerJobUserTimeLimit", ctypes.c_int64),
+        ("LimitFlags", ctypes.c_uint32),
+        ("MinimumWorkingSetSize", ctypes.c_size_t),
+        ("MaximumWorkingSetSize", ctypes.c_size_t),
+        ("ActiveProcessLimit", ctypes.c_uint32),
+        ("Affinity", ctypes.c_size_t),
+        ("PriorityClass", ctypes.c_uint32),
+        ("SchedulingClass", ctypes.c_uint32),
+    )
+
+
+class _ExtendedLimits(ctypes.Structure):
+    _fields_ = (
+        ("BasicLimitInformation", _BasicLimits),
+        ("IoInfo", ctypes.c_uint64 * 6),
+        ("ProcessMemoryLimit", ctypes.c_size_t),
+        ("JobMemoryLimit", ctypes.c_size_t),
+        ("PeakProcessMemoryUsed", ctypes.c_size_t),
+        ("PeakJobMemoryUsed", ctypes.c_size_t),
+    )
+
+
+def _leader_options() -> dict[str, Any]:
+    """Return the options of Popen for a process that will lead a group. Ctrl-C does not reach it."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
+
+
+def _lead_group() -> None:
+    """The leader calls this before it starts anything. Only Windows needs it."""
+    if sys.platform == "win32":
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = ctypes.c_void_p
+        # This is the job's only handle. Windows closes it when this process ends, in whatever way.
+        job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
+        limits = _ExtendedLimits()
+        limits.BasicLimitInformation.LimitFlags = _KILL_ON_JOB_CLOSE | _DIE_ON_UNHANDLED_EXCEPTION
+        if not kernel.SetInformationJobObject(
+            job, _JOB_OBJECT_EXTENDED_LIMIT_INFORMATION, ctypes.byref(limits), ctypes.sizeof(limits)
+        ):
+            raise ctypes.WinError(ctypes.get_last_error())
+        if not kernel.AssignProcessToJobObject(job, ctypes.c_void_p(kernel.GetCurrentProcess())):
+            raise ctypes.WinError(ctypes.get_last_error())
+
+
+def _kill_group(leader: int) -> None:
+    """End a leader and all that it started, at once."""
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            os.kill(leader, signal.SIGTERM)  # On Windows, no process can catch this.
+        else:
+            os.killpg(leader, signal.SIGKILL)
 
 
 if __name__ == "__main__":

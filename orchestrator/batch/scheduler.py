@@ -17,6 +17,8 @@ from orchestrator.models.keys import RunOptions
 
 AUTO_LIMIT = 200_000_000  # bytes of decks that keep = "auto" keeps
 
+_LEAST_EVALUATION_TIMEOUT = 600.0  # seconds
+
 
 class SolverFiles:
     """`work/` holds running solves, `solves/` what is kept of good ones, `failed/` the evidence.
@@ -72,9 +74,6 @@ class SolverFiles:
             with contextlib.suppress(PermissionError):
                 folder.mkdir(parents=True, exist_ok=True)
                 (folder / Path(name).name).write_bytes(content)
-
-
-_LEAST_EVALUATION_TIMEOUT = 600.0  # seconds
 
 
 class Scheduler:

@@ -1,6 +1,6 @@
-"""The progress of a run: on the screen, and in the snapshot that `holebeam status` reads.
+"""The progress of a run: in the snapshot that `holebeam status` reads, and on standard error.
 
-It is a small file apart from the store, so that any machine can read it without a lock.
+The snapshot is a small file apart from the store, so that any machine can read it without a lock.
 Nothing here imports a numerical library.
 """
 
@@ -74,7 +74,9 @@ def read_snapshot(folder: Path) -> Snapshot:
 
 
 class Display:
-    """Shows nothing. The two kinds below do."""
+    """Shows nothing. `Bar` is for a terminal, and `LogLines` for anywhere else."""
+
+    is_silent = True
 
     def say(self, text: str) -> None:
         pass
@@ -88,6 +90,8 @@ class Display:
 
 class LogLines(Display):
     """The lines come ever more rarely, from every five seconds to every five minutes."""
+
+    is_silent = False
 
     def __init__(self) -> None:
         self._due = 0.0
@@ -104,6 +108,8 @@ class LogLines(Display):
 
 
 class Bar(Display):
+    is_silent = False
+
     def __init__(self) -> None:
         from rich.console import Console
         from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn

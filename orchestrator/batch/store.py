@@ -122,6 +122,10 @@ class Store:
             self._db.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", row)
 
 
+def has_store(folder: Path | None) -> bool:
+    return folder is not None and (folder / FILE).is_file()
+
+
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
     """Open the store for writing, or make it. The caller holds the folder's lock."""

@@ -15,7 +15,7 @@ from orchestrator.base.errors import Crash, SolveError
 from orchestrator.batch.sandbox import Sandbox
 from orchestrator.models.computation import Solve, Work
 
-_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LONGEST_LOG = 1_000_000
 
 
@@ -142,7 +142,7 @@ def _is_log(path: Path, solve: Solve, keep: Sequence[str]) -> bool:
 
 
 def _disk_is_full(error: Exception, folder: Path) -> bool:
-    if isinstance(error, OSError) and error.errno in _NO_SPACE:
+    if isinstance(error, OSError) and error.errno in NO_SPACE:
         return True
     # On a full disk a solver may just leave its files cut off.
     return folder.is_dir() and shutil.disk_usage(folder).free < 1_000_000

@@ -1,6 +1,5 @@
 """Where a run works: a locked output folder, its store, and an executor. It knows no study."""
 
-import errno
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -14,7 +13,8 @@ from orchestrator.batch.executors import Executor, InProcessExecutor
 from orchestrator.batch.folder_lock import locked
 from orchestrator.batch.scheduler import Scheduler, SolverFiles
 from orchestrator.batch.status import Display
-from orchestrator.batch.store import Store, open_store, temporary_store
+from orchestrator.batch.store import Store, has_store, open_store, temporary_store
+from orchestrator.batch.worker import NO_SPACE
 from orchestrator.models.computation import Computation
 from orchestrator.models.keys import Cluster, RunOptions
 
@@ -31,6 +31,8 @@ class Workspace:
     may_solve: bool = True  # if not, only stored solves are used
 
     def __enter__(self) -> Self:
+        if self.out and not self.may_solve and not has_store(self.out):
+            raise InputError(f"{self.out} holds no run. Use 'holebeam run' first.")
         with ExitStack() as stack:
             if self.out is None:
                 self.store: Store = stack.enter_context(temporary_store())
@@ -98,7 +100,7 @@ def _writing(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if error.errno in NO_SPACE:
             raise HolebeamError(
                 f"The disk of {folder} is full ({error}). "
                 "Finished work is stored: free some space and run again."

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from orchestrator.base.errors import InputError, suggestion
+
 Folder = Annotated[Path, typer.Argument(help="The output folder of a run, or its study.")]
 Number = Annotated[int, typer.Argument(help="The case's number in results.csv.")]
 Criterion = Annotated[
@@ -22,7 +24,6 @@ def deck(
     out: Annotated[Path | None, typer.Option(help="The file; by default in decks/ of the output.")] = None,
 ) -> None:
     """Write a stand-alone deck of one case, at its true size and load."""
-    from orchestrator.base.errors import InputError, suggestion
     from orchestrator.fem.solvers.beam_deck import DIALECTS
     from orchestrator.pipeline.stored_case import find_case
     from surrogates.support.spelling import usual_spelling
@@ -59,8 +60,6 @@ def paraview(
 
 
 def _prepare(path: Path) -> Path:
-    from orchestrator.base.errors import InputError
-
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file with --out.")
     path.parent.mkdir(parents=True, exist_ok=True)

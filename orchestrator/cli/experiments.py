@@ -13,7 +13,6 @@ from orchestrator.base.errors import InputError
 if TYPE_CHECKING:
     from orchestrator.validation.bench import Bench
     from orchestrator.validation.findings import Findings
-    from orchestrator.validation.specimens import Specimens
 
 Solver = Annotated[str | None, typer.Option(help="calculix or builtin; by default calculix if found.")]
 Jobs = Annotated[int | None, typer.Option(help="Solves at a time; by default one per core.")]
@@ -57,13 +56,16 @@ def validate(
     from orchestrator.validation.bench import open_bench, remove_earlier
     from orchestrator.validation.findings import Findings
     from orchestrator.validation.sources.real_beams import own_tests
+    from orchestrator.validation.specimens import read_specimens
 
     chosen = sources.choose(source or ([] if tests else [sources.ALL]))
     if docs:
         _check_page(docs, all_sources_alone=not tests and chosen == list(sources.SOURCES))
-    own = _read_own_tests(tests, column or [], settings or [], where or [])
+    if not tests and (column or settings or where):
+        raise InputError("--column, --set and --where apply to a table of your own. Name it with --tests.")
+    own = read_specimens(tests, column or (), settings or (), where or ()) if tests else None
     found = Findings()
-    with resumable(), open_bench(out, solver, jobs) as bench:
+    with _resumable(), open_bench(out, solver, jobs) as bench:
         remove_earlier([out / name for name in outputs.FILES], tests)
         if own:
             found.add(own_tests(bench, own))
@@ -79,18 +81,6 @@ def _check_page(page: Path, all_sources_alone: bool) -> None:
         raise InputError("--docs writes the page of all shipped sources. Leave out --source and --tests.")
     if page.suffix != ".md" or page.is_dir() or not page.parent.is_dir():
         raise InputError(f"{page}: --docs must name a .md file in a folder that exists.")
-
-
-def _read_own_tests(
-    table: Path | None, columns: list[str], settings: list[str], where: list[str]
-) -> "Specimens | None":
-    from orchestrator.validation.specimens import read_specimens
-
-    if table:
-        return read_specimens(table, columns, settings, where)
-    if columns or settings or where:
-        raise InputError("--column, --set and --where apply to a table of your own. Name it with --tests.")
-    return None
 
 
 def _report(found: "Findings", bench: "Bench", page: Path | None) -> None:
@@ -113,7 +103,7 @@ def _report(found: "Findings", bench: "Bench", page: Path | None) -> None:
 
 
 @contextmanager
-def resumable() -> Iterator[None]:
+def _resumable() -> Iterator[None]:
     from orchestrator.batch.signals import Stopped
 
     try:
@@ -147,7 +137,6 @@ def calibrate(
     """Fit strengths, fracture energies or the Weibull modulus to tests, and print them for a study."""
     from dataclasses import replace
 
-    from orchestrator.base.errors import InputError
     from orchestrator.calibration import fitting, report
     from orchestrator.calibration.series import check_constants, choose_criterion, group_labels, solve_series
     from orchestrator.tables.files import write_table
@@ -164,7 +153,7 @@ def calibrate(
     groups = group_labels(tests, group)
     fitting.check_enough(groups.nunique(), len(names))
     parameters, predictions = out / "calibrated.toml", out / "calibration.csv"
-    with resumable(), open_bench(out, solver, jobs) as bench:
+    with _resumable(), open_bench(out, solver, jobs) as bench:
         remove_earlier([parameters, predictions], table)
         series = solve_series(bench, tests, chosen, groups)
         typer.echo(f"Fitting {groups.nunique() + 1} times on the stored fields", err=True)
@@ -192,7 +181,6 @@ def weibull(
 ) -> None:
     """Fit Weibull distributions to a test series, plot them, and print characteristic values."""
     from orchestrator.base.arrays import probability
-    from orchestrator.base.errors import InputError
     from orchestrator.charts.style import save
     from orchestrator.statistics.probability_plot import probability_plot
     from orchestrator.statistics.series import all_fits, read_series, summary

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from orchestrator.base.errors import InputError
 from surrogates.support.messages import counted
 
 if TYPE_CHECKING:
@@ -13,13 +14,8 @@ if TYPE_CHECKING:
 
     from surrogates import Fit, FitSpec
 
-_MODEL, _SOLVING, _ERRORS, _CODES, _RECORD = (
-    "Model",
-    "Solving",
-    "Errors",
-    "For design codes",
-    "For the record",
-)
+_MODEL, _SOLVING, _ERRORS = "Model", "Solving", "Errors"
+_CODES, _RECORD = "For design codes", "For the record"
 
 FitFile = Annotated[Path, typer.Argument(metavar="FIT.json", help="A fit file.", show_default=False)]
 TableFile = Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV or Excel table.", show_default=False)]
@@ -277,8 +273,6 @@ def export(
 
 
 def _protect(out: Path | None, *sources: Path | None) -> None:
-    from orchestrator.base.errors import InputError
-
     if out and any(source and out.resolve() == source.resolve() for source in sources):
         raise InputError(f"--out would overwrite {out}, which this command reads. Choose another name.")
 
@@ -288,8 +282,6 @@ def _names(text: str | None) -> list[str] | None:
 
 
 def _pairs(flag: str, text: str | None) -> dict[str, str]:
-    from orchestrator.base.errors import InputError
-
     pairs: dict[str, str] = {}
     for item in _names(text) or []:
         name, _, value = map(str.strip, item.partition("="))
@@ -302,8 +294,6 @@ def _pairs(flag: str, text: str | None) -> dict[str, str]:
 
 
 def _intervals(flag: str, text: str | None) -> dict[str, tuple[str, str]]:
-    from orchestrator.base.errors import InputError
-
     intervals = {}
     for name, value in _pairs(flag, text).items():
         low, colon, high = map(str.strip, value.partition(":"))

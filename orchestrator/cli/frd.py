@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from orchestrator.base.errors import InputError
 from surrogates.support.messages import counted
 
 _ROWS_AT_ONCE = 10_000
@@ -28,7 +29,6 @@ def frd(
     """List the results in a .frd file, or print one field as CSV."""
     import numpy as np
 
-    from orchestrator.base.errors import InputError
     from orchestrator.ccx.frd.file import FrdFile
 
     if block is not None and (field, step, increment) != (None, None, None):

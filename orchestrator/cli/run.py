@@ -47,40 +47,6 @@ def run(
     _run(read_study(study), out, scheduler=scheduler, **options)
 
 
-def chart(study: Redrawn, out: Out = None) -> None:
-    """Redraw the charts of a study without solving."""
-    _run(*_study_and_folder(study, out), may_solve=False)
-
-
-def report(study: Redrawn, out: Out = None) -> None:
-    """Rewrite report.html, with its fits and charts, without solving."""
-    _run(*_study_and_folder(study, out), may_solve=False, report=True)
-
-
-def _study_and_folder(path: Path, out: Path | None) -> "tuple[Study, Path | None]":
-    from orchestrator.batch.status import FILE
-    from orchestrator.pipeline.folder_owner import study_of
-    from orchestrator.study.read import read_study
-
-    return (study_of(path), path) if (path / FILE).is_file() else (read_study(path), out)
-
-
-def _run(study: "Study", out: Path | None, **options: Any) -> None:
-    from orchestrator.batch.signals import Stopped
-    from orchestrator.cli.summary import summary_lines
-    from orchestrator.pipeline.runner import open_run, output_folder
-
-    try:
-        with open_run(study, output_folder(study, out), progress=True, **options) as finished:
-            lines = summary_lines(finished)
-    except Stopped as stop:
-        print(f"holebeam: {stop}. Finished work is stored; run again to go on.", file=sys.stderr)
-        raise typer.Exit(128 + stop.number) from None
-    print("\n".join(lines))
-    all_well = finished.snapshot.counts["ok"] == len(finished.results) and not finished.products.problems
-    raise typer.Exit(0 if all_well else 1)
-
-
 def status(
     folder: Annotated[Path, typer.Argument(help="The output folder, or the study that it lies beside.")],
 ) -> None:
@@ -118,3 +84,37 @@ def _output_folder(given: Path) -> Path:
     if not (given / FILE).is_file() and any((beside / name).is_file() for name in (FILE, HEARTBEAT)):
         return beside
     return given
+
+
+def chart(study: Redrawn, out: Out = None) -> None:
+    """Redraw the charts of a study without solving."""
+    _run(*_study_and_folder(study, out), may_solve=False)
+
+
+def report(study: Redrawn, out: Out = None) -> None:
+    """Rewrite report.html, with its fits and charts, without solving."""
+    _run(*_study_and_folder(study, out), may_solve=False, report=True)
+
+
+def _study_and_folder(path: Path, out: Path | None) -> "tuple[Study, Path | None]":
+    from orchestrator.batch.status import FILE
+    from orchestrator.pipeline.folder_owner import study_of
+    from orchestrator.study.read import read_study
+
+    return (study_of(path), path) if (path / FILE).is_file() else (read_study(path), out)
+
+
+def _run(study: "Study", out: Path | None, **options: Any) -> None:
+    from orchestrator.batch.signals import Stopped
+    from orchestrator.cli.summary import summary_lines
+    from orchestrator.pipeline.runner import open_run, output_folder
+
+    try:
+        with open_run(study, output_folder(study, out), progress=True, **options) as finished:
+            lines = summary_lines(finished)
+    except Stopped as stop:
+        print(f"holebeam: {stop}. Finished work is stored; run again to go on.", file=sys.stderr)
+        raise typer.Exit(128 + stop.number) from None
+    print("\n".join(lines))
+    all_well = finished.snapshot.counts["ok"] == len(finished.results) and not finished.products.problems
+    raise typer.Exit(0 if all_well else 1)

@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,8 +17,9 @@ from orchestrator.base.errors import InputError
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import completed_spec, read_tests
+from orchestrator.pipeline.products import chart_data
+from orchestrator.pipeline.strategies import Grid
 from orchestrator.study.basis import fixed_inputs, tied_inputs, with_sources
-from orchestrator.study.cases import make_plan, rule_inputs, rules_at, unit_points
 from orchestrator.study.file.chart_spec import ChartSpec
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate as evaluate_rows
@@ -32,30 +32,28 @@ if TYPE_CHECKING:
 _SIZES = (100.0, 0.5, 1e5)  # of the made-up results
 
 
-def warn_before_solving(plan: Plan, evaluate: Evaluator) -> None:
+def warn_before_solving(strategy: Grid, evaluate: Evaluator) -> None:
     """The run goes on, because its results are good without these products."""
-    study, say = evaluate.study, evaluate.workspace.display.say
-    if not _has_products(study) or evaluate.solver.name == "none":
+    workspace = evaluate.workspace
+    if workspace.display.is_silent or not workspace.out or not workspace.may_solve:
         return
-    if not evaluate.stored(plan).computation.pending:
+    if not _has_products(strategy.study) or evaluate.solver.name == "none":
+        return
+    if not evaluate.stored(strategy.plan).computation.pending:
         return
     # Nor may a rehearsal that goes wrong cost the results. The real products will show what is the matter.
     with suppress(Exception):
-        if problems := foreseen_problems(study, plan):
-            say("\n".join([*problems, "The cases are solved all the same. Correct this, and run again."]))
+        if problems := foreseen_problems(strategy):
+            advice = "The cases are solved all the same. Correct this, and run again."
+            workspace.display.say("\n".join([*problems, advice]))
 
 
-def foreseen_problems(study: Study, plan: Plan) -> list[str]:
-    """Return a sentence for each product that the files alone rule out. `plan` has the first cases."""
-    file = study.file
-    if not plan.valid or not _has_products(study):
+def foreseen_problems(strategy: Grid) -> list[str]:
+    """Return a sentence for each product that the files alone rule out."""
+    study, first_cases = strategy.study, len(strategy.plan.cases)
+    if not strategy.plan.valid or not _has_products(study):
         return []
-    first_cases = len(plan.cases)
-    if file.adaptive:
-        dimensions = len(study.parameters.dimensions)
-        plan = make_plan(
-            study, unit_points(file.design.method, file.adaptive.budget, dimensions, file.design.seed)
-        )
+    plan = strategy.fullest_plan
     problems = Rehearsal(study, plan, _SIZES[0]).problems(first_cases)
     for size in _SIZES[1:]:
         if problems:
@@ -166,22 +164,13 @@ class Rehearsal:
         return None
 
     def _chart(self, spec: ChartSpec, fits: "dict[str, Fit]") -> None:
-        from orchestrator.charts.chart import ChartData, ClosedForms, plan_chart
+        from orchestrator.charts.chart import plan_chart
         from orchestrator.charts.fitted.curve_source import ROWS_PER_INPUT
         from orchestrator.charts.select.cases import ChartCases
         from orchestrator.charts.select.overlay import read_overlay
 
         study = self.study
-        rules = [name for name, column in study.outputs.items() if column.by_rule]
-        data = ChartData(
-            results=self.table,
-            units=study.units,
-            varied=study.varied,
-            sampled=list(study.parameters.dimensions),
-            derived=study.parameters.derived | study.derived,
-            base=study.origin.folder,
-            rules=ClosedForms(rules, rule_inputs(study), partial(rules_at, study, self.table)),
-        )
+        data = chart_data(study, self.table)
         selecting = [*spec.axes, *spec.families, *spec.hold, *spec.along, *spec.where_columns()]
         if (
             self._needs_results(selecting)

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -26,7 +27,7 @@ from surrogates.spec import FitSpec
 from surrogates.support.messages import SurrogateError, counted
 
 if TYPE_CHECKING:
-    from orchestrator.charts.data import Drawn
+    from orchestrator.charts.data import ChartData, Drawn
     from orchestrator.report.lookup import LookupTable
     from surrogates import Fit
 
@@ -171,34 +172,37 @@ def _verify(
     return fit
 
 
+def chart_data(study: Study, table: pd.DataFrame) -> "ChartData":
+    """Return what decides whether and how a table of the study's cases can be drawn."""
+    from orchestrator.charts.data import ChartData, ClosedForms
+
+    by_rule = [name for name, column in study.outputs.items() if column.by_rule]
+    return ChartData(
+        results=table,
+        units=study.units,
+        varied=study.varied,
+        sampled=list(study.parameters.dimensions),
+        derived=study.parameters.derived | study.derived,
+        base=study.origin.folder,
+        rules=ClosedForms(by_rule, rule_inputs(study), partial(rules_at, study, table)),
+    )
+
+
 def _make_charts(
     study: Study, results: StudyResults, fits: "Mapping[str, Fit]", products: ProductFiles, drafts: Path
 ) -> "dict[str, Drawn]":
     if not study.file.chart:
         return {}
-    from orchestrator.charts.chart import ChartData, ClosedForms, draw_chart, refuse_overwriting
+    from orchestrator.charts.chart import draw_chart, refuse_overwriting
 
-    data = ChartData(
-        results=results.table,
-        units=study.units,
+    # A preset's constants and the other defaults would bury these.
+    shown = (*study.given.names, "moment_ratio")
+    data = replace(
+        chart_data(study, results.table),
         fits=fits,
-        varied=study.varied,
-        sampled=list(study.parameters.dimensions),
-        derived=study.parameters.derived | study.derived,
-        base=study.origin.folder,
-        # A preset's constants and the other defaults would bury these.
-        fixed={
-            name: value
-            for name, value in fixed_inputs(study, results.table).items()
-            if name in (*study.given.names, "moment_ratio")
-        },
+        fixed={name: value for name, value in fixed_inputs(study, results.table).items() if name in shown},
         shear_capacities=[name for name, column in study.outputs.items() if column.shear_capacity],
         basis=partial(basis_of, study, results),
-        rules=ClosedForms(
-            columns=[name for name, column in study.outputs.items() if column.by_rule],
-            inputs=rule_inputs(study),
-            evaluate=partial(rules_at, study, results.table),
-        ),
     )
     charts = {}
     for spec in study.file.chart:

@@ -9,12 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from orchestrator.base.errors import InputError
 from orchestrator.base.toml import validated
 from orchestrator.batch import signals
 from orchestrator.batch.executors import Executor, InProcessExecutor, LocalExecutor
 from orchestrator.batch.status import Snapshot, display
-from orchestrator.batch.store import FILE
+from orchestrator.batch.store import has_store
 from orchestrator.batch.workspace import Workspace
 from orchestrator.models.computation import Computation, SolverChoice
 from orchestrator.models.keys import RunOptions
@@ -23,7 +22,7 @@ from orchestrator.pipeline.folder_owner import take_over
 from orchestrator.pipeline.foresight import warn_before_solving
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.products import write_products
-from orchestrator.pipeline.strategies import choose_strategy
+from orchestrator.pipeline.strategies import Grid, choose_strategy
 from orchestrator.study.study import Study
 
 
@@ -61,19 +60,13 @@ def open_run(
     """
     options = _options(study, overrides)
     cluster = (scheduler or study.file.cluster) if may_solve else None
-    if out and not may_solve and not (out / FILE).is_file():
-        raise InputError(f"{out} holds no run. Use 'holebeam run' first.")
-    is_fresh = not cluster and not (out and (out / FILE).exists())
-
+    is_fresh = not cluster and not has_store(out)
     with signals.stoppable(), _local_executor(study, options, in_process, is_fresh) as local:
         strategy = choose_strategy(study)  # Grid, Adaptive or Find
         strategy.check()  # A study that is refused leaves no folder behind.
         with Workspace(out, options, local, cluster, display(progress), may_solve) as workspace:
             evaluate = Evaluator(study, workspace)  # cases in, rows out
-            products = ProductFiles(workspace)
-            take_over(products, study)
-            if progress and out and may_solve:
-                warn_before_solving(strategy.plan, evaluate)
+            products = _expect_products(strategy, evaluate)
             with products.replacing():
                 results = strategy.run(evaluate, products)
                 solved = workspace.solved
@@ -96,6 +89,14 @@ def output_folder(study: Study, out: str | PathLike[str] | None) -> Path:
 def _options(study: Study, overrides: dict[str, Any]) -> RunOptions:
     given = {key: value for key, value in overrides.items() if value is not None}
     return validated(RunOptions, study.file.run.model_dump(exclude_unset=True) | given)
+
+
+def _expect_products(strategy: Grid, evaluate: Evaluator) -> ProductFiles:
+    """Make the folder this study's, and name before the first solve what cannot be made of its results."""
+    products = ProductFiles(evaluate.workspace)
+    take_over(products, evaluate.study)
+    warn_before_solving(strategy, evaluate)
+    return products
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,12 +19,24 @@ from surrogates import Fit
 from surrogates.data import usable_rows
 from surrogates.records import NarrowerRange, Verification, WorstCase
 from surrogates.spec import FitSpec
+from surrogates.support.messages import counted
 from surrogates.worst_error import search_worst
+
+LARGE_ERROR = 0.10  # of a result, or of the results' spread if errors are not relative
+
+
+class NotVerified(InputError):
+    """The worst error cannot be searched for. The fit stands, with the errors on its own cases."""
+
+
+class CasesMissing(NotVerified):
+    """Another run can compute them."""
 
 
 class FitRange:
-    """Its axes are the `spans`, which are continuous, then the other `levels`, then the table's rows.
+    """The cases that a study could have within the range of one of its fits, as points of the unit cube.
 
+    Its axes are the `spans`, which are continuous, then the other `levels`, then the table's rows.
     A fit also claims to hold between the levels of a number that it reads, so those become a span.
     """
 
@@ -151,30 +162,17 @@ def _chosen(choices: pd.Series, unit: np.ndarray) -> np.ndarray:
     return choices.to_numpy()[np.round(unit * (len(choices) - 1)).astype(int)]
 
 
-LARGE_ERROR = 0.10  # of a result, or of the results' spread if errors are not relative
-
-
-class NotVerified(InputError):
-    """The worst error cannot be searched for. The fit stands, with the errors on its own cases."""
-
-
-class CasesMissing(NotVerified):
-    """Another run can compute them."""
-
-
-class Verified(NamedTuple):
-    fit: Fit
-    cases: pd.DataFrame  # the further ones, as in NAME-verification.csv
-
-
 def verify_fit(
     study: Study,
     fit: Fit,
     results: pd.DataFrame,
     evaluate: Callable[[Plan], StudyResults],
     spec: FitSpec,
-) -> Verified:
-    """Return the fit with the worst errors on its own cases and on at most `spec.further_cases` others."""
+) -> tuple[Fit, pd.DataFrame]:
+    """Return the fit with the worst errors on its own cases and on at most `spec.further_cases` others.
+
+    Also return those others, as in NAME-verification.csv.
+    """
     if study.file.find:
         raise NotVerified("with [find], each further case would be a search of its own.")
     own = results.iloc[usable_rows(results, fit.target, fit.inputs, spec.group)[0].positions]
@@ -198,7 +196,7 @@ def verify_fit(
     further = further[region.within_limits(further) | further[fit.inputs].isna().any(axis=1)]
     judged = further[np.isfinite(_errors(fit, further))]
     if judged.empty:
-        raise NotVerified(f"none of {len(further)} further cases has a result within its range.")
+        raise NotVerified(f"none of {counted(len(further), 'further case')} has a result within its range.")
     every = pd.concat([own, judged], ignore_index=True)
     errors = _errors(fit, every)
     unsafe = errors if fit.unsafe == "over" else -errors
@@ -218,7 +216,7 @@ def verify_fit(
         narrower=narrower,
     )
     update = {"verification": verification, "warnings": _warnings(fit, region)}
-    return Verified(fit.model_copy(update=update), _table(study, fit, further))
+    return fit.model_copy(update=update), _table(study, fit, further)
 
 
 def _warnings(fit: Fit, region: FitRange) -> list[str]:

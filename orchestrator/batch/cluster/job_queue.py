@@ -14,7 +14,10 @@ from typing import Literal, NamedTuple, Protocol
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.batch import signals
 
-_TIMEOUT = 120  # seconds for one command
+_COMMAND_TIMEOUT = 120  # seconds
+_TRIES = 3  # how often each job may be lost in a row, with no result from any job in between
+_LONGEST_POLL = 10.0  # seconds between two questions to the queue
+_LOG_LINES = 8
 
 
 class QueueError(HolebeamError):
@@ -125,7 +128,7 @@ def _run(*command: str) -> str:
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=_TIMEOUT,
+            timeout=_COMMAND_TIMEOUT,
             check=False,
             start_new_session=True,  # so that Ctrl-C does not cut it short
         )
@@ -135,11 +138,6 @@ def _run(*command: str) -> str:
         message = done.stderr.strip() or done.stdout.strip()
         raise QueueError(message or f"{command[0]} exited with status {done.returncode}")
     return done.stdout
-
-
-_TRIES = 3  # how often each job may be lost in a row, with no result from any job in between
-_LONGEST_POLL = 10.0  # seconds between two questions to the queue
-_LOG_LINES = 8
 
 
 @dataclass

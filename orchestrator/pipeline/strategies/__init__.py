@@ -5,6 +5,8 @@ from orchestrator.pipeline.strategies.find import Find
 from orchestrator.pipeline.strategies.grid import Grid
 from orchestrator.study.study import Study
 
+__all__ = ["Grid", "choose_strategy"]
+
 
 def choose_strategy(study: Study) -> Grid:
     if study.file.adaptive:

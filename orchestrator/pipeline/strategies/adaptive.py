@@ -7,6 +7,7 @@ from orchestrator.base.digests import digest
 from orchestrator.base.errors import InputError
 from orchestrator.batch.store import Store
 from orchestrator.batch.workspace import Workspace
+from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import fit_results
 from orchestrator.pipeline.product_files import ProductFiles
@@ -24,6 +25,16 @@ _ENDED = "sampling ended"  # a note of the store: the key of the last results, a
 
 class Adaptive(Grid):
     """The samples that it has added are stored, so a later run starts from all of them."""
+
+    @property
+    def budget(self) -> int:
+        assert self.study.file.adaptive
+        return self.study.file.adaptive.budget
+
+    @property
+    def fullest_plan(self) -> Plan:
+        design, dimensions = self.study.file.design, len(self.study.parameters.dimensions)
+        return make_plan(self.study, unit_points(design.method, self.budget, dimensions, design.seed))
 
     def run(self, evaluate: Evaluator, products: ProductFiles) -> StudyResults:
         store = evaluate.workspace.store
@@ -45,6 +56,10 @@ class Adaptive(Grid):
     def stored_case(self, number: int, row: dict[str, str], store: Store) -> pd.DataFrame:
         return build_cases(self.study, self._stored_points(store)).iloc[number - 1 : number]
 
+    def later_cases(self) -> list[str]:
+        goal = f"Adaptive sampling goes on to at most {counted(self.budget, 'sample')}."
+        return [goal, *super().later_cases()]
+
     def _note(self) -> str:
         """Return the name under which the store keeps the added points."""
         sampled = self.study.parameters.sampled
@@ -53,9 +68,8 @@ class Adaptive(Grid):
 
     def _stored_points(self, store: Store) -> np.ndarray:
         """Return the design's points and those that earlier runs added."""
-        assert self.study.file.adaptive
         added = np.array(store.note(self._note()) or []).reshape(-1, self.points.shape[1])
-        return np.concatenate([self.points, added])[: self.study.file.adaptive.budget]
+        return np.concatenate([self.points, added])[: self.budget]
 
     def _next_points(
         self, count: int, results: StudyResults, workspace: Workspace, notes: list[str]

@@ -1,5 +1,6 @@
 """Runs the searches of [find]. All rows advance together, so workers stay busy and share their solves."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import pandas as pd
@@ -9,7 +10,7 @@ from orchestrator.batch.store import Store
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.product_files import ProductFiles
-from orchestrator.pipeline.strategies.grid import Grid
+from orchestrator.pipeline.strategies.grid import Grid, grouped_lines
 from orchestrator.study.find import Finder, found_plan
 from orchestrator.study.results import StudyResults
 from surrogates.support.messages import counted
@@ -57,3 +58,35 @@ class Find(Grid):
             return self.finder.cases_at([number - 1], [float(row[name])])
         except (KeyError, IndexError, ValueError):
             return pd.DataFrame()
+
+    def dry_run(self) -> tuple[list[str], dict[int, str]]:
+        """Only the first probes are known. An invalid one is no error, unless all of its row are."""
+        finder = self.finder
+        probes = finder.next_round()
+        finder.skip_invalid_values()
+        self.plan = rows = found_plan(finder)
+        lines = [f"{counted(len(rows.cases), 'case')}, {len(rows.invalid):,} invalid"]
+        if probes is None:
+            return [*lines, "[find] has no value to try."], {}
+
+        def by_row(reasons: Mapping[int, str]) -> dict[int, str]:
+            return {probes.places[index][0]: why for index, why in reasons.items()}
+
+        solves, faults = probes.plan.dry_run()
+        first = counted(len(probes.places), "value")
+        lines.append(f"[find] first tries {first}, in {counted(solves, 'distinct solve')}.")
+        lines += grouped_lines("with an invalid value", by_row(probes.plan.invalid))
+        counts = [search.most_probes() for search in finder.searches.values()]
+        usual, most = (sum(column) for column in zip(*counts, strict=True))
+        lines.append(
+            f"In all it tries at most {counted(most, 'value')}, "
+            f"or {usual:,} if a first one passes in every case."
+        )
+        if solves:
+            most_solves = most * probes.plan.most_solves_per_case()
+            lines.append(f"That makes at most {counted(most_solves, 'distinct solve')}.")
+        return lines, by_row(faults)
+
+    def later_cases(self) -> list[str]:
+        """Fits are not verified, since each further case would be a search of its own."""
+        return []

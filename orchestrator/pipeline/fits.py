@@ -1,6 +1,5 @@
 """Makes a fit of a study, and keeps it in the store."""
 
-import tempfile
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
 def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store) -> "Fit":
     """Return the fit, not yet verified. It is from the store if its options and its data are unchanged."""
     import surrogates
+    from surrogates.fit_record import fit_text, parse_fit
 
     spec = completed_spec(spec, study, results.table).model_copy(update={"verify": None})
     tests = read_tests(study, spec, results.table)
@@ -41,14 +41,10 @@ def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store
     }
     key = digest(spec.model_dump_json(), contents, about, source_digest(Path(surrogates.__file__).parent))
     stored = store.note(f"fit {spec.name}")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "fit.json"
-        if stored and stored[0] == key:
-            path.write_text(stored[1], encoding="utf-8")
-            return surrogates.load_fit(path)
-        fit = surrogates.fit(data, spec, tests=tests, **about)
-        fit.save(path)
-        store.set_note(f"fit {spec.name}", [key, path.read_text(encoding="utf-8")])
+    if stored and stored[0] == key:
+        return parse_fit(stored[1], f"The stored fit '{spec.name}'", surrogates.Fit)
+    fit = surrogates.fit(data, spec, tests=tests, **about)
+    store.set_note(f"fit {spec.name}", [key, fit_text(fit)])
     return fit
 
 

@@ -1,4 +1,4 @@
-"""A type of beam, and the description in mm, N and MPa that it reads from the parameters of one case."""
+"""What one case of a study says of its beam, in mm, N and MPa, and the type of beam that reads it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -41,10 +41,6 @@ class CaseInput(NamedTuple):
     options: tuple[tuple[str, Any], ...] = ()  # what else the criteria read, by name
 
 
-def _with_row_of_holes(inputs: Inputs, section: Section) -> Arrangement:
-    return loading.read_arrangement(inputs, section, reader.read_row(inputs, section))
-
-
 @dataclass(frozen=True)
 class BeamType:
     """A kind of beam. `strengths` are the positive constants that its criteria read.
@@ -58,7 +54,7 @@ class BeamType:
     section: Callable[[Inputs, float], tuple[Section, Moduli]]
     template: str
     geometry: tuple[str, ...] = ()
-    arrangement: Callable[[Inputs, Section], Arrangement] = _with_row_of_holes
+    arrangement: Callable[[Inputs, Section], Arrangement] = loading.read_arrangement
     finish: Callable[[Inputs, CaseInput], CaseInput] | None = None
 
     def with_stand_ins(self, values: Mapping[str, Any]) -> dict[str, Any]:

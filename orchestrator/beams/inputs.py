@@ -25,6 +25,14 @@ class IncompleteCase(InvalidCase):
     """A name is missing, or two that exclude each other are given."""
 
 
+class Misfit(InvalidCase):
+    """A part does not fit in the beam, and a change of `key` would cure that."""
+
+    def __init__(self, reason: str, key: str = "") -> None:
+        super().__init__(reason)
+        self.key = key
+
+
 def is_blank(value: Any) -> bool:
     return value is None or value != value
 
@@ -35,9 +43,12 @@ class Inputs:
     A blank never falls back on a default: a forgotten `hole_offset` must not give a central hole.
     """
 
-    def __init__(self, values: Mapping[str, Any], parameters: Mapping[str, Parameter]) -> None:
+    def __init__(
+        self, values: Mapping[str, Any], parameters: Mapping[str, Parameter], smallest: float = 1e-12
+    ) -> None:
         self._values = values
         self._parameters = parameters
+        self._smallest = smallest  # of the sizes that are not 0
 
     def given(self, *names: str) -> list[str]:
         values = self._values
@@ -64,8 +75,8 @@ class Inputs:
             raise InvalidCase(f"{name} has no value")
         if isinstance(value, str | bool) or not math.isfinite(value):
             raise InvalidCase(f"{name} must be a number, not {value!r}")
-        if value and not 1e-12 <= abs(value) <= 1e15:
-            raise InvalidCase(f"{name} = {value:g} is outside the range of sizes 1e-12 to 1e15")
+        if value and not self._smallest <= abs(value) <= 1e15:
+            raise InvalidCase(f"{name} = {value:g} is outside the range of sizes {self._smallest:g} to 1e15")
         return float(value)
 
     def choice(self, name: str) -> str:

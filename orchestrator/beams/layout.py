@@ -1,4 +1,4 @@
-"""Reads a beam whose supports, loads or holes are tables, and checks that they fit together."""
+"""A study's beam whose supports, loads or holes are tables: its limits, and how its loads act."""
 
 import math
 from collections.abc import Iterator
@@ -9,12 +9,12 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import loading, reader
 from orchestrator.beams.alternatives import VARIABLE, acting_together
 from orchestrator.beams.inputs import LOAD_KEYS, SUPPORT_KEYS, BeamTables, IncompleteCase, Inputs, in_table
-from orchestrator.beams.loading import FORCES, LONGEST_SPAN, Alternative, Arrangement, Loading
+from orchestrator.beams.loading import FORCES, Alternative, Arrangement, Loading
 from orchestrator.beams.member import Hole, Member, Section, middle_of
-from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support, check_supports
+from orchestrator.beams.reader import ROUND_OFF
+from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support
 from surrogates.support.limits import above, below
 
-_ROUND_OFF = 1e-9  # relative to the depth, or to the largest reaction
 _NEAR_BEARING = 0.5  # depths between a hole and the bearing of a support
 _NumberedLoads = dict[int, PointLoad | LineLoad]  # by the number of their [[load]]
 
@@ -33,7 +33,7 @@ def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrange
 
     left = min([member.left, *(load.start for load in loads)])
     right = max([member.right, *(load.end for load in loads)])
-    if (added := (member.left - left) + (right - member.right)) > _ROUND_OFF * section.depth:
+    if (added := (member.left - left) + (right - member.right)) > ROUND_OFF * section.depth:
         notes.append(f"the beam is made {added:g} mm longer, to hold the bearing of a load at its end")
     member = replace(member, left=left, right=right, holes=openings, loads=loads)
 
@@ -99,86 +99,49 @@ def _segment(inputs: Inputs, section: Section, tables: BeamTables) -> Arrangemen
 
 def _supported(inputs: Inputs, section: Section, tables: BeamTables) -> Member:
     """Return the beam on its supports, without holes and loads."""
-    rows = tables.supports or ({"position": 0.0}, {"position": inputs.positive("span")})
-    supports = []
-    for number, row in enumerate(rows, 1):
+    supports = reader.read_supports(inputs, [Inputs(row, SUPPORT_KEYS) for row in tables.supports])
+    for number, support in enumerate(supports, 1):
         with in_table("support", number):
-            own = Inputs(row, SUPPORT_KEYS)
-            supports.append(Support(own.number("position"), _bearing_length(own, inputs, section.depth)))
-    check_supports(tuple(supports))
-    from_left = sorted(supports, key=lambda support: support.position)
-    for before, after in pairwise(from_left):
+            loading.refuse_short_bearing(support.bearing_length, section.depth)
+    for before, after in pairwise(sorted(supports, key=lambda support: support.position)):
         if not above(after.position - before.position, (before.bearing_length + after.bearing_length) / 2):
             raise InvalidCase(
                 f"the bearings of the supports at {before.position:g} and {after.position:g} mm overlap; "
                 "lengths are in mm"
             )
-    first, last = from_left[0], from_left[-1]
-    left = first.position - _overhang(inputs, "overhang_left", first, section.depth)
-    right = last.position + _overhang(inputs, "overhang_right", last, section.depth)
-    if above(right - left, LONGEST_SPAN * section.depth):
-        raise InvalidCase(f"the beam is more than {LONGEST_SPAN} depths long")
-    return Member(section, left, right, tuple(supports))
-
-
-def _bearing_length(own: Inputs, inputs: Inputs, depth: float) -> float:
-    length = (own if own.stated("bearing_length") else inputs).positive("bearing_length")
-    if below(length, depth / 1000):
-        raise InvalidCase(f"bearing_length {length:g} must be at least depth / 1000")
-    return length
-
-
-def _overhang(inputs: Inputs, own_key: str, support: Support, depth: float) -> float:
-    key = own_key if inputs.stated(own_key) else "overhang"
-    overhang = inputs.number(key, max(depth, support.bearing_length) / 2)
-    if below(overhang, support.bearing_length / 2):
-        raise InvalidCase(
-            f"{key} {overhang:g} is less than half the bearing_length, {support.bearing_length / 2:g}"
-        )
-    return overhang
+    left, right = reader.read_ends(inputs, supports, loading.OVERHANG * section.depth)
+    loading.refuse_long_beam(right - left, section.depth)
+    return Member(section, left, right, supports)
 
 
 def _read_loads(inputs: Inputs, member: Member, tables: BeamTables) -> _NumberedLoads:
     """Return the point loads, and then the line loads. Without [[load]] there is a point load of 1 N."""
     depth = member.section.depth
     if not tables.loads:
-        place = _place_on(member, inputs, "load_position")
-        return {1: PointLoad(1.0, place, _bearing_length(inputs, inputs, depth))}
+        place = reader.read_place(member, inputs, "load_position")
+        return {1: _on_bearing(PointLoad(1.0, place), inputs, inputs, depth)}
     points: _NumberedLoads = {}
     lines: _NumberedLoads = {}
     for number, row in enumerate(tables.loads, 1):
         own = Inputs(row, LOAD_KEYS)
         with in_table("load", number):
-            if own.stated("uniform"):
-                lines[number] = _line_load(own, member)
+            load = reader.read_load(own, member)
+            if isinstance(load, PointLoad):
+                points[number] = _on_bearing(load, own, inputs, depth)
+            elif below(load.end - load.start, depth / 100):
+                raise InvalidCase(f"the load is only {load.end - load.start:g} mm long; lengths are in mm")
             else:
-                place = _place_on(member, own, "position")
-                points[number] = PointLoad(own.number("force"), place, _bearing_length(own, inputs, depth))
+                lines[number] = load
     if not any(load.size for load in (points | lines).values()):
         raise InvalidCase("every load is zero")
     return points | lines
 
 
-def _line_load(own: Inputs, member: Member) -> LineLoad:
-    positions = [support.position for support in member.supports]
-    start, end = (
-        _place_on(member, own, "start", min(positions)),
-        _place_on(member, own, "end", max(positions)),
-    )
-    if start >= end:
-        raise InvalidCase(f"start {start:g} is not left of end {end:g}")
-    if below(end - start, member.section.depth / 100):
-        raise InvalidCase(f"the load is only {end - start:g} mm long; lengths are in mm")
-    return LineLoad(own.number("uniform"), start, end)
-
-
-def _place_on(member: Member, inputs: Inputs, key: str, default: float | None = None) -> float:
-    place, slack = inputs.number(key, default), _ROUND_OFF * member.section.depth
-    if not member.left - slack <= place <= member.right + slack:
-        raise InvalidCase(
-            f"{key} {place:g} is off the beam, which runs from {member.left:g} to {member.right:g} mm"
-        )
-    return place
+def _on_bearing(load: PointLoad, own: Inputs, inputs: Inputs, depth: float) -> PointLoad:
+    """The finite elements cannot take a force in one point."""
+    length = reader.read_bearing_length(own, inputs)
+    loading.refuse_short_bearing(length, depth)
+    return replace(load, bearing_length=length)
 
 
 def _size(load: PointLoad | LineLoad, depth: float) -> float:
@@ -189,13 +152,13 @@ def _size(load: PointLoad | LineLoad, depth: float) -> float:
 def _read_holes(inputs: Inputs, section: Section, tables: BeamTables) -> tuple[tuple[Hole, ...], float]:
     """Return the holes from the left, and their spacing if they are a row."""
     if not tables.holes:
-        row = reader.read_row(inputs, section)
+        row = loading.read_row(inputs, section)
         return row.starting_at(inputs.number("hole_position")), row.spacing
     found = []
     for number, table in enumerate(tables.holes, 1):
         with in_table("hole", number):
             own = Inputs(table, reader.HOLE_PARAMETERS | loading.PARAMETERS)
-            hole = reader.read_row(own, section).hole
+            hole = loading.read_row(own, section).hole
             found.append(replace(hole, position=own.number("hole_position"), number=number))
     found.sort(key=lambda hole: hole.position)
     for left, right in pairwise(found):
@@ -217,7 +180,7 @@ def _check_holes(member: Member, openings: tuple[Hole, ...]) -> None:
                 f"{named} does not fit in the beam, which runs from {member.left:g} to {member.right:g} mm"
             )
         for support in member.supports:
-            if _clear(hole, support) < -_ROUND_OFF * depth:
+            if _clear(hole, support) < -ROUND_OFF * depth:
                 raise InvalidCase(
                     f"{named} lies over the support at {support.position:g} mm, "
                     f"whose bearing is {support.bearing_length:g} mm long"
@@ -231,13 +194,13 @@ def _clear(hole: Hole, force: Support | PointLoad) -> float:
 
 def _shears(statics: Statics, openings: tuple[Hole, ...]) -> tuple[float, ...]:
     """Return V at the centre of each hole. Round-off must not decide on which side the rods go."""
-    noise = _ROUND_OFF * max(map(abs, statics.reactions))
+    noise = ROUND_OFF * max(map(abs, statics.reactions))
     shears = (statics.at(hole.position).V for hole in openings)
     return tuple(shear if abs(shear) > noise else 0.0 for shear in shears)
 
 
 def _pulling_supports(supports: tuple[Support, ...], reactions: tuple[float, ...]) -> Iterator[str]:
-    noise = _ROUND_OFF * max(map(abs, reactions))
+    noise = ROUND_OFF * max(map(abs, reactions))
     for support, reaction in zip(supports, reactions, strict=True):
         if reaction < -noise:
             yield f"the support at {support.position:g} mm pulls, so it must hold the beam down"

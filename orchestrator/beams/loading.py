@@ -1,14 +1,14 @@
-"""Reads how a case is loaded: a segment under section forces, or a simply supported beam."""
+"""A study's beam without tables: a row of holes, in a segment under section forces or on two supports."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
-from orchestrator.beams.member import Hole, Member, Section
-from orchestrator.beams.reader import HoleRow
+from orchestrator.beams.member import Hole, Member, Section, row_positions
+from orchestrator.beams.reader import SMALLEST, read_hole, read_overhang
 from orchestrator.beams.statics import LineLoad, PointLoad, SectionForces, SegmentLoad, Statics, Support
 from surrogates.support.limits import above, below
 
@@ -33,6 +33,8 @@ PARAMETERS = {
 }
 
 LONGEST_SPAN = 200  # depths
+OVERHANG = 0.5  # depths, where the study gives none
+MOST_HOLES = 50
 
 # All in N. A segment's load is (N, V, M / depth). A whole beam's has the force of each point load, and
 # then the intensity of each line load times the depth.
@@ -78,7 +80,53 @@ class Arrangement(NamedTuple):
     hole_spacing: float = 0.0
 
 
-def read_arrangement(inputs: Inputs, section: Section, row: HoleRow) -> Arrangement:
+class HoleRow(NamedTuple):
+    """Equal holes, with the clear distance `spacing` between them."""
+
+    hole: Hole
+    number: int
+    spacing: float
+
+    def centred(self) -> tuple[Hole, ...]:
+        """Return the holes, with the middle of the row at x = 0."""
+        positions = row_positions(self.number, self.hole.length + self.spacing)
+        return tuple(self._hole(x) for x in positions)
+
+    def starting_at(self, first: float) -> tuple[Hole, ...]:
+        """Return the holes, with the centre of the first at this x."""
+        return tuple(
+            self._hole(first + index * (self.hole.length + self.spacing)) for index in range(self.number)
+        )
+
+    def _hole(self, position: float) -> Hole:
+        return self.hole if position == self.hole.position else replace(self.hole, position=position)
+
+
+def read_row(inputs: Inputs, section: Section) -> HoleRow:
+    """Return the row of holes, if it can be meshed."""
+    hole, depth = read_hole(inputs, section), section.depth
+    given = hole.untrimmed or hole
+    if below(side := min(given.length, given.height), SMALLEST * depth):
+        raise InvalidCase(f"a hole of {side:g} mm is under 1/1000 of the depth; lengths are in mm")
+    if given.radius > 0 and below(given.radius, SMALLEST * depth / 10):
+        raise InvalidCase(
+            f"corner_radius {given.radius:g} is under 1/10000 of the depth; give 0 for a sharp corner"
+        )
+    count = inputs.number("holes")
+    if count != int(count) or not 1 <= count <= MOST_HOLES:
+        raise InvalidCase(f"holes must be a whole number from 1 to {MOST_HOLES}, not {count:g}")
+    if count == 1:
+        return HoleRow(hole, 1, 0.0)
+    spacing = inputs.number("hole_spacing")
+    if below(spacing, SMALLEST * depth):
+        raise InvalidCase(
+            f"the holes overlap or touch: hole_spacing, the clear distance between them, is {spacing:g} mm"
+        )
+    return HoleRow(hole, int(count), spacing)
+
+
+def read_arrangement(inputs: Inputs, section: Section) -> Arrangement:
+    row = read_row(inputs, section)
     ratios, forces, span = (inputs.given(*group) for group in (RATIOS, FORCES, SPAN))
     kinds = [group[0] for group in (ratios, forces, span) if group]
     if len(kinds) > 1:
@@ -123,17 +171,13 @@ def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrange
     span, position = inputs.positive("span"), inputs.number("load_position")
     first = inputs.number("hole_position")
     bearing = inputs.positive("bearing_length")
-    overhang = inputs.number("overhang", max(depth, bearing) / 2)
     if not 0 < position < span:
         raise InvalidCase(f"load_position {position:g} is not between the supports, 0 and {span:g}")
     if bearing >= span:
         raise InvalidCase(f"the span of {span:g} mm must be longer than the bearing_length of {bearing:g} mm")
-    if below(bearing, depth / 1000):
-        raise InvalidCase(f"bearing_length {bearing:g} must be at least depth / 1000")
-    if below(overhang, bearing / 2):
-        raise InvalidCase(f"overhang {overhang:g} is less than half the bearing_length, {bearing / 2:g}")
-    if above(span + 2 * overhang, LONGEST_SPAN * depth):
-        raise InvalidCase(f"the beam is more than {LONGEST_SPAN} depths long")
+    refuse_short_bearing(bearing, depth)
+    overhang = read_overhang(inputs, "overhang", bearing, OVERHANG * depth)
+    refuse_long_beam(span + 2 * overhang, depth)
     holes = row.starting_at(first)
     start, stop = holes[0].left, holes[-1].right
     if start <= 0 or stop >= span:
@@ -152,3 +196,13 @@ def _simply_supported(inputs: Inputs, section: Section, row: HoleRow) -> Arrange
         if 0 in shears:
             note += ", and has no value where that is 0"
     return Arrangement(member, Loading((1.0,), shears, note=note), row.spacing)
+
+
+def refuse_short_bearing(length: float, depth: float) -> None:
+    if below(length, depth / 1000):
+        raise InvalidCase(f"bearing_length {length:g} must be at least depth / 1000")
+
+
+def refuse_long_beam(length: float, depth: float) -> None:
+    if above(length, LONGEST_SPAN * depth):
+        raise InvalidCase(f"the beam is more than {LONGEST_SPAN} depths long")

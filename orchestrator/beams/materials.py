@@ -1,8 +1,4 @@
-"""The elastic constants of a material, and the classes of material.
-
-Moduli are means and strengths are characteristic values, in MPa; rho_k is in kg/m3. The standard has no mean
-strengths, fracture energies or Poisson's ratio, so a class alone does not feed the fracture criteria.
-"""
+"""The elastic constants of a material, and the classes of material."""
 
 from dataclasses import astuple, dataclass
 
@@ -57,6 +53,8 @@ def read_orthotropic(
     return stiffness
 
 
+# The glulam strength classes of EN 14080, from secondary sources: check them against the standard. It has no
+# mean strengths, fracture energies or Poisson's ratio, so a class alone does not feed the fracture criteria.
 _EVERY_CLASS = {"E_y": 300.0, "G_xy": 650.0, "f_t90k": 0.5, "f_c90k": 2.5, "f_vk": 3.5}
 
 # Bending strength: (E_x, rho_k) of the homogeneous (h) and of the combined (c) lay-up.
@@ -70,8 +68,12 @@ _BY_BENDING_STRENGTH = {
     32: {"h": (14200, 440), "c": (13500, 400)},
 }
 
+# Moduli are means and strengths characteristic, in MPa; rho_k is in kg/m3.
 EN_14080: dict[str, dict[str, float]] = {
     f"GL{f_mk}{layup}": {"E_x": float(E_x), **_EVERY_CLASS, "f_mk": float(f_mk), "rho_k": float(rho_k)}
     for f_mk, layups in _BY_BENDING_STRENGTH.items()
     for layup, (E_x, rho_k) in layups.items()
 }
+
+# Every class that `material` can name, in a beam file or in a study.
+MATERIAL_CLASSES = {**EN_14080}

@@ -7,144 +7,9 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.case_input import CaseInput
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter, in_table
 from orchestrator.beams.materials import Stiffness, read_orthotropic
-from orchestrator.beams.member import Hole, Panels, Rods, through_length
+from orchestrator.beams.member import Hole, Rods
+from orchestrator.beams.reader import ROD_PARAMETERS, UPRIGHT, read_panels, read_rods
 from surrogates.support.limits import above, below, outside
-
-# Our assumption: a glue line 1 mm thick with a shear modulus of 1000 MPa.
-GLUE_LINE = 1000.0
-# The slip modulus 25 d l in N/mm that is commonly declared for screws in softwood. It comes from withdrawal
-# tests, so the timber's own deformation is part of it.
-SCREW = 25 / math.pi
-ROLLING_SHEAR_SHARE = 0.1  # of G_xy, as usual for softwood
-
-
-def timber_beside_rod(G_xy: float, angle: float, diameter: float, width_per_rod: float) -> float:
-    """Return the stiffness of the timber between a rod and the rest of the width, which a plane model lacks.
-
-    A shear-lag estimate: a tube of timber from the rod's diameter out to the width per rod, with the
-    geometric mean of the shear moduli in the beam's plane and across it. G_xy is in MPa, the lengths are in
-    mm, and the angle to the grain is in radians.
-    """
-    G_roll = ROLLING_SHEAR_SHARE * G_xy
-    G_side = G_roll * math.sin(angle) ** 2 + G_xy * math.cos(angle) ** 2
-    return math.sqrt(G_side * G_xy) / (diameter / 2 * math.log(width_per_rod / diameter))
-
-
-def glued_rod(G_xy: float, angle: float, diameter: float, width_per_rod: float) -> float:
-    """Return the stiffness of the glue line and of the timber beside the rod, as springs in series."""
-    return 1 / (1 / GLUE_LINE + 1 / timber_beside_rod(G_xy, angle, diameter, width_per_rod))
-
-
-ROD_PARAMETERS = {
-    "rod_diameter": Parameter("mm"),
-    "rod_core_diameter": Parameter("mm"),
-    "rod_angle": Parameter("deg"),
-    "rod_count": Parameter("-"),
-    "rod_length": Parameter("mm"),
-    "rod_distance": Parameter("mm"),
-    "rod_bond": Parameter("", choices=("glued", "screwed")),
-    "rod_bond_stiffness": Parameter("MPa/mm"),
-    "rod_E": Parameter("MPa"),
-    "rod_diagonals": Parameter("", choices=("tension", "compression", "both")),
-    "compression_rod_diameter": Parameter("mm"),
-    "compression_rod_count": Parameter("-"),
-    "compression_rod_length": Parameter("mm"),
-    "rod_crack_beyond": Parameter("mm"),
-}
-
-# The stiff part of the diameter: all of a glued rod, and an assumed core of a screw.
-CORE_SHARE = {"glued": 1.0, "screwed": 0.65}
-STEEL = 210000.0  # MPa
-FLATTEST = 20.0  # degrees
-
-
-def read_rods(inputs: Inputs, beam: CaseInput) -> tuple[Rods, ...]:
-    """Return the rods of a hole: one row for each diagonal that has rods."""
-    angle, diagonals = inputs.number("rod_angle", 90.0), inputs.choice("rod_diagonals")
-    if outside(angle, FLATTEST, 90):
-        raise InvalidCase(
-            f"rod_angle is measured from the grain and runs from {FLATTEST:g} to 90, not {angle:g}"
-        )
-    if angle == 90 and diagonals == "both":
-        raise InvalidCase("vertical rods on both diagonals would coincide; use rod_diagonals = 'tension'")
-    rods = []
-    for diagonal in ("tension", "compression") if diagonals == "both" else (diagonals,):
-        if row := _rods_on(diagonal, inputs, beam, angle):
-            rods.append(row)
-    return tuple(rods)
-
-
-def _rods_on(diagonal: str, inputs: Inputs, beam: CaseInput, angle: float) -> Rods | None:
-    def key(name: str) -> str:
-        own = f"compression_{name}"
-        return own if diagonal == "compression" and inputs.stated(own) else name
-
-    section, bond = beam.member.section, inputs.choice("rod_bond")
-    diameter, count = inputs.not_negative(key("rod_diameter")), inputs.not_negative(key("rod_count"), 1.0)
-    if not (diameter and count):
-        return None
-    if count != int(count):
-        raise InvalidCase(f"{key('rod_count')} must be a whole number, not {count:g}")
-    if not below(count * diameter, section.width):
-        raise InvalidCase(f"the rods lie outside the beam: {count:g} of {diameter:g} mm do not fit across it")
-    axial = _axial_stiffness(inputs, bond, diameter)
-    of_bond = _bond_stiffness(inputs, beam, angle, diameter, count)
-    distance = inputs.number("rod_distance", 2.5 * inputs.positive("rod_diameter"))
-    if not above(distance, diameter / 2):
-        raise InvalidCase(
-            f"the rod runs through the hole: its axis is {distance:g} mm from the edge, "
-            f"and its radius is {diameter / 2:g} mm"
-        )
-    named = key("rod_length")
-    length = inputs.positive(named) if inputs.stated(named) else None
-    nominal = inputs.positive("rod_diameter")
-    rods = Rods(
-        diameter,
-        int(count),
-        length,
-        distance,
-        angle,
-        glued=bond == "glued",
-        diagonal=diagonal,
-        axial_stiffness=axial,
-        bond_stiffness=of_bond,
-        nominal_diameter=nominal,
-        crack_beyond=inputs.positive("rod_crack_beyond", nominal / 2),  # by default the rod's far side
-    )
-    _check_length(rods, section.depth)
-    return rods
-
-
-def _check_length(rods: Rods, depth: float) -> None:
-    if rods.length is None:
-        return
-    through = through_length(rods, depth)
-    if above(rods.length, through):
-        raise InvalidCase(
-            f"the rod lies outside the beam: it is {rods.length:g} mm long; {through:.0f} mm fit"
-        )
-    if below(rods.length, 0.01 * depth):
-        raise InvalidCase(f"a rod of {rods.length:g} mm is under 1/100 of the depth; lengths are in mm")
-
-
-def _axial_stiffness(inputs: Inputs, bond: str, diameter: float) -> float:
-    """Return E A of one rod in N. A compression rod has the same share of core as the others."""
-    nominal = inputs.positive("rod_diameter")
-    core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
-    if above(core_share, 1):
-        raise InvalidCase("rod_core_diameter is more than rod_diameter")
-    return inputs.positive("rod_E", STEEL) * math.pi * (core_share * diameter) ** 2 / 4
-
-
-def _bond_stiffness(inputs: Inputs, beam: CaseInput, angle: float, diameter: float, count: float) -> float:
-    """Return MPa/mm. A value that the user gives is the whole stiffness: nothing is put in series with it."""
-    if inputs.stated("rod_bond_stiffness"):
-        return inputs.positive("rod_bond_stiffness")
-    if inputs.choice("rod_bond") == "screwed":
-        return SCREW
-    width_per_rod = beam.member.section.width / count
-    return glued_rod(beam.moduli.web.G_xy, math.radians(angle), diameter, width_per_rod)
-
 
 _PANEL_SIZES = {
     "panel_thickness": Parameter("mm"),
@@ -161,8 +26,18 @@ PARAMETERS = ROD_PARAMETERS | _PANEL | {"cross_layers": Parameter("mm")}
 # What a [[hole]] table may give. The panels' moduli and the cross layers are those of the whole beam.
 HOLE_KEYS = ROD_PARAMETERS | _PANEL_SIZES | {"panel_position": Parameter("mm")}
 
+FLATTEST = 20.0  # degrees between a rod and the grain
 # Our assumption for softwood plywood with equal veneers in both directions, where the study gives none.
 _PLYWOOD = Stiffness(5000.0, 5000.0, 500.0, 0.04)
+# The stiff part of the diameter: all of a glued rod, and an assumed core of a screw.
+CORE_SHARE = {"glued": 1.0, "screwed": 0.65}
+STEEL = 210000.0  # MPa
+# Our assumption: a glue line 1 mm thick with a shear modulus of 1000 MPa.
+GLUE_LINE = 1000.0
+# The slip modulus 25 d l in N/mm that is commonly declared for screws in softwood. It comes from withdrawal
+# tests, so the timber's own deformation is part of it.
+SCREW = 25 / math.pi
+ROLLING_SHEAR_SHARE = 0.1  # of G_xy, as usual for softwood
 
 
 def reinforce(inputs: Inputs, beam: CaseInput) -> CaseInput:
@@ -173,7 +48,7 @@ def reinforce(inputs: Inputs, beam: CaseInput) -> CaseInput:
     if size == "cross_layers":
         return _cross_laminated(inputs, beam)
     if size == "rod_diameter":
-        rows = read_rods(inputs, beam)
+        rows = _rows_of_rods(inputs, beam)
         if len(set(beam.loading.senses)) > 1:
             raise InvalidCase(
                 "rods follow the sign of V, which changes between these holes; write a [[hole]] for each"
@@ -201,12 +76,12 @@ def _hole_by_hole(inputs: Inputs, beam: CaseInput) -> CaseInput:
 def _reinforced_hole(own: Inputs, hole: Hole, beam: CaseInput) -> Hole:
     size = _chosen_size(own)
     if size == "rod_diameter":
-        return replace(hole, rods=read_rods(own, beam))
+        return replace(hole, rods=_rows_of_rods(own, beam))
     if size == "panel_thickness":
         centre = hole.position
         if own.stated("panel_position"):  # A segment has moved its holes, so only the distance counts.
             centre += own.number("panel_position") - own.number("hole_position")
-        return replace(hole, panels=_read_panels(own, centre, hole.offset, beam.member.section.depth))
+        return replace(hole, panels=read_panels(own, centre, hole.offset, beam.member.section.depth))
     return hole
 
 
@@ -235,18 +110,9 @@ def _with_panels(inputs: Inputs, beam: CaseInput) -> CaseInput:
     """One pair of panels covers the whole row of holes. It is listed with the first."""
     member = beam.member
     first, last = member.holes[0], member.holes[-1]
-    panels = _read_panels(inputs, (first.position + last.position) / 2, first.offset, member.section.depth)
+    panels = read_panels(inputs, (first.position + last.position) / 2, first.offset, member.section.depth)
     holes = (replace(first, panels=panels), *member.holes[1:])
     return _with_panel_moduli(inputs, beam._replace(member=replace(member, holes=holes)))
-
-
-def _read_panels(inputs: Inputs, position: float, offset: float, depth: float) -> Panels:
-    length, height, level = inputs.positive("panel_length"), depth, 0.0
-    if inputs.stated("panel_height"):
-        height, level = inputs.positive("panel_height"), offset
-        if above(abs(level) + height / 2, depth / 2):
-            raise InvalidCase("the panel lies outside the beam: centred on the hole, it is too high")
-    return Panels(inputs.positive("panel_thickness"), length, height, (position, level))
 
 
 def _with_panel_moduli(inputs: Inputs, beam: CaseInput) -> CaseInput:
@@ -261,3 +127,69 @@ def _cross_laminated(inputs: Inputs, beam: CaseInput) -> CaseInput:
             f"cross_layers, {across:g} mm together, must be less than the width, {section.width:g}"
         )
     return beam._replace(member=replace(beam.member, section=replace(section, cross_layers=across)))
+
+
+def _rows_of_rods(inputs: Inputs, beam: CaseInput) -> tuple[Rods, ...]:
+    """Return the rods of a hole: one row for each diagonal that has rods."""
+    angle, diagonals = inputs.number("rod_angle", UPRIGHT), inputs.choice("rod_diagonals")
+    if outside(angle, FLATTEST, 90):
+        raise InvalidCase(
+            f"rod_angle is measured from the grain and runs from {FLATTEST:g} to 90, not {angle:g}"
+        )
+    if angle == 90 and diagonals == "both":
+        raise InvalidCase("vertical rods on both diagonals would coincide; use rod_diagonals = 'tension'")
+    rods = []
+    for diagonal in ("tension", "compression") if diagonals == "both" else (diagonals,):
+        if row := read_rods(inputs, beam.member.section, diagonal):
+            rods.append(_with_stiffness(row, inputs, beam))
+    return tuple(rods)
+
+
+def _with_stiffness(rods: Rods, inputs: Inputs, beam: CaseInput) -> Rods:
+    """Add what only the finite elements need."""
+    if rods.length and below(rods.length, 0.01 * beam.member.section.depth):
+        raise InvalidCase(f"a rod of {rods.length:g} mm is under 1/100 of the depth; lengths are in mm")
+    nominal = inputs.positive("rod_diameter")
+    return replace(
+        rods,
+        axial_stiffness=_axial_stiffness(rods, inputs, nominal),
+        bond_stiffness=_bond_stiffness(rods, inputs, beam),
+        nominal_diameter=nominal,
+        crack_beyond=inputs.positive("rod_crack_beyond", nominal / 2),  # by default the rod's far side
+    )
+
+
+def _axial_stiffness(rods: Rods, inputs: Inputs, nominal: float) -> float:
+    """Return E A of one rod in N. A compression rod has the same share of core as the others."""
+    bond = inputs.choice("rod_bond")
+    core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
+    if above(core_share, 1):
+        raise InvalidCase("rod_core_diameter is more than rod_diameter")
+    return inputs.positive("rod_E", STEEL) * math.pi * (core_share * rods.diameter) ** 2 / 4
+
+
+def _bond_stiffness(rods: Rods, inputs: Inputs, beam: CaseInput) -> float:
+    """Return MPa/mm. A value that the user gives is the whole stiffness: nothing is put in series with it."""
+    if inputs.stated("rod_bond_stiffness"):
+        return inputs.positive("rod_bond_stiffness")
+    if not rods.glued:
+        return SCREW
+    width_per_rod = beam.member.section.width / rods.count
+    return glued_rod(beam.moduli.web.G_xy, math.radians(rods.angle), rods.diameter, width_per_rod)
+
+
+def glued_rod(G_xy: float, angle: float, diameter: float, width_per_rod: float) -> float:
+    """Return the stiffness of the glue line and of the timber beside the rod, as springs in series."""
+    return 1 / (1 / GLUE_LINE + 1 / timber_beside_rod(G_xy, angle, diameter, width_per_rod))
+
+
+def timber_beside_rod(G_xy: float, angle: float, diameter: float, width_per_rod: float) -> float:
+    """Return the stiffness of the timber between a rod and the rest of the width, which a plane model lacks.
+
+    A shear-lag estimate: a tube of timber from the rod's diameter out to the width per rod, with the
+    geometric mean of the shear moduli in the beam's plane and across it. G_xy is in MPa, the lengths are in
+    mm, and the angle to the grain is in radians.
+    """
+    G_roll = ROLLING_SHEAR_SHARE * G_xy
+    G_side = G_roll * math.sin(angle) ** 2 + G_xy * math.cos(angle) ** 2
+    return math.sqrt(G_side * G_xy) / (diameter / 2 * math.log(width_per_rod / diameter))

@@ -38,7 +38,7 @@ def bounded_tension(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]
     """Yield the tension with l_t90 <= 1.5 h_d as advice, where that bound matters and may be the code's."""
     work = stress_across(beam, hole).given()
     unbounded = work["l_t90"]
-    if beam.file.code == "din_na" or work.find(tension.SHORT_LENGTH) == unbounded:
+    if not beam.code.may_bound_l_t90 or work.find(tension.SHORT_LENGTH) == unbounded:
         return
     work.find(beam.code.stress)
     remark = "The source lists this bound without saying for which code. Look it up in yours."
@@ -66,10 +66,9 @@ def _peak(beam: DesignBeam, hole: DesignHole) -> Working:
 
 
 def peak_shear(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
-    code = beam.file.code
-    if code == "onorm":
+    if beam.code.peak_shear == "always":
         advice, remark = False, ""
-    elif code == "din_na" and hole.rods and not hole.opening.is_round:
+    elif beam.code.peak_shear == "rectangle with rods" and hole.rods and not hole.opening.is_round:
         advice = False
         remark = (
             "The source gives this check for the ÖNORM. We recall that the German annex asks for it at a "
@@ -98,7 +97,7 @@ def interaction(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
 def bending_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Only the ÖNORM asks for the secondary moment, and only at a rectangular hole (Graz thesis, 2-1.2.1)."""
     with_secondary = bending_at_hole(beam, hole)
-    if (beam.file.code == "onorm" and not hole.opening.is_round) or with_secondary.utilisation is None:
+    if (beam.code.secondary_moment and not hole.opening.is_round) or with_secondary.utilisation is None:
         yield with_secondary
         return
     yield _net_bending(beam, hole)
@@ -170,6 +169,7 @@ def clt_shear(beam: DesignBeam, layers: Layers, force: float, height: float) -> 
 
 
 def clt_at_hole(beam: DesignBeam, hole: DesignHole, layers: Layers) -> Iterator[DesignCheck]:
+    """Some of the rules for CLT are not implemented, so it never ends in a pass."""
     yield not_checked("clt_limits", "Geometric limits", "The source's limits are for glulam.")
     yield from clt_shear(beam, layers, hole.shear, hole.section.depth - hole.opening.height)
     reason = "Flaig's factors k1 to k5 are not implemented. The shear stresses above lack them."

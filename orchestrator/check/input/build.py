@@ -5,189 +5,29 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.materials import EN_14080
+from orchestrator.beams import reader
+from orchestrator.beams.inputs import Misfit, in_table
 from orchestrator.beams.member import (
     Axis,
     Hole,
     Member,
-    Panels,
-    Rods,
     Section,
     SupportScrews,
     clearance,
     rod_axes,
-    through_length,
 )
-from orchestrator.beams.statics import SectionForces, SegmentLoad, Support, check_supports
+from orchestrator.beams.statics import SectionForces, SegmentLoad, Support
 from orchestrator.check import governing
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole, forces_at
 from orchestrator.check.input.loads import combine, given_loads, need_combining
 from orchestrator.check.input.schema import BeamFile, HoleTable
-from orchestrator.codes.glulam import shear, standards
-from orchestrator.codes.glulam.limits import chords
-from orchestrator.codes.glulam.standards import GAMMA_REINFORCEMENT, k_mod
+from orchestrator.codes.glulam import shear
+from orchestrator.codes.glulam.standards import CODES, GAMMA_REINFORCEMENT, k_mod
 from surrogates.support.limits import above, below
-
-_OVERHANGS = ("overhang", "overhang_left", "overhang_right")
-
-
-def bare_member(file: BeamFile) -> Member:
-    """Return the beam without holes and loads. Its supports are sorted from the left."""
-    section = Section(file.depth, file.width, cross_layers=file.clt.across if file.clt else 0.0)
-    if file.span is None and not file.support:
-        needy = file.given("bearing_length", *_OVERHANGS)
-        if file.load:
-            needy.append("[[load]]")
-        if file.self_weight:
-            needy.append("self_weight")
-        if needy:
-            raise InvalidCase(f"{needy[0]} is given, so add span or [[support]]")
-        return Member(section, 0.0, 0.0)
-    supports = _supports(file)
-    for left, right in pairwise(supports):
-        _check_span(left, right, file.depth)
-    first, last = supports[0], supports[-1]
-    left_end = first.position - _overhang(file, "overhang_left", first)
-    right_end = last.position + _overhang(file, "overhang_right", last)
-    return Member(section, left_end, right_end, supports, support_screws=_support_screws(file))
-
-
-def _supports(file: BeamFile) -> tuple[Support, ...]:
-    if file.span is not None:
-        if file.support:
-            raise InvalidCase("span and [[support]] are both given; give one or the other")
-        if file.bearing_length is None:
-            raise InvalidCase("span is given, so add bearing_length")
-        return Support(0.0, file.bearing_length), Support(file.span, file.bearing_length)
-    supports = []
-    for number, table in enumerate(file.support, 1):
-        bearing_length = table.bearing_length or file.bearing_length
-        if bearing_length is None:
-            raise InvalidCase(f"'support.{number}': add bearing_length, here or for the whole beam")
-        supports.append(Support(table.position, bearing_length))
-    check_supports(tuple(supports))
-    return tuple(sorted(supports, key=lambda support: support.position))
-
-
-def _check_span(left: Support, right: Support, depth: float) -> None:
-    span = right.position - left.position
-    if below(span, 2 * depth):
-        raise InvalidCase(f"span {span:g} is less than two depths; lengths are in mm")
-    longer = max(left.bearing_length, right.bearing_length)
-    if longer >= span:
-        raise InvalidCase(f"bearing_length {longer:g} is not less than the span")
-
-
-def _overhang(file: BeamFile, own_key: str, support: Support) -> float:
-    least = support.bearing_length / 2
-    keys = file.given(own_key, "overhang")
-    if not keys:
-        return least
-    overhang = float(getattr(file, keys[0]))
-    if below(overhang, least):
-        raise InvalidCase(f"{keys[0]} {overhang:g} is less than half the bearing_length, {least:g}")
-    return overhang
-
-
-def _support_screws(file: BeamFile) -> SupportScrews | None:
-    screws = file.bearing_screws
-    if screws is None:
-        return None
-    return SupportScrews(screws.length, screws.count_along, screws.spacing or 0.0)
-
-
-def refuse_misfits(beam: DesignBeam) -> None:
-    for first, second in combinations(beam.holes, 2):
-        if first.opening.gap(second.opening) <= 0:
-            raise InvalidCase(f"holes {first.number} and {second.number} overlap or touch along the beam")
-    for hole in beam.holes:
-        if reason := _reinforcement_misfit(beam, hole):
-            raise InvalidCase(f"'hole.{hole.number}': {reason}")
-    if reason := _bearing_misfit(beam):
-        raise InvalidCase(f"'bearing_screws': {reason}")
-
-
-def _reinforcement_misfit(beam: DesignBeam, hole: DesignHole) -> str:
-    if hole.rods:
-        return _rod_misfit(beam, hole, hole.rods)
-    if hole.panels:
-        return _panel_misfit(beam, hole, hole.panels)
-    return ""
-
-
-def _beyond_the_ends(hole: DesignHole, reach: float) -> bool:
-    """Say whether the beam ends within `reach` of the hole's centre."""
-    return above(reach, hole.distances.get("l_v", math.inf) + hole.opening.length / 2)
-
-
-def _rod_misfit(beam: DesignBeam, hole: DesignHole, rods: Rods) -> str:
-    depth, width = beam.file.depth, beam.file.width
-    if rods.distance <= rods.diameter / 2:
-        return (
-            f"the rod runs through the hole: rod_distance {rods.distance:g}, from the hole's edge to the "
-            f"rod's axis, must be more than the rod's radius, {rods.diameter / 2:g}"
-        )
-    if not below(rods.count * rods.diameter, width):
-        return f"the rods lie outside the beam: {rods.count} of {rods.diameter:g} mm in a width of {width:g}"
-    longest = through_length(rods, depth)
-    if rods.length and above(rods.length, longest):
-        return f"the rod ends outside the beam: rod_length {rods.length:g} is more than {longest:.0f} mm"
-    for axis in rod_axes(hole.opening, rods, depth, hole.sense):
-        if _beyond_the_ends(hole, max(abs(x - hole.position) for x, _ in axis) + rods.diameter / 2):
-            return "the rod lies outside the beam: it reaches past the beam's end"
-        for other in beam.holes:
-            if other is not hole and _runs_through(axis, rods.diameter / 2, other.opening):
-                return f"the rod runs through hole {other.number}"
-    return ""
-
-
-def _runs_through(axis: Axis, radius: float, hole: Hole) -> bool:
-    left, right = sorted(x for x, _ in axis)
-    is_near = left - radius <= hole.right and hole.left <= right + radius
-    return is_near and clearance(axis, hole) <= radius
-
-
-def _panel_misfit(beam: DesignBeam, hole: DesignHole, panels: Panels) -> str:
-    opening = hole.opening
-    if panels.length <= opening.length or panels.height <= opening.height:
-        return "the panel is no larger than the hole; panel_length and panel_height are its outer sizes"
-    tallest = hole.section.depth - 2 * abs(opening.offset)
-    if above(panels.height, tallest):
-        return f"the panel, centred on the hole, ends outside the beam: panel_height is more than {tallest:g}"
-    if _beyond_the_ends(hole, panels.length / 2):
-        return "the panel reaches past the beam's end"
-    for other in beam.holes:
-        taken = other.panels.length if other.panels else other.opening.length
-        if other is not hole and below(abs(other.position - hole.position), (panels.length + taken) / 2):
-            return f"the panel overlaps hole {other.number} or its panel"
-    return ""
-
-
-def _bearing_misfit(beam: DesignBeam) -> str:
-    file, screws = beam.file, beam.file.bearing_screws
-    if screws is None:
-        return ""
-    if not beam.loads:
-        return "the reactions are unknown without span and [[load]]"
-    if screws.core_diameter >= screws.diameter:
-        return "core_diameter must be less than diameter"
-    if screws.length > file.depth:
-        return f"the screw ends outside the beam: length {screws.length:g} is more than the depth"
-    if not below(screws.count_across * screws.diameter, file.width):
-        return f"{screws.count_across} screws across lie outside the beam"
-    if screws.count_along > 1 and (screws.spacing or 0) <= screws.diameter:
-        return "with more than one screw along the beam, give a spacing larger than the diameter"
-    shortest = min(support.bearing_length for support in beam.member.supports)
-    if above((screws.count_along - 1) * (screws.spacing or 0) + screws.diameter, shortest):
-        return "the screws do not all stand on the bearing_length"
-    return ""
-
-
-CODES = {"din_na": standards.DIN_NA, "onorm": standards.ONORM, "enbr": standards.ENBR}
 
 
 def design_beam(file: BeamFile) -> DesignBeam:
-    member = bare_member(file)
+    member = _bare_member(file)
     loads = given_loads(file, member)
     if not loads and not file.hole:
         raise InvalidCase("there is nothing to check: add a [[load]], or a [[hole]] with its V and M")
@@ -203,38 +43,53 @@ def design_beam(file: BeamFile) -> DesignBeam:
     return with_holes_of_file(beam)
 
 
-def with_holes_of_file(beam: DesignBeam) -> DesignBeam:
-    """Build the holes that are new in `beam.file`. The supports and the loads stay as they are."""
-    holes, built = [], {hole.number: hole for hole in beam.holes}
-    for number, table in enumerate(beam.file.hole, 1):
-        if number in built and built[number].table is table:
-            holes.append(built[number])
-            continue
-        try:
-            holes.append(_design_hole(beam, number, table))
-        except InvalidCase as error:
-            raise InvalidCase(f"'hole.{number}': {error}") from None
-    member = _with_holes(beam.member, tuple(hole.opening for hole in holes))
-    beam = replace(beam, member=member, holes=tuple(_with_spacing(hole, holes) for hole in holes))
-    refuse_misfits(beam)
-    return beam
+def _bare_member(file: BeamFile) -> Member:
+    """Return the beam without holes and loads. Its supports are sorted from the left."""
+    section = Section(file.depth, file.width, cross_layers=file.clt.across if file.clt else 0.0)
+    _refuse_incomplete_supports(file)
+    if file.span is None and not file.support:
+        return Member(section, 0.0, 0.0)
+    as_written = reader.read_supports(file.inputs(), [table.inputs() for table in file.support])
+    supports = tuple(sorted(as_written, key=lambda support: support.position))
+    for before, after in pairwise(supports):
+        _check_span(before, after, file.depth)
+    left, right = reader.read_ends(file.inputs(), supports, default=0.0)
+    screws = None
+    if table := file.bearing_screws:
+        screws = SupportScrews(table.length, table.count_along, table.spacing or 0.0)
+    return Member(section, left, right, supports, support_screws=screws)
 
 
-def _with_holes(member: Member, holes: tuple[Hole, ...]) -> Member:
-    """Without supports the member is a segment, which ends one depth beyond its holes."""
-    if member.supports:
-        return replace(member, holes=holes)
-    left, right = min(hole.left for hole in holes), max(hole.right for hole in holes)
-    return replace(member, holes=holes, left=left - member.section.depth, right=right + member.section.depth)
+def _refuse_incomplete_supports(file: BeamFile) -> None:
+    """A beam file has no default for bearing_length."""
+    if file.span is not None and file.support:
+        raise InvalidCase("span and [[support]] are both given; give one or the other")
+    if file.span is not None and file.bearing_length is None:
+        raise InvalidCase("span is given, so add bearing_length")
+    for number, table in enumerate(file.support, 1):
+        if not (table.bearing_length or file.bearing_length):
+            raise InvalidCase(f"'support.{number}': add bearing_length, here or for the whole beam")
+    if file.span is None and not file.support:
+        needy = file.given("bearing_length", "overhang", "overhang_left", "overhang_right")
+        if file.load:
+            needy.append("[[load]]")
+        if file.self_weight:
+            needy.append("self_weight")
+        if needy:
+            raise InvalidCase(f"{needy[0]} is given, so add span or [[support]]")
 
 
-def _with_spacing(hole: DesignHole, holes: list[DesignHole]) -> DesignHole:
-    gaps = [hole.opening.gap(other.opening) for other in holes if other is not hole]
-    return replace(hole, distances=hole.distances | {"l_z": min(gaps)}) if gaps else hole
+def _check_span(left: Support, right: Support, depth: float) -> None:
+    span = right.position - left.position
+    if below(span, 2 * depth):
+        raise InvalidCase(f"span {span:g} is less than two depths; lengths are in mm")
+    longer = max(left.bearing_length, right.bearing_length)
+    if longer >= span:
+        raise InvalidCase(f"bearing_length {longer:g} is not less than the span")
 
 
 def _constants(file: BeamFile) -> dict[str, float]:
-    of_class = {name: value for name, value in EN_14080[file.material].items() if name.endswith("k")}
+    of_class = {name: value for name, value in file.of_class.items() if name.endswith("k")}
     constants = of_class | file.strengths.model_dump(exclude_none=True)
     if file.load_duration and not file.is_characteristic:
         constants["k_mod"] = file.k_mod or k_mod(file.service_class, file.load_duration)
@@ -251,9 +106,37 @@ def _crack_factor(file: BeamFile, f_vk: float) -> float:
     """Return k_cr in shear. The German rule is the safe side for the codes whose own is unconfirmed."""
     if file.k_cr is not None:
         return file.k_cr
-    if file.code != "din_na" and file.strengths.f_vk is not None:
+    if not CODES[file.code].k_cr_confirmed and file.strengths.f_vk is not None:
         return 1.0
     return shear.CRACK_FACTOR(f_vk=f_vk)
+
+
+def with_holes_of_file(beam: DesignBeam) -> DesignBeam:
+    """Build the holes that are new in `beam.file`. The supports and the loads stay as they are."""
+    holes, built = [], {hole.number: hole for hole in beam.holes}
+    for number, table in enumerate(beam.file.hole, 1):
+        if number in built and built[number].table is table:
+            holes.append(built[number])
+            continue
+        with in_table("hole", number):
+            holes.append(_design_hole(beam, number, table))
+    member = _with_holes(beam.member, tuple(hole.opening for hole in holes))
+    beam = replace(beam, member=member, holes=tuple(_with_spacing(hole, holes) for hole in holes))
+    _refuse_misfits(beam)
+    return beam
+
+
+def _with_holes(member: Member, holes: tuple[Hole, ...]) -> Member:
+    """Without supports the member is a segment, which ends one depth beyond its holes."""
+    if member.supports:
+        return replace(member, holes=holes)
+    left, right = min(hole.left for hole in holes), max(hole.right for hole in holes)
+    return replace(member, holes=holes, left=left - member.section.depth, right=right + member.section.depth)
+
+
+def _with_spacing(hole: DesignHole, holes: list[DesignHole]) -> DesignHole:
+    gaps = [hole.opening.gap(other.opening) for other in holes if other is not hole]
+    return replace(hole, distances=hole.distances | {"l_z": min(gaps)}) if gaps else hole
 
 
 def _design_hole(beam: DesignBeam, number: int, table: HoleTable) -> DesignHole:
@@ -274,6 +157,19 @@ def _design_hole(beam: DesignBeam, number: int, table: HoleTable) -> DesignHole:
     return DesignHole(number, table, member.section, hole, left, centre, right, distances, reverses)
 
 
+def _hole(section: Section, table: HoleTable) -> Hole:
+    own = table.inputs()
+    hole = replace(reader.read_hole(own, section), position=table.hole_position or 0.0)
+    try:
+        if table.rod_diameter and (rods := reader.read_rods(own, section)):
+            return replace(hole, rods=(rods,))
+        if table.panel_thickness:
+            return replace(hole, panels=reader.read_panels(own, hole.position, hole.offset, section.depth))
+    except Misfit as error:
+        raise InvalidCase(f"{error}. Change {error.key}") from None
+    return hole
+
+
 def _given_forces(table: HoleTable, hole: Hole) -> list[SectionForces]:
     """Return the section forces at the hole's left edge, its centre and its right edge."""
     if table.V is None or table.M is None:
@@ -282,43 +178,6 @@ def _given_forces(table: HoleTable, hole: Hole) -> list[SectionForces]:
         raise InvalidCase("N, V and M are all zero")
     given = SegmentLoad(SectionForces(table.N or 0.0, table.V, table.M))
     return [given.at(x) for x in (-hole.length / 2, 0.0, hole.length / 2)]
-
-
-def _hole(section: Section, table: HoleTable) -> Hole:
-    if diameter := table.hole_diameter:
-        length, height, radius = diameter, diameter, diameter / 2
-    else:
-        length, height, radius = table.hole_length or 0, table.hole_height or 0, table.corner_radius or 0.0
-    if above(radius, min(length, height) / 2):
-        raise InvalidCase(f"corner_radius {radius:g} is more than half the hole's shorter side")
-    position = table.hole_position or 0.0
-    hole = Hole(position, length, height, radius, table.hole_offset, _rods(table), _panels(table))
-    if below(min(chords(section, hole)), 1e-3 * section.depth):
-        raise InvalidCase(
-            f"the hole does not fit: it reaches {abs(hole.offset) + height / 2:g} mm from mid-depth, "
-            f"and the beam ends at {section.depth / 2:g} mm"
-        )
-    return hole
-
-
-def _rods(table: HoleTable) -> tuple[Rods, ...]:
-    if not (table.rod_diameter and table.rod_count and table.rod_length):
-        return ()
-    rods = Rods(
-        diameter=table.rod_diameter,
-        count=table.rod_count,
-        length=table.rod_length,
-        distance=table.rod_distance or 0.0,
-        angle=table.rod_angle or 90.0,
-        glued=table.rod_bond == "glued",
-    )
-    return (rods,)
-
-
-def _panels(table: HoleTable) -> Panels | None:
-    if not (table.panel_thickness and table.panel_length and table.panel_height):
-        return None
-    return Panels(table.panel_thickness, table.panel_length, table.panel_height)
 
 
 def _given_distances(table: HoleTable, hole: Hole) -> dict[str, float]:
@@ -347,3 +206,73 @@ def _distances(member: Member, table: HoleTable, hole: Hole) -> dict[str, float]
     to_bearing = min(abs(hole.position - each.position) - each.bearing_length / 2 for each in member.supports)
     to_end = min(hole.position - member.left, member.right - hole.position)
     return {"l_A": to_bearing - hole.length / 2, "l_v": to_end - hole.length / 2}
+
+
+def _refuse_misfits(beam: DesignBeam) -> None:
+    for first, second in combinations(beam.holes, 2):
+        if first.opening.gap(second.opening) <= 0:
+            raise InvalidCase(f"holes {first.number} and {second.number} overlap or touch along the beam")
+    for hole in beam.holes:
+        if reason := _rod_misfit(beam, hole) or _panel_misfit(beam, hole):
+            raise InvalidCase(f"'hole.{hole.number}': {reason}")
+    if reason := _bearing_misfit(beam):
+        raise InvalidCase(f"'bearing_screws': {reason}")
+
+
+def _rod_misfit(beam: DesignBeam, hole: DesignHole) -> str:
+    rods = hole.rods
+    if rods is None:
+        return ""
+    for axis in rod_axes(hole.opening, rods, beam.file.depth, hole.sense):
+        if _beyond_the_ends(hole, max(abs(x - hole.position) for x, _ in axis) + rods.diameter / 2):
+            return "the rod lies outside the beam: it reaches past the beam's end"
+        for other in beam.holes:
+            if other is not hole and _runs_through(axis, rods.diameter / 2, other.opening):
+                return f"the rod runs through hole {other.number}"
+    return ""
+
+
+def _runs_through(axis: Axis, radius: float, hole: Hole) -> bool:
+    left, right = sorted(x for x, _ in axis)
+    is_near = left - radius <= hole.right and hole.left <= right + radius
+    return is_near and clearance(axis, hole) <= radius
+
+
+def _panel_misfit(beam: DesignBeam, hole: DesignHole) -> str:
+    opening, panels = hole.opening, hole.panels
+    if panels is None:
+        return ""
+    if panels.length <= opening.length or panels.height <= opening.height:
+        return "the panel is no larger than the hole; panel_length and panel_height are its outer sizes"
+    if _beyond_the_ends(hole, panels.length / 2):
+        return "the panel reaches past the beam's end"
+    for other in beam.holes:
+        taken = other.panels.length if other.panels else other.opening.length
+        if other is not hole and below(abs(other.position - hole.position), (panels.length + taken) / 2):
+            return f"the panel overlaps hole {other.number} or its panel"
+    return ""
+
+
+def _beyond_the_ends(hole: DesignHole, reach: float) -> bool:
+    """Say whether the beam ends within `reach` of the hole's centre."""
+    return above(reach, hole.distances.get("l_v", math.inf) + hole.opening.length / 2)
+
+
+def _bearing_misfit(beam: DesignBeam) -> str:
+    file, screws = beam.file, beam.file.bearing_screws
+    if screws is None:
+        return ""
+    if not beam.loads:
+        return "the reactions are unknown without span and [[load]]"
+    if screws.core_diameter >= screws.diameter:
+        return "core_diameter must be less than diameter"
+    if screws.length > file.depth:
+        return f"the screw ends outside the beam: length {screws.length:g} is more than the depth"
+    if not below(screws.count_across * screws.diameter, file.width):
+        return f"{screws.count_across} screws across lie outside the beam"
+    if screws.count_along > 1 and (screws.spacing or 0) <= screws.diameter:
+        return "with more than one screw along the beam, give a spacing larger than the diameter"
+    shortest = min(support.bearing_length for support in beam.member.supports)
+    if above((screws.count_along - 1) * (screws.spacing or 0) + screws.diameter, shortest):
+        return "the screws do not all stand on the bearing_length"
+    return ""

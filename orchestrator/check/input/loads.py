@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.alternatives import KINDS, PERMANENT, VARIABLE, case_names, refuse_too_many
-from orchestrator.beams.materials import EN_14080
+from orchestrator.beams.inputs import in_table
 from orchestrator.beams.member import Member
+from orchestrator.beams.reader import read_load
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics
 from orchestrator.check.combinations import DESIGN, Action, Combinations, LoadCase, PartialFactors
-from orchestrator.check.input.schema import BeamFile, LoadTable
+from orchestrator.check.input.schema import BeamFile
 from orchestrator.codes.glulam.standards import k_mod
-from surrogates.support.limits import outside
 
 # The recommended psi_0 of EN 1990 and the usual duration, from secondary sources. Snow is below 1000 m.
 RECOMMENDED = {
@@ -47,10 +47,9 @@ def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:
     _refuse_mixed_loads(file)
     loads = []
     for number, table in enumerate(file.load, 1):
-        try:
-            loads.append(GivenLoad(table.kind, _load(table, member), case=table.case or "", number=number))
-        except InvalidCase as error:
-            raise InvalidCase(f"'load.{number}': {error}") from None
+        with in_table("load", number):
+            load = read_load(table.inputs(), member)
+        loads.append(GivenLoad(table.kind, load, case=table.case or "", number=number))
     if file.self_weight:
         loads.append(_self_weight(file, member))
     elif loads and not any(table.size for table in file.load):
@@ -69,25 +68,9 @@ def _refuse_mixed_loads(file: BeamFile) -> None:
         raise InvalidCase("[factors] is given, but no load has a kind. Design loads are not combined")
 
 
-def _load(table: LoadTable, member: Member) -> PointLoad | LineLoad:
-    for key in table.given("position", "start", "end"):
-        place = getattr(table, key)
-        if outside(place, member.left, member.right):
-            raise InvalidCase(
-                f"{key} {place:g} is off the beam, which runs from {member.left:g} to {member.right:g} mm"
-            )
-    if table.uniform is None:
-        return PointLoad(table.force or 0.0, table.position or 0.0)
-    start = member.supports[0].position if table.start is None else table.start
-    end = member.supports[-1].position if table.end is None else table.end
-    if start >= end:
-        raise InvalidCase(f"start {start:g} is not left of end {end:g}")
-    return LineLoad(table.uniform, start, end)
-
-
 def density(file: BeamFile) -> float:
     """Return the density for the self-weight, in kg/m3."""
-    return file.density or _MEAN_DENSITY * (file.strengths.rho_k or EN_14080[file.material]["rho_k"])
+    return file.density or _MEAN_DENSITY * (file.strengths.rho_k or file.of_class["rho_k"])
 
 
 def _self_weight(file: BeamFile, member: Member) -> GivenLoad:

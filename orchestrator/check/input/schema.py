@@ -9,9 +9,10 @@ from pydantic import Field, field_validator, model_validator
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.toml import Strict, about, check_format, read_toml, validated
-from orchestrator.beams.alternatives import KINDS as KINDS
 from orchestrator.beams.alternatives import Kind
-from orchestrator.beams.materials import EN_14080
+from orchestrator.beams.inputs import Inputs
+from orchestrator.beams.materials import MATERIAL_CLASSES
+from orchestrator.beams.reader import ROD_PARAMETERS
 from surrogates.support.spelling import usual_spelling
 
 FORMAT = 1
@@ -37,6 +38,11 @@ PANEL_KEYS = (*_PANEL_SIZES, "panel_f_tk", "panel_f_rk")
 class _BeamFileTable(Strict):
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
+
+    def inputs(self) -> Inputs:
+        """Return the given values, for the reader that studies use too. No size is too small here."""
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        return Inputs(given, ROD_PARAMETERS, smallest=0.0)
 
     def _need(self, because: list[str], *keys: str) -> None:
         if because and (missing := [key for key in keys if getattr(self, key) is None]):
@@ -239,9 +245,9 @@ class BeamFile(_BeamFileTable):
     @field_validator("material")
     @classmethod
     def _known_class(cls, name: str) -> str:
-        name = usual_spelling(name, EN_14080)
-        if name not in EN_14080:
-            raise ValueError(f"there is no strength class {name!r:.40}. {suggestion(name, EN_14080)}")
+        name = usual_spelling(name, MATERIAL_CLASSES)
+        if name not in MATERIAL_CLASSES:
+            raise ValueError(f"there is no strength class {name!r:.40}. {suggestion(name, MATERIAL_CLASSES)}")
         return name
 
     @field_validator("date", mode="before")
@@ -249,6 +255,11 @@ class BeamFile(_BeamFileTable):
     def _date_as_text(cls, date: object) -> object:
         """TOML reads 2026-03-01 without quotes as a date."""
         return str(date) if isinstance(date, datetime.date) else date
+
+    @property
+    def of_class(self) -> Mapping[str, float]:
+        """The constants of the material's class, without the file's own `strengths`."""
+        return MATERIAL_CLASSES[self.material]
 
     @property
     def is_characteristic(self) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from orchestrator.base.errors import InputError
-from orchestrator.check.input.schema import KINDS, MOST_SUPPORTS
+from orchestrator.beams.alternatives import KINDS
+from orchestrator.check.input.schema import MOST_SUPPORTS
 
 NAME = "beam"
 TEXT, NUMBER = "", "-"

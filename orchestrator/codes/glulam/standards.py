@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from orchestrator.beams.member import Hole
 from orchestrator.codes.equation import Equation, graz
@@ -60,6 +61,13 @@ class Code:
     plain_clause: str = ""
     reinforced_clause: str = ""
     hole_above: float = 0.0
+    k_cr_confirmed: bool = False  # its crack factor in shear is the German annex's
+    k_cr_across_grain: bool = False  # `stress` has a k_cr
+    rod_rules_confirmed: bool = False  # the German annex's distance of rods and glue line are its own
+    panel_limits_confirmed: bool = False  # the ÖNORM's limits on panels are its own
+    may_bound_l_t90: bool = True  # the source's l_t90 <= 1.5 h_d may be its rule
+    peak_shear: Literal["always", "rectangle with rods", "never"] = "never"  # when that check counts
+    secondary_moment: bool = False  # it counts in bending at a rectangular hole
 
     def limits_are_advice(self, hole: Hole) -> bool:
         """Say whether an opening is too small to count as a hole. A reinforced one always counts."""
@@ -85,6 +93,10 @@ DIN_NA = Code(
     plain_clause="DIN EN 1995-1-1/NA, NA.6.7",
     reinforced_clause="DIN EN 1995-1-1/NA, NA.6.8.4",
     hole_above=50,  # DIN 1052, as pcae describes it. Unconfirmed for the annex.
+    k_cr_confirmed=True,
+    rod_rules_confirmed=True,
+    may_bound_l_t90=False,
+    peak_shear="rectangle with rods",
 )
 
 
@@ -99,6 +111,10 @@ ONORM = Code(
     plain=(hole_height("0.15 * h"), *_ONORM_PLAIN, SUPPORT, END, CORNER),
     internal=(hole_height("0.3 * h"), *_ONORM_REINFORCED, SUPPORT, END, CORNER),
     external=(hole_height("0.4 * h"), *_ONORM_REINFORCED, SUPPORT, END, CORNER),
+    k_cr_across_grain=True,
+    panel_limits_confirmed=True,
+    peak_shear="always",
+    secondary_moment=True,
 )
 
 
@@ -121,6 +137,9 @@ ENBR = Code(
     internal=_ENBR_LIMITS,
     external=_ENBR_LIMITS,
 )
+
+# By the name that beam files and studies give them.
+CODES = {"din_na": DIN_NA, "onorm": ONORM, "enbr": ENBR}
 
 
 # sigma_t90 is positive in tension. Without any stress the left side is (f_c90 / (f_c90 + f_t90))^2, not 0.

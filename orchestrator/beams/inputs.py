@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.alternatives import KINDS
 
 
 class Parameter(NamedTuple):
@@ -98,19 +97,6 @@ class Inputs:
         if value < 0:
             raise InvalidCase(f"{name} cannot be negative, but is {value:g}")
         return value
-
-
-SUPPORT_KEYS = {"position": Parameter("mm"), "bearing_length": Parameter("mm")}
-LOAD_KEYS = {
-    "kind": Parameter("", choices=KINDS),
-    "case": Parameter(""),
-    "uniform": Parameter("N/mm"),
-    "start": Parameter("mm"),
-    "end": Parameter("mm"),
-    "force": Parameter("N"),
-    "position": Parameter("mm"),
-    "bearing_length": Parameter("mm"),
-}
 
 
 @dataclass(frozen=True, slots=True)

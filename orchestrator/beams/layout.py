@@ -8,10 +8,9 @@ from itertools import pairwise
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import loading, reader
 from orchestrator.beams.alternatives import VARIABLE, acting_together
-from orchestrator.beams.inputs import LOAD_KEYS, SUPPORT_KEYS, BeamTables, IncompleteCase, Inputs, in_table
+from orchestrator.beams.inputs import BeamTables, IncompleteCase, Inputs, in_table
 from orchestrator.beams.loading import FORCES, Alternative, Arrangement, Loading
 from orchestrator.beams.member import Hole, Member, Section, middle_of
-from orchestrator.beams.reader import ROUND_OFF
 from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support
 from surrogates.support.limits import above, below
 
@@ -33,7 +32,7 @@ def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrange
 
     left = min([member.left, *(load.start for load in loads)])
     right = max([member.right, *(load.end for load in loads)])
-    if (added := (member.left - left) + (right - member.right)) > ROUND_OFF * section.depth:
+    if (added := (member.left - left) + (right - member.right)) > reader.ROUND_OFF * section.depth:
         notes.append(f"the beam is made {added:g} mm longer, to hold the bearing of a load at its end")
     member = replace(member, left=left, right=right, holes=openings, loads=loads)
 
@@ -99,7 +98,7 @@ def _segment(inputs: Inputs, section: Section, tables: BeamTables) -> Arrangemen
 
 def _supported(inputs: Inputs, section: Section, tables: BeamTables) -> Member:
     """Return the beam on its supports, without holes and loads."""
-    supports = reader.read_supports(inputs, [Inputs(row, SUPPORT_KEYS) for row in tables.supports])
+    supports = reader.read_supports(inputs, [Inputs(row, reader.SUPPORT_KEYS) for row in tables.supports])
     for number, support in enumerate(supports, 1):
         with in_table("support", number):
             loading.refuse_short_bearing(support.bearing_length, section.depth)
@@ -123,7 +122,7 @@ def _read_loads(inputs: Inputs, member: Member, tables: BeamTables) -> _Numbered
     points: _NumberedLoads = {}
     lines: _NumberedLoads = {}
     for number, row in enumerate(tables.loads, 1):
-        own = Inputs(row, LOAD_KEYS)
+        own = Inputs(row, reader.LOAD_KEYS)
         with in_table("load", number):
             load = reader.read_load(own, member)
             if isinstance(load, PointLoad):
@@ -180,7 +179,7 @@ def _check_holes(member: Member, openings: tuple[Hole, ...]) -> None:
                 f"{named} does not fit in the beam, which runs from {member.left:g} to {member.right:g} mm"
             )
         for support in member.supports:
-            if _clear(hole, support) < -ROUND_OFF * depth:
+            if _clear(hole, support) < -reader.ROUND_OFF * depth:
                 raise InvalidCase(
                     f"{named} lies over the support at {support.position:g} mm, "
                     f"whose bearing is {support.bearing_length:g} mm long"
@@ -194,13 +193,13 @@ def _clear(hole: Hole, force: Support | PointLoad) -> float:
 
 def _shears(statics: Statics, openings: tuple[Hole, ...]) -> tuple[float, ...]:
     """Return V at the centre of each hole. Round-off must not decide on which side the rods go."""
-    noise = ROUND_OFF * max(map(abs, statics.reactions))
+    noise = reader.ROUND_OFF * max(map(abs, statics.reactions))
     shears = (statics.at(hole.position).V for hole in openings)
     return tuple(shear if abs(shear) > noise else 0.0 for shear in shears)
 
 
 def _pulling_supports(supports: tuple[Support, ...], reactions: tuple[float, ...]) -> Iterator[str]:
-    noise = ROUND_OFF * max(map(abs, reactions))
+    noise = reader.ROUND_OFF * max(map(abs, reactions))
     for support, reaction in zip(supports, reactions, strict=True):
         if reaction < -noise:
             yield f"the support at {support.position:g} mm pulls, so it must hold the beam down"

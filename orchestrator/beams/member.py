@@ -1,7 +1,7 @@
 """One beam as an engineer draws it: its section, supports, holes and loads, in mm and N.
 
 x runs along the grain to the right, and y up from mid-depth. The finite elements, the rules and the design
-check all start from this one description.
+check all start from this one description. The geometry of holes and rods also holds in depths.
 """
 
 import math
@@ -13,6 +13,7 @@ from itertools import pairwise
 from orchestrator.beams.statics import Load, SegmentLoad, Statics, Support
 
 Point = tuple[float, float]
+Axis = tuple[Point, Point]  # the two ends of a rod
 
 
 @dataclass(frozen=True, slots=True)
@@ -196,9 +197,6 @@ class Member:
     @cached_property
     def statics(self) -> Statics:
         return Statics(self.supports, self.loads)
-
-
-Axis = tuple[Point, Point]
 
 
 def through_length(rods: Rods, depth: float) -> float:

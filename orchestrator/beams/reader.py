@@ -8,11 +8,23 @@ and `own` those of one table.
 from collections.abc import Sequence
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.alternatives import KINDS
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Misfit, Parameter, in_table
 from orchestrator.beams.member import Hole, Member, Panels, Rods, Section, ratio, through_length
 from orchestrator.beams.statics import LineLoad, PointLoad, Support, check_supports
 from surrogates.support.limits import above, below
 
+SUPPORT_KEYS = {"position": Parameter("mm"), "bearing_length": Parameter("mm")}
+LOAD_KEYS = {
+    "kind": Parameter("", choices=KINDS),
+    "case": Parameter(""),
+    "uniform": Parameter("N/mm"),
+    "start": Parameter("mm"),
+    "end": Parameter("mm"),
+    "force": Parameter("N"),
+    "position": Parameter("mm"),
+    "bearing_length": Parameter("mm"),
+}
 HOLE_PARAMETERS = {
     "hole_diameter": Parameter("mm"),
     "hole_length": Parameter("mm"),
@@ -50,7 +62,7 @@ FILM = 2e-4
 def read_supports(inputs: Inputs, tables: Sequence[Inputs]) -> tuple[Support, ...]:
     """Return the supports in the order of their tables, or without tables those at 0 and at `span`."""
     if not tables:
-        tables = [Inputs({"position": x}, {}) for x in (0.0, inputs.positive("span"))]
+        tables = [Inputs({"position": x}, SUPPORT_KEYS) for x in (0.0, inputs.positive("span"))]
     supports = []
     for number, own in enumerate(tables, 1):
         with in_table("support", number):

@@ -12,6 +12,7 @@ from orchestrator.check.combinations import Combination, Combinations
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 from orchestrator.check.progress import SILENT, ProgressLines
 
+SCOPE = "Each answer looks only at the code's checks of its own hole. The verdict is on the beam as written."
 _LABEL = "the study of the beam"
 _MATERIAL = "glulam-danielsson"
 _REINFORCEMENT = (
@@ -26,6 +27,75 @@ MEANING = (
 
 Solved = dict[str, dict[str, Any]]
 """The row of results of each study that was run, by the study's text. Several holes can share one."""
+
+
+class Answer(NamedTuple):
+    question: str
+    hole: DesignHole
+    text: str
+    data: dict[str, Any]
+    places: searches.Places | None = None
+
+
+def largest_hole(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
+    found = searches.largest_hole(beam, hole, progress)
+    if found.keys is None:
+        text = f"No size passes here. No size cures: {found.obstacle}."
+    else:
+        text = (
+            f"The largest hole here has {_as_keys(found.keys)}. A larger one is stopped by: {found.obstacle}."
+        )
+        if advice := searches.unmet_advice(beam, hole, found.keys):
+            text += f" So small an opening passes without these limits, which are advice: {advice}."
+    return Answer("largest_hole", hole, text, found._asdict())
+
+
+def where(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
+    places = searches.allowed_places(beam, hole, progress)
+    stretches = " or ".join(f"from {start} to {end} mm" for start, end in places.ranges)
+    text = f"Its centre may lie {stretches}." if stretches else "It passes nowhere along the span."
+    if beam.code.limits_are_advice(hole.opening):
+        text += " The geometric limits of so small an opening are advice, and have no part in this answer."
+    return Answer("where", hole, text, {"ranges": places.ranges}, places)
+
+
+def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
+    found = searches.lightest_screws(beam, hole, progress)
+    text = f"The lightest screws have {_as_keys(found.keys)}." if found.keys else "No screws suffice."
+    if found.unmet:
+        text += f" They carry the tension, but the hole still does not pass: {'; '.join(found.unmet)}."
+    return Answer("lightest_screws", hole, f"{text} Tried: {found.source}.", found._asdict())
+
+
+def _as_keys(keys: dict[str, Any]) -> str:
+    return ", ".join(
+        f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {value:g}"
+        for key, value in keys.items()
+    )
+
+
+def pfm(
+    beam: DesignBeam, hole: DesignHole, solved: Solved | None = None, progress: ProgressLines = SILENT
+) -> Answer:
+    progress.show(f"{hole.name}: solving for the cracking load")
+    found = fracture(beam, hole, solved)
+
+    def load(factor: float | None) -> str:
+        if factor is None:
+            return "no value"
+        shear = factor * found.V / 1000
+        return f"{factor:.2f} times the loads" + (f" (V = {shear:.1f} kN)" if shear >= 0.05 else "")
+
+    text = f"The loads are {found.combination}. " if found.combination else ""
+    place = "in the beam as it is" if beam.loads else "of this hole alone"
+    text += f"Cracking by pfm, {place}: {load(found.load_factor_pfm)}. "
+    if found.load_factor_pfm_beam and len(beam.holes) > 1:
+        text += f"At any of its holes: {found.load_factor_pfm_beam:.2f} times the loads. "
+    bare = ", without the reinforcement" if hole.rods or hole.panels else ""
+    text += f"By the code at f_t90k{bare}: {load(found.load_factor_code)}."
+    if found.message:
+        text += f" The solve says: {found.message.rstrip('.')}."
+    return Answer("pfm", hole, f"{text} {MEANING}", found._asdict())
 
 
 class Fracture(NamedTuple):
@@ -45,6 +115,7 @@ class Fracture(NamedTuple):
 
 
 def fracture(beam: DesignBeam, hole: DesignHole, solved: Solved | None = None) -> Fracture:
+    """Solve the beam under the loads that crack this hole first. They are run as a study of one case."""
     if beam.file.clt:
         raise InvalidCase("pfm is made for glulam, but [clt] is given")
     loaded, name = beam, None
@@ -72,19 +143,6 @@ def _most_tension(beam: DesignBeam, combinations: Combinations, hole: DesignHole
     """Return the combination with the largest F_t90 by the code. A short test has no k_mod."""
     candidates = governing.at_edges_without_k_mod(combinations, hole.opening)
     return max(candidates, key=lambda each: force_across(beam, hole.under(each))["F_t90"])
-
-
-def _run(study: dict[str, Any]) -> dict[str, Any]:
-    """Return the filled cells of the study's one row of results."""
-    # Imported here, because a check without pfm need not wait for the finite elements to load.
-    from orchestrator.pipeline.runner import open_run
-    from orchestrator.study.read import build_study
-
-    try:
-        with open_run(build_study(study, _LABEL), None, jobs=1, in_process=True) as run:
-            return dict(run.results.dropna(axis="columns").to_dict("records")[0])
-    except HolebeamError as error:
-        return {"message": str(error).removeprefix(f"{_LABEL}: ")}
 
 
 def _whole_beam(beam: DesignBeam, loaded: DesignBeam, statics: Statics) -> dict[str, Any]:
@@ -134,73 +192,14 @@ def _hole_keys(hole: DesignHole) -> dict[str, Any]:
     return sizes | {"hole_offset": opening.offset} | reinforcement
 
 
-class Answer(NamedTuple):
-    question: str
-    hole: DesignHole
-    text: str
-    data: dict[str, Any]
-    places: searches.Places | None = None
+def _run(study: dict[str, Any]) -> dict[str, Any]:
+    """Return the filled cells of the study's one row of results."""
+    # Imported here, because a check without pfm need not wait for the finite elements to load.
+    from orchestrator.pipeline.runner import open_run
+    from orchestrator.study.read import build_study
 
-
-def largest_hole(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
-    found = searches.largest_hole(beam, hole, progress)
-    if found.keys is None:
-        text = f"No size passes here. No size cures: {found.obstacle}."
-    else:
-        text = (
-            f"The largest hole here has {_as_keys(found.keys)}. A larger one is stopped by: {found.obstacle}."
-        )
-        if advice := searches.unmet_advice(beam, hole, found.keys):
-            text += f" So small an opening passes without these limits, which are advice: {advice}."
-    return Answer("largest_hole", hole, text, found._asdict())
-
-
-def where(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
-    places = searches.allowed_places(beam, hole, progress)
-    stretches = " or ".join(f"from {start} to {end} mm" for start, end in places.ranges)
-    text = f"Its centre may lie {stretches}." if stretches else "It passes nowhere along the span."
-    if beam.code.limits_are_advice(hole.opening):
-        text += " The geometric limits of so small an opening are advice, and have no part in this answer."
-    return Answer("where", hole, text, {"ranges": places.ranges}, places)
-
-
-def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: ProgressLines = SILENT) -> Answer:
-    found = searches.lightest_screws(beam, hole, progress)
-    text = f"The lightest screws have {_as_keys(found.keys)}." if found.keys else "No screws suffice."
-    if found.unmet:
-        text += f" They carry the tension, but the hole still does not pass: {'; '.join(found.unmet)}."
-    return Answer("lightest_screws", hole, f"{text} Tried: {found.source}.", found._asdict())
-
-
-def pfm(
-    beam: DesignBeam, hole: DesignHole, solved: Solved | None = None, progress: ProgressLines = SILENT
-) -> Answer:
-    progress.show(f"{hole.name}: solving for the cracking load")
-    found = fracture(beam, hole, solved)
-
-    def load(factor: float | None) -> str:
-        if factor is None:
-            return "no value"
-        shear = factor * found.V / 1000
-        return f"{factor:.2f} times the loads" + (f" (V = {shear:.1f} kN)" if shear >= 0.05 else "")
-
-    text = f"The loads are {found.combination}. " if found.combination else ""
-    place = "in the beam as it is" if beam.loads else "of this hole alone"
-    text += f"Cracking by pfm, {place}: {load(found.load_factor_pfm)}. "
-    if found.load_factor_pfm_beam and len(beam.holes) > 1:
-        text += f"At any of its holes: {found.load_factor_pfm_beam:.2f} times the loads. "
-    bare = ", without the reinforcement" if hole.rods or hole.panels else ""
-    text += f"By the code at f_t90k{bare}: {load(found.load_factor_code)}."
-    if found.message:
-        text += f" The solve says: {found.message.rstrip('.')}."
-    return Answer("pfm", hole, f"{text} {MEANING}", found._asdict())
-
-
-def _as_keys(keys: dict[str, Any]) -> str:
-    return ", ".join(
-        f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {value:g}"
-        for key, value in keys.items()
-    )
-
-
-SCOPE = "Each answer looks only at the code's checks of its own hole. The verdict is on the beam as written."
+    try:
+        with open_run(build_study(study, _LABEL), None, jobs=1, in_process=True) as run:
+            return dict(run.results.dropna(axis="columns").to_dict("records")[0])
+    except HolebeamError as error:
+        return {"message": str(error).removeprefix(f"{_LABEL}: ")}

@@ -1,4 +1,4 @@
-"""The reverse questions. Each changes one hole and asks whether the code's checks of that hole then hold."""
+"""The searches for a size, a place or screws. Each changes one hole until the code's checks of it hold."""
 
 import math
 from collections.abc import Iterable, Iterator

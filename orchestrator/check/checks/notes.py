@@ -258,12 +258,9 @@ def _are_opposite(loads: list[GivenLoad]) -> bool:
 
 def _pulling_supports(beam: DesignBeam) -> Iterator[str]:
     """The check of the anchorage names only the worst support."""
-    if beam.combinations:
-        reactions = beam.combinations.bounds(beam.combinations.reactions)[0].tolist()
-    elif beam.statics and len(beam.member.supports) > 2:
-        reactions = list(beam.statics.reactions)
-    else:
+    if not beam.combinations and len(beam.member.supports) == 2:
         return
+    reactions, _ = beam.reactions
     rounding = 1e-9 * max(map(abs, reactions))
     for support, reaction in zip(beam.member.supports, reactions, strict=True):
         if reaction < -rounding:

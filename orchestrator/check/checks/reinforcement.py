@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from orchestrator.beams.member import Panels, Rods, through_length
 from orchestrator.check.checks.result import DesignCheck, not_checked, utilisation, within
-from orchestrator.check.checks.timber import force_across
+from orchestrator.check.checks.timber import axial_strength, force_across
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 from orchestrator.codes.equation import Equation, Working, graz
 from orchestrator.codes.glulam import bending
@@ -131,7 +131,7 @@ def _steel(hole: DesignHole, work: Working) -> DesignCheck:
 
 def _bending(work: Working, hole: DesignHole, rods: Rods) -> DesignCheck:
     names = ("rod_bending", "Bending through the rods' bores")
-    strength = "f_t0" if hole.N > 0 else "f_c0"
+    strength = axial_strength(hole)
     if hole.N and f"{strength}k" not in work.values:
         return not_checked(*names, f"With an axial force, give {strength}k in [strengths].")
     work.find(_MOMENT_AT_RODS, M=max(hole.at_left.M, hole.at_right.M, key=abs), V=hole.shear)

@@ -116,7 +116,7 @@ def _net_bending(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
 
 def bending_at_hole(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     title = "Bending with the secondary moment"
-    strength = _axial_strength(hole)
+    strength = axial_strength(hole)
     if hole.N and f"{strength}k" not in beam.constants:
         reason = f"With an axial force, give {strength}k in [strengths]."
         return not_checked("bending", "Bending at the hole", reason)
@@ -133,7 +133,7 @@ def bending_at_hole(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     return _bending_utilisation("bending", title, work, hole)
 
 
-def _axial_strength(hole: DesignHole) -> str:
+def axial_strength(hole: DesignHole) -> str:
     return "f_t0" if hole.N > 0 else "f_c0"
 
 
@@ -143,7 +143,7 @@ def _bending_utilisation(key: str, title: str, work: Working, hole: DesignHole) 
     work.find(F_MD)
     if not hole.N:
         return utilisation(key, title, work, "sigma_m / f_md")
-    strength = _axial_strength(hole)
+    strength = axial_strength(hole)
     work.find(bending.AXIAL)
     work.find(design_value(strength))
     remark = "The source has no rule with an axial force. The two utilisations are added, without buckling."

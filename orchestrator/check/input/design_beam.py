@@ -107,6 +107,15 @@ class DesignBeam:
         )
 
     @property
+    def reactions(self) -> tuple[list[float], list[float]]:
+        """The least and the largest design reaction of each support, in N. Without loads there are none."""
+        if self.combinations:
+            least, largest = self.combinations.bounds(self.combinations.reactions)
+            return least.tolist(), largest.tolist()
+        forces = list(self.statics.reactions) if self.statics else []
+        return forces, forces
+
+    @property
     def overhangs(self) -> tuple[float, float]:
         """From the outer supports to the left end and to the right end."""
         member = self.member

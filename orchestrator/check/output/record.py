@@ -16,6 +16,7 @@ FORMAT = 1
 
 def as_json(assessment: Assessment, answers: list[Answer]) -> str:
     beam = assessment.beam
+    least, largest = beam.reactions
     record = {
         "format": FORMAT,
         "holebeam": version("holebeam"),
@@ -27,7 +28,7 @@ def as_json(assessment: Assessment, answers: list[Answer]) -> str:
         "code": beam.code.title,
         "input": beam.file.model_dump(exclude_unset=True),
         "constants": beam.constants,
-        "reactions": beam.statics.reactions if beam.statics else None,
+        "reactions": largest or None,
         "forces": [_forces(*assessment.at_worst(hole)) for hole in beam.holes],
         "checks": [
             _check(beam, part, check) for part, checks in assessment.checks.items() for check in checks
@@ -38,8 +39,7 @@ def as_json(assessment: Assessment, answers: list[Answer]) -> str:
         ],
     }
     if beam.combinations:
-        least, largest = beam.combinations.bounds(beam.combinations.reactions)
-        record["reactions"], record["least_reactions"] = largest.tolist(), least.tolist()
+        record["least_reactions"] = least
         record["combinations"] = [
             {"name": each.name, "k_mod": each.k_mod, "reactions": each.statics.reactions}
             for each in assessment.combinations

@@ -24,7 +24,78 @@ WIDTH = 7.0  # inches, of every figure on the sheet
 _MARGIN = 8  # pixels of the drawing, beyond each end of the beam
 
 
-def _bounds(beam: DesignBeam) -> tuple[NDArray, dict[str, NDArray]]:
+TEMPLATES = page_environment("orchestrator.check.output")
+
+
+def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None) -> str:
+    beam = assessment.beam
+    return _render(
+        "sheet.html.j2",
+        assessment,
+        answers,
+        file_name=file_name,
+        holes={hole.name: hole for hole in beam.holes},
+        diagrams=_picture(draw_diagrams(beam)) if beam.loads else None,
+        reactions=_reactions(beam),
+        version=version("holebeam"),
+        ml=mathml,
+    )
+
+
+def as_fragment(assessment: Assessment, answers: list[Answer]) -> str:
+    """Return the verdict, the drawing and the table of checks, as HTML for a notebook."""
+    return _render("fragment.html.j2", assessment, answers)
+
+
+def _render(template: str, assessment: Assessment, answers: list[Answer], **more: Any) -> str:
+    return TEMPLATES.get_template(template).render(
+        assessment=assessment,
+        beam=assessment.beam,
+        overview=_overview(assessment.beam),
+        details=_details(assessment.beam),
+        answers=[(each, each.places and _picture(draw_places(each.places, each.hole))) for each in answers],
+        caution=CAUTION,
+        scope=SCOPE,
+        words=text,
+        **more,
+    )
+
+
+def _reactions(beam: DesignBeam) -> dict[str, list[float]]:
+    """Return the columns of the table of reactions, in N."""
+    least, largest = beam.reactions
+    if beam.combinations:
+        return {"Least reaction": least, "Largest reaction": largest}
+    return {"Reaction": largest} if largest else {}
+
+
+def _overview(beam: DesignBeam) -> str | None:
+    """Without a span, only the holes are known."""
+    if not beam.member.supports:
+        return None
+    senses, names = [hole.sense for hole in beam.holes], [hole.name for hole in beam.holes]
+    kinds = ["self-weight" if given.is_self_weight else given.kind or "" for given in beam.loads]
+    caption = text.beam_text(beam)
+    return _svg_url(draw_beam(beam.member, caption, senses=senses, hole_names=names, load_names=kinds))
+
+
+def _details(beam: DesignBeam) -> dict[str, str]:
+    senses = [hole.sense for hole in beam.holes]
+    return {
+        hole.name: _svg_url(draw_hole(beam.member, hole.opening, text.hole_text(hole), senses))
+        for hole in beam.holes
+    }
+
+
+def _svg_url(drawing: str) -> str:
+    return data_url(standalone(drawing).encode(), "svg+xml")
+
+
+def _picture(figure: Figure) -> str:
+    return data_url(style.as_bytes(figure, "svg", "sheet"), "svg+xml")
+
+
+def _force_envelopes(beam: DesignBeam) -> tuple[NDArray, dict[str, NDArray]]:
     """Return the places, each twice for its two sides, and the least and largest V and M there."""
     places = set(np.linspace(beam.member.left, beam.member.right, 200).tolist())
     if combinations := beam.combinations:
@@ -41,8 +112,9 @@ def _bounds(beam: DesignBeam) -> tuple[NDArray, dict[str, NDArray]]:
 
 
 def draw_diagrams(beam: DesignBeam) -> Figure:
+    """Draw V and M along the beam, or their envelopes, lined up with its drawing."""
     member = beam.member
-    places, diagrams = _bounds(beam)
+    places, diagrams = _force_envelopes(beam)
     sheet = drawing.beam_sheet(member)
     limits = (member.left - _MARGIN / sheet.scale, member.right + _MARGIN / sheet.scale)
     left, right = (sheet.at(x, 0)[0] / drawing.WIDTH for x in limits)
@@ -110,74 +182,3 @@ def _curves_and_bars(places: Places) -> tuple[dict[str, dict[int, float]], dict[
             elif not check.holds:
                 barred.setdefault(check.title, set()).add(x)
     return curves, barred
-
-
-TEMPLATES = page_environment("orchestrator.check.output")
-
-
-def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None) -> str:
-    beam = assessment.beam
-    return _render(
-        "sheet.html.j2",
-        assessment,
-        answers,
-        file_name=file_name,
-        holes={hole.name: hole for hole in beam.holes},
-        diagrams=_picture(draw_diagrams(beam)) if beam.loads else None,
-        reactions=_reactions(beam),
-        version=version("holebeam"),
-        ml=mathml,
-    )
-
-
-def _reactions(beam: DesignBeam) -> dict[str, list[float]]:
-    """Return the columns of the table of reactions, in N."""
-    if beam.combinations:
-        least, largest = beam.combinations.bounds(beam.combinations.reactions)
-        return {"Least reaction": least.tolist(), "Largest reaction": largest.tolist()}
-    return {"Reaction": list(beam.statics.reactions)} if beam.statics else {}
-
-
-def as_fragment(assessment: Assessment, answers: list[Answer]) -> str:
-    """Return the verdict, the drawing and the table of checks, as HTML for a notebook."""
-    return _render("fragment.html.j2", assessment, answers)
-
-
-def _render(template: str, assessment: Assessment, answers: list[Answer], **more: Any) -> str:
-    return TEMPLATES.get_template(template).render(
-        assessment=assessment,
-        beam=assessment.beam,
-        overview=_overview(assessment.beam),
-        details=_details(assessment.beam),
-        answers=[(each, each.places and _picture(draw_places(each.places, each.hole))) for each in answers],
-        caution=CAUTION,
-        scope=SCOPE,
-        words=text,
-        **more,
-    )
-
-
-def _overview(beam: DesignBeam) -> str | None:
-    """Without a span, only the holes are known."""
-    if not beam.member.supports:
-        return None
-    senses, names = [hole.sense for hole in beam.holes], [hole.name for hole in beam.holes]
-    kinds = ["self-weight" if given.is_self_weight else given.kind or "" for given in beam.loads]
-    caption = text.beam_text(beam)
-    return _svg_url(draw_beam(beam.member, caption, senses=senses, hole_names=names, load_names=kinds))
-
-
-def _details(beam: DesignBeam) -> dict[str, str]:
-    senses = [hole.sense for hole in beam.holes]
-    return {
-        hole.name: _svg_url(draw_hole(beam.member, hole.opening, text.hole_text(hole), senses))
-        for hole in beam.holes
-    }
-
-
-def _svg_url(drawing: str) -> str:
-    return data_url(standalone(drawing).encode(), "svg+xml")
-
-
-def _picture(figure: Figure) -> str:
-    return data_url(style.as_bytes(figure, "svg", "sheet"), "svg+xml")

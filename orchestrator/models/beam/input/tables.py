@@ -9,7 +9,8 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams import loading, reader, reinforcement
-from orchestrator.beams.inputs import LOAD_KEYS, NO_TABLES, SUPPORT_KEYS, BeamTables, Parameter
+from orchestrator.beams.inputs import NO_TABLES, BeamTables, Parameter
+from orchestrator.beams.reader import LOAD_KEYS, SUPPORT_KEYS
 from orchestrator.models.keys import ModelKeys
 from orchestrator.tables.expressions import evaluate, expression
 from surrogates.support.expression import Expression

@@ -12,7 +12,7 @@ from orchestrator.tables.layout import (
     MAX_COLUMNS,
     NO_HEADER,
     SAMPLE_ROWS,
-    Names,
+    KnownColumns,
     check_size,
     filled,
     find_header,
@@ -24,7 +24,7 @@ _DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 1_000_000
 
 
-def text_rows(text: str, names: Names) -> tuple[list[Row], str]:
+def text_rows(text: str, names: KnownColumns) -> tuple[list[Row], str]:
     """Return the rows that are not empty, and the separator."""
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
@@ -77,7 +77,7 @@ def _sample(text: str, separator: str) -> list[Row]:
     return rows
 
 
-def _separator_score(text: str, separator: str, names: Names) -> tuple[int, bool, bool, float]:
+def _separator_score(text: str, separator: str, names: KnownColumns) -> tuple[int, bool, bool, float]:
     """Score a separator by the header that it gives and by how well the rows below agree with it."""
     rows = _sample(text, separator)
     index = find_header(rows, names)
@@ -89,7 +89,7 @@ def _separator_score(text: str, separator: str, names: Names) -> tuple[int, bool
     return names.count(header), numbers, filled(header) > 1, agreeing
 
 
-def _single_column(text: str, separator: str, names: Names) -> tuple[list[Row], str]:
+def _single_column(text: str, separator: str, names: KnownColumns) -> tuple[list[Row], str]:
     rows = _all_rows(text, separator)
     index = find_header(rows, names)
     if index is not None and not names.count(rows[index].cells):

@@ -18,7 +18,7 @@ from orchestrator.base.errors import InputError, TableWarning
 from orchestrator.base.text import decode, read_bytes
 from orchestrator.tables.cells import LABEL, Cell, Row, TableProblem, guard, is_number
 from orchestrator.tables.csv_rows import text_rows
-from orchestrator.tables.layout import Heading, Names, split_table
+from orchestrator.tables.layout import Heading, KnownColumns, split_table
 from orchestrator.tables.numbers import (
     Notation,
     TableColumn,
@@ -107,7 +107,7 @@ def read_table(
     The unit in such a name counts.
     """
     data = read_bytes(path, MAX_TABLE_BYTES)
-    names = Names(expected or {})
+    names = KnownColumns(expected or {})
     is_workbook = data.startswith(_ZIP)
     try:
         if data.startswith(_OLD_OFFICE):
@@ -130,7 +130,7 @@ def frame_table(
     stand_ins: Collection[str] = (),
 ) -> Table:
     """Return a DataFrame as `read_table` would read it from a file, so units in its header are converted."""
-    names = Names(expected)
+    names = KnownColumns(expected)
     try:
         return _table(*text_rows(table_text(frame), names), names, "the table", labels, stand_ins)
     except TableProblem as problem:
@@ -140,7 +140,7 @@ def frame_table(
 def _table(
     rows: list[Row],
     separator: str,
-    names: Names,
+    names: KnownColumns,
     file: str,
     labels: Collection[str],
     stand_ins: Collection[str],
@@ -180,7 +180,7 @@ def _with_unit_of_name(heading: Heading, wanted: str, file: str) -> Heading:
     return heading._replace(unit=unit)
 
 
-def _read_column(column: TableColumn, names: Names, labels: Collection[str]) -> tuple[NDArray, str]:
+def _read_column(column: TableColumn, names: KnownColumns, labels: Collection[str]) -> tuple[NDArray, str]:
     """Return the values, and their unit if the table states one."""
     heading, cells = column.heading, column.cells
     name = heading.name

@@ -37,7 +37,7 @@ class Heading(NamedTuple):
     matches: tuple[str, ...]
 
 
-class Names:
+class KnownColumns:
     """The column names that a caller knows, with their units."""
 
     def __init__(self, units: Mapping[str, str]) -> None:
@@ -120,7 +120,7 @@ def filled(cells: Sequence[Cell]) -> int:
     return len(cells) - cells.count("")
 
 
-def find_header(rows: Sequence[Row], names: Names) -> int | None:
+def find_header(rows: Sequence[Row], names: KnownColumns) -> int | None:
     """Return the index of the header among the first rows, which may begin with titles and notes."""
     sample = rows[:SAMPLE_ROWS]
     numbers = [sum(map(is_number, row.cells)) for row in sample]
@@ -157,7 +157,9 @@ def is_unit_row(cells: Sequence[Cell]) -> bool:
     )
 
 
-def split_table(rows: list[Row], names: Names, separator: str) -> tuple[int, dict[int, Heading], list[Row]]:
+def split_table(
+    rows: list[Row], names: KnownColumns, separator: str
+) -> tuple[int, dict[int, Heading], list[Row]]:
     """Return the header's line, the heading of each column by position, and the rows of data.
 
     `separator` is "" for a workbook, where a short row merely ends in empty cells.
@@ -188,7 +190,7 @@ def _is_comment(row: Row, header: Row) -> bool:
     return isinstance(first, str) and first.startswith("# ") and len(row.cells) < len(header.cells)
 
 
-def _check_titles(titles: list[Row], header: Row, names: Names) -> None:
+def _check_titles(titles: list[Row], header: Row, names: KnownColumns) -> None:
     for line, cells in titles:
         numbers = sum(map(is_number, cells))
         if str(cells[0]).startswith("#"):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from orchestrator.base.errors import TableWarning
 from orchestrator.tables.cells import Cell, Row, TableProblem, guard, is_number
-from orchestrator.tables.layout import MAX_ROWS, Names, check_size, find_header
+from orchestrator.tables.layout import MAX_ROWS, KnownColumns, check_size, find_header
 
 _TOKEN = re.compile(
     r"""
@@ -45,7 +45,7 @@ _RULE_WITH_FORMAT = re.compile(rb"<dxf>(?:(?!</dxf>).){0,2000}<numFmt [^>]*(?:&q
 _CONDITIONAL = "conditional formatting may show units, which are not read. Put them into the header."
 
 
-def workbook_rows(data: bytes, names: Names, file: str) -> list[Row]:
+def workbook_rows(data: bytes, names: KnownColumns, file: str) -> list[Row]:
     """Return the rows that are not empty, from the one visible sheet that holds the table."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -71,7 +71,7 @@ def workbook_rows(data: bytes, names: Names, file: str) -> list[Row]:
     return sheets[tables[0]]
 
 
-def _names_known_columns(rows: list[Row], names: Names) -> bool:
+def _names_known_columns(rows: list[Row], names: KnownColumns) -> bool:
     index = find_header(rows, names)
     return index is not None and names.count(rows[index].cells) > 0
 

@@ -11,13 +11,13 @@ from orchestrator.check.schedule.columns import NAME, SWITCHES, TEXT, UNITS
 from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, split_unit, unguard
 from orchestrator.tables.csv_rows import text_rows
 from orchestrator.tables.files import MAX_TABLE_BYTES
-from orchestrator.tables.layout import Heading, Names, find_header, split_table
+from orchestrator.tables.layout import Heading, KnownColumns, find_header, split_table
 from orchestrator.tables.numbers import Notation, TableColumn, read_quantity
 from orchestrator.tables.workbook_rows import workbook_rows
 from surrogates.support.spelling import closest
 
 _ZIP = b"PK\x03\x04"
-_NAMES = Names(UNITS)
+_NAMES = KnownColumns(UNITS)
 _OWN_COLUMN = re.compile(r"(note|remark|comment).*|column_1", re.IGNORECASE)
 _YES, _NO = ("true", "yes", "1", "x", "wahr", "ja"), ("false", "no", "0", "falsch", "nein")
 

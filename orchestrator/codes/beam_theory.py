@@ -1,10 +1,9 @@
 """The beam theory of Danielsson and Gustafsson 2015 for holes: crack closure, the chords, and the rule.
 
-The slice lies just to the right of an opening, and a crack along the grain parts its upper h1 from the rest.
+A crack closes in a thin slice just to the right of an opening, where it parts the upper h1 from the rest
+(eq. 3 to 25). The two chords share the section forces by section 2.2. The weaker cracking corner governs.
 Units are mm, N and MPa. Tension and sagging are positive, and V = dM/dx. M is about the centroid of the
 section that carries it.
-
-Units are mm, N and MPa. Tension and sagging are positive, and V = dM/dx.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""The three closed forms for an end notch on the side of the support, in mm and N."""
+"""The three closed forms for an end notch on the side of the support, in mm and N.
+
+They are Gustafsson's (1988) equation and the beam theory of Danielsson and Gustafsson 2015 (section 3), both
+for a square notch, and the rule of EN 1995-1-1:2004, 6.5.2, from secondary sources and not from the standard.
+"""
 
 import math
 from dataclasses import dataclass
@@ -140,11 +144,8 @@ def _beam_theory(beam: Beam, inputs: Inputs) -> Outcome:
 
 
 def _eurocode(beam: Beam, inputs: Inputs) -> Outcome:
-    strength, k_cr, slope = (
-        inputs.positive("f_vk"),
-        inputs.positive("k_cr"),
-        inputs.number("notch_slope", 0.0),
-    )
+    strength, k_cr = inputs.positive("f_vk"), inputs.positive("k_cr")
+    slope = inputs.number("notch_slope", 0.0)
     note = "a characteristic value by a rule from a secondary source; check it against the standard in force"
     return _at_corner(eurocode_capacity(_notch(beam.member), strength, k_cr, slope), beam, note)
 

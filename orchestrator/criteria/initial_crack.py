@@ -12,17 +12,23 @@ import numpy as np
 from orchestrator.base.arrays import Floats
 from orchestrator.beams.member import Hole
 from orchestrator.criteria.method import Criterion, Outcome, Stressed
-from orchestrator.criteria.stresses import glulam as equations
-from orchestrator.criteria.stresses.at_nodes import averaged_alpha, mean_ahead
 from orchestrator.criteria.stresses.glulam import (
     FRACTURE_ENERGIES,
     GLULAM_AND_NOTCH,
     STRENGTHS,
+    averaged_alpha,
     averaged_stress,
     scope_notes,
     timber_of,
+    wu_factor,
 )
-from orchestrator.criteria.stresses.hole_edge import NO_TENSION, candidates, material_length, room_ahead
+from orchestrator.criteria.stresses.hole_edge import (
+    NO_TENSION,
+    candidates,
+    material_length,
+    mean_ahead,
+    room_ahead,
+)
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.results.intensity import mode_one_modulus, mode_two_modulus
 from orchestrator.fem.shape.geometry import Crack
@@ -94,7 +100,7 @@ def glulam(state: Stressed) -> Outcome:
     E_I, E_II = mode_one_modulus(timber), mode_two_modulus(timber)
     toughness = math.sqrt(E_I * material["G_Ic"]), math.sqrt(E_II * material["G_IIc"])
     for crack, (K_I, K_II) in zip(cracks, intensities(state, cracks), strict=True):
-        factor = equations.wu_factor(K_I, K_II, *toughness)
+        factor = wu_factor(K_I, K_II, *toughness)
         released = (factor * max(K_I, 0)) ** 2 / E_I, (factor * K_II) ** 2 / E_II
         notes = scope_notes(beam.shape, *crack.mouth)
         if K_I < 0:

@@ -15,39 +15,6 @@ from orchestrator.criteria.method import Analysis, Criterion, NeedsSolves, Outco
 from orchestrator.fem.beam import Beam, beam_with_holes, shapes_without_neighbours
 from orchestrator.fem.shape.geometry import Shape
 
-
-def worst_outcome(beam: Beam, outcomes: Sequence[Outcome]) -> Outcome:
-    """Return the least of the outcomes, one for each alternative, with its index in `extras`."""
-    index = _least([each.factor for each in outcomes])
-    worst = outcomes[index]
-    if not (worst.factor and beam.alternatives):
-        return worst
-    extras = {**(worst.extras or {}), "alternative": index}
-    if "holes" in extras:
-        by_hole = list(zip(*((each.extras or {})["holes"] for each in outcomes), strict=True))
-        least = [_least([own for own, _ in hole]) for hole in by_hole]
-        extras["holes"] = [hole[at] for hole, at in zip(by_hole, least, strict=True)]
-        extras["hole_alternatives"] = least
-    notes = [f"the worst of {len(outcomes)} alternatives is {beam.alternatives[index].name}", worst.note]
-    for alternative, outcome in zip(beam.alternatives, outcomes, strict=True):
-        if not outcome.factor:
-            notes.append(f"under {alternative.name}: {outcome.note}")
-    outside_limits = any(each.outside_limits for each in outcomes)
-    return worst._replace(note="; ".join(filter(None, notes)), extras=extras, outside_limits=outside_limits)
-
-
-def _least(factors: Sequence[float | None]) -> int:
-    return min(range(len(factors)), key=lambda index: factors[index] or math.inf)
-
-
-def as_governed(beam: Beam, outcome: Outcome, hole: int | None = None) -> Beam:
-    """Return the beam under the loads that gave this outcome, or its result for the hole with this index."""
-    extras = outcome.extras or {}
-    if "alternative" not in extras:
-        return beam
-    return beam.under(extras["alternative"] if hole is None else extras["hole_alternatives"][hole])
-
-
 _NOT_FOR_REINFORCED = Outcome(
     None, note="no value, because this holds for plain glulam only; see holebeam check"
 )
@@ -77,7 +44,7 @@ def volume_effect(outcome: Outcome) -> float | None:
 
 
 def judge_by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
-    return worst_outcome(beam, [_by_rule(rule, each, inputs) for each in beam.under_each()])
+    return _worst_outcome(beam, [_by_rule(rule, each, inputs) for each in beam.under_each()])
 
 
 def _by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
@@ -96,12 +63,10 @@ def judge_by_criterion(criterion: Criterion, state: Stressed) -> Outcome:
     """An analysis has no capacity to compare, so it is made under the alternative with the largest V."""
     if isinstance(criterion, Analysis):
         return criterion.evaluate(state)
-    states = (
-        [replace(state, beam=each) for each in state.beam.under_each()]
-        if state.beam.alternatives
-        else [state]
-    )
-    return worst_outcome(state.beam, _evaluate_all(partial(_by_criterion, criterion), states))
+    states = [state]
+    if state.beam.alternatives:
+        states = [replace(state, beam=each) for each in state.beam.under_each()]
+    return _worst_outcome(state.beam, _evaluate_all(partial(_by_criterion, criterion), states))
 
 
 def _by_criterion(criterion: Criterion, state: Stressed) -> Outcome:
@@ -146,3 +111,35 @@ def _evaluate_all(evaluate: Callable[[Stressed], Outcome], states: Sequence[Stre
 
 def _with_holes(whole: Outcome, holes: list[HoleResult]) -> Outcome:
     return whole._replace(extras={**(whole.extras or {}), "holes": holes})
+
+
+def _worst_outcome(beam: Beam, outcomes: Sequence[Outcome]) -> Outcome:
+    """Return the least of the outcomes, one for each alternative, with its index in `extras`."""
+    index = _least([each.factor for each in outcomes])
+    worst = outcomes[index]
+    if not (worst.factor and beam.alternatives):
+        return worst
+    extras = {**(worst.extras or {}), "alternative": index}
+    if "holes" in extras:
+        by_hole = list(zip(*((each.extras or {})["holes"] for each in outcomes), strict=True))
+        least = [_least([own for own, _ in hole]) for hole in by_hole]
+        extras["holes"] = [hole[at] for hole, at in zip(by_hole, least, strict=True)]
+        extras["hole_alternatives"] = least
+    notes = [f"the worst of {len(outcomes)} alternatives is {beam.alternatives[index].name}", worst.note]
+    for alternative, outcome in zip(beam.alternatives, outcomes, strict=True):
+        if not outcome.factor:
+            notes.append(f"under {alternative.name}: {outcome.note}")
+    outside_limits = any(each.outside_limits for each in outcomes)
+    return worst._replace(note="; ".join(filter(None, notes)), extras=extras, outside_limits=outside_limits)
+
+
+def _least(factors: Sequence[float | None]) -> int:
+    return min(range(len(factors)), key=lambda index: factors[index] or math.inf)
+
+
+def as_governed(beam: Beam, outcome: Outcome, hole: int | None = None) -> Beam:
+    """Return the beam under the loads that gave this outcome, or its result for the hole with this index."""
+    extras = outcome.extras or {}
+    if "alternative" not in extras:
+        return beam
+    return beam.under(extras["alternative"] if hole is None else extras["hole_alternatives"][hole])

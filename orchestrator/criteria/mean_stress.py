@@ -4,11 +4,11 @@ import numpy as np
 
 from orchestrator.criteria import initial_crack, point_stress
 from orchestrator.criteria.method import Criterion, Outcome, Stressed
-from orchestrator.criteria.stresses.at_nodes import averaged_alpha, mean_ahead
 from orchestrator.criteria.stresses.glulam import (
     FRACTURE_ENERGIES,
     GLULAM_AND_NOTCH,
     STRENGTHS,
+    averaged_alpha,
     averaged_stress,
 )
 from orchestrator.criteria.stresses.hole_edge import (
@@ -16,6 +16,7 @@ from orchestrator.criteria.stresses.hole_edge import (
     candidates,
     first_principal,
     material_length,
+    mean_ahead,
     room_ahead,
 )
 

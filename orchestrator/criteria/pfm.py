@@ -1,12 +1,12 @@
 """Probabilistic fracture mechanics (Danielsson and Gustafsson 2011): Weibull's integral of mean stresses."""
 
 from orchestrator.criteria.method import Criterion, Outcome, Stressed
-from orchestrator.criteria.stresses.at_nodes import averaged_alpha
 from orchestrator.criteria.stresses.glulam import (
     FRACTURE_ENERGIES,
     GLULAM_AND_NOTCH,
     STRENGTHS,
     WEIBULL_CONSTANTS,
+    averaged_alpha,
     averaged_stress,
 )
 

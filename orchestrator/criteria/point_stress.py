@@ -4,9 +4,8 @@ import math
 from functools import partial
 
 from orchestrator.criteria.method import NO_VALUE_AT_SHARP_CORNER, Criterion, Outcome, Stressed
-from orchestrator.criteria.stresses.at_nodes import local_alpha, principal_tension
-from orchestrator.criteria.stresses.glulam import STRENGTHS, local_stress
-from orchestrator.criteria.stresses.hole_edge import NO_TENSION, candidates
+from orchestrator.criteria.stresses.glulam import STRENGTHS, local_alpha, local_stress
+from orchestrator.criteria.stresses.hole_edge import NO_TENSION, candidates, principal_tension
 
 
 def glulam(state: Stressed, *, shear: bool = True) -> Outcome:

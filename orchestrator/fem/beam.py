@@ -138,10 +138,10 @@ def shapes_without_neighbours(shape: Shape) -> dict[Indices, Shape]:
             free[0].append(index)
         else:
             groups.append([index])
-    return {tuple(group): _with_holes(shape, group) for group in groups}
+    return {tuple(group): _shape_with_holes(shape, group) for group in groups}
 
 
-def _with_holes(shape: Shape, kept: list[int]) -> Shape:
+def _shape_with_holes(shape: Shape, kept: list[int]) -> Shape:
     """The other holes are filled, and lose their reinforcement. Each hole that stays keeps its window."""
     holes = tuple(shape.holes[index] for index in kept)
     return replace(

@@ -1,11 +1,7 @@
-"""One solve, from a shape to a checked stress field.
-
-Stresses extrapolated to an edge carry a false traction, which in timber hides up to a tenth of the shear
-peak near the top of a hole. The strain along the edge is far more accurate, because it follows from the
-edge's own displacements. The stress is replaced by the uniaxial one that gives that strain.
-"""
+"""One solve, from a shape to a checked stress field."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,27 +19,6 @@ from orchestrator.fem.shape.geometry import Shape, from_arc_centres
 from orchestrator.fem.solvers.solver import Solver
 
 
-def free_hole_edges(shape: Shape, nodes: Floats, stress: Floats) -> Floats:
-    """Return the stresses (loads, nodes, 3) of the first layer with no traction on the holes' edges."""
-    freed = stress.copy()
-    for hole in shape.holes:
-        # Under an overlay only the two materials together are free.
-        if not hole.sharp and not shape.is_overlaid(hole):
-            _free_edge(hole, shape.web.stiffness, nodes, freed)
-    return freed
-
-
-def _free_edge(hole: Hole, material: Stiffness, nodes: Floats, stress: Floats) -> None:
-    """Change `stress` at the nodes on the edge of one hole."""
-    outward = from_arc_centres(hole, nodes)
-    on_edge = np.abs(np.hypot(*outward.T) - hole.radius) < 1e-8
-    nx, ny = outward[on_edge].T / hole.radius
-    uniaxial = np.column_stack([ny * ny, nx * nx, -nx * ny])
-    strain_per_stress = uniaxial @ np.linalg.inv(material.matrix())
-    along = (stress[:, on_edge] * strain_per_stress).sum(axis=2) / (uniaxial * strain_per_stress).sum(axis=1)
-    stress[:, on_edge] = along[..., None] * uniaxial
-
-
 def solve_shape(
     shape: Shape, loads: Sequence[LoadVector], solver: Solver, folder: Path, stage: Callable[[str], None]
 ) -> tuple[StressField, tuple[str, ...]]:
@@ -59,10 +34,7 @@ def solve_shape(
         extras["intensity"] = stress_intensity(shape, problem.mesh, solution.displacement)
         nothing = problem.mesh.nodes[:0], problem.mesh.elements[:0]
         return StressField(*nothing, np.array(loads), solution.stress[:, :0], extras), solution.warnings
-    web = problem.mesh.elements[problem.mesh.layer == 0]
-    nodes = problem.mesh.nodes[: web.max() + 1]
-    stress = free_hole_edges(shape, nodes, solution.stress[:, : len(nodes)])
-    return StressField(nodes, web, np.array(loads), stress, extras), solution.warnings
+    return replace(web_field(shape, problem, solution), extras=extras), solution.warnings
 
 
 def solve_problem(
@@ -71,3 +43,37 @@ def solve_problem(
     solution = solver.solve(problem, folder, stage)
     check_solution(problem, solution)
     return solution
+
+
+def web_field(shape: Shape, problem: MeshedProblem, solution: Solution) -> StressField:
+    """Return the field that the criteria judge: that of the layer with the holes."""
+    elements = problem.mesh.elements[problem.mesh.layer == 0]
+    nodes = problem.mesh.nodes[: elements.max() + 1]
+    stress = free_hole_edges(shape, nodes, solution.stress[:, : len(nodes)])
+    return StressField(nodes, elements, np.array(problem.loads), stress)
+
+
+def free_hole_edges(shape: Shape, nodes: Floats, stress: Floats) -> Floats:
+    """Return the stresses (loads, nodes, 3) of the first layer with no traction on the holes' edges."""
+    freed = stress.copy()
+    for hole in shape.holes:
+        # Under an overlay only the two materials together are free.
+        if not hole.sharp and not shape.is_overlaid(hole):
+            _free_edge(hole, shape.web.stiffness, nodes, freed)
+    return freed
+
+
+def _free_edge(hole: Hole, material: Stiffness, nodes: Floats, stress: Floats) -> None:
+    """Change `stress` at the nodes on the edge of one hole, with the knowledge that this edge is free.
+
+    Stresses extrapolated to an edge carry a false traction, which in timber hides up to a tenth of the shear
+    peak near the top of a hole. The strain along the edge is far more accurate, because it follows from the
+    edge's own displacements. The stress is replaced by the uniaxial one that gives that strain.
+    """
+    outward = from_arc_centres(hole, nodes)
+    on_edge = np.abs(np.hypot(*outward.T) - hole.radius) < 1e-8
+    nx, ny = outward[on_edge].T / hole.radius
+    uniaxial = np.column_stack([ny * ny, nx * nx, -nx * ny])
+    strain_per_stress = uniaxial @ np.linalg.inv(material.matrix())
+    along = (stress[:, on_edge] * strain_per_stress).sum(axis=2) / (uniaxial * strain_per_stress).sum(axis=1)
+    stress[:, on_edge] = along[..., None] * uniaxial

@@ -2,9 +2,6 @@
 
 There is one row of n rods on each side of the hole. A row is driven from the face nearer to its crack: from
 the top (index o) or from the soffit (u). alpha is the angle to the grain, l_r the length, d_r the diameter.
-
-The thesis's own equations (3.68, 3.83, 3.94) are not implemented. This is the sum of its eq. 2.18 and 2.19:
-the moment and the shear flow that the hole interrupts. V and M are those at the hole's centre.
 """
 
 from orchestrator.codes.equation import Equation, Working, graz
@@ -75,7 +72,7 @@ def net_bending(inclined: bool) -> Equation:
     return Equation("sigma_m", f"M_r / {modulus}", "MPa", "Bending stress", "statics")
 
 
-# Our own form of the equation: the force spread evenly over the rods' surface.
+# The glue line of glued-in rods, in our own form: the force spread evenly over the rods' surface.
 BOND_STRESS = Equation(
     "tau_ef",
     "F_r / (n * pi * d_r * l_ef)",
@@ -84,7 +81,7 @@ BOND_STRESS = Equation(
     graz("eq. 2.14, in our own form"),
 )
 
-_TABLE = tuple(
+_BOND_STRENGTHS = tuple(
     (longest, Equation("f_k1k", text, "MPa", "Strength of the glue line", graz("table 2.3")))
     for longest, text in ((250, "4.0"), (500, "5.25 - 0.005 * l_ef"), (1000, "3.5 - 0.0015 * l_ef"))
 )
@@ -92,9 +89,10 @@ _TABLE = tuple(
 
 def bond_strength(length: float) -> Equation | None:
     """Return the row of table 2.3 for a glued length in mm, or None beyond the table's end."""
-    return next((equation for longest, equation in _TABLE if not above(length, longest)), None)
+    return next((equation for longest, equation in _BOND_STRENGTHS if not above(length, longest)), None)
 
 
+# Fully threaded screws and screwed-in rods (3-7.1.3 and 3-7.1.4).
 WITHDRAWAL = Equation(
     "R_axk",
     "k_ax * f_axk * d_r * l_ef * (rho_k / 350)**0.8",
@@ -114,6 +112,9 @@ THREAD_WITHDRAWAL = Equation(
 )
 
 
+# The force in inclined rods at a central round hole is a reconstruction, not a rule of any code. The thesis's
+# own equations (3.68, 3.83, 3.94) are not implemented. This is the sum of its eq. 2.18 and 2.19: the moment
+# and the shear flow that the hole interrupts. V and M are those at the hole's centre.
 ANGLES = (40.0, 45.0)  # The sum does not follow the angle, so it is offered only for those that were tested.
 
 LEVER = Equation(

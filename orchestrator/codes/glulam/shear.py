@@ -1,8 +1,4 @@
-"""Shear stress in a beam with a hole (Graz thesis, 2-1.2.2). For a round hole a = h_d = its diameter.
-
-For eq. 2.20 and 2.21 we use beam theory on the sections that the text names. The shear in the crossing
-areas and Flaig's factors k1 to k5 for holes are not implemented.
-"""
+"""Shear stress in a beam with a hole (Graz thesis, 2-1.2.2). For a round hole a = h_d = its diameter."""
 
 from orchestrator.codes.equation import Equation, graz
 
@@ -21,6 +17,8 @@ CONCENTRATION = Equation(
 PEAK = Equation("tau_max", "k_tau * tau", "MPa", "Peak shear stress", graz("eq. 2.3"))
 
 
+# Cross-laminated timber (2-1.5.2.1). For eq. 2.20 and 2.21 we use beam theory on the sections that the text
+# names. The shear in the crossing areas and Flaig's factors k1 to k5 for holes are not implemented.
 CLT_F_VGROSSK = 3.5  # MPa, after Blass and Flaig
 
 _GROSS, _NET = graz("eq. 2.20, in our own form"), graz("eq. 2.21, in our own form")

@@ -1,17 +1,14 @@
 """What the closed-form rules for I-joists share: the joist in mm, and a shear capacity as an outcome."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 
 from orchestrator.base.errors import InvalidCase
-from orchestrator.beams.inputs import Inputs, Parameter
+from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.member import Hole, gap_beside
-from orchestrator.criteria.method import Outcome, Rule
+from orchestrator.criteria.method import Outcome
 from orchestrator.fem.beam import Beam
 from surrogates.support.limits import below
-
-SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,11 +92,6 @@ def _largest_shear(beam: Beam, index: int) -> float:
     return max(abs(statics.at(x).V) for x in (hole.left, hole.right))
 
 
-def off_centre(joist: Joist) -> Iterator[str]:
-    if joist.hole_offset and below(SMALL_HOLE, joist.hole_size):
-        yield f"a hole over {SMALL_HOLE:g} mm must be central, but hole_offset = {joist.hole_offset:g} mm"
-
-
 def limits_note(broken: Iterable[str]) -> list[str]:
     listed = ", ".join(broken)
     return [f"outside the limits: {listed}"] if listed else []
@@ -114,36 +106,3 @@ def shear_outcome(beam: Beam, capacity: float, notes: list[str]) -> Outcome:
         return Outcome(None, note="; ".join(["no value, because the rule knows only V, which is 0", *notes]))
     ignored = ["N is ignored"] if beam.member.normal_force else []
     return Outcome(capacity / shear, governing, note="; ".join([*notes, *ignored]))
-
-
-def maker_outcome(
-    beam: Beam, inputs: Inputs, reduction: float, notes: list[str], most: float = float("inf")
-) -> Outcome:
-    """Return the outcome of V_k times `reduction`, but at `most` that many N."""
-    whole = inputs.positive("V_k") if inputs.given("V_k") else None
-    if reduction <= 0:
-        reason = f"the rule leaves no capacity: its reduction factor is {reduction:.3f}"
-    elif whole is None:
-        reason = (
-            "V_k, the maker's characteristic shear capacity without a hole in N, is not given; "
-            f"the reduction factor is {reduction:.3f}"
-        )
-    else:
-        doubt = [f"V_k = {whole:g} is read in N, not kN"] if whole < 500 else []
-        kind = "characteristic value by the maker's rule as Hermelin 2006 reports it"
-        return shear_outcome(beam, min(reduction * whole, most), [*doubt, *notes, kind])
-    return Outcome(None, note="; ".join([f"no value, because {reason}", *notes]))
-
-
-def maker_rule(name: str, evaluate: Callable[[Beam, Inputs], Outcome], rank: int) -> Rule:
-    return Rule(
-        name=name,
-        beam_types=("ijoist",),
-        meaning="The maker's rule as Hermelin 2006 reports it; a characteristic value",
-        level="characteristic",
-        evaluate=partial(at_weakest_hole, evaluate),
-        constants=(),
-        parameters={"V_k": Parameter("N")},
-        needs=("V_k",),
-        rank=rank,
-    )

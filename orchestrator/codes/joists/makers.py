@@ -1,22 +1,61 @@
 """The makers' rules for holes in I-joists in mm, as Hermelin 2006 reports them in section 2.2."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
 
-from orchestrator.beams.inputs import Inputs
+from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.member import Hole
 from orchestrator.codes.glulam.code_rule import no_span_note
-from orchestrator.codes.joists.joist import (
-    SMALL_HOLE,
-    Joist,
-    joist_of,
-    limits_note,
-    maker_outcome,
-    maker_rule,
-    off_centre,
-)
-from orchestrator.criteria.method import Outcome
+from orchestrator.codes.joists.joist import Joist, at_weakest_hole, joist_of, limits_note, shear_outcome
+from orchestrator.criteria.method import Outcome, Rule
 from orchestrator.fem.beam import Beam
 from surrogates.support.limits import above, below
+
+SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
+
+
+def _off_centre(joist: Joist) -> Iterator[str]:
+    if joist.hole_offset and below(SMALL_HOLE, joist.hole_size):
+        yield f"a hole over {SMALL_HOLE:g} mm must be central, but hole_offset = {joist.hole_offset:g} mm"
+
+
+def _maker_outcome(
+    beam: Beam, inputs: Inputs, reduction: float, broken: list[str], notes: list[str], most: float = math.inf
+) -> Outcome:
+    """Return the outcome of V_k times `reduction`, but at `most` that many N. `broken` are limits."""
+    notes = [*limits_note(broken), *notes]
+    whole = inputs.positive("V_k") if inputs.given("V_k") else None
+    if reduction <= 0:
+        reason = f"the rule leaves no capacity: its reduction factor is {reduction:.3f}"
+    elif whole is None:
+        reason = (
+            "V_k, the maker's characteristic shear capacity without a hole in N, is not given; "
+            f"the reduction factor is {reduction:.3f}"
+        )
+    else:
+        doubt = [f"V_k = {whole:g} is read in N, not kN"] if whole < 500 else []
+        kind = "characteristic value by the maker's rule as Hermelin 2006 reports it"
+        outcome = shear_outcome(beam, min(reduction * whole, most), [*doubt, *notes, kind])
+        return outcome._replace(outside_limits=bool(broken))
+    return Outcome(None, note="; ".join([f"no value, because {reason}", *notes]), outside_limits=bool(broken))
+
+
+def _maker_rule(name: str, evaluate: Callable[[Beam, Inputs], Outcome], rank: int) -> Rule:
+    return Rule(
+        name=name,
+        beam_types=("ijoist",),
+        meaning="The maker's rule as Hermelin 2006 reports it; a characteristic value",
+        level="characteristic",
+        evaluate=partial(at_weakest_hole, evaluate),
+        constants=(),
+        parameters={"V_k": Parameter("N")},
+        needs=("V_k",),
+        rank=rank,
+    )
+
+
+# FinnForest's rule for a further hole in a Finnjoist (section 2.2.1).
 
 KNOCK_OUT = 38.0  # the diameter of the holes that the joist is made with, at centres of 300
 LARGEST_BETWEEN_KNOCK_OUTS = (300 - KNOCK_OUT) / 5  # the hole, and twice its size clear on each side
@@ -78,7 +117,7 @@ def _finnjoist(beam: Beam, inputs: Inputs) -> Outcome:
     joist = joist_of(beam)
     if effective_web_depth(joist.web_depth, joist.flange_depth, joist.web_thickness) <= KNOCK_OUT:
         return Outcome(None, note="no value, because the effective web is no deeper than a 38 mm knock-out")
-    size, is_round, broken = joist.hole_size, joist.is_round, list(off_centre(joist))
+    size, is_round, broken = joist.hole_size, joist.is_round, list(_off_centre(joist))
     if row := _row(joist):
         length, height, largest = row
         broken.append(
@@ -93,11 +132,12 @@ def _finnjoist(beam: Beam, inputs: Inputs) -> Outcome:
         "not checked, because their places are unknown: "
         f"distance to the knock-outs of at least {2 * max(size, KNOCK_OUT):g} mm"
     )
-    outcome = maker_outcome(beam, inputs, finnjoist_reduction(k_hole), [*limits_note(broken), unchecked])
-    return outcome._replace(outside_limits=bool(broken))
+    return _maker_outcome(beam, inputs, finnjoist_reduction(k_hole), broken, [unchecked])
 
 
-VERDICT = "Hermelin found this rule too high for a tested joist within its limits"
+# Swelite's rule (section 2.2.2).
+
+_SWELITE_VERDICT = "Hermelin found this rule too high for a tested joist within its limits"
 
 
 def swelite_reduction(depth: float, flange_depth: float, hole_size: float) -> float:
@@ -112,16 +152,16 @@ def _least_distance(joist: Joist) -> tuple[float, str]:
     return 40.0, "40 mm"
 
 
-def unchecked_limits(joist: Joist) -> list[str]:
+def _unchecked_limits(joist: Joist) -> list[str]:
     if joist.to_support is not None:
         return []
     least, _ = _least_distance(joist)
     return [no_span_note([f"distance to the support of at least {least:g} mm"])]
 
 
-def broken_general_limits(joist: Joist) -> Iterator[str]:
+def _broken_general_limits(joist: Joist) -> Iterator[str]:
     """Name the broken limits on the place of any hole, and on the size of a round one."""
-    yield from off_centre(joist)
+    yield from _off_centre(joist)
     least, bound = _least_distance(joist)
     if joist.to_support is not None and below(joist.to_support, least):
         yield f"distance to the support {joist.to_support:g} < {bound}"
@@ -132,7 +172,7 @@ def broken_general_limits(joist: Joist) -> Iterator[str]:
 
 
 def _broken_swelite_limits(joist: Joist) -> Iterator[str]:
-    yield from broken_general_limits(joist)
+    yield from _broken_general_limits(joist)
     if joist.is_round:
         return
     if not below(joist.depth, 250):
@@ -149,10 +189,10 @@ def _swelite(beam: Beam, inputs: Inputs) -> Outcome:
     joist = joist_of(beam)
     reduction = swelite_reduction(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(_broken_swelite_limits(joist))
-    notes = [*limits_note(broken), *unchecked_limits(joist), VERDICT]
-    outcome = maker_outcome(beam, inputs, reduction, notes)
-    return outcome._replace(outside_limits=bool(broken))
+    return _maker_outcome(beam, inputs, reduction, broken, [*_unchecked_limits(joist), _SWELITE_VERDICT])
 
+
+# Forestia's rule (section 2.2.3) is Swelite's, with other limits for rectangular holes.
 
 LONGEST_RECTANGLE = 150.0  # mm
 MOST_AT_RECTANGLE = 4000.0  # N
@@ -161,20 +201,18 @@ MOST_AT_RECTANGLE = 4000.0  # N
 def _forestia(beam: Beam, inputs: Inputs) -> Outcome:
     joist = joist_of(beam)
     reduction = swelite_reduction(joist.depth, joist.flange_depth, joist.hole_size)
-    broken = list(broken_general_limits(joist))
+    broken = list(_broken_general_limits(joist))
     if joist.is_round:
-        notes = [*limits_note(broken), *unchecked_limits(joist), VERDICT]
-        return maker_outcome(beam, inputs, reduction, notes)._replace(outside_limits=bool(broken))
+        return _maker_outcome(beam, inputs, reduction, broken, [*_unchecked_limits(joist), _SWELITE_VERDICT])
     if not below(joist.hole_length, LONGEST_RECTANGLE):
         broken.append(f"hole length {joist.hole_length:g} is not under {LONGEST_RECTANGLE:g} mm")
     cap = f"a rectangular hole is allowed at most {MOST_AT_RECTANGLE / 1000:g} kN"
-    notes = [*limits_note(broken), *unchecked_limits(joist), cap, VERDICT]
-    outcome = maker_outcome(beam, inputs, reduction, notes, MOST_AT_RECTANGLE)
-    return outcome._replace(outside_limits=bool(broken))
+    notes = [*_unchecked_limits(joist), cap, _SWELITE_VERDICT]
+    return _maker_outcome(beam, inputs, reduction, broken, notes, MOST_AT_RECTANGLE)
 
 
 METHODS = [
-    maker_rule("swelite", _swelite, rank=12),
-    maker_rule("forestia", _forestia, rank=13),
-    maker_rule("finnjoist", _finnjoist, rank=14),
+    _maker_rule("swelite", _swelite, rank=12),
+    _maker_rule("forestia", _forestia, rank=13),
+    _maker_rule("finnjoist", _finnjoist, rank=14),
 ]

@@ -1,7 +1,7 @@
 """The steps that the glulam criteria share: an effective stress, then its peak or its Weibull integral.
 
-x runs along the grain and tension is positive. Stresses and moduli are in MPa, lengths in mm and
-fracture energies in N/mm.
+The equations are those of Danielsson and Gustafsson 2011, Eur. J. Wood Prod. 69, 407-419. x runs along the
+grain and tension is positive. Stresses and moduli are in MPa, lengths in mm and fracture energies in N/mm.
 """
 
 import math
@@ -17,6 +17,12 @@ from orchestrator.criteria.stresses.grain_lines import GrainLines, JoinedLines, 
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.results.intensity import mode_one_modulus
 from orchestrator.fem.shape.geometry import Shape
+
+GLULAM_AND_NOTCH = ("glulam", "notch")
+STRENGTHS = ("f_t90", "f_v")
+FRACTURE_ENERGIES = ("G_Ic", "G_IIc")
+WEIBULL_CONSTANTS = ("reference_volume", "weibull_m")
+_ROD_END = 3  # diameters around the end of a rod in which no peak counts
 
 
 def effective_stress(sigma_y: Floats, tau: Floats, f_t90: float, f_v: float) -> Floats:
@@ -68,14 +74,6 @@ def weakest_link(alpha: Floats, volume: Floats, reference_volume: float, m: floa
     # The floor keeps a large m clear of subnormal numbers, which are slow and add nothing.
     relative = np.maximum(alpha / peak, 1e-250 ** (1 / max(m, 1)))
     return peak * float(relative**m @ volume / reference_volume) ** (1 / m)
-
-
-GLULAM_AND_NOTCH = ("glulam", "notch")
-STRENGTHS = ("f_t90", "f_v")
-FRACTURE_ENERGIES = ("G_Ic", "G_IIc")
-WEIBULL_CONSTANTS = ("reference_volume", "weibull_m")
-
-_ROD_END = 3  # diameters around the end of a rod in which no peak counts
 
 
 @dataclass(frozen=True)
@@ -173,3 +171,20 @@ def average_along(lines: GrainLines | JoinedLines, state: Stressed) -> Effective
     a_ms /= beam.depth
     sigma_y, tau = lines.averaged(state.shares, averaging_length(a_ms, lines.to_edge))
     return EffectiveStress(beam, lines, effective_stress(sigma_y, tau, *strengths), a_ms)
+
+
+def local_alpha(state: Stressed, *, shear: bool = True) -> Floats:
+    """Return the effective stress of glulam from the stresses at the node itself."""
+    _, sigma_y, tau = state.nodal_stress.T
+    material = state.beam.material
+    return effective_stress(sigma_y, tau, material["f_t90"], material["f_v"] if shear else np.inf)
+
+
+def averaged_alpha(state: Stressed) -> Floats:
+    """Return the effective stress of glulam from averaged stresses, at the sample nearest to each node."""
+    from scipy.spatial import KDTree  # It is slow to import, and a run does not need it.
+
+    averaged = averaged_stress(state)
+    samples = KDTree(np.column_stack([averaged.lines.x, averaged.lines.y]))
+    _, nearest = samples.query(state.field.nodes)
+    return averaged.alpha[nearest]

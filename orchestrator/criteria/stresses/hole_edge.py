@@ -13,12 +13,13 @@ from orchestrator.beams.reader import FILM
 from orchestrator.criteria.method import Outcome, Stressed
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.results.field import StressField
-from orchestrator.fem.shape.geometry import Shape, clear_distance
+from orchestrator.fem.shape.geometry import Shape, clear_distance, from_arc_centres
 
 NO_TENSION = Outcome(None, note="no value, because this load gives no tension at the hole")
 
 _PER_ARC = 90
 _PER_FLAT = 30
+_ALONG = (np.arange(16) + 0.5) / 16  # the samples of a path in `mean_ahead`
 # The peak is that of a parabola through this many samples to each side, which is several elements. A
 # flat peak would otherwise wander with the noise of the mesh, and the path with it.
 _WINDOW = 12
@@ -142,3 +143,25 @@ def room_ahead(shape: Shape, start: EdgePoint, wanted: float) -> float:
         if travelled >= room or clear < 1e-9:
             break
     return min(travelled, room)
+
+
+def principal_tension(state: Stressed) -> Floats:
+    return np.maximum(first_principal(state.nodal_stress), 0)
+
+
+def mean_ahead(state: Stressed) -> Floats:
+    """Return, within x0 of a hole in a web, the mean first principal stress along the edge's normal there."""
+    shape, nodes, x0 = state.beam.shape, state.field.nodes, material_length(state.beam)
+    nearest = np.array([shape.nearest(x) for x in nodes[:, 0]])
+    measure = np.zeros(len(nodes))
+    for index, hole in enumerate(shape.holes):
+        outward = from_arc_centres(hole, nodes)
+        distance = np.hypot(*outward.T)
+        for at in np.flatnonzero((nearest == index) & (distance > 1e-9) & (distance <= hole.radius + x0)):
+            normal = outward[at] / distance[at]
+            start = nodes[at] - outward[at] + hole.radius * normal
+            length = room_ahead(shape, EdgePoint(tuple(start), tuple(normal), 0.0, index), x0)
+            path = start + np.outer(length * _ALONG, normal)
+            stress = np.tensordot(state.shares, state.field.at(path), axes=1)
+            measure[at] = max(first_principal(stress).mean(), 0)
+    return measure

@@ -1,7 +1,4 @@
-"""The problem that a solver gets, at unit depth and width: mesh, rods and consistent nodal forces.
-
-A rod has nodes of its own with one displacement each, so it needs no line in the mesh, adds nothing to
-the timber's nodal stresses, and bridges a crack without further ado.
+"""What a solver gets and returns, at unit depth and width. Loads become consistent nodal forces.
 
 Every load case is in equilibrium by itself, so the three held displacements carry no force.
 """
@@ -18,12 +15,22 @@ from orchestrator.beams.statics import SectionForces, SegmentLoad
 from orchestrator.fem.mesh.elements import Locator, Mesh
 from orchestrator.fem.shape.geometry import Bearing, Layer, NotchedEnd, RodLine, Shape, WholeBeam
 
-SPACING = 0.005  # depths
+ROD_POINT_SPACING = 0.005  # depths
+
+
+_ALONG, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+
+
+_SIDE_FUNCTIONS = np.array([_ALONG * (_ALONG - 1) / 2, 1 - _ALONG**2, _ALONG * (_ALONG + 1) / 2])
 
 
 @dataclass(frozen=True)
 class BondedRod:
-    """Each of its evenly spaced points stands for an equal length of bond."""
+    """A chain of axial springs. Its evenly spaced points are each bonded to the timber by a spring along it.
+
+    A rod has nodes of its own with one displacement each, so it needs no line in the mesh, adds nothing to
+    the timber's nodal stresses, and bridges a crack without further ado.
+    """
 
     points: Floats  # (points, 2)
     direction: Floats
@@ -42,27 +49,6 @@ class BondedRod:
         np.add.at(forces, self.nodes, (passed[:, None] * self.weights)[..., None] * self.direction)
 
 
-def link_count(shape: Shape, rod: RodLine) -> int:
-    """Return into how many equal lengths a rod is cut. The links' forces act where two of them meet."""
-    return max(math.ceil(math.dist(rod.start, rod.end) / SPACING * shape.refinement - 1e-6), 4)
-
-
-def bond_rods(shape: Shape, mesh: Mesh) -> tuple[BondedRod, ...]:
-    if not shape.rods:
-        return ()
-    locate, bonded = Locator(mesh.nodes, mesh.elements), []
-    for rod in shape.rods:
-        count, length = link_count(shape, rod), math.dist(rod.start, rod.end)
-        direction, step = np.subtract(rod.end, rod.start) / length, length / count
-        points = rod.start + np.outer((np.arange(count) + 0.5) * step, direction)
-        bonded.append(BondedRod(points, direction, *locate(points), rod.axial / step, rod.bond * step))
-    return tuple(bonded)
-
-
-_ALONG, _WEIGHTS = np.polynomial.legendre.leggauss(3)
-_SIDE_FUNCTIONS = np.array([_ALONG * (_ALONG - 1) / 2, 1 - _ALONG**2, _ALONG * (_ALONG + 1) / 2])
-
-
 @dataclass(frozen=True)
 class MeshedProblem:
     """Everything that a solver needs."""
@@ -74,6 +60,16 @@ class MeshedProblem:
     forces: Floats  # (loads, nodes, 2)
     rods: tuple[BondedRod, ...] = ()
     load_names: tuple[str, ...] = ("P",)  # of the numbers in each load
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Nodal results of each load, at unit depth and width."""
+
+    displacement: Floats  # (loads, nodes, 2)
+    stress: Floats  # (loads, nodes, 3): sigma_x, sigma_y, tau
+    rods: tuple[Floats, ...] = ()  # per rod (loads, points): its displacement along itself
+    warnings: tuple[str, ...] = ()
 
 
 def load_mesh(shape: Shape, mesh: Mesh, loads: Sequence[LoadVector]) -> MeshedProblem:
@@ -177,11 +173,18 @@ def _press(forces: Floats, mesh: Mesh, face: Integers, bearing: Bearing, upward:
     add_line_load(forces, mesh, face[under], lambda at: np.broadcast_to(pressure, at.shape))
 
 
-@dataclass(frozen=True)
-class Solution:
-    """Nodal results of each load, at unit depth and width."""
+def link_count(shape: Shape, rod: RodLine) -> int:
+    """Return into how many equal lengths a rod is cut. The links' forces act where two of them meet."""
+    return max(math.ceil(math.dist(rod.start, rod.end) / ROD_POINT_SPACING * shape.refinement - 1e-6), 4)
 
-    displacement: Floats  # (loads, nodes, 2)
-    stress: Floats  # (loads, nodes, 3): sigma_x, sigma_y, tau
-    rods: tuple[Floats, ...] = ()  # per rod (loads, points): its displacement along itself
-    warnings: tuple[str, ...] = ()
+
+def bond_rods(shape: Shape, mesh: Mesh) -> tuple[BondedRod, ...]:
+    if not shape.rods:
+        return ()
+    locate, bonded = Locator(mesh.nodes, mesh.elements), []
+    for rod in shape.rods:
+        count, length = link_count(shape, rod), math.dist(rod.start, rod.end)
+        direction, step = np.subtract(rod.end, rod.start) / length, length / count
+        points = rod.start + np.outer((np.arange(count) + 0.5) * step, direction)
+        bonded.append(BondedRod(points, direction, *locate(points), rod.axial / step, rod.bond * step))
+    return tuple(bonded)

@@ -1,8 +1,6 @@
 """How large the elements are, in depths: small at the holes, growing with the distance from them.
 
 A size is an element's height across the grain. Along the grain it is `stretch` times as long.
-
-gmsh works out every formula at every point, so its time grows with the square of their number.
 """
 
 import math
@@ -11,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from orchestrator.beams.member import Hole, Point, ratio
-from orchestrator.fem.shape.geometry import Bearing, Interval, Shape, clear_distance
+from orchestrator.fem.shape.geometry import Bearing, Shape, clear_distance
 
 MOST_NODES = 300_000
 
@@ -218,7 +216,10 @@ def is_long(shape: Shape) -> bool:
 
 
 def local_sizes(shape: Shape, stretch: float) -> SizeAt:
-    """Return the size at x and y that `size_formulas` gives."""
+    """Return the size at x and y that `size_formulas` gives, from the nearby holes and bearings alone.
+
+    gmsh works out every formula at every point, so its time grows with the square of their number.
+    """
     starts = range(math.floor(shape.left) - 1, math.ceil(shape.right) + 1)
     by_depth = {start: _size_near(shape, stretch, start) for start in starts}
     return lambda x, y: by_depth[math.floor(x)](x, y)
@@ -230,6 +231,7 @@ def _size_near(shape: Shape, stretch: float, start: int) -> SizeAt:
     def is_near(left: float, right: float) -> bool:
         return left < start + 1 + _REACH and start - _REACH < right
 
+    nearest = min(shape.windows, key=lambda window: window.distance(start))
     nearby = replace(
         shape,
         holes=tuple(hole for hole in shape.holes if is_near(hole.left, hole.right)),
@@ -239,13 +241,9 @@ def _size_near(shape: Shape, stretch: float, start: int) -> SizeAt:
         ),
         rods=tuple(rod for rod in shape.rods if is_near(*sorted((rod.start[0], rod.end[0])))),
         overlays=tuple(each for each in shape.overlays if is_near(each.left, each.right)),
-        windows=tuple(each for each in shape.windows if is_near(*each)) or (_nearest_window(shape, start),),
+        windows=tuple(each for each in shape.windows if is_near(*each)) or (nearest,),
     )
     # The formulas are holebeam's own, made of numbers alone. gmsh writes a power as ^.
     listed = ", ".join(size_formulas(nearby, stretch)).replace("^", "**")
     size_at: SizeAt = eval(f"lambda x, y: min([{listed}])", dict(_FUNCTIONS))
     return size_at
-
-
-def _nearest_window(shape: Shape, x: float) -> Interval:
-    return min(shape.windows, key=lambda window: window.distance(x))

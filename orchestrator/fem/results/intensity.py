@@ -13,9 +13,12 @@ from orchestrator.beams.materials import Stiffness
 from orchestrator.fem.mesh.elements import Mesh
 from orchestrator.fem.shape.geometry import Shape
 
+# The faces are read from this many tip elements behind the tip, up to this share of the crack's length.
+_NEAREST, _FARTHEST = 4, 0.12
+
 
 def mode_one_modulus(timber: Stiffness) -> float:
-    """Return E_I of eq. 7, in the unit of the moduli: K_I^2 = E_I G_I for a crack along the grain."""
+    """Return E_I (Danielsson and Gustafsson 2011, eq. 7) in the unit of the moduli: K_I^2 = E_I G_I."""
     E_x, E_y = timber.E_x, timber.E_y
     return math.sqrt(2 * E_x * E_y / (math.sqrt(E_x / E_y) + E_x / (2 * timber.G_xy) - timber.nu_xy))
 
@@ -23,10 +26,6 @@ def mode_one_modulus(timber: Stiffness) -> float:
 def mode_two_modulus(timber: Stiffness) -> float:
     """Return E_II, in the unit of the moduli: K_II^2 = E_II G_II for a crack along the grain."""
     return mode_one_modulus(timber) * math.sqrt(timber.E_x / timber.E_y)
-
-
-# The faces are read from this many tip elements behind the tip, up to this share of the crack's length.
-_NEAREST, _FARTHEST = 4, 0.12
 
 
 def stress_intensity(shape: Shape, mesh: Mesh, displacement: Floats) -> Floats:

@@ -19,6 +19,7 @@ from orchestrator.fem.shape.geometry import (
     Segment,
     Shape,
     WholeBeam,
+    rounded_place,
 )
 from orchestrator.fem.shape.reinforcement import reinforced
 
@@ -63,14 +64,10 @@ def _reach(length: float) -> float:
     return ratio(max(_LEAST_REACH, length / 2 + _REACH_BEYOND_EDGE))
 
 
-def _rounded(x: float) -> float:
-    return round(x, 9) + 0.0
-
-
 def _unlike_holes(member: Member) -> tuple[Hole, ...]:
     depth, middle = member.section.depth, middle_of(member.holes)
     return tuple(
-        Hole(_rounded((hole.position - middle) / depth), *_sizes(hole, depth)) for hole in member.holes
+        Hole(rounded_place((hole.position - middle) / depth), *_sizes(hole, depth)) for hole in member.holes
     )
 
 
@@ -82,7 +79,9 @@ def _windows(holes: tuple[Hole, ...]) -> tuple[Interval, ...]:
         if ends[index] >= starts[index + 1]:
             middle = (left.right + right.left) / 2
             ends[index] = starts[index + 1] = middle
-    return tuple(Interval(_rounded(start), _rounded(end)) for start, end in zip(starts, ends, strict=True))
+    return tuple(
+        Interval(rounded_place(start), rounded_place(end)) for start, end in zip(starts, ends, strict=True)
+    )
 
 
 @lru_cache(maxsize=256)
@@ -119,7 +118,7 @@ def _whole_beam(
     origin = member.holes[0].position - holes[0].position * depth
 
     def place(x: float) -> float:
-        return _rounded((x - origin) / depth)
+        return rounded_place((x - origin) / depth)
 
     bearings, lines = [], []
     for support in member.supports:

@@ -106,8 +106,8 @@ class Crack:
     @classmethod
     def along(cls, mouth: Point, direction: Point, length: float, tip_elements: int) -> "Crack":
         """Return the crack, rounded as all shapes are, with `tip_elements` tip elements to its length."""
-        x, y = (round(float(each), 9) + 0.0 for each in mouth)
-        tip = (round(x + length * direction[0], 9) + 0.0, round(y + length * direction[1], 9) + 0.0)
+        x, y = (rounded_place(float(each)) for each in mouth)
+        tip = (rounded_place(x + length * direction[0]), rounded_place(y + length * direction[1]))
         return cls((x, y), (float(tip[0]), float(tip[1])), float(f"{length / tip_elements:.3g}"))
 
 
@@ -117,7 +117,7 @@ class Shape:
 
     The first layer holds the holes, which are listed from the left. Criteria look at the `windows`, of which
     each hole has one, or without any at |x| <= `reach`. A field that is added here must also enter the key,
-    in shape_key.py.
+    in key.py.
     """
 
     layers: tuple[Layer, ...]
@@ -263,3 +263,8 @@ def from_arc_centres(hole: Hole, points: Floats) -> Floats:
 def clear_distance(hole: Hole, other: Hole) -> float:
     """Return the gap between two holes of a shape, rounded as its other lengths are."""
     return ratio(hole.gap(other))
+
+
+def rounded_place(x: float) -> float:
+    """Round a coordinate in depths as all shapes do. Adding 0 turns -0 into 0, which has another text."""
+    return round(x, 9) + 0.0

@@ -9,7 +9,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.case_input import CaseInput
 from orchestrator.beams.materials import Stiffness
 from orchestrator.beams.member import Hole, Panels, Point, Rods, Section, clearance, ratio, rod_axes
-from orchestrator.fem.shape.geometry import BondedLayer, Layer, RodLine, Segment, Shape
+from orchestrator.fem.shape.geometry import BondedLayer, Layer, RodLine, Segment, Shape, rounded_place
 
 _MARGIN = 0.01  # depths: the least strip beside a panel's edge that is meshed
 _END_ROOM = 0.25  # depths between reinforcement and the loaded end of a segment
@@ -64,7 +64,7 @@ def _panels(shape: Shape, beam: CaseInput, stiffness: Stiffness) -> tuple[Bonded
         position, level = hole.panels.centre or (hole.position, hole.offset)
         centre = 0.0
         if hole.number:
-            centre = round(in_depths.position + (position - hole.position) / section.depth, 9) + 0.0
+            centre = rounded_place(in_depths.position + (position - hole.position) / section.depth)
         name = f"PANEL{len(found) + 1}" if found else "PANEL"
         panel = _panel(name, hole.panels, (centre, ratio(level, section.depth)), section, stiffness)
         _check_cover(panel, (in_depths,) if hole.number else shape.holes, shape)
@@ -144,7 +144,7 @@ def _place_rods(shape: Shape, index: int, rods: Rods, beam: CaseInput) -> list[_
 
 
 def _rounded(point: Point) -> Point:
-    return round(point[0], 9) + 0.0, round(point[1], 9) + 0.0
+    return rounded_place(point[0]), rounded_place(point[1])
 
 
 def _refuse_rods_through_holes(shape: Shape, placed: list[_PlacedRods]) -> None:

@@ -72,7 +72,7 @@ def probability_columns(
     return found
 
 
-_KINDS = {
+_KINDS_OF_LOAD = {
     "mean": "mean short-term loads at the first crack",
     "fractile": "fractiles of the short-term load at the first crack",
     "characteristic": "characteristic values by rules from secondary sources",
@@ -80,6 +80,7 @@ _KINDS = {
 
 
 def kinds_of_load(names: Collection[str]) -> str:
+    """Say what kind of load these columns hold: a mean, a fractile or a characteristic value."""
     by_kind: dict[str, list[str]] = {}
     for method in every_method().values():
         if any(column(quantity, method.name) in names for quantity in LOADS):
@@ -91,5 +92,5 @@ def kinds_of_load(names: Collection[str]) -> str:
     clauses = []
     for kind, methods in by_kind.items():
         verb = "gives" if len(methods) == 1 else "give"
-        clauses.append(f"{', '.join(methods)} {verb} {_KINDS[kind]}")
+        clauses.append(f"{', '.join(methods)} {verb} {_KINDS_OF_LOAD[kind]}")
     return f"{'; '.join(clauses)}, not design values."

@@ -28,7 +28,6 @@ from orchestrator.models.beam.jobs import (
     ToEvaluate,
     known_variants,
 )
-from orchestrator.models.beam.results import fill_columns
 from orchestrator.models.computation import (
     Cache,
     Computation,
@@ -68,15 +67,15 @@ class BeamComputation(Computation):
         plan: Plan,
         setup: BeamSetup,
         cases: BeamCases,
-        given: list[str],
+        names: list[str],
         solver: SolverChoice,
         cache: Cache,
         may_solve: bool,
     ) -> None:
-        self._criteria = {each.name: each for each in setup.evaluated(given)}
+        self._criteria = {each.name: each for each in setup.evaluated(names)}
         super().__init__(len(plan.cases), plan.invalid, [*self._criteria])
         self.outcomes |= cases.by_rule
-        self._inputs, self._setup, self._cases, self._given = plan.cases, setup, cases, given
+        self._inputs, self._setup, self._cases, self._names = plan.cases, setup, cases, names
         self._solver, self._cache, self._may_solve = solver_of(solver), cache, may_solve
         self._warnings: dict[Shape, tuple[str, ...]] = {}
         self._waiting: dict[str, list[_Group]] = {}  # by the name of the solve
@@ -205,12 +204,12 @@ class BeamComputation(Computation):
             found |= results.capacity_columns(method.name, self.count, finished, self.outcomes[method.name])
         for name, criterion in self._criteria.items():
             found |= results.extra_columns(criterion, self.count, [*finished], self.outcomes[name])
-        for asked in self._setup.probabilities(self._given):
+        for asked in self._setup.probabilities(self._names):
             found[asked.name] = results.probability_column(
                 asked, found[asked.mean], self._inputs["weibull_m"]
             )
-        return found | fill_columns(
-            [*self._setup.table_columns(self._given)], self.count, finished, self.outcomes
+        return found | results.table_column_values(
+            [*self._setup.table_columns(self._names)], self.count, finished, self.outcomes
         )
 
     def notes(self, index: int) -> list[str]:

@@ -16,7 +16,7 @@ from orchestrator.criteria.method import Criterion, Method, Stressed
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Segment
-from orchestrator.fem.solve import free_hole_edges, solve_problem
+from orchestrator.fem.solve import solve_problem, web_field
 from orchestrator.fem.solvers.beam_deck import loaded_problem, reference_modulus, standalone_deck
 from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver, Solver
 from orchestrator.models.beam import columns
@@ -153,18 +153,15 @@ def _solve_again(beam: Beam, factor: float, solver: Solver) -> tuple[Results, St
     problem = loaded_problem(beam)
     with tempfile.TemporaryDirectory(prefix="holebeam-") as folder:
         solution = solve_problem(problem, solver, Path(folder), lambda stage: None)
-    mesh, unit_stress = problem.mesh, solution.stress.copy()
-    web = mesh.elements[mesh.layer == 0]
-    count = web.max() + 1
-    unit_stress[:, :count] = free_hole_edges(beam.shape, mesh.nodes[:count], unit_stress[:, :count])
-    field = StressField(mesh.nodes[:count], web, np.array(problem.loads), unit_stress[:, :count])
+    mesh, field = problem.mesh, web_field(beam.shape, problem, solution)
+    unit_stress = np.concatenate([field.stress[0], solution.stress[0, len(field.nodes) :]])
 
     numbers, zero = np.arange(len(mesh.nodes)) + 1, np.zeros((len(mesh.nodes), 1))
     places = np.hstack([mesh.nodes * beam.depth, zero])
     # A panel lies in the plane of the timber, where a viewer would mix the two.
     places[mesh.elements[mesh.layer >= len(beam.shape.layers)], 2] = -beam.width / 2
     moved = solution.displacement[0] * factor / (reference_modulus(beam) * beam.width)
-    stress = unit_stress[0] * factor / (beam.depth * beam.width)
+    stress = unit_stress * factor / (beam.depth * beam.width)
     fields = {
         "DISP": NodalResult(numbers, ("D1", "D2", "D3"), np.hstack([moved, zero])),
         "STRESS": NodalResult(

@@ -13,8 +13,8 @@ from orchestrator.criteria.method import Criterion
 from orchestrator.fem.beam import Beam, beam_with_holes, shapes_without_neighbours
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam import columns
-from orchestrator.models.beam import export as exports
 from orchestrator.models.beam.computation import BeamComputation
+from orchestrator.models.beam.export import beam_deck, beam_fields
 from orchestrator.models.beam.input.cases import BeamCases, read_cases
 from orchestrator.models.beam.input.doubts import unit_doubts
 from orchestrator.models.beam.input.setup import BeamSetup
@@ -25,7 +25,69 @@ from orchestrator.models.interface import Export, Given, Plan, RuleValues
 from orchestrator.models.keys import RunOptions
 
 
-def known_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
+@dataclass
+class BeamPlan(Plan):
+    setup: BeamSetup
+    checked: BeamCases
+    names: list[str]  # of all that the user gives
+
+    def dry_run(self) -> tuple[int, dict[int, str]]:
+        return self._solves(self._solved_beams()), {}
+
+    def uncertain_solves(self) -> int:
+        return _most_other_solves(self._solved_beams(), self.setup.evaluated(self.names))
+
+    def most_solves_per_case(self) -> int:
+        return max((self._solves([beam]) for beam in self._solved_beams()), default=0)
+
+    def _solved_beams(self) -> list[Beam]:
+        return list(self.checked.beams.values()) if self.setup.criteria else []
+
+    def _solves(self, beams: list[Beam]) -> int:
+        criteria = self.setup.evaluated(self.names)
+        return _known_solves(beams, criteria) + _most_other_solves(beams, criteria)
+
+    def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
+        return BeamComputation(self, self.setup, self.checked, self.names, solver, cache, may_solve)
+
+    def only(self, criteria: list[Criterion]) -> "BeamPlan":
+        """Return the plan of the same cases for these criteria alone. Other columns stay empty."""
+        setup = replace(self.setup, methods=[*criteria], analyses=[], probability=None)
+        return replace(self, setup=setup, checked=replace(self.checked, by_rule={}))
+
+    def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
+        return self.setup.source is not None and solver.templates != self.setup.templates()
+
+    def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
+        return beam_deck(self.setup, self.checked.beams[0], export, dialect)
+
+    def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
+        return beam_fields(self.setup, self.checked.beams[0], self.checked.parameters.get(0), export)
+
+
+def make_beam_plan(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> BeamPlan:
+    known = [name for name in setup.own_parameters(given.names) if name in setup.parameters]
+    doubts = unit_doubts(cases, known, given.sampled, given.derived, setup.tables)
+    beams = read_cases(setup, cases, invalid, given)
+    return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)
+
+
+def rule_values(setup: BeamSetup, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
+    """Return the loads by a study's rules in closed form, for cases that are not those of the study."""
+    read = read_cases(replace(setup, methods=[*setup.rules]), cases, {}, given)
+    found = {}
+    for name, outcomes in read.by_rule.items():
+        within_limits = np.zeros(len(cases), dtype=bool)
+        for index in read.beams:
+            within_limits[index] = not outcomes[index].outside_limits
+        values = capacity_columns(name, len(cases), read.beams, outcomes)
+        for quantity in columns.LOADS:
+            column = columns.column(quantity, name)
+            found[column] = RuleValues(values[column], within_limits)
+    return found
+
+
+def _known_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
     shapes: set[Shape] = set()
     for beam in beams:
         shapes.add(beam.shape)
@@ -33,7 +95,7 @@ def known_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
     return len(shapes)
 
 
-def most_other_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
+def _most_other_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
     """Return the most solves whose shapes follow from the stresses, as those of the initial crack do."""
     counters = [each.most_other_variants for each in criteria if each.most_other_variants]
     if not counters:
@@ -51,64 +113,3 @@ def _stress_pattern(beam: Beam) -> Hashable:
     largest = max(map(abs, beam.loading.load)) or 1.0
     mix = tuple(ratio(force, largest) for force in beam.loading.load)
     return beam.shape, beam.depth, mix, tuple(beam.material.values()), beam.options
-
-
-@dataclass
-class BeamPlan(Plan):
-    setup: BeamSetup
-    checked: BeamCases
-    given: list[str]
-
-    def dry_run(self) -> tuple[int, dict[int, str]]:
-        return self._solves(self._solved_beams()), {}
-
-    def uncertain_solves(self) -> int:
-        return most_other_solves(self._solved_beams(), self.setup.evaluated(self.given))
-
-    def most_solves_per_case(self) -> int:
-        return max((self._solves([beam]) for beam in self._solved_beams()), default=0)
-
-    def _solved_beams(self) -> list[Beam]:
-        return list(self.checked.beams.values()) if self.setup.criteria else []
-
-    def _solves(self, beams: list[Beam]) -> int:
-        criteria = self.setup.evaluated(self.given)
-        return known_solves(beams, criteria) + most_other_solves(beams, criteria)
-
-    def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
-        return BeamComputation(self, self.setup, self.checked, self.given, solver, cache, may_solve)
-
-    def only(self, criteria: list[Criterion]) -> "BeamPlan":
-        """Return the plan of the same cases for these criteria alone. Other columns stay empty."""
-        setup = replace(self.setup, methods=[*criteria], analyses=[], probability=None)
-        return replace(self, setup=setup, checked=replace(self.checked, by_rule={}))
-
-    def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
-        return self.setup.source is not None and solver.templates != self.setup.templates()
-
-    def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
-        return exports.beam_deck(self.setup, self.checked.beams[0], export, dialect)
-
-    def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
-        return exports.beam_fields(self.setup, self.checked.beams[0], self.checked.parameters.get(0), export)
-
-
-def make_beam_plan(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> BeamPlan:
-    known = [name for name in setup.own_parameters(given.names) if name in setup.parameters]
-    doubts = unit_doubts(cases, known, given.sampled, given.derived, setup.tables)
-    beams = read_cases(setup, cases, invalid, given)
-    return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)
-
-
-def rule_values(setup: BeamSetup, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
-    read = read_cases(replace(setup, methods=[*setup.rules]), cases, {}, given)
-    found = {}
-    for name, outcomes in read.by_rule.items():
-        within_limits = np.zeros(len(cases), dtype=bool)
-        for index in read.beams:
-            within_limits[index] = not outcomes[index].outside_limits
-        values = capacity_columns(name, len(cases), read.beams, outcomes)
-        for quantity in columns.LOADS:
-            column = columns.column(quantity, name)
-            found[column] = RuleValues(values[column], within_limits)
-    return found

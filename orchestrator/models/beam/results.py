@@ -57,10 +57,10 @@ def _loads(beam: Beam, outcome: Outcome) -> list[float]:
         factor if loading.forces_given else math.nan,
         factor / 1000 if beam.member.is_whole_beam and not loading.forces_given else math.nan,
     )
-    return [rounded(load) for load in loads]
+    return [_rounded(load) for load in loads]
 
 
-def rounded(load: float) -> float:
+def _rounded(load: float) -> float:
     return float(f"{load:.{_DIGITS}g}")
 
 
@@ -113,6 +113,7 @@ def rod_forces_table(finished: Sequence[int], outcomes: Mapping[int, Outcome]) -
     return pd.DataFrame(rows, columns=["case", "state", "rod", "diagonal", "along", "x", "y", "force_per_V"])
 
 
+# The further columns of a study with tables: each hole's own results, and the reactions.
 FACTOR = "load_factor_{method}_hole{number}"
 SHEAR = "V_{method}_hole{number}_kN"
 INTERACTION = "interaction_{method}_hole{number}"
@@ -145,7 +146,7 @@ def reaction_columns(supports: int) -> dict[str, Column]:
     return {REACTION.format(number=number): Column("kN", main=False) for number in range(1, supports + 1)}
 
 
-def fill_columns(
+def table_column_values(
     names: Sequence[str], count: int, beams: Mapping[int, Beam], outcomes: Mapping[str, Mapping[int, Outcome]]
 ) -> dict[str, np.ndarray]:
     """Return the named columns with `count` rows, and values in the rows of `beams`."""
@@ -176,8 +177,8 @@ def _of_holes(method: str, beam: Beam, outcome: Outcome) -> dict[str, float]:
         factor = result.own or math.nan
         shear = abs(as_governed(beam, outcome, index).loading.shears[index]) or math.nan
         of_hole = {
-            FACTOR: rounded(factor),
-            SHEAR: rounded(factor * shear / 1000),
+            FACTOR: _rounded(factor),
+            SHEAR: _rounded(factor * shear / 1000),
             INTERACTION: round(result.interaction or math.nan, _EFFECT_DECIMALS),
         }
         for pattern, value in of_hole.items():

@@ -13,6 +13,9 @@ from orchestrator.models.keys import ModelKeys, check_column_names
 from surrogates.support.spelling import first_repeated, near_miss, plain_name
 from surrogates.support.units import conversion
 
+_RATIO_OF_FORCE = {"M": "moment_ratio", "N": "normal_ratio"}
+
+
 # What engineers also call some parameters, in plain form.
 _OTHER_NAMES = {
     "e0": "E_x",
@@ -29,38 +32,6 @@ _FORCES = {
     "M": re.compile(r"m[yz]?(ed|sd|d|k|hole)?(max)?|m[yz]?[es]d\d|mv[hd]?|.*moment"),
     "N": re.compile(r"n[xtc]?0?(ed|sd|d|k|max)?|(normal|axial)(force|kraft)"),
 }
-
-
-def mistake(name: str, model: str, given: Collection[str]) -> str | None:
-    """Return why `name`, which the model does not read, looks as if it should; `given` are all names."""
-    known = [*known_parameters(model), "material"]
-    if why := near_miss(name, known):
-        return why
-    for meant in known:
-        if meant not in given and _stands_for(plain_name(name), meant):
-            return f"Did you mean '{meant}'?"
-    for other in BEAM_TYPES:
-        if name in known_parameters(other):
-            return f"It belongs to the model '{other}'."
-    return None
-
-
-def force_meant(name: str, unit: str) -> str | None:
-    """Return "M" or "N" if a name, or the unit of its column, is that of a moment or a normal force."""
-    if unit and conversion(unit, "N mm"):
-        return "M"
-    plain = plain_name(name)
-    # m, n and the like are seldom forces.
-    if len(plain) <= 2 and not name[:1].isupper():
-        return None
-    return next((force for force, pattern in _FORCES.items() if pattern.fullmatch(plain)), None)
-
-
-def _stands_for(plain: str, meant: str) -> bool:
-    return _OTHER_NAMES.get(plain) == meant or (len(plain) > 4 and meant.endswith("_" + plain))
-
-
-_RATIO_OF_FORCE = {"M": "moment_ratio", "N": "normal_ratio"}
 
 
 def check_keys(keys: ModelKeys) -> None:
@@ -121,7 +92,7 @@ def _check_material(model: str, setup: BeamSetup, given: Given) -> None:
 def _check_forces(setup: BeamSetup, given: Given) -> None:
     """A column such as M_Ed must not stand beside a moment that is 0 by default."""
     for name in given.names:
-        force = force_meant(name, given.table_units.get(name, ""))
+        force = _force_meant(name, given.table_units.get(name, ""))
         if force is None or name in given.feeding:
             continue
         ratio = _RATIO_OF_FORCE[force]
@@ -138,3 +109,32 @@ def _check_compression_rods(setup: BeamSetup, given: Given) -> None:
     for name in given.names:
         if name.startswith("compression_rod_") and name in setup.parameters:
             raise InputError(f"'{name}' is given, but there are no such rods. Set rod_diagonals = \"both\".")
+
+
+def mistake(name: str, model: str, given: Collection[str]) -> str | None:
+    """Return why `name`, which the model does not read, looks as if it should; `given` are all names."""
+    known = [*known_parameters(model), "material"]
+    if why := near_miss(name, known):
+        return why
+    for meant in known:
+        if meant not in given and _stands_for(plain_name(name), meant):
+            return f"Did you mean '{meant}'?"
+    for other in BEAM_TYPES:
+        if name in known_parameters(other):
+            return f"It belongs to the model '{other}'."
+    return None
+
+
+def _stands_for(plain: str, meant: str) -> bool:
+    return _OTHER_NAMES.get(plain) == meant or (len(plain) > 4 and meant.endswith("_" + plain))
+
+
+def _force_meant(name: str, unit: str) -> str | None:
+    """Return "M" or "N" if a name, or the unit of its column, is that of a moment or a normal force."""
+    if unit and conversion(unit, "N mm"):
+        return "M"
+    plain = plain_name(name)
+    # m, n and the like are seldom forces.
+    if len(plain) <= 2 and not name[:1].isupper():
+        return None
+    return next((force for force, pattern in _FORCES.items() if pattern.fullmatch(plain)), None)

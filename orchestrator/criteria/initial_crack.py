@@ -128,7 +128,7 @@ def _cracks_along_grain(state: Stressed) -> list[Crack] | None:
     at_edge = lines.to_edge == 0
     if shape.notch:
         corner = int(np.where(at_edge & (lines.x >= 0), lines.y, -1).argmax())
-        return [Crack.along((0.0, shape.notch.level), (1, 0), float(stress.a_ms[corner]) / 2, TIP_ELEMENTS)]
+        return [Crack.along((0.0, shape.notch.y), (1, 0), float(stress.a_ms[corner]) / 2, TIP_ELEMENTS)]
     holes = [shape.holes[index] for index in state.beam.judged_holes]
     for hole, up in itertools.product(holes, (1, -1)):
         centre = hole.position
@@ -177,7 +177,7 @@ METHODS = [
         name="initial_crack",
         beam_types=GLULAM_AND_NOTCH,
         meaning=_MEANING,
-        level="mean",
+        statistic="mean",
         evaluate=glulam,
         constants=(*STRENGTHS, *FRACTURE_ENERGIES),
         nodal_measure=averaged_alpha,
@@ -190,7 +190,7 @@ METHODS = [
         name="initial_crack",
         beam_types=("ijoist",),
         meaning=_MEANING,
-        level="mean",
+        statistic="mean",
         evaluate=ijoist,
         constants=("f_t", "G_f"),
         nodal_measure=mean_ahead,

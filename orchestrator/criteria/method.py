@@ -76,7 +76,6 @@ class Outcome(NamedTuple):
 NO_VALUE_AT_SHARP_CORNER = Outcome(None, note="no value, because the stress at a sharp corner is infinite")
 
 
-Level = Literal["mean", "characteristic"]
 SECONDARY_SOURCE = "as reported in a secondary source; check it against the standard in force"
 
 
@@ -87,7 +86,7 @@ class Method:
     name: str  # as a study file gives it
     beam_types: tuple[str, ...]  # of "glulam", "notch" and "ijoist"
     meaning: str  # one sentence for the report
-    level: Level  # a characteristic value aims at the 5 % fractile
+    statistic: Literal["mean", "characteristic"]  # a characteristic value aims at the 5 % fractile
     constants: tuple[str, ...]  # of the material; of a criterion, those that `calibrate` may fit
     parameters: Mapping[str, Parameter] = field(default_factory=dict)  # read beyond those of the beam
     needs: tuple[str, ...] = ()  # parameters without which it has no value at all

@@ -58,7 +58,7 @@ def user_criterion(name: str, beam_type: str, function: Function) -> UserCriteri
         name=name,
         beam_types=(beam_type,),
         meaning="The study's own function",
-        level="mean",
+        statistic="mean",
         evaluate=partial(_evaluate, function),
         constants=(),
         nodal_measure=None,

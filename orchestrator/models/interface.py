@@ -29,11 +29,11 @@ VersionFinder = Callable[[Program], str | None]
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenInputs:
     """What the user gives a model: the keys of [parameters], and the columns of the table of cases."""
 
     parameters: list[str]
-    levels: Mapping[str, list[Any]]
+    listed: Mapping[str, list[Any]]  # the values of each fixed or listed parameter
     sampled: Collection[str]
     derived: Collection[str]
     table: pd.DataFrame  # empty without a table
@@ -132,19 +132,19 @@ class Model(ABC):
     template_name: str | None  # the file of the user's from which decks are made
 
     @abstractmethod
-    def check(self, given: Given) -> None:
+    def check(self, given: GivenInputs) -> None:
         """Raise InputError if the model cannot work with what is given."""
 
     @abstractmethod
-    def mistake(self, name: str, given: Given) -> str | None:
+    def mistake(self, name: str, given: GivenInputs) -> str | None:
         """Return why a name that the model does not read looks as if it was meant to be read."""
 
     @abstractmethod
-    def columns(self, given: Given) -> dict[str, Column]:
+    def columns(self, given: GivenInputs) -> dict[str, Column]:
         """Return the columns of results, in their order."""
 
     @abstractmethod
-    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
+    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: GivenInputs) -> Plan:
         """Check the cases that are not yet `invalid`, and group those that share a solve."""
 
     @abstractmethod
@@ -171,18 +171,18 @@ class Model(ABC):
         """Return the solver under which to look for the solves of the last run."""
         return last
 
-    def defaults(self, given: Given) -> dict[str, float]:
+    def defaults(self, given: GivenInputs) -> dict[str, float]:
         """Return the values of the inputs that the user leaves out."""
         return {}
 
-    def preset_values(self, given: Given) -> dict[str, dict[str, float | None]]:
+    def preset_values(self, given: GivenInputs) -> dict[str, dict[str, float | None]]:
         """Return, for each input that comes from the column `material`, its value by material."""
         return {}
 
     def check_tests(self, results: pd.DataFrame, tests: pd.DataFrame, measured: str) -> None:  # noqa: B027
         """Raise InputError if the tests of a fit have a feature that no case of the study has."""
 
-    def rule_values(self, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
+    def rule_values(self, cases: pd.DataFrame, given: GivenInputs) -> dict[str, RuleValues]:
         """Return the columns that need no solve, for any cases."""
         return {}
 

@@ -46,9 +46,9 @@ class FitRange:
         self._table = study.table.frame if study.table else pd.DataFrame(index=[0])
         parameters, read = study.parameters, with_sources(study, fit.inputs)
         self.spans: dict[str, Range] = {}
-        self.levels = dict(parameters.levels)
+        self.levels = dict(parameters.listed)
         self._whole = set()
-        for name in sorted([*parameters.dimensions, *parameters.levels]):
+        for name in sorted([*parameters.dimensions, *parameters.listed]):
             declared = parameters.sampled.get(name)
             if name in self.levels and (name not in read or isinstance(self.levels[name][0], str)):
                 continue

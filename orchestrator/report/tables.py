@@ -54,7 +54,7 @@ def design(study: Study) -> str:
         )
         if study.file.adaptive:
             parts[-1] += ", extended adaptively"
-    if any(len(levels) > 1 for levels in study.parameters.levels.values()):
+    if any(len(listed) > 1 for listed in study.parameters.listed.values()):
         parts.append("every combination of the levels")
     if asked.cases:
         parts.append(f"the rows of {asked.cases}")
@@ -80,7 +80,7 @@ def inputs(study: Study, results: pd.DataFrame) -> list[Input]:
             source = f"= {parameters.derived[name].text}"
         elif len(distinct) == 1 and results[name].notna().all():
             source = ""
-        elif name in parameters.levels:
+        elif name in parameters.listed:
             source = counted(len(distinct), "level")
         else:
             source = "table of cases" if study.table and name in study.table.frame else "material"

@@ -42,22 +42,22 @@ def design_points(study: Study) -> np.ndarray:
 
 
 def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
-    """Cross sample points, the table's rows and the levels; the last parameter varies fastest.
+    """Cross sample points, the table's rows and the listed values; the last parameter varies fastest.
 
     The index holds each case's row in `points`. Samples vary slowest, so more of them renumber no case.
     """
     parameters = study.parameters
     table = study.table.frame if study.table else pd.DataFrame(index=[0])
-    sizes = [len(points), len(table), *(len(levels) for levels in parameters.levels.values())]
+    sizes = [len(points), len(table), *(len(listed) for listed in parameters.listed.values())]
     positions, rest = [], np.arange(math.prod(sizes))
     for size in reversed(sizes):
         rest, position = np.divmod(rest, size) if size > 1 else (rest, np.broadcast_to(0, len(rest)))
         positions.append(position)
-    sample, row, *level = reversed(positions)
+    sample, row, *in_lists = reversed(positions)
 
     values = {name: table[name].to_numpy()[row] for name in table}
-    for (name, levels), position in zip(parameters.levels.items(), level, strict=True):
-        values[name] = pd.Series(levels).to_numpy()[position]
+    for (name, listed), position in zip(parameters.listed.items(), in_lists, strict=True):
+        values[name] = pd.Series(listed).to_numpy()[position]
     values |= {name: np.full(len(sample), math.nan) for name in study.sought}
     # By name, so that reordering the study file moves no point.
     for unit, name in zip(points.T, sorted(parameters.dimensions), strict=True):

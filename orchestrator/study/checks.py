@@ -226,7 +226,7 @@ def _check_size(study: Study) -> None:
     adaptive = study.file.adaptive
     samples = adaptive.budget if adaptive else study.file.design.samples or 1
     rows = len(study.table.frame) if study.table else 1
-    cases = samples * rows * math.prod(len(levels) for levels in study.parameters.levels.values())
+    cases = samples * rows * math.prod(len(listed) for listed in study.parameters.listed.values())
     if study.file.find and cases * study.file.find.probes > MOST_CASES:
         raise InputError(
             f"[find] would try {study.file.find.probes} values in each of {counted(cases, 'case')}, "

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.models.interface import Column, Given, Model
+from orchestrator.models.interface import Column, GivenInputs, Model
 from orchestrator.study.file.parameters import Parameters
 from orchestrator.study.file.schema import StudyFile
 from orchestrator.tables.files import Table, read_table
@@ -58,10 +58,10 @@ class Study:
         return [*self.parameters.derived.values(), *self.where, *self.derived.values(), *of_find]
 
     @cached_property
-    def given(self) -> Given:
-        return Given(
+    def given(self) -> GivenInputs:
+        return GivenInputs(
             parameters=[*self.file.parameters, *self.sought],
-            levels=self.parameters.levels,
+            listed=self.parameters.listed,
             sampled=[*self.parameters.dimensions, *self.sought],
             derived=self.parameters.derived,
             table=self.table.frame if self.table else pd.DataFrame(),
@@ -101,7 +101,7 @@ class Study:
         """The independent inputs that take more than one value."""
         frame = self.given.table
         names = [name for name in frame if frame[name].nunique(dropna=False) > 1]
-        names += [name for name, levels in self.parameters.levels.items() if len(set(levels)) > 1]
+        names += [name for name, listed in self.parameters.listed.items() if len(set(listed)) > 1]
         return [*names, *self.parameters.dimensions]
 
     def tests(self, name: str, meanings: Mapping[str, str]) -> pd.DataFrame:

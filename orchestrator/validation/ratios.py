@@ -41,9 +41,9 @@ def by_series(title: str, tests: Specimens, results: pd.DataFrame, methods: Sequ
             fractile = en_14358(measured) if measured.nunique() >= _FEWEST_FOR_FRACTILE else math.nan
             for method in methods:
                 value = result[f"V_{method}_kN"]
-                level = methods_of(tests.model)[method].level
+                statistic = methods_of(tests.model)[method].statistic
                 numbers = (count, value, mean, value / mean, (measured < value).sum(), fractile)
-                rows.append((title, load, method, level, series, *numbers, result["message"]))
+                rows.append((title, load, method, statistic, series, *numbers, result["message"]))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

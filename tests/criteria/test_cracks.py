@@ -97,7 +97,7 @@ def test_the_energy_release_at_a_notch_is_the_growth_of_its_compliance(tmp_path)
     whole = make_beam("notch", **NOTCH).shape
     work, released = [], []
     for length in (0.05, 0.09):
-        shape = replace(whole, cracks=(Crack.along((0, whole.notch.level), (1, 0), length, TIP_ELEMENTS),))
+        shape = replace(whole, cracks=(Crack.along((0, whole.notch.y), (1, 0), length, TIP_ELEMENTS),))
         problem = load_mesh(shape, mesh_shape(shape), [(1.0,)])
         moved = solve_problem(
             problem, solver_named("builtin", "notch"), tmp_path, lambda stage: None

@@ -27,7 +27,7 @@ def code_rule(name: str, code: Code, title: str, rank: int) -> Rule:
         name=name,
         beam_types=("glulam",),
         meaning=f"{title}, {SECONDARY_SOURCE}",
-        level="characteristic",
+        statistic="characteristic",
         evaluate=partial(_evaluate, code),
         constants=("f_t90k",),
         parameters=parameters,

@@ -46,7 +46,7 @@ def _maker_rule(name: str, evaluate: Callable[[Beam, Inputs], Outcome], rank: in
         name=name,
         beam_types=("ijoist",),
         meaning="The maker's rule as Hermelin 2006 reports it; a characteristic value",
-        level="characteristic",
+        statistic="characteristic",
         evaluate=partial(at_weakest_hole, evaluate),
         constants=(),
         parameters={"V_k": Parameter("N")},

@@ -275,11 +275,11 @@ def _lines(shape: Shape, hole: Hole, window: Interval) -> Iterator[Line]:
         edges = [x for each in crossings if each.cut for x in each.ends]
         ends = [left, *edges, right]
         if notch := shape.notch:
-            face = notch.taper * max(notch.level - y, 0) / (notch.level + 0.5)
+            face = notch.taper * max(notch.y - y, 0) / (notch.y + 0.5)
             if face >= shape.reach:
                 continue
             marks[face] = _crossing(shape, shape.stress_raisers[0], y).spacing
-            if y <= notch.level:
+            if y <= notch.y:
                 ends[0] = face
         for start, end in _unbroken(ends, window, extent):
             points = _points(start, end, marks, shape.refinement)

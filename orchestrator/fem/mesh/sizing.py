@@ -153,8 +153,8 @@ def _beam_formulas(shape: Shape, stretch: float) -> Iterator[str]:
         growth = 0.4 / stretch if criteria_look_here else 0.4
         yield from (_near_point((x + side * length / 2, y), size, growth) for side in (-1, 1))
     if notch := shape.notch:
-        yield _near_point((0, notch.level), SHARP_CORNER, SLOW_GROWTH)
-        yield _near_line((shape.left, notch.level), (0, notch.level), (0.5 - notch.level) / 5)
+        yield _near_point((0, notch.y), SHARP_CORNER, SLOW_GROWTH)
+        yield _near_line((shape.left, notch.y), (0, notch.y), (0.5 - notch.y) / 5)
 
 
 def _reinforcement_formulas(shape: Shape) -> Iterator[str]:

@@ -146,6 +146,6 @@ def _notched_end(member: Member, notch: EndNotch, layers: tuple[Layer, ...], ref
     depth, (support,) = member.section.depth, member.supports
     cut = NotchCut(ratio(notch.depth - depth / 2, depth), ratio(notch.taper, depth))
     support_x = ratio(support.position - notch.position, depth)
-    bearing = Bearing(support_x, cut.level, ratio(support.bearing_length, depth))
+    bearing = Bearing(support_x, cut.y, ratio(support.bearing_length, depth))
     left, right = ratio(member.left - notch.position, depth), ratio(cut.taper + _BEYOND_NOTCH)
     return NotchedEnd(layers, (), left, right, _LEAST_REACH, refinement, (bearing,), cut)

@@ -48,9 +48,9 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class NotchCut:
-    """Cuts away what lies below `level` and left of x = 0; its edge then falls over the length `taper`."""
+    """Cuts away what lies below `y` and left of x = 0; its edge then falls over the length `taper`."""
 
-    level: float
+    y: float
     taper: float
 
 
@@ -165,7 +165,7 @@ class Shape:
     def stress_raisers(self) -> tuple[Hole, ...]:
         """Where cracks start: the holes, or the corner of the notch as a sharp hole of no size."""
         if self.notch:
-            return (Hole(0.0, 0.0, 0.0, 0.0, self.notch.level),)
+            return (Hole(0.0, 0.0, 0.0, 0.0, self.notch.y),)
         return self.holes
 
     @property
@@ -188,7 +188,7 @@ class Shape:
         bottom, top = (layer.bottom, layer.top) if layer else (-0.5, 0.5)
         lower = [(self.left, bottom)]
         if self.notch:
-            lower = [(self.left, self.notch.level), (0.0, self.notch.level), (self.notch.taper, bottom)]
+            lower = [(self.left, self.notch.y), (0.0, self.notch.y), (self.notch.taper, bottom)]
         return [*lower, (self.right, bottom), (self.right, top), (self.left, top)]
 
     def ligament(self, hole: Hole, side: int) -> float:

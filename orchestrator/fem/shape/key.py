@@ -91,7 +91,7 @@ def _notch(shape: Shape) -> str:
     if shape.notch is None:
         return "None"
     notch, (support,) = shape.notch, shape.bearings
-    return f"Notch(level={notch.level}, taper={notch.taper}, support={support.x}, bearing={support.length})"
+    return f"Notch(level={notch.y}, taper={notch.taper}, support={support.x}, bearing={support.length})"
 
 
 def _overlays(overlays: Sequence[BondedLayer]) -> str:

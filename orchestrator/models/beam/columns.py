@@ -84,7 +84,7 @@ def kinds_of_load(names: Collection[str]) -> str:
     by_kind: dict[str, list[str]] = {}
     for method in every_method().values():
         if any(column(quantity, method.name) in names for quantity in LOADS):
-            by_kind.setdefault(method.level, []).append(method.name)
+            by_kind.setdefault(method.statistic, []).append(method.name)
         if any(re.match(rf"(V|load_factor)_{method.name}_p\d", name) for name in names):
             by_kind.setdefault("fractile", []).append(method.name)
     if not by_kind:

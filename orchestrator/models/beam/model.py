@@ -27,7 +27,7 @@ from orchestrator.models.beam.results_file import refuse_unknown_parameters
 from orchestrator.models.computation import SolverChoice
 from orchestrator.models.interface import (
     Column,
-    Given,
+    GivenInputs,
     Model,
     Plan,
     RuleValues,
@@ -66,7 +66,7 @@ class BeamModel(Model):
         self.also_reads = {word for each in self._setup.user_criteria for word in each.function.words()}
         self.reserved_columns = _possible_columns(keys.criteria) | self._setup.table_columns(FORCES).keys()
 
-    def check(self, given: Given) -> None:
+    def check(self, given: GivenInputs) -> None:
         if self._setup.tables:
             check_tables(self._setup, given)
         checks.check_given(self._name, self._setup, given)
@@ -74,10 +74,10 @@ class BeamModel(Model):
     def expression_names(self) -> dict[str, set[str]]:
         return self._setup.tables.expression_names()
 
-    def mistake(self, name: str, given: Given) -> str | None:
+    def mistake(self, name: str, given: GivenInputs) -> str | None:
         return checks.mistake(name, self._name, given.names)
 
-    def columns(self, given: Given) -> dict[str, Column]:
+    def columns(self, given: GivenInputs) -> dict[str, Column]:
         found = {}
         for quantity in columns.quantities(self._setup.described_by(given.names)):
             for method in self.methods:
@@ -115,9 +115,9 @@ class BeamModel(Model):
     def choices(self) -> dict[str, Collection[str]]:
         return super().choices() | {"material": self._setup.beam_type.presets}
 
-    def preset_values(self, given: Given) -> dict[str, dict[str, float | None]]:
+    def preset_values(self, given: GivenInputs) -> dict[str, dict[str, float | None]]:
         presets = self._setup.beam_type.presets
-        used = {*given.levels.get("material", []), *given.table.get("material", [])}
+        used = {*given.listed.get("material", []), *given.table.get("material", [])}
         wanted = [name for material, preset in presets.items() if material in used for name in preset]
         return {
             name: {material: preset.get(name) for material, preset in presets.items()}
@@ -125,7 +125,7 @@ class BeamModel(Model):
             if name not in given.names
         }
 
-    def defaults(self, given: Given) -> dict[str, float]:
+    def defaults(self, given: GivenInputs) -> dict[str, float]:
         beam_type = self._setup.beam_type
         settled = {*given.names, *self.preset_values(given), *self._setup.tables.replaced()}
         if "span" in beam_type.parameters:
@@ -140,7 +140,7 @@ class BeamModel(Model):
     def check_tests(self, results: pd.DataFrame, tests: pd.DataFrame, measured: str) -> None:
         refuse_unknown_parameters(results, tests, measured)
 
-    def rule_values(self, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
+    def rule_values(self, cases: pd.DataFrame, given: GivenInputs) -> dict[str, RuleValues]:
         return rule_values(self._setup, cases, given)
 
     def basis(self, columns: Collection[str]) -> str:
@@ -149,7 +149,7 @@ class BeamModel(Model):
             basis += " They hold only for the supports, loads and holes of their study."
         return basis
 
-    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
+    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: GivenInputs) -> Plan:
         return make_beam_plan(self._setup, cases, invalid, given)
 
     def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
@@ -191,7 +191,7 @@ def _possible_columns(criteria: list[str]) -> set[str]:
     return found
 
 
-def _other_ways_of_loading(setup: BeamSetup, given: Given) -> set[str]:
+def _other_ways_of_loading(setup: BeamSetup, given: GivenInputs) -> set[str]:
     """Return the names of the ways to load a beam that the study does not use; all, if it mixes them."""
     described = setup.described_by(given.names)
     if setup.tables:  # Their expressions may read any name, so the supports alone decide.

@@ -21,7 +21,7 @@ from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.jobs import known_variants
 from orchestrator.models.beam.results import capacity_columns
 from orchestrator.models.computation import Cache, Computation, SolverChoice
-from orchestrator.models.interface import Export, Given, Plan, RuleValues
+from orchestrator.models.interface import Export, GivenInputs, Plan, RuleValues
 from orchestrator.models.keys import RunOptions
 
 
@@ -65,14 +65,16 @@ class BeamPlan(Plan):
         return beam_fields(self.setup, self.checked.beams[0], self.checked.parameters.get(0), export)
 
 
-def make_beam_plan(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> BeamPlan:
+def make_beam_plan(
+    setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: GivenInputs
+) -> BeamPlan:
     known = [name for name in setup.own_parameters(given.names) if name in setup.parameters]
     doubts = unit_doubts(cases, known, given.sampled, given.derived, setup.tables)
     beams = read_cases(setup, cases, invalid, given)
     return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)
 
 
-def rule_values(setup: BeamSetup, cases: pd.DataFrame, given: Given) -> dict[str, RuleValues]:
+def rule_values(setup: BeamSetup, cases: pd.DataFrame, given: GivenInputs) -> dict[str, RuleValues]:
     """Return the loads by a study's rules in closed form, for cases that are not those of the study."""
     read = read_cases(replace(setup, methods=[*setup.rules]), cases, {}, given)
     found = {}

@@ -12,7 +12,7 @@ from orchestrator.ccx.deck.render import MATHS
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.frd.write import Results
 from orchestrator.models.computation import Cache, Computation, SolverChoice
-from orchestrator.models.interface import LEADING, Column, Export, Given, Model, Plan, VersionFinder
+from orchestrator.models.interface import LEADING, Column, Export, GivenInputs, Model, Plan, VersionFinder
 from orchestrator.models.keys import ModelKeys, RunOptions, check_column_names
 from orchestrator.models.template.calculix import CalculixRunner
 from orchestrator.models.template.cases import DeckCases, Outputs, read_cases, read_outputs
@@ -93,7 +93,7 @@ class TemplateModel(Model):
         self.also_reads = self._outputs.quoted | self._outputs.placing
         self.reserved_columns = set(keys.outputs)
 
-    def check(self, given: Given) -> None:
+    def check(self, given: GivenInputs) -> None:
         for name in sorted(self._source.required.difference(given.names)):
             meant = closest(name, set(given.names) - self.reads)
             hint = f"Did you mean '{meant}'?" if meant else ""
@@ -108,13 +108,13 @@ class TemplateModel(Model):
     def expression_names(self) -> dict[str, set[str]]:
         return {"[outputs]": self._outputs.placing}
 
-    def mistake(self, name: str, given: Given) -> str | None:
+    def mistake(self, name: str, given: GivenInputs) -> str | None:
         return near_miss(name, self.reads.difference(given.names, MATHS))
 
-    def columns(self, given: Given) -> dict[str, Column]:
+    def columns(self, given: GivenInputs) -> dict[str, Column]:
         return dict.fromkeys(self._outputs.specs, Column(unit=""))
 
-    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> Plan:
+    def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: GivenInputs) -> Plan:
         decks = read_cases(self._source, self._outputs, cases, invalid)
         return DeckPlan(cases, invalid, self._source, self._outputs, decks, self._runner)
 

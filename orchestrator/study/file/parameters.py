@@ -1,4 +1,4 @@
-"""Sorts the entries of [parameters] into levels, sampled ranges, distributions and expressions."""
+"""Sorts the entries of [parameters] into listed values, sampled ranges, distributions and expressions."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -18,9 +18,9 @@ MOST_CASES = 2_000_000
 
 @dataclass
 class Parameters:
-    """A fixed value is a list of one level. `derived` is in an order in which it can be computed."""
+    """A fixed value is a list of one. `derived` is in an order in which it can be computed."""
 
-    levels: dict[str, list[Any]] = field(default_factory=dict)
+    listed: dict[str, list[Any]] = field(default_factory=dict)
     sampled: dict[str, Range] = field(default_factory=dict)
     derived: dict[str, Expression] = field(default_factory=dict)
     distributions: dict[str, Distribution] = field(default_factory=dict)
@@ -48,11 +48,11 @@ def read_parameters(table: Mapping[str, Any], known: Mapping[str, Parameter]) ->
             elif limits.steps > MOST_CASES:
                 raise InputError(f"'{key}' has more steps than the limit of {MOST_CASES:,} cases.")
             else:
-                parameters.levels[name] = stretch(np.linspace(0, 1, limits.steps), limits).tolist()
+                parameters.listed[name] = stretch(np.linspace(0, 1, limits.steps), limits).tolist()
         elif _is_expression(entry):
             parameters.derived[name] = expression(entry, key)
         else:
-            parameters.levels[name] = _levels(entry, key, name in known and not choices)
+            parameters.listed[name] = _listed(entry, key, name in known and not choices)
     parameters.derived = in_order(parameters.derived)
     return parameters
 
@@ -67,11 +67,11 @@ def _is_expression(entry: Any) -> bool:
     return isinstance(entry, str) and entry.lstrip().startswith("=")
 
 
-def _levels(entry: Any, key: str, numeric: bool) -> list[Any]:
-    levels = entry if isinstance(entry, list) else [entry]
-    if not levels:
+def _listed(entry: Any, key: str, numeric: bool) -> list[Any]:
+    values = entry if isinstance(entry, list) else [entry]
+    if not values:
         raise InputError(f"'{key}' is an empty list. Give at least one value.")
-    for value in levels:
+    for value in values:
         if _is_expression(value):
             raise InputError(
                 f"'{key}': a list cannot hold expressions. List a ratio and derive this from it."
@@ -83,9 +83,9 @@ def _levels(entry: Any, key: str, numeric: bool) -> list[Any]:
             )
         if not isinstance(value, str) and not (type(value) in (int, float) and abs(value) < 1e300):
             raise InputError(f"'{key}': {value!r:.40} is not a finite number.")
-    if len({isinstance(value, str) for value in levels}) > 1:
+    if len({isinstance(value, str) for value in values}) > 1:
         raise InputError(f"'{key}' mixes numbers and text. Use one kind.")
-    return levels
+    return values
 
 
 def stretch(unit: np.ndarray, limits: Range) -> np.ndarray:

@@ -57,7 +57,7 @@ def own_tests(bench: Bench, given: Specimens) -> Findings:
     if used:
         remarks.append(f"{title}: computed with {used}.")
     remarks += [f"{title}: {caution}" for caution in cautions(tests, bench.last, methods)]
-    if any(methods_of(tests.model)[name].level == "characteristic" for name in methods):
+    if any(methods_of(tests.model)[name].statistic == "characteristic" for name in methods):
         remarks.append("The rules of codes and makers come from secondary sources.")
     if noted := tests.series()[(results["status"] == "ok") & (results["message"] != "")].nunique():
         remarks.append(

@@ -18,7 +18,7 @@ from orchestrator.fem.beam import Beam, read_beam, read_unsolved_beam
 from orchestrator.fem.mesh.sizing import MOST_NODES, estimated_nodes
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam.input.setup import BeamSetup
-from orchestrator.models.interface import Given
+from orchestrator.models.interface import GivenInputs
 
 
 @dataclass
@@ -40,7 +40,9 @@ class BeamCases:
         return beam
 
 
-def read_cases(setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: Given) -> BeamCases:
+def read_cases(
+    setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: GivenInputs
+) -> BeamCases:
     """Return the valid cases, and add the others to `invalid`."""
     found, incomplete = BeamCases(by_rule={rule.name: {} for rule in setup.rules}), []
     if setup.user_criteria:
@@ -101,7 +103,7 @@ def _check_size(shape: Shape) -> None:
         )
 
 
-def _missing_constants(setup: BeamSetup, values: Mapping[str, Any], given: Given) -> str:
+def _missing_constants(setup: BeamSetup, values: Mapping[str, Any], given: GivenInputs) -> str:
     """Return a message about all that the study's criteria need and this case lacks, or "" if nothing.
 
     An empty cell in a column of the user's own is another fault, which has its own message.

@@ -8,7 +8,7 @@ from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.criteria.method import Criterion
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.methods import analyses_of, every_method, known_parameters, methods_of
-from orchestrator.models.interface import Given
+from orchestrator.models.interface import GivenInputs
 from orchestrator.models.keys import ModelKeys, check_column_names
 from surrogates.support.spelling import first_repeated, near_miss, plain_name
 from surrogates.support.units import conversion
@@ -55,7 +55,7 @@ def check_keys(keys: ModelKeys) -> None:
         raise InputError(f"the criterion '{repeated}' is listed twice.")
 
 
-def check_given(model: str, setup: BeamSetup, given: Given) -> None:
+def check_given(model: str, setup: BeamSetup, given: GivenInputs) -> None:
     if setup.source and not setup.criteria:
         raise InputError("'template' is given, but no criterion needs a solve. Remove it.")
     _check_probability(setup, given)
@@ -68,7 +68,7 @@ def check_given(model: str, setup: BeamSetup, given: Given) -> None:
     _check_compression_rods(setup, given)
 
 
-def _check_probability(setup: BeamSetup, given: Given) -> None:
+def _check_probability(setup: BeamSetup, given: GivenInputs) -> None:
     if setup.probability and not setup.probabilities(given.names):
         names = [
             each.name for each in every_method().values() if isinstance(each, Criterion) and each.weibull
@@ -78,18 +78,18 @@ def _check_probability(setup: BeamSetup, given: Given) -> None:
         )
 
 
-def _check_material(model: str, setup: BeamSetup, given: Given) -> None:
+def _check_material(model: str, setup: BeamSetup, given: GivenInputs) -> None:
     presets = setup.beam_type.presets
     if "material" in given.sampled or "material" in given.derived:
         raise InputError(f"'material' takes the name of a preset, or a list of them: {', '.join(presets)}.")
-    for name in given.levels.get("material", []):
+    for name in given.listed.get("material", []):
         if name not in presets:
             raise InputError(
                 f"the model '{model}' has no material '{name}'. {suggestion(str(name), presets)}"
             )
 
 
-def _check_forces(setup: BeamSetup, given: Given) -> None:
+def _check_forces(setup: BeamSetup, given: GivenInputs) -> None:
     """A column such as M_Ed must not stand beside a moment that is 0 by default."""
     for name in given.names:
         force = _force_meant(name, given.table_units.get(name, ""))
@@ -103,8 +103,8 @@ def _check_forces(setup: BeamSetup, given: Given) -> None:
             )
 
 
-def _check_compression_rods(setup: BeamSetup, given: Given) -> None:
-    if "rod_diagonals" in given.names and set(given.levels.get("rod_diagonals", [])) != {"tension"}:
+def _check_compression_rods(setup: BeamSetup, given: GivenInputs) -> None:
+    if "rod_diagonals" in given.names and set(given.listed.get("rod_diagonals", [])) != {"tension"}:
         return
     for name in given.names:
         if name.startswith("compression_rod_") and name in setup.parameters:

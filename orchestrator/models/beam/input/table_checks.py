@@ -5,11 +5,11 @@ from orchestrator.beams.alternatives import acting_together
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.input.tables import StudyTable, StudyTables
-from orchestrator.models.interface import Given
+from orchestrator.models.interface import GivenInputs
 from surrogates.support.spelling import near_miss
 
 
-def check_tables(setup: BeamSetup, given: Given) -> None:
+def check_tables(setup: BeamSetup, given: GivenInputs) -> None:
     tables = setup.tables
     _check_mixing(tables, given)
     names = setup.own_parameters(given.names)
@@ -39,7 +39,7 @@ def _need(table: StudyTable, *keys: str) -> None:
             raise InputError(f"the key '{table.name}.{key}' is missing. Add it.")
 
 
-def _check_mixing(tables: StudyTables, given: Given) -> None:
+def _check_mixing(tables: StudyTables, given: GivenInputs) -> None:
     """A name such as `span` is the user's own once the tables that take its place read it."""
     for name, kind in tables.replaced().items():
         if name in given.names and name not in tables.names_read(kind):
@@ -49,7 +49,7 @@ def _check_mixing(tables: StudyTables, given: Given) -> None:
             )
 
 
-def _check_whole_beam(tables: StudyTables, names: list[str], given: Given) -> None:
+def _check_whole_beam(tables: StudyTables, names: list[str], given: GivenInputs) -> None:
     for name in (*RATIOS, *FORCES):
         if name in tables.hole_keys or (name in names and name not in tables.names_read()):
             raise InputError(
@@ -112,7 +112,7 @@ def _check_hole(table: StudyTable) -> None:
             )
 
 
-def _check_slips(setup: BeamSetup, given: Given) -> None:
+def _check_slips(setup: BeamSetup, given: GivenInputs) -> None:
     """A name that an expression reads is the user's own, but hardly a long one that is a letter off."""
     absent = setup.own_parameters([name for name in setup.parameters if name not in given.names])
     for name in sorted(setup.tables.names_read().intersection(given.names).difference(setup.parameters)):

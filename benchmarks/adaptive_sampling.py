@@ -2,7 +2,7 @@
 
     python benchmarks/adaptive_sampling.py [--seeds 4] [--only sampling|accuracy] [--work DIR]
 
-Prints the Markdown tables of docs/fitting.md. With --work the solves are kept, and a second run reuses them.
+Prints the figures of docs/fit/fitting.md. With --work the solves are kept, and a second run reuses them.
 """
 
 import argparse

@@ -40,7 +40,7 @@ _APPLIES_TO = {
 
 
 class FitSpec(AnyLetterCase):
-    """The options of one fit; docs/fitting.md explains each. `method` is always set after validation."""
+    """The options of one fit; docs/fit/fitting.md explains each. `method` is always set after validation."""
 
     model_config = ConfigDict(extra="forbid")
 

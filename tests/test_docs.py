@@ -1,13 +1,14 @@
 """The manual's examples run, its commands exist, and its links lead somewhere."""
 
+import importlib
 import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shlex
 
+import holebeam
 import pytest
 import typer
+from typer.testing import CliRunner
 
 import orchestrator
 from orchestrator.cli import app
@@ -20,21 +21,27 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
-def test_the_tutorial(tmp_path):
-    environment = os.environ | {
-        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    }
+def output_of(command):
+    program, *arguments = shlex.split(command)
+    assert program == "holebeam"
+    done = CliRunner().invoke(app, arguments)
+    assert done.exit_code == 0, done.output
+    return done.stdout
+
+
+def test_the_tutorial(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     printed = []
     for kind, text in blocks("study/tutorial.md"):
-        if kind in ("toml", "csv"):
-            (tmp_path / {"toml": "study.toml", "csv": "beams.csv"}[kind]).write_text(text)
+        if kind == "sh":
+            printed.append("".join(output_of(command) for command in text.splitlines()))
+        elif kind == "python":
+            importlib.invalidate_caches()
+            exec(text, {})
+            printed.append(capsys.readouterr().out)
         else:
-            command = ["sh", "-ec", text] if kind == "sh" else [sys.executable, "-c", text]
-            done = subprocess.run(
-                command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
-            )
-            assert done.returncode == 0, done.stdout + done.stderr
-            printed.append(done.stdout)
+            (tmp_path / {"toml": "study.toml", "csv": "beams.csv"}[kind]).write_text(text)
     run, predict, _, exported = printed
     assert "15 cases, 3 distinct solves" in run
     inside, outside = (line.split(",") for line in predict.splitlines()[1:])
@@ -57,6 +64,21 @@ def test_the_python_page_leaves_no_file(tmp_path, monkeypatch, capsys):
     assert os.listdir(tmp_path) == []
 
 
+def test_the_beam_file_and_the_schedule(tmp_path):
+    (tmp_path / "beam.toml").write_text(blocks("check/beam.md")[0][1])
+    (tmp_path / "beams.csv").write_text(blocks("check/schedule.md")[0][1])
+    beam, schedule = holebeam.check(tmp_path / "beam.toml"), holebeam.check(tmp_path / "beams.csv")
+    assert beam.passed
+    assert list(schedule.summary["status"]) == ["holds", "holds"]
+    assert schedule.beams["B1"].utilisation == pytest.approx(beam.utilisation)
+
+
+def test_the_opening_page_leads_to_every_page():
+    opening = ROOT / "docs/README.md"
+    linked = {opening.parent / target for target in re.findall(r"\]\(([^)#]+)", opening.read_text())}
+    assert set(ROOT.glob("docs/**/*.md")) - linked == {opening}
+
+
 def test_the_reference_study(tmp_path):
     (tmp_path / "study.toml").write_text(blocks("study/study-file.md")[0][1])
     assert set(orchestrator.run(tmp_path, solver="builtin", report=False)["status"]) == {"ok"}
@@ -66,6 +88,8 @@ def test_the_reference_study(tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_commands_and_links(page):
     text, commands = page.read_text(), typer.main.get_command(app).commands
+    assert set(re.findall(r"(?:^ {4}|`)holebeam ([a-z]+)", text, re.MULTILINE)) <= set(commands)
+    text = text.replace("\\\n", "")  # a command may go on in the next line
     for name, rest in re.findall(r"(?:^ {4}|^|`)holebeam ([a-z]+)([^`\n#]*--[^`\n#]*)", text, re.MULTILINE):
         known = {flag for each in commands[name].params for flag in (*each.opts, *each.secondary_opts)}
         assert set(re.findall(r"--[a-z-]+", rest)) <= known | {"--help"}, name

@@ -23,7 +23,7 @@ _DECADES = 9  # searched on each side of the load that gives a peak stress of 1 
 
 @dataclass(frozen=True)
 class LoadedBeam:
-    """What the function is given. docs/templates.md describes it, and it must stay as it is."""
+    """What the function is given. docs/decks/templates.md describes it, and it must stay as it is."""
 
     parameters: Mapping[str, Any]
     x: Floats

@@ -1,4 +1,4 @@
-"""The keys of a study file that its model reads. docs/study-file.md explains each."""
+"""The keys of a study file that its model reads. docs/study/study-file.md explains each."""
 
 from collections.abc import Iterable
 from pathlib import PureWindowsPath

@@ -57,7 +57,7 @@ def study(folder, tests=TESTS, fit=FIT, **proposal):
 
 
 def left_out(measured, predicted, series, sign=-1):
-    """EN 1990 annex D.8, as docs/design-formulas.md prints it."""
+    """EN 1990 annex D.8, as docs/fit/design-formulas.md prints it."""
     values = []
     for name, own in zip(series, predicted, strict=True):
         r_e, r_t = measured[series != name], predicted[series != name]

@@ -31,7 +31,7 @@ from orchestrator.models.template.runner import Extracted, Request
 
 @dataclass(frozen=True)
 class FinishedJob:
-    """What a function of the user's is given. docs/other-solvers.md describes it, and it must stay so."""
+    """What a function of the user's is given. docs/decks/templates.md describes it, and it must stay so."""
 
     parameters: Mapping[str, Any]
     folder: Path

@@ -34,7 +34,7 @@ class Samples(NamedTuple):
 
 
 class SolvedCase:
-    """What a function of the user's is given. docs/templates.md describes it, and it must stay as it is."""
+    """What a function of the user's is given. docs/decks/templates.md describes it, so it must stay."""
 
     def __init__(self, reader: "Reader", parameters: Mapping[str, Any]) -> None:
         self._reader, self.parameters = reader, MappingProxyType(parameters)

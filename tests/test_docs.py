@@ -4,6 +4,7 @@ import importlib
 import os
 import re
 import shlex
+import textwrap
 
 import holebeam
 import pytest
@@ -27,6 +28,19 @@ def output_of(command):
     done = CliRunner().invoke(app, arguments)
     assert done.exit_code == 0, done.output
     return done.stdout
+
+
+def test_the_readme_the_manual_and_the_help_begin_with_one_example(tmp_path, monkeypatch):
+    _, example = blocks("README.md")[0]
+    assert blocks("../README.md")[0] == ("sh", example)
+    before_options, _ = output_of("holebeam --help").split("Options:")
+    assert textwrap.indent(example, "  ") in before_options
+
+    monkeypatch.chdir(tmp_path)
+    init_study, run, init_beam, check = (line.split("#")[0] for line in example.splitlines())
+    for command in (init_study, f"{run} --dry-run", init_beam, check):
+        output_of(command)
+    assert (tmp_path / "beam-check/out/beam.html").is_file()
 
 
 def test_the_tutorial(tmp_path, monkeypatch, capsys):

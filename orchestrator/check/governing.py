@@ -1,4 +1,4 @@
-"""The few combinations that can govern a check. docs/theory/load-combinations.md shows why none is missed."""
+"""The combinations that can govern a check. docs/methods/load-combinations.md shows why none is missed."""
 
 from itertools import pairwise
 from typing import NamedTuple

@@ -51,9 +51,13 @@ def _holebeam(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Strength of timber beams with holes: parameter studies, fitted formulas and design charts.
+    """Strength of timber beams with holes: design checks, parameter studies, formulas and charts.
 
-    Start with: holebeam init hermelin
+    \b
+    holebeam init round-holes
+    holebeam run round-holes             # then open round-holes/out/report.html
+    holebeam init beam-check
+    holebeam check beam-check/beam.toml  # then open beam-check/out/beam.html
     """
 
 

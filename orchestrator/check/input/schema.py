@@ -1,4 +1,4 @@
-"""The tables and keys of a beam file. docs/check.md explains each. Units are mm, N and MPa."""
+"""The tables and keys of a beam file. docs/check/beam.md explains each. Units are mm, N and MPa."""
 
 import datetime
 from collections.abc import Mapping

@@ -113,8 +113,8 @@ def read_unsolved_beam(
     return read_beam(beam_type, beam_type.with_stand_ins(values), tables)
 
 
-# Holes with less than this many depths between them are neighbours. docs/whole-beams.md has the effect of
-# those that are further apart.
+# Holes with less than this many depths between them are neighbours. docs/study/whole-beams.md has the
+# effect of those that are further apart.
 NEIGHBOURS = 3.0
 
 Indices = tuple[int, ...]

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from orchestrator.base.errors import InputError
 from orchestrator.check.api import check_beam
 from orchestrator.check.input import schema
-from orchestrator.check.schedule import columns
+from orchestrator.check.schedule import rows as schedule_rows
 from orchestrator.check.schedule.run import file_stems
 from orchestrator.cli import app
 
@@ -162,6 +162,6 @@ def test_every_key_of_a_beam_file_has_a_column():
             inner = {"bearing_screws": schema.BearingScrews, "clt": schema.Layers}.get(name, field.annotation)
             yield from keys(inner, f"{prefix}{name}.") if hasattr(inner, "model_fields") else [prefix + name]
 
-    assert set(keys(schema.BeamFile)) - {"support", "load", "hole", "screw"} == set(columns.BEAM)
-    assert set(keys(schema.HoleTable)) == set(columns.HOLE)
-    assert set(keys(schema.LoadTable)) == set(columns.LOAD)
+    assert set(keys(schema.BeamFile)) - {"support", "load", "hole", "screw"} == set(schedule_rows.BEAM)
+    assert set(keys(schema.HoleTable)) == set(schedule_rows.HOLE)
+    assert set(keys(schema.LoadTable)) == set(schedule_rows.LOAD)

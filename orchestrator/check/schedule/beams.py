@@ -1,22 +1,25 @@
 """From the rows of a schedule to the tables of a beam file for each beam."""
 
+from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import as_toml_values
 from orchestrator.beams.alternatives import KINDS
-from orchestrator.check.schedule.columns import (
+from orchestrator.check.schedule.rows import (
+    BEAM,
     HOLE,
     LINE_LOAD,
     LOAD,
     LOAD_ENDINGS,
     NAME,
     POINT_LOAD,
-    beam_tables,
+    SUPPORT_NUMBERS,
+    ScheduleRow,
 )
-from orchestrator.check.schedule.rows import ScheduleRow
 
+_NEEDS = (("start", "uniform"), ("end", "uniform"), ("force", "position"), ("position", "force"))
 _CHOICES = ("code", "material", "load_duration", "kind")  # Their letter case does not matter.
 # An empty cell of these stands for no default that a later row could overrule.
 _IN_ANY_ROW = (
@@ -49,7 +52,7 @@ def tables_of(name: str, rows: list[ScheduleRow]) -> dict[str, Any]:
     cells = _common_cells(rows)
     _refuse_merged_loads(rows, cells)
     _refuse_late_values(rows)
-    tables = {"title": name} | beam_tables(cells)
+    tables = {"title": name} | _beam_tables(cells)
     holes = [{key: value for key, value in row.cells.items() if key in HOLE} for row in hole_rows(rows)]
     return dict(as_toml_values(tables | {"hole": holes}))
 
@@ -119,3 +122,52 @@ def _load_advice(column: str) -> str:
     if _is_load(column):
         return " Give another load its own columns, such as uniform_2 and kind_2."
     return ""
+
+
+def _beam_tables(cells: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the tables of a beam file, without its holes, from the filled cells of one beam."""
+    tables: dict[str, Any] = {}
+    for column, value in cells.items():
+        if column in BEAM:
+            *outer, key = column.split(".")
+            table = tables
+            for name in outer:
+                table = table.setdefault(name, {})
+            table[key] = value
+    if supports := _supports(cells):
+        tables["support"] = supports
+    if loads := _loads(cells):
+        tables["load"] = loads
+    return tables
+
+
+def _supports(cells: Mapping[str, Any]) -> list[dict[str, Any]]:
+    supports = []
+    for number in SUPPORT_NUMBERS:
+        position, bearing_length = cells.get(f"support_{number}"), cells.get(f"bearing_length_{number}")
+        if position is not None and number > 1 and f"support_{number - 1}" not in cells:
+            raise InputError(f"support_{number} is given, so add support_{number - 1}. It may be 0.")
+        if position is not None:
+            supports.append({"position": position, "bearing_length": bearing_length})
+        elif bearing_length is not None:
+            raise InputError(f"bearing_length_{number} is given, so add support_{number}.")
+    return supports
+
+
+def _loads(cells: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Columns with the same ending give a line load, a point load or both, of one kind and case."""
+    loads = [{"kind": kind, "uniform": cells[kind]} for kind in KINDS if kind in cells]
+    for ending in LOAD_ENDINGS:
+        given = {key: cells[key + ending] for key in LOAD if key + ending in cells}
+        for key, needed in _NEEDS:
+            if key in given and needed not in given:
+                raise InputError(f"{key}{ending} is given, so add {needed}{ending}.")
+        if given and given.keys().isdisjoint(("uniform", "force")):
+            raise InputError(
+                f"{next(iter(given))}{ending} is given, so add uniform{ending} or force{ending}."
+            )
+        if "uniform" in given:
+            loads.append({key: given.get(key) for key in ("kind", "case", *LINE_LOAD)})
+        if "force" in given:
+            loads.append({key: given.get(key) for key in ("kind", "case", *POINT_LOAD)})
+    return loads

@@ -1,4 +1,4 @@
-"""Reads the rows of a schedule. A fault in one row stays with that row, and the others are read."""
+"""The columns of a schedule with their units, and its rows. A fault in one row stays with that row."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -7,7 +7,8 @@ from typing import Any
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.text import decode, read_bytes
-from orchestrator.check.schedule.columns import NAME, SWITCHES, TEXT, UNITS
+from orchestrator.beams.alternatives import KINDS
+from orchestrator.check.input.schema import MOST_SUPPORTS
 from orchestrator.tables.cells import Cell, Row, TableProblem, is_number, split_unit, unguard
 from orchestrator.tables.csv_rows import text_rows
 from orchestrator.tables.files import MAX_TABLE_BYTES
@@ -15,6 +16,66 @@ from orchestrator.tables.layout import Heading, KnownColumns, find_header, split
 from orchestrator.tables.numbers import Notation, TableColumn, read_quantity
 from orchestrator.tables.workbook_rows import workbook_rows
 from surrogates.support.spelling import closest
+
+NAME = "beam"
+TEXT, NUMBER = "", "-"
+MOST_LOADS = 20
+SWITCHES = ("self_weight", "sia_limits")
+
+
+def _in(unit: str, names: str, table: str = "") -> dict[str, str]:
+    """Give each name this unit. A key of a table is written as in TOML: strengths.f_vk."""
+    return {f"{table}.{name}" if table else name: unit for name in names.split()}
+
+
+def _factor_columns() -> dict[str, str]:
+    columns = _in(NUMBER, "gamma_G gamma_G_inf gamma_Q permanent.k_mod", "factors")
+    for kind in KINDS[1:]:
+        columns |= _in(NUMBER, "psi_0 k_mod", f"factors.{kind}") | _in(TEXT, "duration", f"factors.{kind}")
+    return columns
+
+
+# Columns that are keys of the beam file, or of one of its single tables.
+BEAM = {
+    **_in(TEXT, "title project author date code material load_duration"),
+    **dict.fromkeys(SWITCHES, TEXT),
+    **_in("mm", "depth width span bearing_length overhang overhang_left overhang_right"),
+    **_in(NUMBER, "format service_class k_mod gamma_M k_cr k_c90"),
+    **_in("kg/m3", "density strengths.rho_k"),
+    **_in("MPa", "f_mk f_vk f_t90k f_c90k f_t0k f_c0k", "strengths"),
+    **_in("mm", "diameter core_diameter length spacing", "bearing_screws"),
+    **_in(NUMBER, "count_along count_across", "bearing_screws"),
+    **_in("MPa", "f_axk f_yk c_h", "bearing_screws"),
+    **_in("mm", "clt.along clt.across"),
+    **_in("MPa", "clt.f_vnetk"),
+    **_factor_columns(),
+}
+HOLE = {
+    **_in("mm", "hole_position hole_diameter hole_length hole_height corner_radius hole_offset"),
+    **_in("mm", "support_distance end_distance rod_diameter rod_length rod_distance a_2"),
+    **_in("mm", "panel_thickness panel_length panel_height"),
+    **_in("N", "N V f_tensk"),
+    **_in("MPa", "f_axk f_k1k panel_f_tk panel_f_rk"),
+    **_in(NUMBER, "rod_count k_ax"),
+    "M": "N mm",
+    "rod_bond": TEXT,
+    "rod_angle": "deg",
+}
+LINE_LOAD = {"uniform": "N/mm", "start": "mm", "end": "mm"}
+POINT_LOAD = {"force": "N", "position": "mm"}
+LOAD = {"kind": TEXT, "case": TEXT, **LINE_LOAD, **POINT_LOAD}
+LOAD_ENDINGS = ["", *(f"_{number}" for number in range(1, MOST_LOADS + 1))]
+SUPPORT_NUMBERS = range(1, MOST_SUPPORTS + 1)
+
+UNITS = {
+    NAME: TEXT,
+    **BEAM,
+    **HOLE,
+    **dict.fromkeys(KINDS, "N/mm"),
+    **{f"{key}{ending}": unit for ending in LOAD_ENDINGS for key, unit in LOAD.items()},
+    **{f"{key}_{number}": "mm" for number in SUPPORT_NUMBERS for key in ("support", "bearing_length")},
+}
+
 
 _ZIP = b"PK\x03\x04"
 _NAMES = KnownColumns(UNITS)

@@ -9,7 +9,7 @@ import pandas as pd
 from orchestrator.base.errors import InputError, InvalidCase, suggestion
 from orchestrator.beams.beam_types import with_fracture_values
 from orchestrator.beams.inputs import BeamTables, IncompleteCase, Inputs, is_blank
-from orchestrator.beams.materials import EN_14080
+from orchestrator.beams.materials import MATERIAL_CLASSES
 from orchestrator.beams.member import Member
 from orchestrator.codes.glulam.limits import END
 from orchestrator.criteria.judging import judge_by_rule
@@ -135,7 +135,7 @@ def _needed(setup: BeamSetup) -> list[str]:
 def _preset_advice(setup: BeamSetup, material: str | None, missing: list[str]) -> str:
     """Suggest the first preset that gives most of what is missing, and loses nothing that is needed."""
     presets, needed = setup.beam_type.presets, _needed(setup)
-    candidates = [with_fracture_values(material)] if material in EN_14080 else list(presets)
+    candidates = [with_fracture_values(material)] if material in MATERIAL_CLASSES else list(presets)
     kept = set(presets[material]).intersection(needed) if material else set()
 
     def gained(preset: str) -> list[str]:

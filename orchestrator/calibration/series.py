@@ -15,6 +15,8 @@ from orchestrator.validation.bench import Bench
 from orchestrator.validation.specimens import Specimens, cautions
 from surrogates.support.spelling import usual_spelling
 
+_STUDY = "calibration"
+
 
 def _usable(model: str) -> dict[str, Criterion]:
     """Return the criteria that can be tried with other constants on a stored field."""
@@ -59,9 +61,6 @@ def check_constants(tests: Specimens, criterion: Criterion, names: Sequence[str]
             raise InputError(f"--constants names {name} twice.")
         if name in tests.frame:
             raise InputError(f"{tests.origin}: {name} is a column, so it cannot be fitted too. Keep one.")
-
-
-_STUDY = "calibration"
 
 
 @dataclass(frozen=True)

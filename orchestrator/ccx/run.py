@@ -18,42 +18,10 @@ IMAGE = "Card image: "  # CalculiX repeats the line of the deck behind these wor
 _MESSAGE = re.compile(r"\*(?:ERROR|WARNING).*(?:\n {3,}(?!\*ERROR|\*WARNING|\*INFO)\S.*)*")
 _LONGEST = 300  # characters of a message, without its line of the deck
 
-
-def read_warnings(log: str) -> list[str]:
-    """Return every different warning in the text of a log, each on one line. An error raises SolveError."""
-    messages = [" ".join(match.split()) for match in _MESSAGE.findall(log)]
-    for message in messages:
-        if message.startswith("*ERROR"):
-            raise SolveError(f"ccx reports {message[:_LONGEST]}")
-    return join_images(messages)
-
-
-def join_images(messages: list[str]) -> list[str]:
-    """CalculiX prints the line that a warning is about as a second warning. Make one of the two."""
-    warnings: list[str] = []
-    for message in messages:
-        _, has_image, image = message.partition(IMAGE)
-        if not has_image:
-            warnings.append(message[:_LONGEST])
-        elif not warnings or IMAGE in warnings[-1]:
-            warnings.append(message)
-        elif "reading the input file" not in message:
-            warnings[-1] += f" {IMAGE}{image}"
-        elif "cannot be inter" in warnings[-1]:
-            warnings[-1] = message
-        else:
-            warnings.append(message)
-    return list(dict.fromkeys(warnings))
-
-
-def fewest_equations(log: str) -> int:
-    """Return the least number of equations among the steps, or 0 if the log gives none."""
-    return min(map(int, re.findall(r"number of equations\s+(\d+)", log)), default=0)
-
-
 # A name with a space splits CalculiX's output, and a long one aborts it.
 JOB = "job"
 DECK, LOG, RESULTS = f"{JOB}.inp", f"{JOB}.log", f"{JOB}.frd"
+DAT, STA = f"{JOB}.dat", f"{JOB}.sta"
 
 INSTALL = "Install it (on Debian: apt-get install calculix-ccx) or set HOLEBEAM_CCX to the program."
 
@@ -137,3 +105,35 @@ def finished_before(folder: Path, deck: bytes) -> bool:
         return (folder / DECK).read_bytes() == deck and b"Job finished" in (folder / LOG).read_bytes()
     except OSError:
         return False
+
+
+def read_warnings(log: str) -> list[str]:
+    """Return every different warning in the text of a log, each on one line. An error raises SolveError."""
+    messages = [" ".join(match.split()) for match in _MESSAGE.findall(log)]
+    for message in messages:
+        if message.startswith("*ERROR"):
+            raise SolveError(f"ccx reports {message[:_LONGEST]}")
+    return join_images(messages)
+
+
+def join_images(messages: list[str]) -> list[str]:
+    """CalculiX prints the line that a warning is about as a second warning. Make one of the two."""
+    warnings: list[str] = []
+    for message in messages:
+        _, has_image, image = message.partition(IMAGE)
+        if not has_image:
+            warnings.append(message[:_LONGEST])
+        elif not warnings or IMAGE in warnings[-1]:
+            warnings.append(message)
+        elif "reading the input file" not in message:
+            warnings[-1] += f" {IMAGE}{image}"
+        elif "cannot be inter" in warnings[-1]:
+            warnings[-1] = message
+        else:
+            warnings.append(message)
+    return list(dict.fromkeys(warnings))
+
+
+def fewest_equations(log: str) -> int:
+    """Return the least number of equations among the steps, or 0 if the log gives none."""
+    return min(map(int, re.findall(r"number of equations\s+(\d+)", log)), default=0)

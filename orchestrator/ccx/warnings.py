@@ -44,108 +44,9 @@ _PARAMETERS = {
 _SET_KINDS = {"NODE": "NSET", "NSET": "NSET", "ELEMENT": "ELSET", "ELSET": "ELSET"}
 _STEP_OPTIONS = re.compile(r"(^|,)(NLGEOM|PERTURBATION|INC=|AMPLITUDE=)")
 
-
-def is_idle_parameter(keyword: str, parameter: str) -> bool:
-    patterns = (_ON_ANY_CARD, _PARAMETERS.get(keyword, _ON_ANY_CARD))
-    return any(re.fullmatch(pattern, parameter) for pattern in patterns)
-
-
-def effect_of_card(keyword: str, deck: Deck) -> str | None:
-    """Return why a skipped card matters, or None if it does not."""
-    if keyword in _WITHOUT_EFFECT:
-        return None
-    if keyword == "SYSTEM" and not any(card.rows for card in deck.find("SYSTEM")):
-        return None  # Without data it chooses the global axes.
-    if keyword in ("PART", "INSTANCE"):
-        return _effect_of_parts(deck)
-    return "CalculiX does not know this keyword"
-
-
-def is_step_title(card: Card) -> bool:
-    """Abaqus allows a line of free text below *STEP. More lines may be a card that lacks its star."""
-    return card.keyword == "STEP" and len(card.rows) == 1 and not _STEP_OPTIONS.search(card.data.strip())
-
-
-def _effect_of_parts(deck: Deck) -> str | None:
-    """CalculiX reads parts and assembly as one model, with one list of numbers and one list of names."""
-    instances = deck.find("INSTANCE")
-    if len(deck.find("PART")) > 1 or len(instances) > 1:
-        return "CalculiX cannot keep several parts or instances apart. Write the deck without parts"
-    if any(_is_moved(instance) for instance in instances):
-        return "CalculiX does not move or turn an instance. Write the deck without parts"
-    end = max((card.line for card in deck.find("ENDPART", "ENDINSTANCE")), default=0)
-    inside = _definitions([card for card in deck.cards if card.line < end])
-    outside = _definitions([card for card in deck.cards if card.line > end])
-    for name in sorted(inside.keys() & outside.keys()):
-        if inside[name] != outside[name]:
-            return f"the part and the assembly both define {name}, and CalculiX mixes them. Rename one"
-    return None
-
-
-def _is_moved(instance: Card) -> bool:
-    """The first line is a translation, and a second one is a rotation."""
-    return len(instance.rows) > 1 or bool(re.search(r"[1-9]", instance.data))
-
-
-def _definitions(cards: list[Card]) -> dict[str, str]:
-    """Return the text that defines each node, element, set and surface."""
-    found: dict[str, str] = {}
-    for card in cards:
-        if card.keyword in ("NODE", "ELEMENT"):
-            # The lines of an element that has many nodes go on after a comma.
-            data = card.data.replace(",\n", ",") if card.keyword == "ELEMENT" else card.data
-            for line in data.split():
-                found[f"{card.keyword.lower()} {line.partition(',')[0]}"] = line
-        kind = _SET_KINDS.get(card.keyword)
-        if kind and kind in card.options:
-            found[f"the *{kind} {card.options[kind]}"] = card.data.strip()
-        if card.keyword == "SURFACE":
-            found[f"the *SURFACE {card.options.get('NAME')}"] = card.data.strip()
-    return found
-
-
 _UNTIED = re.compile(r"DOF (\d) of node (\d+) is not active")
 _OUT_OF_PLANE = "a *TIE of plane elements does not bind the direction z, in which they do not move"
 _ON_SUPPORT = "a *TIE does not bind its edge in the directions that *BOUNDARY holds"
-
-
-def harmless_untied(warnings: Sequence[str], deck: Deck) -> dict[str, str]:
-    """Return a note for each harmless warning."""
-    by_direction: dict[int, dict[str, int]] = {}
-    for warning in warnings:
-        if match := _UNTIED.search(warning):
-            by_direction.setdefault(int(match[1]), {})[warning] = int(match[2])
-    notes: dict[str, str] = {}
-    for direction, untied in by_direction.items():
-        nodes = set(untied.values())
-        in_plane = nodes.issubset(deck_mesh(deck).family_nodes("plane"))
-        if in_plane and direction == 3:
-            notes |= dict.fromkeys(untied, _OUT_OF_PLANE)
-        elif nodes <= _held_at_zero(deck, direction) and _is_edge(nodes, deck, in_plane):
-            notes |= dict.fromkeys(untied, _ON_SUPPORT)
-    return notes
-
-
-def _is_edge(nodes: set[int], deck: Deck, in_plane: bool) -> bool:
-    """A plane of symmetry cuts a flat tie along a straight line, and a tie of plane elements at one node."""
-    if in_plane:
-        return len(nodes) == 1
-    points = places_of(deck, list(nodes))
-    extents = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
-    return bool(extents[1:].sum() <= 1e-4 * extents[0])
-
-
-def _held_at_zero(deck: Deck, direction: int) -> set[int]:
-    held, moved = set(), set()
-    for line in load_lines(deck, "BOUNDARY"):
-        if direction not in line.directions:
-            continue
-        if line.is_zero:
-            held.update(deck.targets(line.target))
-        else:
-            moved.update(deck.targets(line.target))
-    return held - moved
-
 
 # Words of the warnings of CalculiX 2.20 after which the model is not the one in the deck, and what is wrong.
 _SERIOUS = {
@@ -233,7 +134,7 @@ def _plain(text: str) -> str:
 def _verdicts(warnings: Sequence[str], deck: Deck) -> list[tuple[str, Verdict]]:
     lines = {each: _image(each) for each in warnings if "reading the input file" in each}
     unknown_keywords = {_keyword(line) for line in lines.values()}
-    tie_notes = harmless_untied(warnings, deck)
+    tie_notes = _harmless_untied(warnings, deck)
     verdicts = []
     for warning in warnings:
         if warning in tie_notes:
@@ -258,7 +159,7 @@ def _keyword(line: str) -> str:
 
 def _skipped_line(line: str, deck: Deck, unknown_keywords: set[str]) -> Verdict:
     if keyword := _keyword(line):
-        if effect := effect_of_card(keyword, deck):
+        if effect := _effect_of_card(keyword, deck):
             return Verdict("serious", f"{_SKIPPED}: {line[:80]} ({effect})", f"*{keyword}")
         return Verdict("skipped", f"*{keyword}")
     whole_line = re.compile(rf"\n{re.escape(line)},*(\n|$)")
@@ -266,7 +167,7 @@ def _skipped_line(line: str, deck: Deck, unknown_keywords: set[str]) -> Verdict:
     known_cards = [card for card in cards if card.keyword not in unknown_keywords]
     if cards and not known_cards:
         return Verdict("skipped", "")  # The verdict on a skipped card covers its data.
-    if any(map(is_step_title, known_cards)):
+    if any(map(_is_step_title, known_cards)):
         return Verdict("skipped", "the title of a step")
     return Verdict("serious", f"{_SKIPPED}: the line {line[:80]}", IMAGE + line[:40])
 
@@ -278,7 +179,7 @@ def _other_warning(warning: str) -> Verdict:
         return Verdict("note", f"ccx reports {warning}")
     if match := _PARAMETER.search(warning):
         parameter = match[1].upper()
-        if is_idle_parameter(_keyword(_image(warning)), parameter):
+        if _is_idle_parameter(_keyword(_image(warning)), parameter):
             return Verdict("skipped", parameter)
         return Verdict("serious", f"{_SKIPPED}: {warning}", f"not recognized: {parameter}")
     if "reduced to linear behavior" in warning:
@@ -289,3 +190,100 @@ def _other_warning(warning: str) -> Verdict:
     if IMAGE in warning and "default" not in warning:  # It found fault with a line, and names no remedy.
         return Verdict("serious", f"{_SKIPPED}: {warning}", IMAGE + _image(warning)[:40])
     return Verdict("note", f"ccx reports {warning}")
+
+
+def _is_idle_parameter(keyword: str, parameter: str) -> bool:
+    patterns = (_ON_ANY_CARD, _PARAMETERS.get(keyword, _ON_ANY_CARD))
+    return any(re.fullmatch(pattern, parameter) for pattern in patterns)
+
+
+def _effect_of_card(keyword: str, deck: Deck) -> str | None:
+    """Return why a skipped card matters, or None if it does not."""
+    if keyword in _WITHOUT_EFFECT:
+        return None
+    if keyword == "SYSTEM" and not any(card.rows for card in deck.find("SYSTEM")):
+        return None  # Without data it chooses the global axes.
+    if keyword in ("PART", "INSTANCE"):
+        return _effect_of_parts(deck)
+    return "CalculiX does not know this keyword"
+
+
+def _is_step_title(card: Card) -> bool:
+    """Abaqus allows a line of free text below *STEP. More lines may be a card that lacks its star."""
+    return card.keyword == "STEP" and len(card.rows) == 1 and not _STEP_OPTIONS.search(card.data.strip())
+
+
+def _effect_of_parts(deck: Deck) -> str | None:
+    """CalculiX reads parts and assembly as one model, with one list of numbers and one list of names."""
+    instances = deck.find("INSTANCE")
+    if len(deck.find("PART")) > 1 or len(instances) > 1:
+        return "CalculiX cannot keep several parts or instances apart. Write the deck without parts"
+    if any(_is_moved(instance) for instance in instances):
+        return "CalculiX does not move or turn an instance. Write the deck without parts"
+    end = max((card.line for card in deck.find("ENDPART", "ENDINSTANCE")), default=0)
+    inside = _definitions([card for card in deck.cards if card.line < end])
+    outside = _definitions([card for card in deck.cards if card.line > end])
+    for name in sorted(inside.keys() & outside.keys()):
+        if inside[name] != outside[name]:
+            return f"the part and the assembly both define {name}, and CalculiX mixes them. Rename one"
+    return None
+
+
+def _is_moved(instance: Card) -> bool:
+    """The first line is a translation, and a second one is a rotation."""
+    return len(instance.rows) > 1 or bool(re.search(r"[1-9]", instance.data))
+
+
+def _definitions(cards: list[Card]) -> dict[str, str]:
+    """Return the text that defines each node, element, set and surface."""
+    found: dict[str, str] = {}
+    for card in cards:
+        if card.keyword in ("NODE", "ELEMENT"):
+            # The lines of an element that has many nodes go on after a comma.
+            data = card.data.replace(",\n", ",") if card.keyword == "ELEMENT" else card.data
+            for line in data.split():
+                found[f"{card.keyword.lower()} {line.partition(',')[0]}"] = line
+        kind = _SET_KINDS.get(card.keyword)
+        if kind and kind in card.options:
+            found[f"the *{kind} {card.options[kind]}"] = card.data.strip()
+        if card.keyword == "SURFACE":
+            found[f"the *SURFACE {card.options.get('NAME')}"] = card.data.strip()
+    return found
+
+
+def _harmless_untied(warnings: Sequence[str], deck: Deck) -> dict[str, str]:
+    """Return a note for each warning about nodes that a *TIE leaves free, where that does no harm."""
+    by_direction: dict[int, dict[str, int]] = {}
+    for warning in warnings:
+        if match := _UNTIED.search(warning):
+            by_direction.setdefault(int(match[1]), {})[warning] = int(match[2])
+    notes: dict[str, str] = {}
+    for direction, untied in by_direction.items():
+        nodes = set(untied.values())
+        in_plane = nodes.issubset(deck_mesh(deck).family_nodes("plane"))
+        if in_plane and direction == 3:
+            notes |= dict.fromkeys(untied, _OUT_OF_PLANE)
+        elif nodes <= _held_at_zero(deck, direction) and _is_edge(nodes, deck, in_plane):
+            notes |= dict.fromkeys(untied, _ON_SUPPORT)
+    return notes
+
+
+def _is_edge(nodes: set[int], deck: Deck, in_plane: bool) -> bool:
+    """A plane of symmetry cuts a flat tie along a straight line, and a tie of plane elements at one node."""
+    if in_plane:
+        return len(nodes) == 1
+    points = places_of(deck, list(nodes))
+    extents = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    return bool(extents[1:].sum() <= 1e-4 * extents[0])
+
+
+def _held_at_zero(deck: Deck, direction: int) -> set[int]:
+    held, moved = set(), set()
+    for line in load_lines(deck, "BOUNDARY"):
+        if direction not in line.directions:
+            continue
+        if line.is_zero:
+            held.update(deck.targets(line.target))
+        else:
+            moved.update(deck.targets(line.target))
+    return held - moved

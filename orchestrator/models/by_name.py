@@ -10,14 +10,21 @@ from orchestrator.models.beam.methods import every_method
 from orchestrator.models.beam.model import BeamModel
 from orchestrator.models.interface import Model
 from orchestrator.models.keys import ModelKeys
-from orchestrator.models.template.model import TemplateModel
 from surrogates.support.spelling import usual_spelling
 
 Keys = TypeVar("Keys", bound=ModelKeys)
 
+
+def _template_model(keys: ModelKeys, beside: Callable[[str], Path]) -> Model:
+    """A run of beams should not wait for the import of all that users' own decks need."""
+    from orchestrator.models.template.model import TemplateModel
+
+    return TemplateModel(keys, beside)
+
+
 MODELS: dict[str, Callable[[ModelKeys, Callable[[str], Path]], Model]] = {
     **dict.fromkeys(BEAM_TYPES, BeamModel),
-    "template": TemplateModel,
+    "template": _template_model,
 }
 
 

@@ -1,1 +1,1 @@
-"""Published values, as data files with their credits."""
+"""Compares holebeam with published values and with tests. data/ has the values, with their credits."""

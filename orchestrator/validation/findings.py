@@ -8,6 +8,9 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
+# Where expected values come from: a paper, a closed form, or the second implementation.
+Origin = Literal["Published", "Exact", "Second"]
+
 
 class Comparison(NamedTuple):
     """`tolerance` is the largest difference allowed, in the unit of the values.
@@ -57,18 +60,14 @@ def between(least: float, most: float, what: str, computed: float) -> Comparison
 
 
 def read_rows(name: str) -> list[dict[str, str]]:
-    """Return the rows of one of this package's data files."""
+    """Return the rows of one of the files in data/."""
     return list(csv.DictReader((files(__package__) / "data" / name).read_text(encoding="utf-8").splitlines()))
 
 
 def read_frame(name: str) -> pd.DataFrame:
-    """Return one of this package's data files."""
+    """Return one of the files in data/."""
     with (files(__package__) / "data" / name).open(encoding="utf-8") as file:
         return pd.read_csv(file)
-
-
-# Where expected values come from: a paper, a closed form, or the second implementation.
-Origin = Literal["Published", "Exact", "Second"]
 
 
 class Check(NamedTuple):

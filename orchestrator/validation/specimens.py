@@ -24,6 +24,9 @@ DEFAULT_MATERIAL = "glulam-danielsson"
 _CHOICES = {name: each.choices for name, each in ALL_PARAMETERS.items() if each.choices}
 _CHOICES["material"] = tuple(name for beam_type in BEAM_TYPES.values() for name in beam_type.presets)
 
+# No method misses a real beam by this factor, and a slip in units is mostly one of 1000.
+_IMPLAUSIBLE = 30
+
 
 @dataclass(frozen=True)
 class Specimens:
@@ -173,10 +176,6 @@ def _model(tests: Specimens) -> str:
     if joists == {True, False}:
         raise InputError(f"{tests.origin}: the table mixes I-joists with other materials. Use --where.")
     return "ijoist" if joists == {True} else "notch" if tests.gives("notch_depth") else "glulam"
-
-
-# No method misses a real beam by this factor, and a slip in units is mostly one of 1000.
-_IMPLAUSIBLE = 30
 
 
 def cautions(tests: Specimens, run: Run, methods: Sequence[str]) -> list[str]:

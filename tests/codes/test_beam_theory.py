@@ -16,7 +16,7 @@ from orchestrator.codes.beam_theory import (
 )
 from orchestrator.fem.beam import read_unsolved_beam
 from orchestrator.models.beam.methods import methods_of
-from orchestrator.validation.sources.danielsson import PAPER, comparisons
+from orchestrator.validation.sources.danielsson import PAPER, beam_theory_checks
 
 BEAM = {"depth": 600, "width": 115, "hole_diameter": 180, **PAPER._asdict()}
 
@@ -27,7 +27,9 @@ def outcome(**changes):
     return methods_of("glulam")["beam_theory"].evaluate(read_unsolved_beam(GLULAM, values), inputs)
 
 
-@pytest.mark.parametrize("row", comparisons(), ids=lambda row: row.what)
+@pytest.mark.parametrize(
+    "row", [row for check in beam_theory_checks() for row in check.rows], ids=lambda row: row.what
+)
 def test_reference_values_and_the_energy_identity(row):
     assert row.agrees
 

@@ -16,11 +16,11 @@ from orchestrator.statistics.fullness import (
     polyline_fullness,
     strength_ratio,
 )
-from orchestrator.validation.sources.colling import comparisons
+from orchestrator.validation.sources.colling import fullness_factors, ratios
 
 
 def test_figure_7_and_tables_1_and_2():
-    rows = comparisons()
+    rows = [*fullness_factors(), *ratios()]
     assert len(rows) == 8 + 24
     assert [row for row in rows if not row.agrees] == []
 

@@ -47,20 +47,14 @@ _OPTIONAL_AFTER = {"ELASTIC": 2, "DENSITY": 1, "EXPANSION": 1, "SOLIDSECTION": 1
 
 def check_cards(deck: Deck) -> None:
     """Raise SolveError for a line that CalculiX would misread."""
-    check_text(deck)
+    _check_text(deck)
     for card in deck.cards:
         with contextlib.suppress(ValueError):  # CalculiX itself reports a field that is no number.
-            for problem in _problems(card, deck):
+            for problem in _line_problems(card, deck):
                 raise SolveError(f"{card.place}: {problem}")
 
 
-def _problems(card: Card, deck: Deck) -> Iterator[str]:
-    yield from line_problems(card, deck)
-    if card.keyword == "ELASTIC":
-        yield from elastic_problems(card, "STATIC" in deck.procedures.values())
-
-
-def check_text(deck: Deck) -> None:
+def _check_text(deck: Deck) -> None:
     """Raise SolveError for what shows only in the lines as they are written, with their blanks."""
     keywords = {card.line: card.keyword for card in deck.cards}
     keyword = "HEADING"
@@ -91,7 +85,7 @@ def _two_numbers(line: str, keyword: str) -> str | None:
     return None
 
 
-def line_problems(card: Card, deck: Deck) -> Iterator[str]:
+def _line_problems(card: Card, deck: Deck) -> Iterator[str]:
     """Describe what CalculiX would misread in the data of a card."""
     keyword = card.keyword
     if keyword in _TITLES:
@@ -112,6 +106,8 @@ def line_problems(card: Card, deck: Deck) -> Iterator[str]:
         yield from _extra_fields(card, deck)
         yield from _missing_values(card)
         yield from _single_line_problems(card)
+    if keyword == "ELASTIC":
+        yield from _elastic_problems(card, "STATIC" in deck.procedures.values())
 
 
 def _most_fields(card: Card, row: list[str], has_gradients: bool) -> int:
@@ -234,7 +230,7 @@ def _one_number(left: str, right: str) -> bool:
     return bool(re.fullmatch(r"[-+]?\d+,\d+(E[-+]?\d+)?", f"{left},{right}")) and number(right) != 0
 
 
-def elastic_problems(card: Card, static: bool) -> Iterator[str]:
+def _elastic_problems(card: Card, static: bool) -> Iterator[str]:
     """Describe what is wrong with an *ELASTIC card. `static` tells whether the deck has a static step."""
     kind, rows = card.options.get("TYPE", "ISO"), card.rows
     if kind.startswith("ISO"):

@@ -22,21 +22,8 @@ from orchestrator.ccx.deck.template_numbers import NumberWatch
 # Templates by file name; the first is the deck, and it may include or extend the others.
 Templates = tuple[tuple[str, str], ...]
 
-_FUNCTIONS = (
-    "sin",
-    "cos",
-    "tan",
-    "asin",
-    "acos",
-    "atan",
-    "atan2",
-    "sqrt",
-    "exp",
-    "log",
-    "radians",
-    "degrees",
-)
-MATHS = {name: getattr(math, name) for name in (*_FUNCTIONS, "pi")}
+_ANGLES = ("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "radians", "degrees", "pi")
+MATHS = {name: getattr(math, name) for name in (*_ANGLES, "sqrt", "exp", "log")}
 MATHS |= {"floor": template_numbers.floor, "ceil": template_numbers.ceil}
 MATHS |= {"abs": abs, "min": min, "max": max}
 _PURE = frozenset(MATHS.values())
@@ -194,6 +181,5 @@ def _compiled(templates: Templates) -> Template:
 @lru_cache(maxsize=8)
 def is_shipped(templates: Templates) -> bool:
     name = templates[0][0]
-    return (resources.files("orchestrator.templates") / name).is_file() and templates == shipped_templates(
-        name
-    )
+    path = resources.files("orchestrator.templates") / name
+    return path.is_file() and templates == shipped_templates(name)

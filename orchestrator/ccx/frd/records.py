@@ -21,6 +21,39 @@ LONGEST_LINE = 1000
 SHORT, LONG, BINARY_32, BINARY_64 = range(4)
 """The values of a block's format flag: text with 5 or 10 digits for a node number, or binary."""
 
+Records = tuple[NDArray[np.int64], NDArray[np.float64]]
+
+PER_LINE = 6
+_WIDTH = 12
+
+_MANTISSA = rb"\d[.,]\d{5}[Ee][-+]"
+_NOT_FINITE = (
+    rb" *[-+]?(?:1[.,]#(?:INF|IND|QNAN|SNAN|QNB)0*(?:[Ee]\+000?(?![.,]))?|(?i:NAN(?:\(\w*\))?|INF(?:INITY)?))"
+)
+_TWO_DIGITS = rb"[ +-]%b\d\d|-?%b[1-3]\d\d" % (_MANTISSA, _MANTISSA)
+_THREE_DIGITS = rb"[ +-]?%b[0-3]\d\d" % _MANTISSA
+_FREE = rb"(?: +[-+]?|[-+])(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[Ee][-+]?\d+)?"
+
+SHAPES = {
+    1: ("hex8", 8),
+    2: ("wedge6", 6),
+    3: ("tet4", 4),
+    4: ("hex20", 20),
+    5: ("wedge15", 15),
+    6: ("tet10", 10),
+    7: ("tri3", 3),
+    8: ("tri6", 6),
+    9: ("quad4", 4),
+    10: ("quad8", 8),
+    11: ("line2", 2),
+    12: ("line3", 3),
+    15: ("pyramid5", 5),
+    16: ("pyramid13", 13),
+}
+"""The name and number of nodes of each element type of the format."""
+
+_HEAD = 4  # A record starts with the element's number, type, group and material.
+
 
 class FrdError(InputError):
     """A result file is missing, cut off or damaged, or lacks the result that was asked for."""
@@ -83,20 +116,6 @@ class FrdStream:
 def shown(line: bytes) -> str:
     """Return the start of a line, fit for a message."""
     return ascii(line[:90].decode("latin-1").strip())
-
-
-Records = tuple[NDArray[np.int64], NDArray[np.float64]]
-
-PER_LINE = 6
-_WIDTH = 12
-
-_MANTISSA = rb"\d[.,]\d{5}[Ee][-+]"
-_NOT_FINITE = (
-    rb" *[-+]?(?:1[.,]#(?:INF|IND|QNAN|SNAN|QNB)0*(?:[Ee]\+000?(?![.,]))?|(?i:NAN(?:\(\w*\))?|INF(?:INITY)?))"
-)
-_TWO_DIGITS = rb"[ +-]%b\d\d|-?%b[1-3]\d\d" % (_MANTISSA, _MANTISSA)
-_THREE_DIGITS = rb"[ +-]?%b[0-3]\d\d" % _MANTISSA
-_FREE = rb"(?: +[-+]?|[-+])(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[Ee][-+]?\d+)?"
 
 
 def id_width(format: int) -> int:
@@ -256,27 +275,6 @@ def _unusual_float(field: bytes) -> float:
     if b"#INF" in field:
         return -np.inf if b"-" in field else np.inf
     return np.nan if b"#" in field or b"(" in field else float(field.replace(b",", b"."))
-
-
-SHAPES = {
-    1: ("hex8", 8),
-    2: ("wedge6", 6),
-    3: ("tet4", 4),
-    4: ("hex20", 20),
-    5: ("wedge15", 15),
-    6: ("tet10", 10),
-    7: ("tri3", 3),
-    8: ("tri6", 6),
-    9: ("quad4", 4),
-    10: ("quad8", 8),
-    11: ("line2", 2),
-    12: ("line3", 3),
-    15: ("pyramid5", 5),
-    16: ("pyramid13", 13),
-}
-"""The name and number of nodes of each element type of the format."""
-
-_HEAD = 4  # A record starts with the element's number, type, group and material.
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Tells which loads and supports act in each step, and finds those that act where the user may not expect.
 
+CalculiX keeps one until something replaces or removes it.
 The rules were found by runs of CalculiX 2.20, which differs from its manual: a step with PERTURBATION keeps
 pressure and gravity, and *MODAL DYNAMIC keeps all loads.
 """
@@ -14,7 +15,7 @@ from orchestrator.ccx.deck.cards import Card, Deck, is_whole
 from orchestrator.ccx.deck.load_lines import BODY_LOADS, ON_ELEMENTS, ON_NODES, LoadLine, lines_of
 from orchestrator.ccx.deck.mesh import DeckMesh, deck_mesh
 
-REMOVED_BY_PROCEDURE = {
+_REMOVED_BY_PROCEDURE = {
     "BUCKLE": ("CLOAD", "DLOAD", "TEMPERATURE"),
     "STEADYSTATEDYNAMICS": ("CLOAD", "DLOAD", "TEMPERATURE"),
 }
@@ -47,21 +48,21 @@ Place = AtNode | OnElement | OnBody
 LinesByPlace = dict[Place, tuple[LoadLine, ...]]
 
 
-def kind_of(card: Card) -> str:
+def _kind_of(card: Card) -> str:
     """CalculiX keeps *DLOAD and *DSLOAD in one list."""
     return "DLOAD" if card.keyword == "DSLOAD" else card.keyword
 
 
 @lru_cache(maxsize=2)
 def acting_by_step(deck: Deck) -> dict[int, dict[str, LinesByPlace]]:
-    """Return what acts at the end of each step, by `kind_of`. Raise one of UNREADABLE for a bad line."""
+    """Return what acts at the end of each step, by `_kind_of`. Raise one of UNREADABLE for a bad line."""
     by_step = {}
     acting: dict[str, LinesByPlace] = {kind: {} for kind in (*ON_NODES, *ON_ELEMENTS)}
     seen: set[tuple[int, str]] = set()
     last_end = 0  # the line of the last *END STEP
     for card in deck.cards:
         if card.keyword in acting:
-            kind = kind_of(card)
+            kind = _kind_of(card)
             if card.options.get("OP") == "NEW" and (card.step, kind) not in seen:  # Only the first card can.
                 acting[kind] = {}
             seen.add((card.step, kind))
@@ -91,7 +92,7 @@ def held_directions(deck: Deck, step: int) -> set[tuple[int, int]]:
 def _removed_by(card: Card) -> tuple[str, ...]:
     if card.keyword == "STEP" and "PERTURBATION" in card.options:
         return _REMOVED_BY_PERTURBATION
-    return REMOVED_BY_PROCEDURE.get(card.keyword, ())
+    return _REMOVED_BY_PROCEDURE.get(card.keyword, ())
 
 
 def _held_at_zero(boundaries: LinesByPlace) -> LinesByPlace:
@@ -100,7 +101,7 @@ def _held_at_zero(boundaries: LinesByPlace) -> LinesByPlace:
 
 def _apply(card: Card, acting: LinesByPlace, last_end: int, mesh: DeckMesh) -> None:
     """A line replaces those of earlier steps at its places. Forces and fluxes of one step add up."""
-    adds_up = kind_of(card) in _ADDED_WITHIN_A_STEP
+    adds_up = _kind_of(card) in _ADDED_WITHIN_A_STEP
     for line in lines_of(card):
         for place in _places(line, acting, mesh):
             before = acting.get(place)
@@ -163,10 +164,10 @@ def check_steps(deck: Deck) -> list[str]:
 
 
 def _check_lost_loads(deck: Deck) -> None:
-    for procedure in deck.find(*REMOVED_BY_PROCEDURE):
+    for procedure in deck.find(*_REMOVED_BY_PROCEDURE):
         for card in deck.find(*ON_NODES, *ON_ELEMENTS):
             is_above = card.step == procedure.step and card.line < procedure.line
-            if is_above and card.rows and kind_of(card) in REMOVED_BY_PROCEDURE[procedure.keyword]:
+            if is_above and card.rows and _kind_of(card) in _REMOVED_BY_PROCEDURE[procedure.keyword]:
                 raise SolveError(f"{card.place} is lost: the *{procedure.keyword} below it removes all loads")
 
 

@@ -15,9 +15,8 @@ from orchestrator.base.errors import Crash, SolveError
 from orchestrator.ccx.deck.cards import Card, Deck, number
 from orchestrator.ccx.deck.load_lines import LoadLine
 from orchestrator.ccx.own_decks.acting_loads import AtNode, at_nodes
-from orchestrator.ccx.run import DECK, JOB, RESULTS, fewest_equations, log_text, run_ccx
+from orchestrator.ccx.run import DAT, DECK, RESULTS, fewest_equations, log_text, run_ccx
 
-_DAT = f"{JOB}.dat"
 # The place of the size of a load among the fields of its line.
 _SIZE_FIELD = {"CLOAD": 2, "DLOAD": 2, "DSLOAD": 2, "BOUNDARY": 3}
 _LANCZOS_VECTORS = 20  # at least; CalculiX's default of five converges badly where factors are close
@@ -28,19 +27,12 @@ _BLOCK = b"    1PSTEP"  # begins each block of results in a .frd file
 _BLOCK_VALUE = re.compile(rb"\n  100CL.{5}(.{12})")
 _TRAILER = b" 9999"
 
-
-def read_factors(folder: Path) -> list[list[float]]:
-    """Return the factors of each buckling step in the .dat file. What is no number is NaN."""
-    path = folder / _DAT
-    tables = _TABLE.findall(path.read_bytes()) if path.is_file() else []
-    return [[_real(word) for word in table.split()[1::2]] for table in tables]
-
-
-def _real(word: bytes) -> float:
-    try:
-        return number(word.decode("latin-1").replace(",", "."))
-    except ValueError:
-        return float("nan")
+FINE, ROUGH = 1e-9, 1e-6  # accuracies asked of CalculiX
+AGREEMENT = 5e-4  # between the factors from two sizes of the load
+BEST_FACTORS = (4.0, 2.0)  # where CalculiX is most accurate
+SIGHT = 1e3  # A factor up to this size is not rounding noise.
+_START_SCALES = (1.0, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12, 1e12, 1e-15, 1e15)
+_MOST_ROUNDS = 8
 
 
 @dataclass(frozen=True)
@@ -56,7 +48,7 @@ class Probe:
     def factors(self, scale: float, modes: int, accuracy: float) -> list[float]:
         """Return the factors on the user's load times `scale`, or none where CalculiX finds none."""
         vectors = min(max(4 * modes, _LANCZOS_VECTORS), self.equations)
-        text = scaled_deck(self.deck, self.step, scale, f"{modes}, {accuracy:.1e}, {vectors}, 1000")
+        text = _scaled_deck(self.deck, self.step, scale, f"{modes}, {accuracy:.1e}, {vectors}, 1000")
         for name, content in ((DECK, text.encode()), *self.deck.attachments):
             (self.folder / name).write_bytes(content)
         try:
@@ -65,7 +57,7 @@ class Probe:
             if "in arpackbu" not in str(error):
                 raise
             return []
-        tables = read_factors(self.folder)
+        tables = _read_factors(self.folder)
         if "Job finished" not in log_text(self.folder) or not tables or len(tables[-1]) != modes:
             raise Crash("ccx left incomplete results of a buckling step")
         return tables[-1]
@@ -76,109 +68,10 @@ class Probe:
         CalculiX normalises a mode with the stiffness, so the mode does not depend on the size of the load.
         The static state and the other steps stay those of the user's own deck.
         """
-        factors = [factor * scale for factor in read_factors(self.folder)[-1]]
-        for name, merge in ((RESULTS, _merge_frd), (_DAT, _merge_dat)):
+        factors = [factor * scale for factor in _read_factors(self.folder)[-1]]
+        for name, merge in ((RESULTS, _merge_frd), (DAT, _merge_dat)):
             own, probed = (results / name).read_bytes(), (self.folder / name).read_bytes()
             (results / name).write_bytes(merge(own, probed, factors))
-
-
-def scaled_deck(deck: Deck, step: int, scale: float, settings: str) -> str:
-    """Return the deck up to the end of a step, with that step's load scaled and `settings` under *BUCKLE."""
-    cards = [card for card in deck.cards if card.step == step]
-    lines = deck.text.split("\n")
-    written = lines[: cards[0].line - 1]
-    for card in cards:
-        written.append(lines[card.line - 1])
-        if card.keyword == "BUCKLE":
-            written.append(settings)
-        elif card.keyword == "STEP":
-            for (node, direction, _), line in carried_displacements(deck, step).items():
-                written += ["*BOUNDARY", f"{node},{direction},{direction},{line.value * scale:.12e}"]
-        else:
-            written += _scaled_rows(card, scale)
-        if card.keyword == "ENDSTEP":
-            break
-    return "\n".join(written) + "\n"
-
-
-def with_halved_springs(deck: Deck) -> Deck:
-    lines = deck.text.split("\n")
-    for card, following in pairwise(deck.cards):
-        if card.keyword != "SPRING":
-            continue
-        for at in range(card.line, following.line - 1):
-            first, comma, rest = lines[at].replace(" ", "").upper().partition(",")
-            # A line without a point gives directions.
-            if "." in first and not first.strip().startswith("**"):
-                lines[at] = f"{number(first) / 2:.12e}{comma}{rest}"
-    return Deck("\n".join(lines), deck.attachments)
-
-
-def carried_displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:
-    """Return the lines of earlier steps that move a node in this one.
-
-    *BUCKLE drops the earlier forces, but it takes these displacements as a part of its load.
-    """
-    return {place: line for place, line in _displacements(deck, step).items() if line.card.step < step}
-
-
-def moves_nodes_in_perturbation(deck: Deck, step: int) -> bool:
-    return "PERTURBATION" in deck.find("STEP")[step - 1].options and bool(_displacements(deck, step))
-
-
-def _displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:
-    return {place: line for place, (line,) in at_nodes(deck, step, "BOUNDARY").items() if line.value}
-
-
-def _scaled_rows(card: Card, scale: float) -> list[str]:
-    lines = []
-    at = _SIZE_FIELD.get(card.keyword)
-    for row in card.rows:
-        fields = list(row)
-        if at is not None and at < len(fields):
-            fields[at] = f"{number(fields[at]) * scale:.12e}"
-        lines.append(",".join(fields))
-    return lines
-
-
-def _merge_dat(own: bytes, probed: bytes, factors: list[float]) -> bytes:
-    """The two files agree line by line, and the probe's ends with the tables of its modes."""
-    lines, new_lines = own.split(b"\n"), probed.split(b"\n")[:-1]
-    start = max(at for at, line in enumerate(new_lines) if _TITLE in line)
-    if len(lines) <= len(new_lines) or _TITLE not in lines[start]:
-        raise SolveError("the tables of a buckling step change with the size of its load")
-    lines[start : len(new_lines)] = new_lines[start:]
-    first_row = next(at for at in range(start, len(lines)) if lines[at].split()[:1] == [b"1"])
-    for mode, factor in enumerate(factors):
-        lines[first_row + mode] = b"%7d  %14.6E" % (mode + 1, factor)
-    return b"\n".join(lines)
-
-
-def _merge_frd(own: bytes, probed: bytes, factors: list[float]) -> bytes:
-    """The two files agree block by block. The probe's ends with its modes, after a static state at time 0."""
-    blocks = own[: own.rfind(_TRAILER)].split(_BLOCK)
-    new_blocks = probed[: probed.rfind(_TRAILER)].split(_BLOCK)
-    values = [_BLOCK_VALUE.search(block) for block in new_blocks]
-    static = [at for at, value in enumerate(values) if value and _real(value[1]) == 0]
-    if not static:
-        return own  # The deck asks for no fields.
-    per_mode, rest = divmod(len(new_blocks) - 1 - static[-1], len(factors))
-    if rest or len(blocks) < len(new_blocks):
-        raise SolveError("the fields of a buckling step change with the size of its load")
-    for count, at in enumerate(range(static[-1] + 1, len(new_blocks))):
-        block, value = new_blocks[at], values[at]
-        assert value
-        factor = b"%12.6E" % factors[count // per_mode]
-        blocks[at] = block[: value.start(1)] + factor + block[value.end(1) :]
-    return _BLOCK.join(blocks) + own[own.rfind(_TRAILER) :]
-
-
-FINE, ROUGH = 1e-9, 1e-6  # accuracies asked of CalculiX
-AGREEMENT = 5e-4  # between the factors from two sizes of the load
-BEST_FACTORS = (4.0, 2.0)  # where CalculiX is most accurate
-SIGHT = 1e3  # A factor up to this size is not rounding noise.
-_START_SCALES = (1.0, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12, 1e12, 1e-15, 1e15)
-_MOST_ROUNDS = 8
 
 
 def confirm_buckling(deck: Deck, program: str, folder: Path) -> list[str]:
@@ -186,7 +79,7 @@ def confirm_buckling(deck: Deck, program: str, folder: Path) -> list[str]:
     steps = list(dict.fromkeys(card.step for card in deck.find("BUCKLE")))
     if not steps:
         return []
-    tables = read_factors(folder)
+    tables = _read_factors(folder)
     if len(tables) != len(steps) or not all(tables):
         raise Crash("ccx left incomplete results: a buckling step has no factors")
     notes = []
@@ -198,7 +91,7 @@ def confirm_buckling(deck: Deck, program: str, folder: Path) -> list[str]:
 
 
 def _confirm_step(probe: Probe, reported: list[float], folder: Path) -> list[str]:
-    if moves_nodes_in_perturbation(probe.deck, probe.step):
+    if _moves_nodes_in_perturbation(probe.deck, probe.step):
         raise _unconfirmed(
             probe, "with PERTURBATION, CalculiX gets them wrong where *BOUNDARY moves nodes. Use forces"
         )
@@ -215,7 +108,7 @@ def _confirm_step(probe: Probe, reported: list[float], folder: Path) -> list[str
     opposite = _lowest_in_sight(probe, -factors[0] / SIGHT)
     if opposite < 0.5 * factors[0]:
         notes.append(f"in step {probe.step} the opposite load buckles the model much sooner; check its sign")
-    if carried_displacements(probe.deck, probe.step):
+    if _carried_displacements(probe.deck, probe.step):
         notes.append(f"the factors of step {probe.step} also multiply the displacements of earlier *BOUNDARY")
     return notes
 
@@ -270,7 +163,7 @@ def _accurate_factors(probe: Probe, factors: list[float]) -> tuple[list[float], 
 
 def _check_springs(probe: Probe, factors: list[float]) -> None:
     """In *BUCKLE, CalculiX 2.20 adds the stiffness of each spring twice. That must not matter."""
-    halved = replace(probe, deck=with_halved_springs(probe.deck))
+    halved = replace(probe, deck=_with_halved_springs(probe.deck))
     scale = factors[0] / BEST_FACTORS[0]
     again = [factor * scale for factor in halved.factors(scale, len(factors), FINE)]
     if not _agree(again, factors, tolerance=0.01):
@@ -285,3 +178,108 @@ def _agree(first: list[float], second: list[float], tolerance: float = AGREEMENT
 
 def _unconfirmed(probe: Probe, cause: str) -> SolveError:
     return SolveError(f"the buckling factors of step {probe.step} cannot be confirmed: {cause}")
+
+
+def _read_factors(folder: Path) -> list[list[float]]:
+    """Return the factors of each buckling step in the .dat file. What is no number is NaN."""
+    path = folder / DAT
+    tables = _TABLE.findall(path.read_bytes()) if path.is_file() else []
+    return [[_real(word) for word in table.split()[1::2]] for table in tables]
+
+
+def _real(word: bytes) -> float:
+    try:
+        return number(word.decode("latin-1").replace(",", "."))
+    except ValueError:
+        return float("nan")
+
+
+def _scaled_deck(deck: Deck, step: int, scale: float, settings: str) -> str:
+    """Return the deck up to the end of a step, with that step's load scaled and `settings` under *BUCKLE."""
+    cards = [card for card in deck.cards if card.step == step]
+    lines = deck.text.split("\n")
+    written = lines[: cards[0].line - 1]
+    for card in cards:
+        written.append(lines[card.line - 1])
+        if card.keyword == "BUCKLE":
+            written.append(settings)
+        elif card.keyword == "STEP":
+            for (node, direction, _), line in _carried_displacements(deck, step).items():
+                written += ["*BOUNDARY", f"{node},{direction},{direction},{line.value * scale:.12e}"]
+        else:
+            written += _scaled_rows(card, scale)
+        if card.keyword == "ENDSTEP":
+            break
+    return "\n".join(written) + "\n"
+
+
+def _with_halved_springs(deck: Deck) -> Deck:
+    lines = deck.text.split("\n")
+    for card, following in pairwise(deck.cards):
+        if card.keyword != "SPRING":
+            continue
+        for at in range(card.line, following.line - 1):
+            first, comma, rest = lines[at].replace(" ", "").upper().partition(",")
+            # A line without a point gives directions.
+            if "." in first and not first.strip().startswith("**"):
+                lines[at] = f"{number(first) / 2:.12e}{comma}{rest}"
+    return Deck("\n".join(lines), deck.attachments)
+
+
+def _carried_displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:
+    """Return the lines of earlier steps that move a node in this one.
+
+    *BUCKLE drops the earlier forces, but it takes these displacements as a part of its load.
+    """
+    return {place: line for place, line in _displacements(deck, step).items() if line.card.step < step}
+
+
+def _moves_nodes_in_perturbation(deck: Deck, step: int) -> bool:
+    return "PERTURBATION" in deck.find("STEP")[step - 1].options and bool(_displacements(deck, step))
+
+
+def _displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:
+    return {place: line for place, (line,) in at_nodes(deck, step, "BOUNDARY").items() if line.value}
+
+
+def _scaled_rows(card: Card, scale: float) -> list[str]:
+    lines = []
+    at = _SIZE_FIELD.get(card.keyword)
+    for row in card.rows:
+        fields = list(row)
+        if at is not None and at < len(fields):
+            fields[at] = f"{number(fields[at]) * scale:.12e}"
+        lines.append(",".join(fields))
+    return lines
+
+
+def _merge_dat(own: bytes, probed: bytes, factors: list[float]) -> bytes:
+    """The two files agree line by line, and the probe's ends with the tables of its modes."""
+    lines, new_lines = own.split(b"\n"), probed.split(b"\n")[:-1]
+    start = max(at for at, line in enumerate(new_lines) if _TITLE in line)
+    if len(lines) <= len(new_lines) or _TITLE not in lines[start]:
+        raise SolveError("the tables of a buckling step change with the size of its load")
+    lines[start : len(new_lines)] = new_lines[start:]
+    first_row = next(at for at in range(start, len(lines)) if lines[at].split()[:1] == [b"1"])
+    for mode, factor in enumerate(factors):
+        lines[first_row + mode] = b"%7d  %14.6E" % (mode + 1, factor)
+    return b"\n".join(lines)
+
+
+def _merge_frd(own: bytes, probed: bytes, factors: list[float]) -> bytes:
+    """The two files agree block by block. The probe's ends with its modes, after a static state at time 0."""
+    blocks = own[: own.rfind(_TRAILER)].split(_BLOCK)
+    new_blocks = probed[: probed.rfind(_TRAILER)].split(_BLOCK)
+    values = [_BLOCK_VALUE.search(block) for block in new_blocks]
+    static = [at for at, value in enumerate(values) if value and _real(value[1]) == 0]
+    if not static:
+        return own  # The deck asks for no fields.
+    per_mode, rest = divmod(len(new_blocks) - 1 - static[-1], len(factors))
+    if rest or len(blocks) < len(new_blocks):
+        raise SolveError("the fields of a buckling step change with the size of its load")
+    for count, at in enumerate(range(static[-1] + 1, len(new_blocks))):
+        block, value = new_blocks[at], values[at]
+        assert value
+        factor = b"%12.6E" % factors[count // per_mode]
+        blocks[at] = block[: value.start(1)] + factor + block[value.end(1) :]
+    return _BLOCK.join(blocks) + own[own.rfind(_TRAILER) :]

@@ -22,6 +22,8 @@ _DIRECTIONS = {
 
 Freedom = tuple[int, int]  # a node and a direction
 
+_OTHER_TIES = {"CYCLICSYMMETRY", "MULTISTAGE", "FLUIDPERIODIC", "FLUIDCYCLIC"}
+
 
 @dataclass(frozen=True)
 class EquationTerm:
@@ -177,9 +179,6 @@ class Connections:
                     for term in terms:
                         self.joined[term.direction].add(term.node)
                         waiting.append((term.node, term.direction))
-
-
-_OTHER_TIES = {"CYCLICSYMMETRY", "MULTISTAGE", "FLUIDPERIODIC", "FLUIDCYCLIC"}
 
 
 def check_links(mesh: DeckMesh, connections: Connections) -> list[str]:

@@ -1,8 +1,4 @@
-"""Finds loads and supports that CalculiX accepts without a word, but drops, doubles or applies wrongly.
-
-CalculiX 2.20 gives these wrong displacements. A cantilever under an end moment deflects 26 % too little
-when it is turned by 30 degrees in plan, and twice too much when its section is turned by 30 degrees.
-"""
+"""Finds loads and supports that CalculiX accepts without a word, but drops, doubles or applies wrongly."""
 
 import re
 from collections import Counter
@@ -26,6 +22,9 @@ from orchestrator.ccx.deck.mesh import DeckMesh, ElementCard, face_corners, plac
 from orchestrator.ccx.own_decks.connections import MOVES, TURNS, Connections, couplings
 
 _DIRECTIONS = (*MOVES, *TURNS, TEMPERATURE)  # The others belong to fluids and to electric fields.
+
+_ANGLE = 1e-2  # in radians; a smaller slope counts as none
+_DEFECT = "This is a defect of CalculiX"
 
 
 def check_loads(mesh: DeckMesh, connections: Connections) -> list[str]:
@@ -239,11 +238,12 @@ def _temperatures_without_expansion(deck: Deck) -> Iterator[str]:
             yield f"{card.place} causes no strain: no material has *EXPANSION"
 
 
-_ANGLE = 1e-2  # in radians; a smaller slope counts as none
-_DEFECT = "This is a defect of CalculiX"
-
-
 def skew_moment_notes(mesh: DeckMesh) -> list[str]:
+    """Find moments and rotations at beams and shells that lie at an angle to the global axes.
+
+    CalculiX 2.20 gives these wrong displacements. A cantilever under an end moment deflects 26 % too little
+    when it is turned by 30 degrees in plan, and twice too much when its section is turned by 30 degrees.
+    """
     if not mesh.has("beam", "shell"):
         return []
     turning = [line for line in load_lines(mesh.deck, "CLOAD", "BOUNDARY") if set(TURNS) & {*line.directions}]

@@ -24,40 +24,19 @@ from orchestrator.ccx.own_decks.dat_steps import Printed, assign_steps
 from orchestrator.ccx.own_decks.dat_tables import DatTable, read_dat
 from orchestrator.ccx.own_decks.faulty_loads import check_loads, skew_moment_notes
 from orchestrator.ccx.own_decks.free_motion import check_supports
-from orchestrator.ccx.run import DECK, JOB, LOG, RESULTS, finished_before, log_text, read_log, run_ccx
+from orchestrator.ccx.run import (
+    DAT,
+    DECK,
+    LOG,
+    RESULTS,
+    STA,
+    finished_before,
+    log_text,
+    read_log,
+    run_ccx,
+)
 from orchestrator.ccx.warnings import judge_warnings
 
-
-def check_deck(deck: Deck) -> list[str]:
-    """Raise SolveError for a deck that would give wrong numbers. Return notes on what only may be wrong."""
-    check_cards(deck)
-    ends = {card.step for card in deck.find("ENDSTEP")}
-    for card in deck.find("STEP"):
-        if card.step not in ends:
-            raise SolveError(f"the {card.place} has no *END STEP")
-    if not deck.procedures:
-        raise SolveError("the deck has no *STEP, so nothing would be computed")
-    return [*deck.notes, *surplus_node_notes(deck), *_check_model(deck)]
-
-
-def _check_model(deck: Deck) -> list[str]:
-    if not deck.find("ELEMENT") or any("READ" in card.options for card in deck.find("RESTART")):
-        return []  # The mesh is not in the deck.
-    try:
-        mesh = deck_mesh(deck)
-        connections = Connections(mesh)
-        return [
-            *check_links(mesh, connections),
-            *check_loads(mesh, connections),
-            *check_steps(deck),
-            *skew_moment_notes(mesh),
-        ]
-    except UNREADABLE:
-        # Most likely CalculiX cannot read it either, and then its message names the card.
-        return ["the loads and constraints were not checked, because a card could not be read"]
-
-
-DAT, STA = f"{JOB}.dat", f"{JOB}.sta"
 _FILES = (RESULTS, DAT, STA)
 _REQUESTS = ("NODEFILE", "ELFILE", "NODEOUTPUT", "ELEMENTOUTPUT")
 _BLOCKS = {"U": "DISP", "S": "STRESS", "E": "TOSTRAIN"}
@@ -158,10 +137,6 @@ def _static_states(blocks: list[Block]) -> list[int]:
     return [at for at, each in enumerate(blocks) if each.mode == 0 and (not at or blocks[at - 1].mode != 0)]
 
 
-def check_before(deck: Deck) -> list[str]:
-    return [*check_deck(deck), *check_supports(deck)]
-
-
 def solve(deck: Deck, program: str, folder: Path, accepted: Sequence[str] = ()) -> tuple[Solved, list[str]]:
     """Return the checked results and what the user should know about them, or raise SolveError.
 
@@ -201,6 +176,39 @@ def check_again(solved: Solved, record: SolveRecord, accepted: Sequence[str]) ->
         *record.buckling_notes,
         *_check_results(solved),
     ]
+
+
+def check_before(deck: Deck) -> list[str]:
+    return [*check_deck(deck), *check_supports(deck)]
+
+
+def check_deck(deck: Deck) -> list[str]:
+    """Raise SolveError for a deck that would give wrong numbers. Return notes on what only may be wrong."""
+    check_cards(deck)
+    ends = {card.step for card in deck.find("ENDSTEP")}
+    for card in deck.find("STEP"):
+        if card.step not in ends:
+            raise SolveError(f"the {card.place} has no *END STEP")
+    if not deck.procedures:
+        raise SolveError("the deck has no *STEP, so nothing would be computed")
+    return [*deck.notes, *surplus_node_notes(deck), *_check_model(deck)]
+
+
+def _check_model(deck: Deck) -> list[str]:
+    if not deck.find("ELEMENT") or any("READ" in card.options for card in deck.find("RESTART")):
+        return []  # The mesh is not in the deck.
+    try:
+        mesh = deck_mesh(deck)
+        connections = Connections(mesh)
+        return [
+            *check_links(mesh, connections),
+            *check_loads(mesh, connections),
+            *check_steps(deck),
+            *skew_moment_notes(mesh),
+        ]
+    except UNREADABLE:
+        # Most likely CalculiX cannot read it either, and then its message names the card.
+        return ["the loads and constraints were not checked, because a card could not be read"]
 
 
 def _check_results(solved: Solved) -> list[str]:

@@ -11,11 +11,21 @@ from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
 from orchestrator.ccx.frd.write import Instant, Results
 from orchestrator.ccx.own_decks.outputs.extraction import extract
-from orchestrator.ccx.own_decks.solved import Solved, check_again, check_before, solve
-from orchestrator.ccx.run import CCX, DECK, LOG, require_ccx
+from orchestrator.ccx.own_decks.solved import (
+    LARGE_DISPLACEMENTS,
+    Solved,
+    SolveRecord,
+    check_again,
+    check_before,
+    solve,
+)
+from orchestrator.ccx.run import CCX, DECK, LOG, join_images, require_ccx
+from orchestrator.criteria.method import Outcome
 from orchestrator.models.computation import Cache, Solve, SolverChoice, Work
 from orchestrator.models.interface import VersionFinder, calculix_version
-from orchestrator.models.template.runner import Extracted, Request, Runner, Stored, load_record
+from orchestrator.models.template.runner import SOLVER_NOTES, Extracted, Request, Runner, Stored, saved_record
+
+_MOST_OLD_WARNINGS = 3  # The notes of an older store end after so many.
 
 
 @dataclass(frozen=True)
@@ -89,3 +99,19 @@ def _answer(solved: Solved, request: Request) -> tuple[float | None, str]:
         return extract(solved, *request)
     except SolveError as error:
         return None, str(error)
+
+
+def load_record(cache: Cache, key: str, deck: Deck) -> SolveRecord | None:
+    """Return the record of a stored solve, or None if its results cannot be trusted without a new solve.
+
+    Older stores have no record, but only the row's notes.
+    """
+    if saved := saved_record(cache, key):
+        return SolveRecord(*saved)
+    old = cache.outcomes(key, SOLVER_NOTES).get(SOLVER_NOTES)
+    if old is None or deck.find("BUCKLE"):
+        return None
+    _, *warnings = Outcome(*old).note.removesuffix(LARGE_DISPLACEMENTS).split("ccx reports ")
+    if len(warnings) >= _MOST_OLD_WARNINGS:
+        return None
+    return SolveRecord(join_images([warning.removesuffix("; ") for warning in warnings]), [])

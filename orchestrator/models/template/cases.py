@@ -18,6 +18,8 @@ from orchestrator.models.keys import StudyOutput
 from orchestrator.tables.expressions import expression
 from surrogates.support.expression import Expression
 
+_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*\d,\d+([eE][-+]?\d+)?")
+
 
 @dataclass(frozen=True)
 class Outputs:
@@ -46,9 +48,6 @@ def read_outputs(specs: Mapping[str, StudyOutput], beside: Callable[[str], Path]
             texts = [each for each in corner if isinstance(each, str)]
             coordinates |= {text: expression(text, f"outputs.{name}") for text in texts}
     return Outputs(specs, functions, coordinates)
-
-
-_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*\d,\d+([eE][-+]?\d+)?")
 
 
 @dataclass

@@ -22,7 +22,10 @@ LARGEST_STORED = 500_000_000  # bytes of one solve's results
 
 
 class KeptResults:
-    """When the room is used up, results that this study does not use make way, the oldest first."""
+    """The result files of decks in the cache, within the room that the user allows.
+
+    When the room is used up, results that this study does not use make way, the oldest first.
+    """
 
     def __init__(self, cache: Cache, megabytes: float) -> None:
         self._cache, self._limit = cache, int(megabytes * 1e6)

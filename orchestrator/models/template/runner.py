@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 from orchestrator.base.user_functions import Function
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
-from orchestrator.ccx.own_decks.solved import LARGE_DISPLACEMENTS, SolveRecord
-from orchestrator.ccx.run import join_images
-from orchestrator.criteria.method import Outcome
 from orchestrator.models.computation import Cache, Solve, SolverChoice, Work
 from orchestrator.models.interface import VersionFinder
 from orchestrator.models.keys import StudyOutput
 
 # An output with its coordinates worked out, or a function with the parameters of its case.
 Request = tuple[StudyOutput | Function, dict[str, Any]]
+
+# Among the outcomes of a deck: what its checks and CalculiX had to say. No output can have this name.
+SOLVER_NOTES = "solver"
 
 
 class Extracted(NamedTuple):
@@ -68,27 +68,9 @@ class Runner(ABC):
         """Return all fields that a deck wrote: from its stored results, or else from a new solve."""
 
 
-# Among the outcomes of a deck: what its checks and CalculiX had to say. No output can have this name.
-SOLVER_NOTES = "solver"
-_MOST_OLD_WARNINGS = 3  # The notes of an older store end after so many.
-
-
 def save_record(cache: Cache, key: str, record: Sequence[Any]) -> None:
     cache.set_note(f"record {key}", record)
 
 
 def saved_record(cache: Cache, key: str) -> list[Any] | None:
     return cache.note(f"record {key}")
-
-
-def load_record(cache: Cache, key: str, deck: Deck) -> SolveRecord | None:
-    """Return the record of a stored solve, or None if its results cannot be trusted without a new solve."""
-    if saved := saved_record(cache, key):
-        return SolveRecord(*saved)
-    old = cache.outcomes(key, SOLVER_NOTES).get(SOLVER_NOTES)
-    if old is None or deck.find("BUCKLE"):
-        return None
-    _, *warnings = Outcome(*old).note.removesuffix(LARGE_DISPLACEMENTS).split("ccx reports ")
-    if len(warnings) >= _MOST_OLD_WARNINGS:
-        return None
-    return SolveRecord(join_images([warning.removesuffix("; ") for warning in warnings]), [])

@@ -6,6 +6,7 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Findings
 from orchestrator.validation.sources import (
+    colling,
     danielsson,
     graz_tests,
     graz_worked,
@@ -21,8 +22,8 @@ SOURCES: dict[str, Callable[[Bench], Findings]] = {
     "hermelin-equation": hermelin.equation,
     "crack-angles": hermelin.angles,
     "danielsson": danielsson.criteria,
-    "beam-theory": graz_worked.beam_theory_values,
-    "colling": graz_worked.colling_values,
+    "beam-theory": danielsson.beam_theory,
+    "colling": colling.examples,
     "graz-worked": graz_worked.graz_values,
     "tapia-aicher": tapia_aicher.reductions,
     "rod-forces": tapia_aicher.rod_forces,

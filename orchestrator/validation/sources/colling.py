@@ -3,7 +3,8 @@
 from functools import cache
 
 from orchestrator.statistics.fullness import Body, fullness, parabola, polyline_fullness, strength_ratio
-from orchestrator.validation.findings import Comparison, read_rows
+from orchestrator.validation.bench import Bench
+from orchestrator.validation.findings import Check, Comparison, Findings, read_rows
 
 MODULUS = {"bending": 8, "shear": 5}
 # The moment at the left support over q L^2: pinned, clamped, and clamped half as much.
@@ -12,12 +13,13 @@ END_MOMENT = {"1": 0.0, "2": -1 / 8, "3": -1 / 16}
 FULLNESS_TOLERANCE, RATIO_TOLERANCE = 0.005, 0.02
 
 
-def comparisons() -> list[Comparison]:
-    """Return the fullness factors of figure 7 and the ratios of tables 1 and 2."""
-    return [*fullness_factors(), *ratios()]
+def examples(bench: Bench) -> Findings:
+    factors = Check("Colling 1986, fullness factors", fullness_factors(), "")
+    return Findings([factors, Check("Colling 1986, ratios of tables 1 and 2", ratios(), "")])
 
 
 def fullness_factors() -> list[Comparison]:
+    """Return those of figure 7."""
     rows = []
     for row in read_rows("colling_fullness.csv"):
         beam, stress = row["beam"], row["stress"]

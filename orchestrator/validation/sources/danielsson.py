@@ -1,8 +1,4 @@
-"""Danielsson and Gustafsson: the criteria of 2011, and the beam theory of 2015.
-
-The paper gives its results only as plots. The capacities here, `ref_beam_theory`, are those of an independent
-implementation with the paper's constants.
-"""
+"""Danielsson and Gustafsson: the criteria of 2011 and the beam theory of 2015."""
 
 import math
 from pathlib import Path
@@ -32,10 +28,69 @@ from orchestrator.models.beam.computation import solver_of
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Comparison, Findings, read_frame, read_rows, within
 
-_LENGTH, _HEIGHT, _WIDTH = 200.0, 100.0, 100.0  # mm; the grain runs along the height
+_LENGTH, _HEIGHT, _WIDTH = 200.0, 100.0, 100.0  # mm, of the block; the grain runs along its height
 _MATERIAL = GLULAM.presets["glulam-danielsson"]
 # It lends the criteria its size and material. Its hole is not in the block's mesh.
 _BEAM = read_beam(GLULAM, {**_MATERIAL, "depth": _HEIGHT, "width": _WIDTH, "hole_diameter": 10})
+
+PRESET = "glulam-danielsson"
+TOLERANCE = {
+    "pfm": 0.015,
+    "weibull": 0.015,
+    "weibull_tension": 0.015,
+    # A peak depends more on the mesh than an integral does.
+    "mean_stress": 0.03,
+    "point_stress": 0.03,
+    "point_stress_tension": 0.03,
+}
+_SEGMENT = (
+    "depth {depth:g}, hole {hole_length:g} x {hole_height:g}, radius {corner_radius:g}, "
+    "offset {hole_offset:g}, moment ratio {moment_ratio:g}, kN"
+)
+
+PAPER = Timber(
+    E_x=12000.0, G_xy=600.0, G_Ic=0.3, G_IIc=0.9
+)  # table 1 of 2015, which `ref_beam_theory` has too
+
+
+def solved_segments(bench: Bench) -> pd.DataFrame:
+    cases = read_frame("glulam_holes.csv")
+    return bench.run("glulam-holes", "glulam", list(TOLERANCE), cases, {"material": PRESET})
+
+
+def criteria(bench: Bench) -> Findings:
+    results = solved_segments(bench)
+    checks = [_printed(results), _block(bench)]
+    for name, share in TOLERANCE.items():
+        rows = [
+            within(share, _SEGMENT.format_map(row), row[f"V_{name}_kN"], row[f"ref_{name}"])
+            for row in results.dropna(subset=f"ref_{name}").to_dict("records")
+        ]
+        checks.append(Check(f"Second implementation, glulam, {name}", rows, expected="Second"))
+    return Findings(checks)
+
+
+def _printed(results: pd.DataFrame) -> Check:
+    rows = []
+    for row in read_frame("danielsson_2011.csv").merge(results).to_dict("records"):
+        computed = 1000 * row["V_pfm_kN"] / (row["width"] * (row["depth"] - row["hole_height"]))
+        what = f"corner radius {row['corner_radius']:g}, V / A_net, MPa"
+        # One unit of the last printed digit.
+        rows.append(Comparison(what, computed, row["nominal_strength"], 0.01))
+    return Check("Danielsson and Gustafsson 2011, pfm of the reference beams", rows, "MPa")
+
+
+def _block(bench: Bench) -> Check:
+    """The closed-form check of section 5: a block bent across the grain."""
+    exact = block_closed_form()
+    try:
+        with TemporaryDirectory() as folder:
+            computed = block_computed(solver_of(bench.last.solver), Path(folder))
+    except SolveError as error:
+        bench.problems.append(f"The block in bending: {error}")
+        computed = dict.fromkeys(exact, float("nan"))
+    rows = [within(0.005, f"{name}, MPa", computed[name], exact[name]) for name in exact]
+    return Check("Danielsson and Gustafsson 2011, the block in bending of eq. 12", rows, expected="Exact")
 
 
 def block_closed_form() -> dict[str, float]:
@@ -92,75 +147,19 @@ def _block_problem() -> MeshedProblem:
     return MeshedProblem(mesh, _BEAM.shape.layers, ((0, 0), (0, 1), (side - 1, 1)), ((1.0,),), forces[None])
 
 
-PRESET = "glulam-danielsson"
-TOLERANCE = {
-    "pfm": 0.015,
-    "weibull": 0.015,
-    "weibull_tension": 0.015,
-    # A peak depends more on the mesh than an integral does.
-    "mean_stress": 0.03,
-    "point_stress": 0.03,
-    "point_stress_tension": 0.03,
-}
-_SEGMENT = (
-    "depth {depth:g}, hole {hole_length:g} x {hole_height:g}, radius {corner_radius:g}, "
-    "offset {hole_offset:g}, moment ratio {moment_ratio:g}, kN"
-)
+def beam_theory(bench: Bench) -> Findings:
+    """The paper of 2015 has only plots. `ref_beam_theory` is from an independent implementation of it."""
+    return Findings(beam_theory_checks())
 
 
-def solved_segments(bench: Bench) -> pd.DataFrame:
-    cases = read_frame("glulam_holes.csv")
-    return bench.run("glulam-holes", "glulam", list(TOLERANCE), cases, {"material": PRESET})
-
-
-def criteria(bench: Bench) -> Findings:
-    results = solved_segments(bench)
-    checks = [_printed(results), _block(bench)]
-    for name, share in TOLERANCE.items():
-        rows = [
-            within(share, _SEGMENT.format_map(row), row[f"V_{name}_kN"], row[f"ref_{name}"])
-            for row in results.dropna(subset=f"ref_{name}").to_dict("records")
-        ]
-        checks.append(Check(f"Second implementation, glulam, {name}", rows, expected="Second"))
-    return Findings(checks)
-
-
-def _printed(results: pd.DataFrame) -> Check:
-    rows = []
-    for row in read_frame("danielsson_2011.csv").merge(results).to_dict("records"):
-        computed = 1000 * row["V_pfm_kN"] / (row["width"] * (row["depth"] - row["hole_height"]))
-        what = f"corner radius {row['corner_radius']:g}, V / A_net, MPa"
-        # One unit of the last printed digit.
-        rows.append(Comparison(what, computed, row["nominal_strength"], 0.01))
-    return Check("Danielsson and Gustafsson 2011, pfm of the reference beams", rows, "MPa")
-
-
-def _block(bench: Bench) -> Check:
-    exact = block_closed_form()
-    try:
-        with TemporaryDirectory() as folder:
-            computed = block_computed(solver_of(bench.last.solver), Path(folder))
-    except SolveError as error:
-        bench.problems.append(f"The block in bending: {error}")
-        computed = dict.fromkeys(exact, float("nan"))
-    rows = [within(0.005, f"{name}, MPa", computed[name], exact[name]) for name in exact]
-    return Check("Danielsson and Gustafsson 2011, the block in bending of eq. 12", rows, expected="Exact")
-
-
-PAPER = Timber(E_x=12000.0, G_xy=600.0, G_Ic=0.3, G_IIc=0.9)  # table 1
-
-
-def comparisons() -> list[Comparison]:
+def beam_theory_checks() -> list[Check]:
     """Return capacities in kN, to agree within 2 %, and the energy identity of a notch in N/mm."""
-    return [*capacities(), *energy_identities()]
-
-
-def capacities() -> list[Comparison]:
-    return [_capacity(row) for row in read_rows("glulam_holes.csv") if row["ref_beam_theory"]]
-
-
-def energy_identities() -> list[Comparison]:
-    return [_energy_identity(alpha) for alpha in (0.25, 0.5, 0.75)]
+    capacities = [_capacity(row) for row in read_rows("glulam_holes.csv") if row["ref_beam_theory"]]
+    identities = [_energy_identity(alpha) for alpha in (0.25, 0.5, 0.75)]
+    return [
+        Check("Second implementation, glulam, beam_theory", capacities, expected="Second"),
+        Check("The energy release rate of a notch, beam_theory", identities, expected="Exact"),
+    ]
 
 
 def _capacity(row: dict[str, str]) -> Comparison:

@@ -1,9 +1,4 @@
-"""Hermelin 2006: the capacities of tables 4.4 to 4.6, the equation of section 5.4, and the crack angles.
-
-Both of the thesis's angles are measured from the horizontal: angle 1 at the upper edge from +x, and angle 2
-at the lower edge from -x. Its forces act on the right end, V upwards and M anticlockwise. So its N and M have
-our signs, and its V has the opposite one.
-"""
+"""Hermelin 2006: the capacities of tables 4.4 to 4.6, the equation of section 5.4, and the crack angles."""
 
 import math
 
@@ -49,6 +44,24 @@ DEVIATIONS = {
         "1.7 % per degree; from the thesis's node at 47.81 degrees its value is met.",
     ),
 }
+
+# The thesis reports the most stressed node, and its nodes are up to 2.9 degrees apart.
+ANGLE_TOLERANCE = 3.0
+
+_FLAT = "The hole touches the flanges. The stress at the printed angle is within 1 % of the peak."
+_REPEATED = "An evident misprint: it repeats angle 1, as table 4.4 repeats that corner's stress."
+# By beam and angle: the bound, one degree to each side of our value, and the reason. All are rectangles.
+ANGLE_DEVIATIONS = {
+    ("d126x126", 2): ((40.2, 42.2), _FLAT),
+    ("d126x275", 1): ((39.2, 41.2), _FLAT),
+    ("d126x275", 2): ((43.7, 45.7), _FLAT),
+    ("d203x275", 2): ((53.6, 55.6), _REPEATED),
+}
+MISPRINTS = (
+    "Table 3.1 of Hermelin lists the peak under M = -1 as angle 2, at the lower edge. By the signs of table "
+    "3.2 that moment stretches the upper edge, so it is compared there. The two 40.59 among the outer angles "
+    "of table 3.2 evidently mean 49.59; outer angles are not compared."
+)
 
 
 def solved_beams(bench: Bench, *criteria: str) -> pd.DataFrame:
@@ -116,30 +129,17 @@ def equation(bench: Bench) -> Findings:
     return found
 
 
-# The thesis reports the most stressed node, and its nodes are up to 2.9 degrees apart.
-ANGLE_TOLERANCE = 3.0
-
-_FLAT = "The hole touches the flanges. The stress at the printed angle is within 1 % of the peak."
-_REPEATED = "An evident misprint: it repeats angle 1, as table 4.4 repeats that corner's stress."
-# By beam and angle: the bound, one degree to each side of our value, and the reason. All are rectangles.
-ANGLE_DEVIATIONS = {
-    ("d126x126", 2): ((40.2, 42.2), _FLAT),
-    ("d126x275", 1): ((39.2, 41.2), _FLAT),
-    ("d126x275", 2): ((43.7, 45.7), _FLAT),
-    ("d203x275", 2): ((53.6, 55.6), _REPEATED),
-}
-MISPRINTS = (
-    "Table 3.1 of Hermelin lists the peak under M = -1 as angle 2, at the lower edge. By the signs of table "
-    "3.2 that moment stretches the upper edge, so it is compared there. The two 40.59 among the outer angles "
-    "of table 3.2 evidently mean 49.59; outer angles are not compared."
-)
-
-
 def angles(bench: Bench) -> Findings:
-    return Findings([*_segments(bench), *_beams(bench)], remarks=[MISPRINTS])
+    """Tables 3.1, 3.2 and 4.3: the direction in which a crack leaves the hole.
+
+    Both of the thesis's angles are measured from the horizontal: angle 1 at the upper edge from +x, and
+    angle 2 at the lower edge from -x. Its forces act on the right end, V upwards and M anticlockwise. So its
+    N and M have our signs, and its V has the opposite one.
+    """
+    return Findings([*_angles_of_segments(bench), *_angles_of_beams(bench)], remarks=[MISPRINTS])
 
 
-def _segments(bench: Bench) -> list[Check]:
+def _angles_of_segments(bench: Bench) -> list[Check]:
     table = read_frame("hermelin_segment_angles.csv")
     parameters = {"material": PRESET, "depth": 220}
     results = bench.run("crack-angles", "ijoist", ["point_stress"], table.assign(V=-table["V"]), parameters)
@@ -156,7 +156,7 @@ def _segments(bench: Bench) -> list[Check]:
     return [Check(f"Hermelin 2006, crack angles of table {n:g}", rows, "deg") for n, rows in by_table.items()]
 
 
-def _beams(bench: Bench) -> list[Check]:
+def _angles_of_beams(bench: Bench) -> list[Check]:
     """The results have directions for the governing hole only, so these come from the stored fields."""
     beams = read_frame("hermelin_beams.csv")
     bench.run("crack-angles-of-beams", "ijoist", ["point_stress"], beams, {"material": PRESET})

@@ -9,7 +9,8 @@ from orchestrator.batch.store import open_store
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.criteria.method import Outcome
 from orchestrator.models.keys import RunOptions
-from orchestrator.models.template.runner import SOLVER_NOTES, load_record
+from orchestrator.models.template.calculix import load_record
+from orchestrator.models.template.runner import SOLVER_NOTES
 from orchestrator.study.read import build_study
 from tests.ccx.bars import BAR, write_template_study
 from tests.ccx.test_warnings import UNKNOWN_CARD

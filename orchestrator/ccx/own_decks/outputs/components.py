@@ -12,6 +12,33 @@ from orchestrator.ccx.frd.file import Block
 
 INVARIANTS = ("MISES", "P1", "P2", "P3", "MAGNITUDE")
 
+_IMAGINARY = {
+    "DISP": "DISPI",
+    "STRESS": "STRESSI",
+    "TOSTRAIN": "TOSTRAII",
+    "MESTRAIN": "MESTRAII",
+    "FORC": "FORCI",
+    "ZZSTR": "ZZSTRI",
+    "ERROR": "ERRORI",
+}
+# Imaginary parts, amplitudes with phases, and the largest values of a cycle are what their names say.
+_NOT_REAL_PARTS = (
+    *_IMAGINARY.values(),
+    "PDISP",
+    "PSTRESS",
+    "PFORC",
+    "PNDTEMP",
+    "MDISP",
+    "MSTRESS",
+    "MSTRAIN",
+)
+# In a steady-state step, ccx 2.20 fills these with zeros or with random numbers. With each, what to use.
+_BROKEN = {
+    "FORCI": 'a table of *NODE PRINT, with part = "real" and part = "imaginary"',
+    "MESTRAII": "TOSTRAIN",
+}
+_PHASES = np.radians(np.arange(0, 360, 2))  # misses a peak by 0.015 % at most
+
 
 def component(values: NDArray[np.float64], names: Sequence[str], wanted: str | None) -> NDArray[np.float64]:
     """`values` has a column for each of `names`. Names decide, for .frd and .dat differ in order."""
@@ -50,34 +77,6 @@ def _invariants(names: list[str]) -> list[str]:
 
 def _axes(name: str) -> str:
     return "".join(sorted(name[-2:]))
-
-
-_IMAGINARY = {
-    "DISP": "DISPI",
-    "STRESS": "STRESSI",
-    "TOSTRAIN": "TOSTRAII",
-    "MESTRAIN": "MESTRAII",
-    "FORC": "FORCI",
-    "ZZSTR": "ZZSTRI",
-    "ERROR": "ERRORI",
-}
-# Imaginary parts, amplitudes with phases, and the largest values of a cycle are what their names say.
-_NOT_REAL_PARTS = (
-    *_IMAGINARY.values(),
-    "PDISP",
-    "PSTRESS",
-    "PFORC",
-    "PNDTEMP",
-    "MDISP",
-    "MSTRESS",
-    "MSTRAIN",
-)
-# In a steady-state step, ccx 2.20 fills these with zeros or with random numbers. With each, what to use.
-_BROKEN = {
-    "FORCI": 'a table of *NODE PRINT, with part = "real" and part = "imaginary"',
-    "MESTRAII": "TOSTRAIN",
-}
-_PHASES = np.radians(np.arange(0, 360, 2))  # misses a peak by 0.015 % at most
 
 
 def is_real_part(deck: Deck, step: int, name: str) -> bool:

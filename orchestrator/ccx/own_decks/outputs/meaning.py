@@ -28,6 +28,16 @@ _SECTION_FORCES = {
     "XZ": "the moment about the 2-direction",
 }
 
+# The key by which a deck asks for each field that has directions.
+_NODE_KEYS = {
+    "DISP": "U", "DISPI": "U", "PDISP": "PU", "VELO": "V", "FORC": "RF", "FORCI": "RF", "PFORC": "PRF",
+}  # fmt: skip
+_ELEMENT_KEYS = {
+    "STRESS": "S", "STRESSI": "S", "PSTRESS": "PHS", "ZZSTR": "ZZS", "ZZSTRI": "ZZS", "TOSTRAIN": "E",
+    "TOSTRAII": "E", "MESTRAIN": "ME", "MESTRAII": "ME", "THSTRAIN": "THE", "FLUX": "HFL",
+}  # fmt: skip
+_FIELD_NOTE = "the field is in local axes; without GLOBAL=NO it is in the global ones"
+
 
 def check_shells_and_beams(deck: Deck, field: str, step: int, nodes: Integers, component: str) -> list[str]:
     """Refuse a field that has lost its bending part. Return a note for section forces.
@@ -81,22 +91,12 @@ def joins_materials(groups: Iterable[Elements], nodes: Integers) -> bool:
     return len(distinct) > len(np.unique(distinct[:, 0]))
 
 
-# The key by which a deck asks for each field that has directions.
-_NODE_KEYS = {
-    "DISP": "U", "DISPI": "U", "PDISP": "PU", "VELO": "V", "FORC": "RF", "FORCI": "RF", "PFORC": "PRF",
-}  # fmt: skip
-_ELEMENT_KEYS = {
-    "STRESS": "S", "STRESSI": "S", "PSTRESS": "PHS", "ZZSTR": "ZZS", "ZZSTRI": "ZZS", "TOSTRAIN": "E",
-    "TOSTRAII": "E", "MESTRAIN": "ME", "MESTRAII": "ME", "THSTRAIN": "THE", "FLUX": "HFL",
-}  # fmt: skip
-_FIELD_NOTE = "the field is in local axes; without GLOBAL=NO it is in the global ones"
-
-
 def transformed_nodes(deck: Deck) -> list[int]:
     return [node for card in deck.find("TRANSFORM") for node in deck.members(card.options.get("NSET", ""))]
 
 
 def table_notes(deck: Deck, table: DatTable, ids: Integers, component: str) -> list[str]:
+    """Say if a table is in the axes of a *TRANSFORM, an *ORIENTATION or a shell."""
     if not table.local or component in INVARIANTS:
         return []
     local = list(_element_axes(deck)) if table.of_elements else transformed_nodes(deck)

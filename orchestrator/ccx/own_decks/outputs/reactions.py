@@ -1,6 +1,6 @@
 """Tells reactions from applied loads. The nodal force of CalculiX is the sum of the two.
 
-The force at a node is the integral of the load times the node's shape function.
+A pressure or a weight gives a node the integral of the load times the node's shape function.
 """
 
 import re
@@ -26,70 +26,6 @@ _FRD_ORDER = {
     "hex20": [*range(12), 16, 17, 18, 19, 12, 13, 14, 15],
     "wedge15": [*range(9), 12, 13, 14, 9, 10, 11],
 }
-
-
-def in_frd_order(shape: str, nodes: list[int]) -> list[int]:
-    """Return the nodes of an element of the deck in the order that is used here."""
-    return [nodes[at] for at in _FRD_ORDER.get(shape, range(len(nodes)))]
-
-
-@cache
-def face_nodes(shape: str, face: int) -> list[int]:
-    """Return the positions in the element of the nodes of a face, corners first. Empty if there is none."""
-    faces = face_corners(shape)
-    if not 1 <= face <= len(faces):
-        return []
-    local, corners = reference(shape).nodes, faces[face - 1]
-    middles = []
-    for start, end in zip(corners, [*corners[1:], corners[0]], strict=True):
-        middles += np.flatnonzero((local == (local[start] + local[end]) / 2).all(axis=1)).tolist()
-    return corners + list(dict.fromkeys(middles))
-
-
-def volume_shares(kind: str, shape: str, places: Floats, widths: Floats) -> Floats:
-    """Return each node's share of the volume. `widths` is 1, the thickness or 2 pi r, at each node."""
-    order = 3
-    if shape in ("hex8", "quad4"):
-        order = 1 if kind.endswith("R") else 2
-    elif kind.endswith("R"):
-        order = 2
-    functions, slopes, weights = _integration_points(shape, order)
-    jacobians = slopes @ places[:, : slopes.shape[1]]
-    return (weights * np.abs(np.linalg.det(jacobians)) * (functions @ widths)) @ functions
-
-
-def pressure_shares(shape: str, face: int, places: Floats, widths: Floats) -> Floats:
-    """Return the force at each of `face_nodes` from a pressure of 1, which pushes into the element."""
-    on_face = face_nodes(shape, face)
-    is_edge = shape in SURFACES.values()
-    functions, slopes, weights = _integration_points((_LINES if is_edge else SURFACES)[len(on_face)], 3)
-    tangents = slopes @ places[on_face]
-    normals = np.cross(tangents[:, 0], [0, 0, 1] if is_edge else tangents[:, 1])
-    forces = functions.T @ (normals * (weights * (functions @ widths[on_face]))[:, None])
-    # By the order of the corners these normals point inwards, but for a wedge's and those of an edge.
-    if is_edge or (shape.startswith("wedge") and face > 1):
-        return -forces
-    return forces
-
-
-@cache
-def _integration_points(shape: str, order: int) -> tuple[Floats, Floats, Floats]:
-    """Return the shape functions, their slopes and the weight at each Gauss point."""
-    element = reference(shape)
-    size = element.nodes.shape[1]
-    roots, factors = np.polynomial.legendre.leggauss(order)
-    points = np.array(list(product((roots + 1) / 2, repeat=size)))
-    weights = np.array(list(product(factors / 2, repeat=size))).prod(axis=1)
-    for axis in range(1, element.simplex):  # Squeeze the square or cube into a triangle or tetrahedron.
-        room = 1 - points[:, :axis].sum(axis=1)
-        points[:, axis] *= room
-        weights *= room
-    # No function is more than quadratic along an axis, so central differences are exact.
-    slopes = [
-        element.functions(points + step) - element.functions(points - step) for step in np.eye(size) / 2
-    ]
-    return element.functions(points), np.stack(slopes, axis=1), weights
-
 
 # With these cards a load may not act as it is written.
 _UNFOLLOWED = ("RESTART", "MODELCHANGE", "NODALTHICKNESS", "HYPERELASTIC", "HYPERFOAM", "USERMATERIAL")
@@ -117,7 +53,7 @@ def _loads_on_supports(
     deck: Deck, step: int, nodes: Integers, axes: list[int], at_end: bool
 ) -> tuple[Floats, list[str]]:
     notes = []
-    if misses_equation_forces(deck, step, nodes, axes):
+    if _misses_equation_forces(deck, step, nodes, axes):
         notes.append(
             "these forces lack what a support takes through an *EQUATION; add its other nodes to the set"
         )
@@ -171,7 +107,7 @@ def held(deck: Deck, step: int, nodes: Integers) -> NDArray[np.bool_]:
     return np.array(rows, dtype=bool).reshape(-1, 3)
 
 
-def misses_equation_forces(deck: Deck, step: int, nodes: Integers, axes: list[int]) -> bool:
+def _misses_equation_forces(deck: Deck, step: int, nodes: Integers, axes: list[int]) -> bool:
     """Tell whether a support among the nodes also holds other nodes, through an *EQUATION.
 
     CalculiX reports that part of the reaction at those nodes, unless the support is in no element.
@@ -216,8 +152,8 @@ def _loaded_nodes(deck: Deck, place: AtNode | OnElement) -> list[int]:
     shape = _integrated_shape(card)
     if shape is None:
         return card.nodes_of(place.element)
-    nodes = in_frd_order(shape, card.nodes_of(place.element))
-    return [nodes[at] for at in face_nodes(shape, _face(place))] or nodes
+    nodes = _in_frd_order(shape, card.nodes_of(place.element))
+    return [nodes[at] for at in _face_nodes(shape, _face(place))] or nodes
 
 
 def _integrated_shape(card: ElementCard) -> str | None:
@@ -249,17 +185,17 @@ def _element_forces(deck: Deck, place: OnElement, line: LoadLine) -> Floats | No
     shape = _integrated_shape(card)
     if shape is None or section is None:
         return None
-    xyz = places_of(deck, in_frd_order(shape, card.nodes_of(place.element)))
+    xyz = places_of(deck, _in_frd_order(shape, card.nodes_of(place.element)))
     widths = _widths(card, section, xyz)
     if place.label == "GRAV":
         density, direction = _density(deck, section), np.array(line.gravity_vector)
         if density is None or not direction.any():
             return None
         weight = density * line.value * direction / np.linalg.norm(direction)
-        return np.outer(volume_shares(card.kind, shape, xyz, widths), weight)
-    is_pressure = re.fullmatch(r"P\d?", line.label) and face_nodes(shape, _face(place))
+        return np.outer(_volume_shares(card.kind, shape, xyz, widths), weight)
+    is_pressure = re.fullmatch(r"P\d?", line.label) and _face_nodes(shape, _face(place))
     if is_pressure and not deck.has_large_displacements:  # Else it follows the deformed face.
-        return line.value * pressure_shares(shape, _face(place), xyz, widths)
+        return line.value * _pressure_shares(shape, _face(place), xyz, widths)
     return None
 
 
@@ -280,3 +216,66 @@ def _density(deck: Deck, section: Card) -> float | None:
         elif material == wanted and len(card.rows) == 1:
             return number(card.rows[0][0])
     return None
+
+
+def _in_frd_order(shape: str, nodes: list[int]) -> list[int]:
+    """Return the nodes of an element of the deck in the order that is used here."""
+    return [nodes[at] for at in _FRD_ORDER.get(shape, range(len(nodes)))]
+
+
+@cache
+def _face_nodes(shape: str, face: int) -> list[int]:
+    """Return the positions in the element of the nodes of a face, corners first. Empty if there is none."""
+    faces = face_corners(shape)
+    if not 1 <= face <= len(faces):
+        return []
+    local, corners = reference(shape).nodes, faces[face - 1]
+    middles = []
+    for start, end in zip(corners, [*corners[1:], corners[0]], strict=True):
+        middles += np.flatnonzero((local == (local[start] + local[end]) / 2).all(axis=1)).tolist()
+    return corners + list(dict.fromkeys(middles))
+
+
+def _volume_shares(kind: str, shape: str, places: Floats, widths: Floats) -> Floats:
+    """Return each node's share of the volume. `widths` is 1, the thickness or 2 pi r, at each node."""
+    order = 3
+    if shape in ("hex8", "quad4"):
+        order = 1 if kind.endswith("R") else 2
+    elif kind.endswith("R"):
+        order = 2
+    functions, slopes, weights = _integration_points(shape, order)
+    jacobians = slopes @ places[:, : slopes.shape[1]]
+    return (weights * np.abs(np.linalg.det(jacobians)) * (functions @ widths)) @ functions
+
+
+def _pressure_shares(shape: str, face: int, places: Floats, widths: Floats) -> Floats:
+    """Return the force at each of `_face_nodes` from a pressure of 1, which pushes into the element."""
+    on_face = _face_nodes(shape, face)
+    is_edge = shape in SURFACES.values()
+    functions, slopes, weights = _integration_points((_LINES if is_edge else SURFACES)[len(on_face)], 3)
+    tangents = slopes @ places[on_face]
+    normals = np.cross(tangents[:, 0], [0, 0, 1] if is_edge else tangents[:, 1])
+    forces = functions.T @ (normals * (weights * (functions @ widths[on_face]))[:, None])
+    # By the order of the corners these normals point inwards, but for a wedge's and those of an edge.
+    if is_edge or (shape.startswith("wedge") and face > 1):
+        return -forces
+    return forces
+
+
+@cache
+def _integration_points(shape: str, order: int) -> tuple[Floats, Floats, Floats]:
+    """Return the shape functions, their slopes and the weight at each Gauss point."""
+    element = reference(shape)
+    size = element.nodes.shape[1]
+    roots, factors = np.polynomial.legendre.leggauss(order)
+    points = np.array(list(product((roots + 1) / 2, repeat=size)))
+    weights = np.array(list(product(factors / 2, repeat=size))).prod(axis=1)
+    for axis in range(1, element.simplex):  # Squeeze the square or cube into a triangle or tetrahedron.
+        room = 1 - points[:, :axis].sum(axis=1)
+        points[:, axis] *= room
+        weights *= room
+    # No function is more than quadratic along an axis, so central differences are exact.
+    slopes = [
+        element.functions(points + step) - element.functions(points - step) for step in np.eye(size) / 2
+    ]
+    return element.functions(points), np.stack(slopes, axis=1), weights

@@ -21,6 +21,27 @@ _ELEMENT_TOTALS = {
 }
 _WEIGHTED_TOTALS = ("center of gravity", "total mass moment")
 
+SECTORS = 180  # CalculiX turns an axisymmetric element into a sector of 2 degrees.
+RING_NOTE = f"this is for the full ring: {SECTORS} times what CalculiX writes for its sector of 2 degrees"
+
+_FAMILIES_OF_A_RING = ("plane", "spring", "mass", "coupling", "other")
+_AMOUNT_FIELDS = ("FORC", "FORCI", "PFORC", "RFL")
+# Each of these tables may also have a total. Its first column is the amount; forces have three.
+_AMOUNT_TABLES = (
+    "force", "forces", "heat generation", "volume", "mass", "internal energy", "kinetic energy",
+    "body heating", "contact spring energy",
+)  # fmt: skip
+# Words in the names of the other tables that hold for the sector. No one factor makes them whole.
+_SECTOR_WORDS = (
+    "total",
+    "center of gravity",
+    "statistics",
+    "section",
+    "modal mass",
+    "participation",
+    "mass flow",
+)
+
 
 def distinct_rows(deck: Deck, table: DatTable, rows: Integers) -> Integers:
     """Return `rows` without those that repeat a node or an element."""
@@ -56,28 +77,6 @@ def true_total(deck: Deck, total: DatTable, tables: list[DatTable]) -> Floats:
 
 def _repeated(deck: Deck, name: str, kind: str) -> dict[int, int]:
     return {number: times for number, times in Counter(deck.listed(name.upper(), kind)).items() if times > 1}
-
-
-SECTORS = 180  # CalculiX turns an axisymmetric element into a sector of 2 degrees.
-RING_NOTE = f"this is for the full ring: {SECTORS} times what CalculiX writes for its sector of 2 degrees"
-
-_FAMILIES_OF_A_RING = ("plane", "spring", "mass", "coupling", "other")
-_AMOUNT_FIELDS = ("FORC", "FORCI", "PFORC", "RFL")
-# Each of these tables may also have a total. Its first column is the amount; forces have three.
-_AMOUNT_TABLES = (
-    "force", "forces", "heat generation", "volume", "mass", "internal energy", "kinetic energy",
-    "body heating", "contact spring energy",
-)  # fmt: skip
-# Words in the names of the other tables that hold for the sector. No one factor makes them whole.
-_SECTOR_WORDS = (
-    "total",
-    "center of gravity",
-    "statistics",
-    "section",
-    "modal mass",
-    "participation",
-    "mass flow",
-)
 
 
 def field_factor(deck: Deck, field: str, nodes: Integers) -> int:

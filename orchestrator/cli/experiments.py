@@ -13,6 +13,7 @@ from orchestrator.base.errors import InputError
 if TYPE_CHECKING:
     from orchestrator.validation.bench import Bench
     from orchestrator.validation.findings import Findings
+    from orchestrator.validation.specimens import Specimens
 
 Solver = Annotated[str | None, typer.Option(help="calculix or builtin; by default calculix if found.")]
 Jobs = Annotated[int | None, typer.Option(help="Solves at a time; by default one per core.")]
@@ -56,14 +57,11 @@ def validate(
     from orchestrator.validation.bench import open_bench, remove_earlier
     from orchestrator.validation.findings import Findings
     from orchestrator.validation.sources.real_beams import own_tests
-    from orchestrator.validation.specimens import read_specimens
 
     chosen = sources.choose(source or ([] if tests else [sources.ALL]))
     if docs:
         _check_page(docs, all_sources_alone=not tests and chosen == list(sources.SOURCES))
-    if not tests and (column or settings or where):
-        raise InputError("--column, --set and --where apply to a table of your own. Name it with --tests.")
-    own = read_specimens(tests, column or (), settings or (), where or ()) if tests else None
+    own = _read_own_tests(tests, column or [], settings or [], where or [])
     found = Findings()
     with _resumable(), open_bench(out, solver, jobs) as bench:
         remove_earlier([out / name for name in outputs.FILES], tests)
@@ -81,6 +79,18 @@ def _check_page(page: Path, all_sources_alone: bool) -> None:
         raise InputError("--docs writes the page of all shipped sources. Leave out --source and --tests.")
     if page.suffix != ".md" or page.is_dir() or not page.parent.is_dir():
         raise InputError(f"{page}: --docs must name a .md file in a folder that exists.")
+
+
+def _read_own_tests(
+    table: Path | None, columns: list[str], settings: list[str], where: list[str]
+) -> "Specimens | None":
+    from orchestrator.validation.specimens import read_specimens
+
+    if table:
+        return read_specimens(table, columns, settings, where)
+    if columns or settings or where:
+        raise InputError("--column, --set and --where apply to a table of your own. Name it with --tests.")
+    return None
 
 
 def _report(found: "Findings", bench: "Bench", page: Path | None) -> None:

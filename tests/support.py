@@ -17,7 +17,7 @@ from orchestrator.ccx.deck.render import shipped_templates
 from orchestrator.criteria.method import Criterion, NeedsSolves, Stressed
 from orchestrator.fem.beam import read_beam
 from orchestrator.fem.solve import solve_shape
-from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver
+from orchestrator.fem.solvers.solver import Solver
 from orchestrator.models.beam.methods import analyses_of, methods_of
 from orchestrator.pipeline import runner
 from orchestrator.study.read import read_study
@@ -98,8 +98,8 @@ def make_beam(model="glulam", **values):
 
 def solver_named(name, model):
     if name == "builtin":
-        return BuiltinSolver()
-    return CalculixSolver(templates=shipped_templates(BEAM_TYPES[model].template))
+        return Solver("builtin")
+    return Solver("calculix", templates=shipped_templates(BEAM_TYPES[model].template))
 
 
 @cache

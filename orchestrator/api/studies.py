@@ -10,6 +10,7 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.processes import one_thread
+from orchestrator.fem.solvers.solver import BUILTIN
 from orchestrator.pipeline.runner import Run, open_run, output_folder
 from orchestrator.study.cases import build_cases, design_points
 from orchestrator.study.read import build_study, read_study
@@ -78,5 +79,5 @@ def _say_what_is_not_kept(finished: Run) -> None:
     if file.table:
         finished.products.problems.append("The tables are not kept. Give a folder as out=.")
     for index, failure in finished.computation.failures.items():
-        if finished.results.loc[index, "solver"] != "builtin":
+        if finished.results.loc[index, "solver"] != BUILTIN:
             finished.results.loc[index, "message"] = f"{failure.cause}; give out= to keep deck and log"

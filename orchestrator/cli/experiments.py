@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from orchestrator.base.errors import InputError
+from orchestrator.fem.solvers.solver import SOLVER_HELP
 
 if TYPE_CHECKING:
     from orchestrator.validation.bench import Bench
     from orchestrator.validation.findings import Findings
     from orchestrator.validation.specimens import Specimens
 
-Solver = Annotated[str | None, typer.Option(help="calculix or builtin; by default calculix if found.")]
+Solver = Annotated[str | None, typer.Option(help=SOLVER_HELP)]
 Jobs = Annotated[int | None, typer.Option(help="Solves at a time; by default one per core.")]
 Out = Annotated[Path, typer.Option(help="The output folder. Solves that it holds are not repeated.")]
 Settings = Annotated[

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from orchestrator.fem.solvers.solver import SOLVER_HELP
 from surrogates.support.messages import counted
 
 if TYPE_CHECKING:
@@ -20,9 +21,7 @@ Out = Annotated[Path | None, typer.Option(help="The output folder; by default ou
 def run(
     study: StudyPath,
     out: Out = None,
-    solver: Annotated[
-        str | None, typer.Option(help="calculix or builtin; by default calculix if found.")
-    ] = None,
+    solver: Annotated[str | None, typer.Option(help=SOLVER_HELP)] = None,
     jobs: Annotated[int | None, typer.Option(help="Solves at a time; by default one per core.")] = None,
     timeout: Annotated[
         float | None, typer.Option(help="Seconds allowed for one solve; by default 600.")

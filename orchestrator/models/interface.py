@@ -19,6 +19,7 @@ from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
 from orchestrator.ccx.run import CCX, INSTALL
 from orchestrator.criteria.method import Method
+from orchestrator.fem.solvers.solver import CALCULIX, SOLVERS
 from orchestrator.models.computation import Cache, Computation, SolverChoice
 from orchestrator.models.keys import RunOptions
 
@@ -193,8 +194,9 @@ class Model(ABC):
 
 def calculix_version(template: str, asked: str | None, version_of: VersionFinder) -> str:
     """Return the version of the workers' ccx, which alone can run a template."""
-    if asked == "builtin":
-        raise InputError(f"The built-in solver cannot run the template {template}. Use calculix.")
+    if asked and asked != CALCULIX:
+        solver = SOLVERS[asked].title.capitalize()
+        raise InputError(f"{solver} cannot run the template {template}. Use {CALCULIX}.")
     version = version_of(CCX)
     if not version:
         raise InputError(f"The template {template} needs ccx, which was not found. {INSTALL}")

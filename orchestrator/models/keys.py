@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Count, Strict, Texts
 from orchestrator.ccx.output_spec import Output
+from orchestrator.fem.solvers.solver import SOLVERS
 
 _IN_MANY_WARNINGS = ("*WARNINGIN", "*WARNINGREADINGTHEINPUTFILE.CARDIMAGE:*", "PARAMETERNOTRECOGNIZED:")
 
@@ -19,7 +20,7 @@ class Probability(Strict):
 
 
 class RunOptions(Strict):
-    solver: Literal["calculix", "builtin"] | None = None
+    solver: Literal[*SOLVERS] | None = None  # type: ignore[valid-type]
     jobs: Annotated[int, Field(ge=1, le=1024)] | None = None
     timeout: Annotated[float, Field(gt=0, le=1e6)] = 600.0
     retries: Annotated[int, Field(ge=0, le=10)] = 1

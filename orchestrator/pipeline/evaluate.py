@@ -11,6 +11,7 @@ from orchestrator.base.errors import HolebeamError
 from orchestrator.batch import signals, status
 from orchestrator.batch.status import Snapshot
 from orchestrator.batch.workspace import Workspace
+from orchestrator.fem.solvers.solver import BUILTIN
 from orchestrator.models.computation import Computation, SolverChoice
 from orchestrator.models.interface import Plan
 from orchestrator.study.results import StudyResults, study_results
@@ -93,7 +94,7 @@ class Evaluator:
     def _choose_solver(self) -> SolverChoice:
         model, workspace = self.study.model, self.workspace
         if not workspace.may_solve:
-            return model.solver_as_before(workspace.store.last_solver() or SolverChoice("builtin"))
+            return model.solver_as_before(workspace.store.last_solver() or SolverChoice(BUILTIN))
         solver, remark = model.choose_solver(workspace.options.solver, workspace.version_of)
         if remark:
             workspace.display.say(remark)

@@ -8,7 +8,8 @@ from orchestrator.base.errors import HolebeamError
 from orchestrator.criteria.method import Criterion
 from orchestrator.criteria.user_function import UserCriterion
 from orchestrator.fem.mesh.sizing import estimated_nodes
-from orchestrator.fem.solvers.solver import BuiltinSolver
+from orchestrator.fem.shape.key import shape_key
+from orchestrator.fem.solvers.solver import BUILTIN, Solver
 from orchestrator.models.beam.plan import BeamPlan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.report.cases import Refined, ShownCase
@@ -38,7 +39,9 @@ def check_mesh(
             found[case.number] = Refined(missing=obstacle)
             continue
         beam, names = case.solved.beam, [criterion.name for criterion in case.solved.criteria]
-        keys[case.number] = key = digest(code_identity(), BuiltinSolver().key(beam.shape), beam.key(), names)
+        keys[case.number] = key = digest(
+            code_identity(), shape_key(Solver(BUILTIN).identity, beam.shape), beam.key(), names
+        )
         if key in stored:
             found[case.number] = Refined(*stored[key])
         elif not workspace.may_solve:
@@ -91,7 +94,7 @@ def _on_finer_mesh(
 
     timeout = min(evaluate.workspace.options.timeout, _LONGEST_SOLVE)
     options = evaluate.workspace.options.model_copy(
-        update={"solver": BuiltinSolver.name, "timeout": timeout, "retries": 0}
+        update={"solver": BUILTIN, "timeout": timeout, "retries": 0}
     )
     found = {}
     with evaluate.workspace.scratch(options) as scratch:

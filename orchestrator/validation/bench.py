@@ -11,6 +11,7 @@ import pandas as pd
 from orchestrator.base.errors import InputError
 from orchestrator.batch.folder_lock import locked
 from orchestrator.criteria.method import Stressed
+from orchestrator.fem.solvers.solver import SOLVERS
 from orchestrator.pipeline.runner import Run, open_run, run_study
 from orchestrator.study.read import build_study
 from orchestrator.tables.files import write_table
@@ -76,9 +77,9 @@ class Bench:
 @contextmanager
 def open_bench(out: Path, solver: str | None, jobs: int | None) -> Iterator[Bench]:
     """Hold the folder, so that no other command rewrites its results meanwhile."""
-    solver = usual_spelling(solver, ("calculix", "builtin"))
-    if solver not in (None, "calculix", "builtin"):
-        raise InputError(f"--solver takes calculix or builtin, not '{solver}'.")
+    solver = usual_spelling(solver, SOLVERS)
+    if solver not in (None, *SOLVERS):
+        raise InputError(f"--solver takes {' or '.join(SOLVERS)}, not '{solver}'.")
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(f"--jobs takes a number from 1 to 1024, not {jobs}.")
     try:

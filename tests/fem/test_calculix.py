@@ -6,7 +6,7 @@ import pytest
 from orchestrator.base.errors import SolveError
 from orchestrator.ccx.deck.render import render, shipped_templates
 from orchestrator.fem.solve import solve_shape
-from orchestrator.fem.solvers.solver import CalculixSolver
+from orchestrator.fem.solvers.solver import Solver
 from tests.support import make_beam
 
 BEAM = make_beam(depth=600, width=115, hole_diameter=180, mesh_refinement=0.5)
@@ -17,7 +17,7 @@ def solve(folder, old="", new=""):
     templates = shipped_templates("glulam.inp.j2")
     assert any(old in text for _, text in templates)
     edited = tuple((name, text.replace(old, new)) for name, text in templates)
-    return solve_shape(BEAM.shape, LOADS, CalculixSolver(templates=edited), folder, lambda stage: None)[0]
+    return solve_shape(BEAM.shape, LOADS, Solver("calculix", templates=edited), folder, lambda stage: None)[0]
 
 
 @pytest.mark.parametrize(

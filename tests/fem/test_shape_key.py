@@ -1,11 +1,13 @@
 """Stored solves are found again. The literal keys are those that the first release wrote."""
 
 from dataclasses import fields, replace
+from functools import partial
 
 import pytest
 
 from orchestrator.fem.shape.geometry import Bearing, Crack, Shape
-from orchestrator.fem.solvers.solver import BuiltinSolver
+from orchestrator.fem.shape.key import shape_key
+from orchestrator.fem.solvers.solver import Solver
 from tests.support import make_beam
 
 ROUND = {"depth": 600, "width": 115, "hole_diameter": 180}
@@ -14,7 +16,7 @@ SPAN = {"span": 6100, "load_position": 3050, "hole_position": 950, "bearing_leng
 ROW = {"holes": 3, "hole_spacing": 433.3}
 JOIST = {"depth": 220, "hole_diameter": 126}  # It touches both flanges.
 SCREWS = {"rod_diameter": 12, "rod_bond": "screwed", "rod_angle": 45, "rod_diagonals": "both"}
-key = BuiltinSolver().key
+key = partial(shape_key, Solver("builtin").identity)
 
 
 @pytest.mark.parametrize(

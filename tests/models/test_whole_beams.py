@@ -14,7 +14,7 @@ from orchestrator.fem.beam import shapes_without_neighbours
 from orchestrator.fem.mesh import meshing
 from orchestrator.fem.results.field import loads_to_solve
 from orchestrator.fem.solvers.beam_deck import beam_variables, loaded_problem
-from orchestrator.fem.solvers.solver import BuiltinSolver
+from orchestrator.fem.solvers.solver import Solver
 from orchestrator.models.beam.jobs import EvaluateJob, ToEvaluate
 from orchestrator.study.basis import fixed_inputs, tied_inputs
 from orchestrator.study.cases import design_points, make_plan
@@ -61,7 +61,9 @@ def outcome_of(tables):
     """Return the outcome by the first criterion, without starting a worker."""
     beam, fields = beam_of(tables), {}
     for shape in (beam.shape, *shapes_without_neighbours(beam.shape).values()):
-        fields[shape] = solved_field(shape, loads_to_solve(shape, {beam.loading.load}, True), BuiltinSolver())
+        fields[shape] = solved_field(
+            shape, loads_to_solve(shape, {beam.loading.load}, True), Solver("builtin")
+        )
     job = EvaluateJob(
         {shape: field.to_bytes() for shape, field in fields.items()},
         [ToEvaluate(beam, tuple(plan_of(tables).setup.criteria), None)],

@@ -4,12 +4,15 @@ It integrates and recovers stresses as CalculiX does for CPS6: three points per 
 extrapolation to the nodes, and the plain mean of the elements that meet there.
 """
 
+from pathlib import Path
+
 import numpy as np
 import scipy.sparse as sparse
 from scipy.sparse.linalg import splu
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
+from orchestrator.ccx.deck.render import Templates
 from orchestrator.fem.mesh.elements import GAUSS_POINTS, Mesh, jacobians, shape_gradients
 from orchestrator.fem.mesh.problem import MeshedProblem, Solution
 
@@ -18,8 +21,8 @@ _TO_NODES = np.c_[np.ones(6), _NODES] @ np.linalg.inv(np.c_[np.ones(3), GAUSS_PO
 _HELD = -1  # in place of the number of an unknown
 
 
-def solve(problem: MeshedProblem) -> Solution:
-    """Solve every load of the problem with one factorisation."""
+def solve(problem: MeshedProblem, templates: Templates, folder: Path) -> Solution:
+    """Solve every load of the problem with one factorisation. It needs no deck and writes no file."""
     mesh = problem.mesh
     elasticity = np.array([layer.stiffness.matrix() for layer in problem.layers])[mesh.layer]
     thickness = np.array([layer.thickness for layer in problem.layers])[mesh.layer]

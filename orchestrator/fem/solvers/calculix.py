@@ -10,13 +10,14 @@ from orchestrator.base.errors import Crash, SolveError
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.render import Templates, is_shipped, render
 from orchestrator.ccx.frd.file import FrdError, FrdFile
-from orchestrator.ccx.run import DECK, LOG, RESULTS, finished_before, read_log, run_ccx
+from orchestrator.ccx.run import DECK, LOG, RESULTS, finished_before, read_log, require_ccx, run_ccx
 from orchestrator.ccx.warnings import judge_warnings
 from orchestrator.fem.mesh.problem import MeshedProblem, Solution
 from orchestrator.fem.solvers.beam_deck import beam_variables
 
 
-def solve(problem: MeshedProblem, templates: Templates, program: str, folder: Path) -> Solution:
+def solve(problem: MeshedProblem, templates: Templates, folder: Path) -> Solution:
+    program = require_ccx()
     text = deck_text(problem, templates).encode()
     if finished_before(folder, text):
         with contextlib.suppress(SolveError):

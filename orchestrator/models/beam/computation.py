@@ -16,7 +16,8 @@ from orchestrator.criteria.rod_forces import ROD_FORCES
 from orchestrator.fem.beam import shapes_without_neighbours
 from orchestrator.fem.results.field import StressField, covers, loads_to_solve
 from orchestrator.fem.shape.geometry import Shape
-from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver, Solver
+from orchestrator.fem.shape.key import shape_key
+from orchestrator.fem.solvers.solver import BUILTIN, SOLVERS, Solver
 from orchestrator.models.beam import results
 from orchestrator.models.beam.input.cases import BeamCases
 from orchestrator.models.beam.input.setup import BeamSetup
@@ -53,12 +54,6 @@ class _Group:
     awaited: int = 0
 
 
-def solver_of(choice: SolverChoice) -> Solver:
-    if choice.name == CalculixSolver.name:
-        return CalculixSolver(choice.version, choice.templates)
-    return BuiltinSolver()
-
-
 class BeamComputation(Computation):
     """A solve is kept under the key of its shape, and an outcome under that, its criterion and its beam."""
 
@@ -76,7 +71,10 @@ class BeamComputation(Computation):
         super().__init__(len(plan.cases), plan.invalid, [*self._criteria])
         self.outcomes |= cases.by_rule
         self._inputs, self._setup, self._cases, self._names = plan.cases, setup, cases, names
-        self._solver, self._cache, self._may_solve = solver_of(solver), cache, may_solve
+        # A study of rules alone names no solver.
+        self._solver = Solver(*solver) if solver.name in SOLVERS else Solver(BUILTIN)
+        self._key = partial(shape_key, self._solver.identity)
+        self._cache, self._may_solve = cache, may_solve
         self._warnings: dict[Shape, tuple[str, ...]] = {}
         self._waiting: dict[str, list[_Group]] = {}  # by the name of the solve
         self._field = lru_cache(maxsize=None)(lambda solve: StressField.from_bytes(cache.content(solve)))
@@ -85,7 +83,7 @@ class BeamComputation(Computation):
             self.pending.update(index for index in indices if self.lacking(index))
 
     def _recall(self, shape: Shape, indices: list[int]) -> None:
-        key = self._solver.key(shape)
+        key = self._key(shape)
         if warnings := [warning for solve in self._cache.solves(key) for warning in solve.warnings]:
             self._warnings[shape] = tuple(dict.fromkeys(warnings))
         stored = {name: self._cache.outcomes(key, _criterion_key(name)) for name in self.wanted}
@@ -121,8 +119,8 @@ class BeamComputation(Computation):
             if not self._may_solve:
                 return
             wanted = self._loads_of_variants.get(shape) or self._loads(users)
-            loads = loads_to_solve(shape, wanted, self._solver.loads_are_free)
-            name = digest(self._solver.key(shape), loads)[:16]
+            loads = loads_to_solve(shape, wanted, self._solver.kind.loads_are_free)
+            name = digest(self._key(shape), loads)[:16]
             if name not in self._waiting:
                 self.ready.append(partial(self._solve_task, SolveJob(shape, loads, self._solver), name))
             self._waiting.setdefault(name, []).append(group)
@@ -143,13 +141,13 @@ class BeamComputation(Computation):
         return {self._cases.beams[index].loading.load for index in indices}
 
     def _stored_solve(self, shape: Shape, indices: list[int]) -> StoredSolve | None:
-        for solve in self._cache.solves(self._solver.key(shape)):
+        for solve in self._cache.solves(self._key(shape)):
             if covers(solve.loads, self._loads(indices)):
                 return solve
         return None
 
     def _solve_task(self, job: SolveJob, name: str) -> Task:
-        solve = Solve(name, DECK, LOG, self._solver.program, self._solver.version)
+        solve = Solve(name, DECK, LOG, self._solver.kind.program, self._solver.version)
         return Task(job, partial(self._solved, job, name), partial(self._solve_failed, name), solve)
 
     def _solve_failed(self, name: str, failure: Failure) -> None:
@@ -157,7 +155,7 @@ class BeamComputation(Computation):
             self.fail(group.indices, failure)
 
     def _solved(self, job: SolveJob, name: str, solved: SolvedShape) -> None:
-        stored = self._cache.add_solve(self._solver.key(job.shape), job.loads, solved.warnings, solved.field)
+        stored = self._cache.add_solve(self._key(job.shape), job.loads, solved.warnings, solved.field)
         if solved.warnings:
             self._warnings[job.shape] = solved.warnings
         for group in self._waiting.pop(name):
@@ -195,7 +193,7 @@ class BeamComputation(Computation):
                 self._obtain(_Group(group.shape, [index], dict(group.solves)), answer.needs, [index])
             else:
                 self.pending.discard(index)
-        self._cache.add_outcomes(self._solver.key(group.shape), rows)
+        self._cache.add_outcomes(self._key(group.shape), rows)
 
     def columns(self) -> dict[str, np.ndarray]:
         finished = {index: self._cases.beams[index] for index in self.finished()}

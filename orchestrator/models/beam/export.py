@@ -11,14 +11,13 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.file import Elements, NodalResult
 from orchestrator.ccx.frd.write import Instant, Results
-from orchestrator.ccx.run import find_ccx
 from orchestrator.criteria.method import Criterion, Method, Stressed
 from orchestrator.fem.beam import Beam
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Segment
 from orchestrator.fem.solve import solve_problem, web_field
 from orchestrator.fem.solvers.beam_deck import loaded_problem, reference_modulus, standalone_deck
-from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver, Solver
+from orchestrator.fem.solvers.solver import BUILTIN, CALCULIX, SOLVERS, Solver
 from orchestrator.models.beam import columns
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.results import ALTERNATIVE
@@ -128,10 +127,7 @@ def beam_fields(
 ) -> tuple[Results, list[str]]:
     load = choose_load(setup, beam, export)
     beam = load.beam
-    solver: Solver = BuiltinSolver()
-    if setup.source or (export.row["solver"] == CalculixSolver.name and find_ccx()):
-        solver = CalculixSolver(templates=setup.templates())
-    results, field = _solve_again(beam, load.factor, solver)
+    results, field = _solve_again(beam, load.factor, _solver(setup, export.row["solver"]))
 
     utilisation = None
     if isinstance(load.method, Criterion) and (capacity := _capacity(beam, export, load.method)):
@@ -143,6 +139,16 @@ def beam_fields(
         results.instants[0].fields["utilisation"] = NodalResult(numbers, ("value",), utilisation[:, None])
         note = f"The field utilisation is that of {load.method.name}; its peak is {utilisation.max():.3f}."
     return results, [f"The load is {load.description}.", note]
+
+
+def _solver(setup: BeamSetup, of_run: str) -> Solver:
+    """Return the solver of the run if this machine has it. Only CalculiX runs a user's template."""
+    if setup.source:
+        return Solver(CALCULIX, templates=setup.templates())
+    program = SOLVERS[of_run].program if of_run in SOLVERS else None
+    if program and program.find():
+        return Solver(of_run, templates=setup.templates())
+    return Solver(BUILTIN)
 
 
 def _solve_again(beam: Beam, factor: float, solver: Solver) -> tuple[Results, StressField]:

@@ -11,10 +11,9 @@ from orchestrator.base.user_functions import read_function
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
 from orchestrator.ccx.deck.source import Source
-from orchestrator.ccx.run import CCX, INSTALL
 from orchestrator.criteria.method import Criterion, Method, Rule
 from orchestrator.criteria.user_function import user_criterion
-from orchestrator.fem.solvers.solver import BuiltinSolver, CalculixSolver
+from orchestrator.fem.solvers.solver import BUILTIN, CALCULIX, SOLVERS
 from orchestrator.models.beam import columns
 from orchestrator.models.beam.columns import kinds_of_load
 from orchestrator.models.beam.input import checks
@@ -39,12 +38,7 @@ from orchestrator.models.keys import ModelKeys
 
 class BeamModel(Model):
     reader = "the model"
-    preload = (
-        "orchestrator.models.beam.jobs",
-        "orchestrator.fem.solvers.builtin",
-        "orchestrator.fem.solvers.calculix",
-        "matplotlib.tri",
-    )
+    preload = ("orchestrator.models.beam.jobs", *(each.module for each in SOLVERS.values()), "matplotlib.tri")
 
     def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
         checks.check_keys(keys)
@@ -156,21 +150,27 @@ class BeamModel(Model):
         setup = self._setup
         if setup.source:
             version = calculix_version(setup.source.name, asked, version_of)
-            return SolverChoice(CalculixSolver.name, version, setup.templates()), ""
+            return SolverChoice(CALCULIX, version, setup.templates()), ""
         if not setup.criteria:
             return SolverChoice("none"), ""
-        if asked == BuiltinSolver.name:
-            return SolverChoice(BuiltinSolver.name), ""
-        if found := version_of(CCX):
-            return SolverChoice(CalculixSolver.name, found, setup.templates()), ""
-        if asked == CalculixSolver.name:
-            raise InputError(f"The solver 'calculix' was asked for, but ccx was not found. {INSTALL}")
-        return SolverChoice(BuiltinSolver.name), "ccx was not found, so the built-in solver runs."
+        name = asked or CALCULIX
+        kind = SOLVERS[name]
+        if kind.program is None:
+            return SolverChoice(name), ""
+        if found := version_of(kind.program):
+            return SolverChoice(name, found, setup.templates()), ""
+        if asked:
+            raise InputError(
+                f"The solver '{name}' was asked for, but {kind.title} was not found. {kind.install}"
+            )
+        return SolverChoice(BUILTIN), "ccx was not found, so the built-in solver runs."
 
     def solver_as_before(self, last: SolverChoice) -> SolverChoice:
         """The templates are those of today, so that no solve of an edited one is taken."""
-        if self._setup.source or last.templates:
-            return SolverChoice(CalculixSolver.name, last.version, self._setup.templates())
+        if self._setup.source:
+            return SolverChoice(CALCULIX, last.version, self._setup.templates())
+        if last.templates:
+            return last._replace(templates=self._setup.templates())
         return last
 
 

@@ -21,6 +21,7 @@ from orchestrator.ccx.own_decks.solved import (
 )
 from orchestrator.ccx.run import CCX, DECK, LOG, join_images, require_ccx
 from orchestrator.criteria.method import Outcome
+from orchestrator.fem.solvers.solver import CALCULIX
 from orchestrator.models.computation import Cache, Solve, SolverChoice, Work
 from orchestrator.models.interface import VersionFinder, calculix_version
 from orchestrator.models.template.runner import SOLVER_NOTES, Extracted, Request, Runner, Stored, saved_record
@@ -36,7 +37,7 @@ class CalculixRunner(Runner):
     accepted: tuple[str, ...]  # words of the warnings that the user accepts
 
     def choose_solver(self, asked: str | None, version_of: VersionFinder) -> SolverChoice:
-        return SolverChoice("calculix", calculix_version(self.source.name, asked, version_of))
+        return SolverChoice(CALCULIX, calculix_version(self.source.name, asked, version_of))
 
     def render(self, parameters: Mapping[str, Any]) -> tuple[Deck, dict[str, str]]:
         return self.source.render(parameters)

@@ -24,7 +24,6 @@ from orchestrator.fem.results.intensity import mode_one_modulus
 from orchestrator.fem.shape.geometry import Interval
 from orchestrator.fem.solve import solve_problem
 from orchestrator.fem.solvers.solver import Solver
-from orchestrator.models.beam.computation import solver_of
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Comparison, Findings, read_frame, read_rows, within
 
@@ -85,7 +84,7 @@ def _block(bench: Bench) -> Check:
     exact = block_closed_form()
     try:
         with TemporaryDirectory() as folder:
-            computed = block_computed(solver_of(bench.last.solver), Path(folder))
+            computed = block_computed(Solver(*bench.last.solver), Path(folder))
     except SolveError as error:
         bench.problems.append(f"The block in bending: {error}")
         computed = dict.fromkeys(exact, float("nan"))

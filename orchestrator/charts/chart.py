@@ -13,10 +13,10 @@ from orchestrator.charts.fitted.curve_source import NoUsableFit
 from orchestrator.charts.fitted.plot import fitted_plot
 from orchestrator.charts.load_table import write_load_table
 from orchestrator.charts.select.cases import ChartCases, is_number
-from orchestrator.charts.select.layout import arrange
+from orchestrator.charts.select.layout import choose_layout
 from orchestrator.charts.select.overlay import add_tests
 from orchestrator.charts.select.solved import scatter_plot, solved_plot
-from orchestrator.charts.words import Words, listing
+from orchestrator.charts.words import ColumnWords, listing
 from orchestrator.study.file.chart_spec import ChartSpec
 from surrogates.design.levels import basis_before_factor
 from surrogates.support.atomic import atomic_write
@@ -36,7 +36,7 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
     caption = ""
     try:
         plot = plan_chart(spec, data)
-        words = Words(spec, data.units, plot.levels)
+        words = ColumnWords(spec, data.units, plot.design_levels)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             figure = chart_figure(spec, plot, words)
@@ -83,7 +83,7 @@ def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
         raise InputError(
             f"the columns of {keys} are in {listing(sorted(units))}. Give each unit its own chart"
         )
-    plot, cases = _plot(cases)
+    plot, cases = _best_plot(cases)
     cases.require_values()
     if not plot.fitted:
         _refuse_keys_of_a_fit(spec)
@@ -102,6 +102,37 @@ def plan_chart(spec: ChartSpec, data: ChartData) -> Plot:
     return plot
 
 
+def _best_plot(selection: ChartCases) -> tuple[Plot, ChartCases]:
+    """Return the best plot that the design allows, and the cases that it is drawn from.
+
+    Lines through the solved cases are tried first, then a fit, and last a scatter.
+    """
+    spec = selection.spec
+    if spec.kind == "scatter":
+        return scatter_plot(selection), selection
+    if not spec.fit and not selection.sampled:
+        for column, value in selection.held_by_fit.items():
+            advice = "Choose one of them"
+            if is_number(selection.rows[column]):
+                advice += ", or name a 'fit' to interpolate"
+            raise InputError(f"{selection.no_such_level(column, value)}. {advice}")
+        cases = selection.copy()
+        layout = choose_layout(cases, spec.families, spec.axes, cases.stepped, solved=True)
+        if layout.joinable and (plot := solved_plot(cases, layout)):
+            return plot, cases
+        if not spec.z:
+            return scatter_plot(selection), selection
+    cases = selection.copy()
+    try:
+        return fitted_plot(cases), cases
+    except NoUsableFit as reason:
+        if spec.fit:
+            raise InputError(f"{reason} Remove 'fit'") from None
+        if spec.z:
+            raise InputError(f"contours need a full grid of cases, or a fit. {reason}") from None
+        return scatter_plot(selection, str(reason)), selection
+
+
 def _refuse_keys_of_a_fit(spec: ChartSpec) -> None:
     if spec.table.x or spec.table.y:
         raise InputError(
@@ -114,10 +145,10 @@ def _refuse_keys_of_a_fit(spec: ChartSpec) -> None:
 def _basis_notes(spec: ChartSpec, data: ChartData, plot: Plot) -> list[str]:
     """Say what kind of values the plotted columns hold."""
     notes = []
-    if without_level := [column for column in spec.plotted if column not in plot.levels]:
+    if without_level := [column for column in spec.plotted if column not in plot.design_levels]:
         notes.append(data.basis(without_level))
-    if plot.levels:
-        notes.append(basis_before_factor(data.basis(list(plot.levels))))
+    if plot.design_levels:
+        notes.append(basis_before_factor(data.basis(list(plot.design_levels))))
     return [note for note in notes if note]
 
 
@@ -160,34 +191,3 @@ def _thin_markers(plot: Plot, most: int) -> None:
 def _sample(points: pd.DataFrame, size: int) -> pd.DataFrame:
     kept = {*points.sample(size, random_state=0).index, points["value"].idxmin(), points["value"].idxmax()}
     return points.loc[sorted(kept)]
-
-
-def _plot(selection: ChartCases) -> tuple[Plot, ChartCases]:
-    """Return the best plot that the design allows, and the cases that it is drawn from.
-
-    Lines through the solved cases are tried first, then a fit, and last a scatter.
-    """
-    spec = selection.spec
-    if spec.kind == "scatter":
-        return scatter_plot(selection), selection
-    if not spec.fit and not selection.sampled:
-        for column, value in selection.held_by_fit.items():
-            advice = "Choose one of them"
-            if is_number(selection.rows[column]):
-                advice += ", or name a 'fit' to interpolate"
-            raise InputError(f"{selection.no_such_level(column, value)}. {advice}")
-        cases = selection.copy()
-        layout = arrange(cases, spec.families, spec.axes, cases.stepped, solved=True)
-        if layout.joinable and (plot := solved_plot(cases, layout)):
-            return plot, cases
-        if not spec.z:
-            return scatter_plot(selection), selection
-    cases = selection.copy()
-    try:
-        return fitted_plot(cases), cases
-    except NoUsableFit as reason:
-        if spec.fit:
-            raise InputError(f"{reason} Remove 'fit'") from None
-        if spec.z:
-            raise InputError(f"contours need a full grid of cases, or a fit. {reason}") from None
-        return scatter_plot(selection, str(reason)), selection

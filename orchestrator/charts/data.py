@@ -91,7 +91,7 @@ class Plot:
     tied: list[str] = field(default_factory=list)  # further inputs that differ between the series
     marks: list[OverlayPoints] = field(default_factory=list)
     quantity: str = ""  # a name for all plotted columns together, if they have one
-    levels: dict[str, str] = field(default_factory=dict)  # of the columns whose fit has a factor from tests
+    design_levels: dict[str, str] = field(default_factory=dict)  # of the columns with a factor from tests
     rules: list[ChartSeries] = field(default_factory=list)  # drawn beside the series; no test belongs to them
 
     @property

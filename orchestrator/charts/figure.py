@@ -15,13 +15,17 @@ from matplotlib.text import Text
 from orchestrator.charts import style
 from orchestrator.charts.data import Plot
 from orchestrator.charts.painter import Painter
-from orchestrator.charts.words import Words
+from orchestrator.charts.words import ColumnWords
 from orchestrator.study.file.chart_spec import ChartSpec, formulas
 
 _FILLER = "\U000f0000"  # a letter of Unicode's private area, as are the ones after it
 
+MARGIN = 0.08  # inches
+
 
 class Lettering:
+    """Breaks a chart's texts into lines. Only formulas in the user's own labels become mathematics."""
+
     def __init__(self, spec: ChartSpec) -> None:
         self._math = spec.math
         found = {formula for text in spec.texts() for formula in formulas(text)} if spec.math else set()
@@ -59,10 +63,7 @@ class Lettering:
         return text
 
 
-MARGIN = 0.08  # inches
-
-
-def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
+def chart_figure(spec: ChartSpec, plot: Plot, words: ColumnWords) -> Figure:
     panels = plot.panels
     columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
@@ -90,7 +91,7 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
             axes.set_xlabel(lettering.label(words.heading(spec.x, spec.x_label), letters), **lettering.look())
         if index % columns == 0:
             axes.set_ylabel(lettering.label(y_label, int(body / rows * 13)), **lettering.look())
-    _scale(spec, grid, painter, lettering, 4 if width < 4.5 else (8, 6, 5)[columns - 1])
+    _scale_axes(spec, grid, painter, lettering, 4 if width < 4.5 else (8, 6, 5)[columns - 1])
     if painter.shading is not None:
         bar = figure.colorbar(
             painter.shading, ax=grid, aspect=25 * rows, pad=0.025, format=style.PlainNumbers()
@@ -98,18 +99,20 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: Words) -> Figure:
         z_label = words.heading(spec.targets[0], spec.z_label)
         bar.set_label(lettering.label(z_label, int(body * 13)), **lettering.look())
         bar.ax.tick_params(labelsize=style.FONT_SIZE - 1, width=0.5)
-    _frame(figure, lettering, painter, grid[0])
+    _add_margins(figure, lettering, painter, grid[0])
     painter.label()
     return figure
 
 
-def _y_label(spec: ChartSpec, plot: Plot, words: Words) -> str:
+def _y_label(spec: ChartSpec, plot: Plot, words: ColumnWords) -> str:
     if spec.y_label is not None or len([*spec.y, *spec.rule]) == 1:
         return words.heading(spec.y[0], spec.y_label)
     return words.heading(spec.y[0], plot.quantity or ", ".join(map(words.name, spec.plotted)))
 
 
-def _scale(spec: ChartSpec, grid: list[Axes], painter: Painter, lettering: Lettering, ticks: int) -> None:
+def _scale_axes(
+    spec: ChartSpec, grid: list[Axes], painter: Painter, lettering: Lettering, ticks: int
+) -> None:
     first = grid[0]
     first.set(xscale="log" if spec.x_log else "linear", yscale="log" if spec.y_log else "linear")
     if spec.x_range:
@@ -129,52 +132,43 @@ def _scale(spec: ChartSpec, grid: list[Axes], painter: Painter, lettering: Lette
     first.set_xlim(-0.6, len(names) - 0.4)
 
 
-def _inches(figure: Figure, artist: Artist) -> tuple[float, float]:
-    box = artist.get_window_extent()
-    return box.width / figure.dpi, box.height / figure.dpi
+def _add_margins(figure: Figure, lettering: Lettering, painter: Painter, first: Axes) -> None:
+    """Grow the figure around the panels to take the title, the legends and the remarks."""
+    spec, notes = painter.spec, painter.plot.notes
+    width, body = figure.get_size_inches()
+    room = width - 2 * MARGIN
+    below: list[Text | Legend] = []
+    if notes and not spec.caption:
+        look = lettering.look(style.SMALL_SIZE, "#3d3d3d")
+        below.append(_paragraph(figure, lettering, " ".join(notes), room, **look))
+    legends, side = _legends(figure, lettering, painter, first, room)
+    below += legends
+    right, heading = 0.0, None
+    if side:
+        right, tall = _inches(figure, side)
+        body = max(body, tall + 0.4)
+    if spec.title:
+        heading = _paragraph(figure, lettering, spec.title, room, **lettering.look(11), ha="center")
 
-
-def _paragraph(figure: Figure, lettering: Lettering, text: str, room: float, **look: Any) -> Text:
-    """Add text, broken into lines that are at most `room` inches long."""
-    artist = figure.text(0, 0, "", va="bottom", linespacing=1.35, **look)
-    letters = int(room * 150 / look["fontsize"])
-    while True:
-        artist.set_text(lettering.paragraph(text, letters))
-        if _inches(figure, artist)[0] <= room or letters < 10:
-            return artist
-        letters = int(letters * 0.96)
-
-
-def _legend(
-    figure: Figure, lettering: Lettering, entries: dict[str, Any], title: str, letters: int, **layout: Any
-) -> Legend:
-    # Labels are filled in afterwards, because a legend drops those that begin with an underscore.
-    blanks = ["-"] * len(entries)
-    layout = {"frameon": False, "borderaxespad": 0, "fontsize": style.FONT_SIZE - 1} | layout
-    legend = figure.legend(list(entries.values()), blanks, **layout)
-    for artist, label in zip(legend.get_texts(), entries, strict=True):
-        artist.set(text=lettering.label(label, letters), **lettering.look(style.FONT_SIZE - 1))
-    if title:
-        legend.set_title("-")
-        heading = lettering.label(title, letters + 4)
-        legend.get_title().set(text=heading, **lettering.look(style.FONT_SIZE - 0.5))
-    legend.set_in_layout(False)
-    return legend
-
-
-def _legend_across(
-    figure: Figure, lettering: Lettering, entries: dict[str, Any], title: str, room: float, **layout: Any
-) -> Legend:
-    """Add a legend with as many columns, up to four, as fit into `room` inches."""
-    across = min(len(entries), 4)
-    while True:
-        legend = _legend(
-            figure, lettering, entries, title, int(room * 13), ncols=across, loc="lower center", **layout
-        )
-        if _inches(figure, legend)[0] <= room or across == 1:
-            return legend
-        legend.remove()
-        across -= 1
+    top = _inches(figure, heading)[1] + 1.5 * MARGIN if heading else 0.0
+    bottom = sum(_inches(figure, artist)[1] + MARGIN for artist in below)
+    height = top + body + bottom
+    figure.set_size_inches(width, height)
+    y = MARGIN
+    for artist in below:
+        if isinstance(artist, Legend):
+            artist.set_bbox_to_anchor((0.5, y / height))
+        else:
+            artist.set_position((MARGIN / width, y / height))
+        y += _inches(figure, artist)[1] + MARGIN
+    if heading:
+        heading.set_position((0.5, 1 - (top - MARGIN / 2) / height))
+    rect = (0, bottom / height, 1 - (right + MARGIN / 2) / width, body / height)
+    figure.set_layout_engine("constrained", rect=rect, w_pad=MARGIN, h_pad=0.06)
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    if side:
+        side.set_bbox_to_anchor((1 - MARGIN / width, first.get_position().y1))
 
 
 def _legends(
@@ -200,40 +194,49 @@ def _legends(
     return below, None
 
 
-def _frame(figure: Figure, lettering: Lettering, painter: Painter, first: Axes) -> None:
-    """Grow the figure around the panels to take the title, the legends and the remarks."""
-    spec, notes = painter.spec, painter.plot.notes
-    width, body = figure.get_size_inches()
-    room = width - 2 * MARGIN
-    below: list[Text | Legend] = []
-    if notes and not spec.caption:
-        look = lettering.look(style.SMALL_SIZE, "#3d3d3d")
-        below.append(_paragraph(figure, lettering, " ".join(notes), room, **look))
-    legends, side = _legends(figure, lettering, painter, first, room)
-    below += legends
-    right, heading = 0.0, None
-    if side:
-        right, tall = _inches(figure, side)
-        body = max(body, tall + 0.4)
-    if spec.title:
-        heading = _paragraph(figure, lettering, spec.title, room, **lettering.look(11), ha="center")
+def _legend_across(
+    figure: Figure, lettering: Lettering, entries: dict[str, Any], title: str, room: float, **layout: Any
+) -> Legend:
+    """Add a legend with as many columns, up to four, as fit into `room` inches."""
+    across = min(len(entries), 4)
+    while True:
+        legend = _legend(
+            figure, lettering, entries, title, int(room * 13), ncols=across, loc="lower center", **layout
+        )
+        if _inches(figure, legend)[0] <= room or across == 1:
+            return legend
+        legend.remove()
+        across -= 1
 
-    top = _inches(figure, heading)[1] + 1.5 * MARGIN if heading else 0.0
-    bottom = sum(_inches(figure, artist)[1] + MARGIN for artist in below)
-    height = top + body + bottom
-    figure.set_size_inches(width, height)
-    level = MARGIN
-    for artist in below:
-        if isinstance(artist, Legend):
-            artist.set_bbox_to_anchor((0.5, level / height))
-        else:
-            artist.set_position((MARGIN / width, level / height))
-        level += _inches(figure, artist)[1] + MARGIN
-    if heading:
-        heading.set_position((0.5, 1 - (top - MARGIN / 2) / height))
-    rect = (0, bottom / height, 1 - (right + MARGIN / 2) / width, body / height)
-    figure.set_layout_engine("constrained", rect=rect, w_pad=MARGIN, h_pad=0.06)
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    if side:
-        side.set_bbox_to_anchor((1 - MARGIN / width, first.get_position().y1))
+
+def _legend(
+    figure: Figure, lettering: Lettering, entries: dict[str, Any], title: str, letters: int, **layout: Any
+) -> Legend:
+    # Labels are filled in afterwards, because a legend drops those that begin with an underscore.
+    blanks = ["-"] * len(entries)
+    layout = {"frameon": False, "borderaxespad": 0, "fontsize": style.FONT_SIZE - 1} | layout
+    legend = figure.legend(list(entries.values()), blanks, **layout)
+    for artist, label in zip(legend.get_texts(), entries, strict=True):
+        artist.set(text=lettering.label(label, letters), **lettering.look(style.FONT_SIZE - 1))
+    if title:
+        legend.set_title("-")
+        heading = lettering.label(title, letters + 4)
+        legend.get_title().set(text=heading, **lettering.look(style.FONT_SIZE - 0.5))
+    legend.set_in_layout(False)
+    return legend
+
+
+def _paragraph(figure: Figure, lettering: Lettering, text: str, room: float, **look: Any) -> Text:
+    """Add text, broken into lines that are at most `room` inches long."""
+    artist = figure.text(0, 0, "", va="bottom", linespacing=1.35, **look)
+    letters = int(room * 150 / look["fontsize"])
+    while True:
+        artist.set_text(lettering.paragraph(text, letters))
+        if _inches(figure, artist)[0] <= room or letters < 10:
+            return artist
+        letters = int(letters * 0.96)
+
+
+def _inches(figure: Figure, artist: Artist) -> tuple[float, float]:
+    box = artist.get_window_extent()
+    return box.width / figure.dpi, box.height / figure.dpi

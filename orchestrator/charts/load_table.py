@@ -16,8 +16,8 @@ from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
 from orchestrator.charts.data import ChartSeries, Plot
-from orchestrator.charts.words import Words
-from orchestrator.study.file.chart_spec import ChartSpec, TableSpec
+from orchestrator.charts.words import ColumnWords
+from orchestrator.study.file.chart_spec import ChartSpec, LoadTableSpec
 from orchestrator.tables.files import write_table
 from surrogates.support.messages import counted
 from surrogates.support.workbooks import store_as_text
@@ -26,7 +26,7 @@ SHEET_ROWS = 1_000_000
 SheetRow = tuple[str, Iterable[Any]]  # the look of a row of cells, and their values
 
 
-def rounded(values: pd.Series, options: TableSpec) -> pd.Series:
+def rounded(values: pd.Series, options: LoadTableSpec) -> pd.Series:
     """Round to significant digits; 'down' never gives more than the value."""
     with np.errstate(all="ignore"):
         power = (options.digits - 1 - np.floor(np.log10(values.abs()))).where(values != 0, 0).clip(-300, 300)
@@ -35,7 +35,7 @@ def rounded(values: pd.Series, options: TableSpec) -> pd.Series:
     return (whole / 10.0 ** power.clip(lower=0)) * 10.0 ** (-power).clip(lower=0)
 
 
-def _values(series: ChartSeries, options: TableSpec) -> pd.DataFrame:
+def _values(series: ChartSeries, options: LoadTableSpec) -> pd.DataFrame:
     """Return the table of a series, rounded, and empty beyond the range of validity."""
     table = series.table
     numbers = [column for column in ("value", "lower", "upper") if column in table]
@@ -51,7 +51,7 @@ def _unused(name: str, taken: set[str]) -> str:
     return name
 
 
-def long_table(spec: ChartSpec, plot: Plot, words: Words) -> pd.DataFrame:
+def long_table(spec: ChartSpec, plot: Plot, words: ColumnWords) -> pd.DataFrame:
     """Return one row per point, with all that it depends on, headed by column names and units."""
 
     taken = {*plot.panel_keys, *plot.line_keys, *plot.tied, *plot.held, *spec.axes, *spec.plotted}
@@ -83,7 +83,7 @@ def long_table(spec: ChartSpec, plot: Plot, words: Words) -> pd.DataFrame:
     return rows[[*rows.columns.drop(origin), origin]]
 
 
-def _blocks(spec: ChartSpec, plot: Plot, words: Words) -> Iterator[SheetRow]:
+def _blocks(spec: ChartSpec, plot: Plot, words: ColumnWords) -> Iterator[SheetRow]:
     """Yield a block for each panel: x downwards, and the curves, or the y of a contour chart, across."""
     for panel in plot.panels:
         columns = {}
@@ -145,13 +145,13 @@ def save_undated(book: Workbook, path: Path) -> None:
             target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
 
-def write_load_table(spec: ChartSpec, plot: Plot, words: Words, folder: Path) -> list[Path]:
+def write_load_table(spec: ChartSpec, plot: Plot, words: ColumnWords, folder: Path) -> list[Path]:
     csv, workbook = folder / f"{spec.name}.csv", folder / f"{spec.name}.xlsx"
     rows = long_table(spec, plot, words)
     write_table(rows, csv)
 
     rounding = "down " if spec.table.rounding == "down" else ""
-    further = "further " if plot.levels else ""
+    further = "further " if plot.design_levels else ""
     remarks = [
         *plot.notes,
         f"Values are rounded {rounding}to {counted(spec.table.digits, 'digit')}. "

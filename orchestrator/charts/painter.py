@@ -15,51 +15,10 @@ from orchestrator.base.errors import InputError
 from orchestrator.charts import style
 from orchestrator.charts.data import ChartSeries, OverlayPoints, Plot
 from orchestrator.charts.select.cases import is_number
-from orchestrator.charts.words import EMPTY, Words, number
+from orchestrator.charts.words import EMPTY, ColumnWords, number
 from orchestrator.study.file.chart_spec import ChartSpec
 
 CLEARANCE = 0.17  # inches from the middle of a contour's label to the frame, the line's end or another label
-
-
-def label_contours(lines: ContourSet) -> None:
-    """Label each stretch of contour near its middle. A label cut by the frame would turn 180 into 80."""
-    axes = lines.axes
-    assert axes is not None
-    clearance = CLEARANCE * axes.figure.dpi
-    room = axes.bbox.padded(-0.7 * clearance)
-    placed: list[np.ndarray] = []
-    for stretch in (each for level in lines.allsegs for each in level if len(each) > 1):
-        corners = axes.transData.transform(stretch)
-        run = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(corners, axis=0).T))])
-        for share in (0.5, 0.38, 0.62, 0.26, 0.74, 0.14, 0.86):
-            spot = np.array([np.interp(share * run[-1], run, coordinate) for coordinate in corners.T])
-            free = all(np.hypot(*(spot - other)) > 1.3 * clearance for other in placed)
-            if free and min(share, 1 - share) * run[-1] > clearance and room.contains(*spot):
-                placed.append(spot)
-                break
-    if placed:
-        spots = axes.transData.inverted().transform(placed).tolist()
-        for label in lines.clabel(fmt=number, fontsize=style.SMALL_SIZE, inline_spacing=6, manual=spots):
-            label.set_clip_on(False)
-
-
-def label_ends(ends: list[tuple[Axes, str, tuple[float, float]]]) -> None:
-    """Name curves at their right ends, in each panel where all the names fit."""
-    for axes in dict.fromkeys(axes for axes, _, _ in ends):
-        look: dict[str, Any] = style.text(style.SMALL_SIZE - 0.5) | {
-            "va": "center",
-            "textcoords": "offset points",
-        }
-        mine = [(text, end) for owner, text, end in ends if owner is axes]
-        labels = [axes.annotate(text, end, (2, 0), **look) for text, end in mine]
-        boxes: list[Bbox] = [label.get_window_extent() for label in labels]
-        # Curves that end inside the panel could put their names on other curves.
-        flush = np.ptp([box.x0 for box in boxes]) < 0.02 * axes.bbox.width
-        inside = all(axes.bbox.contains(*box.p0) and axes.bbox.contains(*box.p1) for box in boxes)
-        if not (flush and inside) or any(box.count_overlaps(boxes) > 1 for box in boxes):
-            for label in labels:
-                label.remove()
-
 
 MOST_CATEGORIES = 40
 OUTSIDE = "Outside the range of validity"
@@ -73,7 +32,7 @@ TEST_MARKERS = ("o", "s", "D", "^", "v", "p")
 class Painter:
     """Draws the panels of one chart. A curve looks the same in every panel."""
 
-    def __init__(self, spec: ChartSpec, plot: Plot, words: Words) -> None:
+    def __init__(self, spec: ChartSpec, plot: Plot, words: ColumnWords) -> None:
         self.spec, self.plot, self.words = spec, plot, words
         self.key: dict[str, Any] = {}  # legend entries that hold for all curves
         self.shading: ContourSet | None = None
@@ -163,7 +122,8 @@ class Painter:
     def _curve(self, axes: Axes, series: ChartSeries) -> None:
         line, marker = self._look(series)
         if series.curve is not None:
-            self._line(axes, series.curve, line)
+            if _draw_line(axes, series.curve, line, outside={"color": line["color"], **DOTTED}):
+                self.key[OUTSIDE] = Line2D([], [], color=style.INK, **DOTTED)
             self._band(axes, series.curve, line["color"])
             if self.plot.fitted and self.plot.line_keys and not self._has_markers(series):
                 self._name_end(axes, series.curve, ", ".join(map(number, self.plot.line_of(series))))
@@ -175,23 +135,11 @@ class Painter:
             faint = {"marker": "+", "ms": 3.5, "mew": 0.6, "alpha": 0.6, "zorder": 1.5}
             self._points(axes, series.nearby, "Solved cases nearby, not on the curves", **(marker | faint))
 
-    def _line(self, axes: Axes, curve: pd.DataFrame, look: dict[str, Any]) -> None:
-        """Draw the curve, dotted where it is outside the range of validity."""
-        inside = curve["inside"].to_numpy(dtype=bool)
-        axes.plot(curve["x"], curve["value"].where(inside), **look)
-        if curve["value"][~inside].notna().any():
-            beyond = curve["value"].where(~inside | _beside(~inside))
-            axes.plot(curve["x"], beyond, color=look["color"], **DOTTED)
-            self.key[OUTSIDE] = Line2D([], [], color=style.INK, **DOTTED)
-
     def _rule(self, axes: Axes, rule: ChartSeries) -> None:
         """Outside its limits a rule is pale. It keeps its dashes, since that is often most of it."""
-        curve, (look, _) = rule.curve, self._look(rule)
-        assert curve is not None
-        inside = curve["inside"].to_numpy(dtype=bool)
-        axes.plot(curve["x"], curve["value"].where(inside), **look)
-        if curve["value"][~inside].notna().any():
-            axes.plot(curve["x"], curve["value"].where(~inside | _beside(~inside)), **look, **PALE)
+        assert rule.curve is not None
+        look, _ = self._look(rule)
+        if _draw_line(axes, rule.curve, look, outside=look | PALE):
             dashes = style.line(1)["linestyle"]
             self.key[OUTSIDE_RULE] = Line2D([], [], color=style.INK, linestyle=dashes, **PALE)
 
@@ -210,7 +158,7 @@ class Painter:
             self._ends.append((axes, name, (drawn["x"].iloc[-1], drawn["value"].iloc[-1])))
             axes.set_xmargin(0.07)
 
-    def _levels(self) -> np.ndarray:
+    def _contour_values(self) -> np.ndarray:
         if self.spec.contours:
             return np.sort(self.spec.contours)
         values = pd.concat([series.curve["value"] for series in self.plot.series if series.curve is not None])
@@ -219,16 +167,16 @@ class Painter:
         return np.asarray(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(values.min(), values.max()))
 
     def _surface(self, axes: Axes, series: ChartSeries) -> None:
-        grid, levels = series.curve, self._levels()
+        grid, contours = series.curve, self._contour_values()
         assert grid is not None
         x, y = grid["x"].unique(), grid["y"].unique()
         value = np.ma.masked_invalid(grid["value"].to_numpy().reshape(len(y), len(x)))
         extend = "both" if self.spec.contours else "neither"
-        look: dict[str, Any] = {"levels": levels, "corner_mask": self.plot.fitted}
+        look: dict[str, Any] = {"levels": contours, "corner_mask": self.plot.fitted}
         self.shading = axes.contourf(x, y, value, cmap=style.SHADES, extend=extend, zorder=0.2, **look)
         axes.grid(which="major", color="#00000022")
         axes.grid(False, which="minor")
-        if ((levels > value.min()) & (levels < value.max())).any():
+        if ((contours > value.min()) & (contours < value.max())).any():
             lines = axes.contour(x, y, value, colors=style.INK, linewidths=0.7, linestyles="solid", **look)
             self._contours.append(lines)
         beyond: np.ndarray = np.ma.array(
@@ -240,19 +188,16 @@ class Painter:
             self.key[OUTSIDE] = Patch(facecolor="white", edgecolor=style.GREY, hatch=HATCH, lw=0)
         if self.spec.points:
             dot = {"marker": "o", "ms": 2.2, "mfc": style.INK, "mec": style.INK, "mew": 0}
-            self._points(axes, series.solved, "Solved cases", **dot, clip_on=self._cropped, in_layout=False)
+            cropped = bool(self.spec.x_range or self.spec.y_range)
+            self._points(axes, series.solved, "Solved cases", **dot, clip_on=cropped, in_layout=False)
             cross = dot | {"marker": "+", "ms": 3.5, "mew": 0.5}
             self._points(axes, series.nearby, "Solved cases nearby, not in this plane", **cross)
-
-    @property
-    def _cropped(self) -> bool:
-        return bool(self.spec.x_range or self.spec.y_range)
 
     def label(self) -> None:
         """Write values on the contours and at the ends of curves. The panels must have their final size."""
         for lines in self._contours:
-            label_contours(lines)
-        label_ends(self._ends)
+            _label_contours(lines)
+        _label_ends(self._ends)
 
     def _tests(self, axes: Axes, marks: OverlayPoints) -> None:
         shape = TEST_MARKERS[self._tables.index(marks.label) % len(TEST_MARKERS)]
@@ -277,6 +222,16 @@ class Painter:
                 axes.annotate(number(value, 3), (x, y), (5, 3), textcoords="offset points", **text)
 
 
+def _draw_line(axes: Axes, curve: pd.DataFrame, look: dict[str, Any], outside: dict[str, Any]) -> bool:
+    """Draw a curve, with another look outside its range of validity. Tell whether it has such a part."""
+    inside = curve["inside"].to_numpy(dtype=bool)
+    axes.plot(curve["x"], curve["value"].where(inside), **look)
+    if curve["value"][~inside].isna().all():
+        return False
+    axes.plot(curve["x"], curve["value"].where(~inside | _beside(~inside)), **outside)
+    return True
+
+
 def _has_lone_point(curve: pd.DataFrame) -> bool:
     known = curve["value"].notna().to_numpy()
     return bool((known & ~_beside(known)).any())
@@ -286,3 +241,43 @@ def _beside(flags: np.ndarray) -> np.ndarray:
     """Return which entries have a true neighbour."""
     padded = np.pad(flags, 1)
     return padded[:-2] | padded[2:]
+
+
+def _label_contours(lines: ContourSet) -> None:
+    """Label each stretch of contour near its middle. A label cut by the frame would turn 180 into 80."""
+    axes = lines.axes
+    assert axes is not None
+    clearance = CLEARANCE * axes.figure.dpi
+    room = axes.bbox.padded(-0.7 * clearance)
+    placed: list[np.ndarray] = []
+    for stretch in (each for contour in lines.allsegs for each in contour if len(each) > 1):
+        corners = axes.transData.transform(stretch)
+        run = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(corners, axis=0).T))])
+        for share in (0.5, 0.38, 0.62, 0.26, 0.74, 0.14, 0.86):
+            spot = np.array([np.interp(share * run[-1], run, coordinate) for coordinate in corners.T])
+            free = all(np.hypot(*(spot - other)) > 1.3 * clearance for other in placed)
+            if free and min(share, 1 - share) * run[-1] > clearance and room.contains(*spot):
+                placed.append(spot)
+                break
+    if placed:
+        spots = axes.transData.inverted().transform(placed).tolist()
+        for label in lines.clabel(fmt=number, fontsize=style.SMALL_SIZE, inline_spacing=6, manual=spots):
+            label.set_clip_on(False)
+
+
+def _label_ends(ends: list[tuple[Axes, str, tuple[float, float]]]) -> None:
+    """Name curves at their right ends, in each panel where all the names fit."""
+    for axes in dict.fromkeys(axes for axes, _, _ in ends):
+        look: dict[str, Any] = style.text(style.SMALL_SIZE - 0.5) | {
+            "va": "center",
+            "textcoords": "offset points",
+        }
+        mine = [(text, end) for owner, text, end in ends if owner is axes]
+        labels = [axes.annotate(text, end, (2, 0), **look) for text, end in mine]
+        boxes: list[Bbox] = [label.get_window_extent() for label in labels]
+        # Curves that end inside the panel could put their names on other curves.
+        flush = np.ptp([box.x0 for box in boxes]) < 0.02 * axes.bbox.width
+        inside = all(axes.bbox.contains(*box.p0) and axes.bbox.contains(*box.p1) for box in boxes)
+        if not (flush and inside) or any(box.count_overlaps(boxes) > 1 for box in boxes):
+            for label in labels:
+                label.remove()

@@ -49,15 +49,15 @@ def round_middle(values: pd.Series) -> float:
     return float(round(middle, -math.floor(math.log10(spread / 3)))) + 0.0 if spread > 0 else float(middle)
 
 
-class Words:
+class ColumnWords:
     """Names and units of the columns of one chart."""
 
     def __init__(
-        self, spec: ChartSpec, units: Mapping[str, str], levels: Mapping[str, str] | None = None
+        self, spec: ChartSpec, units: Mapping[str, str], design_levels: Mapping[str, str] | None = None
     ) -> None:
         self._labels = dict(spec.labels)
         self.units = {column: "" if unit == "-" else unit for column, unit in {**units, **spec.units}.items()}
-        for column, level in (levels or {}).items():
+        for column, level in (design_levels or {}).items():
             self._labels[column] = f"{self.name(column)}, {level} value"
 
     def name(self, column: str) -> str:

@@ -15,14 +15,18 @@ from orchestrator.fem.beam import Beam
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam.columns import LOADS, column
 from orchestrator.models.computation import SolvedBeam
-from orchestrator.report import drawing
-from orchestrator.report.drawing import mm
-from orchestrator.report.svg import Sheet
+from orchestrator.report.drawing import draw_beam, mm
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
 
 # A change beyond this on the finer mesh is flagged.
 MESH_TOLERANCE = 0.01
+
+
+def four_digits(value: float) -> str:
+    """Return a result to four digits, with the zeros that end it."""
+    text = f"{value:.0f}" if 999.95 <= abs(value) < 1e7 else f"{value:#.4g}"
+    return text.replace("-", "\N{MINUS SIGN}") if value else "0"
 
 
 class HoleLine(NamedTuple):
@@ -52,11 +56,11 @@ class ShownCase:
             shear = loading.shear if len(set(loading.shears)) < 2 else 0
         loads = []
         if shear and not loading.alternatives:  # Each method and hole may have its own worst one.
-            loads.append(f"V = {figure(factor * shear / 1000)} kN")
+            loads.append(f"V = {four_digits(factor * shear / 1000)} kN")
         if self.solved.beam.member.is_whole_beam and not loading.forces_given:
-            loads.append(f"P = {figure(factor / 1000)} kN")
+            loads.append(f"P = {four_digits(factor / 1000)} kN")
         if loading.forces_given:
-            loads.append(f"load factor {figure(factor)}")
+            loads.append(f"load factor {four_digits(factor)}")
         return ", ".join(loads)
 
     def hole_rows(self) -> list[HoleLine]:
@@ -74,43 +78,16 @@ class ShownCase:
         return rows
 
 
-class Refined(NamedTuple):
-    """Load factors on the finer mesh, or in `missing` why there are none."""
-
-    factors: Mapping[str, float | None] = {}
-    nodes: int = 0
-    left_out: Sequence[str] = ()  # a sentence for each criterion that is not checked
-    missing: str = ""
-
-
-class MeshComparison(NamedTuple):
-    case: int
-    criterion: str
-    nodes: tuple[int, int]
-    loads: tuple[str, str]
-    change: float
-
-    @property
-    def converged(self) -> bool:
-        return abs(self.change) <= MESH_TOLERANCE
-
-
-def figure(value: float) -> str:
-    """Return a result to four digits, with the zeros that end it."""
-    text = f"{value:.0f}" if 999.95 <= abs(value) < 1e7 else f"{value:#.4g}"
-    return text.replace("-", "\N{MINUS SIGN}") if value else "0"
-
-
 def shown_cases(study: Study, results: StudyResults) -> list[ShownCase]:
     outputs = results.table[["status", *study.outputs]]  # without the user's columns, whatever their names
     cases = []
-    for index, role in representatives(outputs, study.model.methods).items():
+    for index, role in _representatives(outputs, study.model.methods).items():
         if solved := results.computation.solved_beam(index):
             cases.append(ShownCase(index + 1, role, solved))
     return cases
 
 
-def representatives(results: pd.DataFrame, methods: Sequence[Method]) -> dict[int, str]:
+def _representatives(results: pd.DataFrame, methods: Sequence[Method]) -> dict[int, str]:
     """Return the rows with the lowest, median and highest capacity by the first method that has one."""
     rules_last = sorted(methods, key=lambda method: isinstance(method, Rule))
     for name in (column(quantity, method.name) for method in rules_last for quantity in LOADS):
@@ -127,53 +104,21 @@ def representatives(results: pd.DataFrame, methods: Sequence[Method]) -> dict[in
     return {}
 
 
-def compare(
-    cases: Sequence[ShownCase], checks: Mapping[int, Refined]
-) -> tuple[list[MeshComparison], list[str]]:
-    """Return the capacities on both meshes, and a sentence for each that cannot be compared."""
-    rows, gaps = [], []
-    for case in cases:
-        if case.solved.field is None or (refined := checks.get(case.number)) is None:
-            continue
-        if refined.missing:
-            gaps.append(f"Case {case.number} has no spot check: {refined.missing.rstrip('.')}.")
-        gaps += [f"Case {case.number}: {reason}." for reason in refined.left_out]
-        for name, fine in refined.factors.items():
-            if (coarse := case.solved.outcomes[name].factor) and fine:
-                nodes, loads = (
-                    (len(case.solved.field.nodes), refined.nodes),
-                    (case.load(coarse), case.load(fine)),
-                )
-                rows.append(MeshComparison(case.number, name, nodes, loads, fine / coarse - 1))
-            else:
-                meshes = "one of the two meshes" if coarse or fine else "either mesh"
-                gaps.append(f"Case {case.number}: {name} has no value on {meshes}.")
-    return rows, gaps
-
-
-def draw_beam(beam: Beam) -> Markup:
+def beam_drawing(beam: Beam) -> Markup:
     senses, symbol = beam.loading.senses[: len(beam.member.holes)], "" if beam.loading.forces_given else "P"
     names = [str(hole.number) for hole in beam.member.holes] if beam.shape.windows else []
-    return drawing.draw_beam(beam.member, describe(beam), senses=senses, hole_names=names, load_symbol=symbol)
+    return draw_beam(beam.member, describe(beam), senses=senses, hole_names=names, load_symbol=symbol)
 
 
 def describe(beam: Beam) -> str:
     """Return the opening, the reinforcement and the load in words."""
     member = beam.member
     if beam.shape.windows:
-        return f"{_each_hole(beam)} {_load(beam)}"
+        return f"{_each_hole(beam)} {_load_in_words(beam)}"
     words = [f"End notch {mm(member.notch.depth)} mm deep"] if member.notch else _row_of_holes(member.holes)
     if _has_film(beam.shape):
         words.append("as meshed, with a film of web left where it touches a flange")
-    return f"{', '.join([*words, *_reinforcement(member, member.holes)])}. {_load(beam)}"
-
-
-def draw_reinforcement(sheet: Sheet, shape: Shape) -> None:
-    """Mark the reinforcement, as it is meshed, on a picture of the stresses."""
-    for panel in shape.panels:
-        sheet.box("panel", sheet.at(panel.left, panel.layer.bottom), sheet.at(panel.right, panel.layer.top))
-    for rod in shape.rods:
-        sheet.line("rod", sheet.at(*rod.start), sheet.at(*rod.end))
+    return f"{', '.join([*words, *_reinforcement(member, member.holes)])}. {_load_in_words(beam)}"
 
 
 def _each_hole(beam: Beam) -> str:
@@ -216,7 +161,7 @@ def _reinforcement(member: Member, holes: tuple[Hole, ...]) -> list[str]:
     return []
 
 
-def _load(beam: Beam) -> str:
+def _load_in_words(beam: Beam) -> str:
     member = beam.member
     if member.supports:
         lengths = {each.bearing_length for each in member.supports}
@@ -232,3 +177,46 @@ def _load(beam: Beam) -> str:
     middle = "the hole's centre" if len(member.holes) == 1 else "the middle of the row"
     forces = forces.replace("-", "\N{MINUS SIGN}")
     return f"A segment of a beam, with {forces} at {middle}."
+
+
+class Refined(NamedTuple):
+    """Load factors on the finer mesh, or in `missing` why there are none."""
+
+    factors: Mapping[str, float | None] = {}
+    nodes: int = 0
+    left_out: Sequence[str] = ()  # a sentence for each criterion that is not checked
+    missing: str = ""
+
+
+class MeshComparison(NamedTuple):
+    case: int
+    criterion: str
+    nodes: tuple[int, int]
+    loads: tuple[str, str]
+    change: float
+
+    @property
+    def converged(self) -> bool:
+        return abs(self.change) <= MESH_TOLERANCE
+
+
+def compare_meshes(
+    cases: Sequence[ShownCase], checks: Mapping[int, Refined]
+) -> tuple[list[MeshComparison], list[str]]:
+    """Return the capacities on both meshes, and a sentence for each that cannot be compared."""
+    rows, gaps = [], []
+    for case in cases:
+        if case.solved.field is None or (refined := checks.get(case.number)) is None:
+            continue
+        if refined.missing:
+            gaps.append(f"Case {case.number} has no spot check: {refined.missing.rstrip('.')}.")
+        gaps += [f"Case {case.number}: {reason}." for reason in refined.left_out]
+        for name, fine in refined.factors.items():
+            if (coarse := case.solved.outcomes[name].factor) and fine:
+                nodes = len(case.solved.field.nodes), refined.nodes
+                loads = case.load(coarse), case.load(fine)
+                rows.append(MeshComparison(case.number, name, nodes, loads, fine / coarse - 1))
+            else:
+                meshes = "one of the two meshes" if coarse or fine else "either mesh"
+                gaps.append(f"Case {case.number}: {name} has no value on {meshes}.")
+    return rows, gaps

@@ -23,8 +23,10 @@ from surrogates.records import DesignLevel
 _FONT = FontProperties(size=12, math_fontfamily="stix")
 _PADDING, _LINE = 2, 490  # points
 
+_MOST_VECTOR_MARKERS = 600
 
-class Term(NamedTuple):
+
+class MathImage(NamedTuple):
     """A piece of a formula after which a line may break. `depth` is below the baseline; both in points."""
 
     url: str
@@ -33,7 +35,35 @@ class Term(NamedTuple):
     depth: float
 
 
-def set_formula(fit: Fit) -> tuple[list[Term], list[str]]:
+@dataclass(frozen=True)
+class FitSection:
+    fit: Fit
+    description: str
+    worst_error: str
+    terms: list[MathImage]
+    short: list[str]  # the name behind each x_1, x_2 ... of the terms
+    tables: list[facts.TextTable]
+    remarks: list[tuple[str, str]]
+    plots: str
+    plot_of_tests: str  # empty without a level
+
+
+def fit_section(fit: Fit) -> FitSection:
+    terms, short = set_formula(fit)
+    return FitSection(
+        fit=fit,
+        description=facts.description(fit),
+        worst_error=facts.error_in_brief(fit),
+        terms=terms,
+        short=short,
+        tables=facts.tables(fit),
+        remarks=[each for each in facts.remarks(fit) if each[0] != "Definitions"],  # They follow the formula.
+        plots=figure_url(_error_plots(fit)),
+        plot_of_tests=figure_url(_plot_of_tests(fit, fit.level)) if fit.level else "",
+    )
+
+
+def set_formula(fit: Fit) -> tuple[list[MathImage], list[str]]:
     """Return the terms. If one is wider than a line, the inputs become x_1, x_2 ..., listed in that order."""
     model = fit.model
     if not isinstance(model, Formula):
@@ -56,13 +86,14 @@ def renamed(formula: str, names: Mapping[str, str]) -> str:
     return re.sub(r"(?<![\w.])\w+(?!\w|\s*\()", lambda word: names.get(word[0], word[0]), formula)
 
 
-def set_terms(target: str, model: Formula) -> list[Term]:
+def set_terms(target: str, model: Formula) -> list[MathImage]:
     first, *others = maths.summands(model)
     pieces = [f"{maths.symbol(target)} = {first}", *(f"{each[0]}\\;{each[1:]}" for each in others)]
     return [set_math(piece) for piece in pieces]
 
 
-def set_math(latex: str) -> Term:
+def set_math(latex: str) -> MathImage:
+    """Set mathematics in outlines, so that it needs no script and no font of the reader's."""
     # Fractions are full size, except in an exponent.
     text = "$" + re.sub(r"(?<!\^\{)\\frac", r"\\dfrac", latex) + "$"
     # Bars that are sized to a small letter are too short to be noticed.
@@ -71,38 +102,7 @@ def set_math(latex: str) -> Term:
     width, height, depth = width + 2 * _PADDING, height + 2 * _PADDING, depth + _PADDING
     figure = Figure(figsize=(width / 72, height / 72))
     figure.text(_PADDING / width, depth / height, text, fontproperties=_FONT, parse_math=True, usetex=False)
-    return Term(figure_url(figure), latex, float(width), float(depth))
-
-
-_MOST_VECTOR_MARKERS = 600
-
-
-@dataclass(frozen=True)
-class FitSection:
-    fit: Fit
-    description: str
-    worst_error: str
-    terms: list[Term]
-    short: list[str]  # the name behind each x_1, x_2 ... of the terms
-    tables: list[facts.TextTable]
-    remarks: list[tuple[str, str]]
-    plots: str
-    plot_of_tests: str  # empty without a level
-
-
-def fit_section(fit: Fit) -> FitSection:
-    terms, short = set_formula(fit)
-    return FitSection(
-        fit=fit,
-        description=facts.description(fit),
-        worst_error=facts.error_in_brief(fit),
-        terms=terms,
-        short=short,
-        tables=facts.tables(fit),
-        remarks=[each for each in facts.remarks(fit) if each[0] != "Definitions"],  # They follow the formula.
-        plots=figure_url(_error_plots(fit)),
-        plot_of_tests=figure_url(_plot_of_tests(fit, fit.level)) if fit.level else "",
-    )
+    return MathImage(figure_url(figure), latex, float(width), float(depth))
 
 
 def _plot_of_tests(fit: Fit, level: DesignLevel) -> Figure:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.report.tables import number, unit_of
+from orchestrator.report.tables import heading, number, unit_of
 from orchestrator.study.basis import basis_of, fixed_inputs
 from orchestrator.study.file.schema import LookupSpec
 from orchestrator.study.results import StudyResults
@@ -59,7 +59,8 @@ def lookup_table(study: Study, spec: LookupSpec, results: StudyResults) -> Looku
     }
     columns, rows = _in_order([place[-1:] for place in places]), _in_order([place[:-1] for place in places])
     laid_out = {row: [cells.get(row + column, LookupCell(DASH, DASH)) for column in columns] for row in rows}
-    headings = {name: _heading(study, spec, name) for name in [spec.value, *spec.rows, spec.columns]}
+    names = [spec.value, *spec.rows, spec.columns]
+    headings = {name: heading(study, name, spec.labels.get(name)) for name in names}
     shown = {cell.text for cells_of_row in laid_out.values() for cell in cells_of_row}
     small_print = _small_print(study, spec, results, shown)
     return LookupTable(spec, headings, [each for (each,) in columns], laid_out, footnotes, small_print)
@@ -125,11 +126,6 @@ def _footnotes(spec: LookupSpec, results: StudyResults) -> tuple[dict[int, str],
     letters = dict(zip(distinct, string.ascii_lowercase, strict=False))
     marks = {index: ",".join(sorted({letters[note] for note in notes})) for index, notes in noted.items()}
     return marks, {letter: note for note, letter in letters.items()}
-
-
-def _heading(study: Study, spec: LookupSpec, name: str) -> str:
-    label, unit = spec.labels.get(name, name), unit_of(study, name)
-    return f"{label} [{unit}]" if unit else label
 
 
 def _small_print(study: Study, spec: LookupSpec, results: StudyResults, shown: set[str]) -> list[str]:

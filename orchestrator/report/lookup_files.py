@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from orchestrator.charts.load_table import save_undated
 from orchestrator.report.lookup import LookupTable
-from orchestrator.report.page import page_template
+from orchestrator.report.page import PAGES
 from orchestrator.report.tables import number
 from orchestrator.tables.files import write_table
 from surrogates.support.workbooks import store_as_text
@@ -30,7 +30,7 @@ def write_lookup(table: LookupTable, origin: str, folder: Path) -> list[Path]:
     save_undated(_workbook(table), workbook)
     source = f"{origin} · holebeam {version('holebeam')} · {date.today().isoformat()}"
     page.write_bytes(
-        page_template("lookup.html.j2").render(table=table, source=source).encode(errors="replace")
+        PAGES.get_template("lookup.html.j2").render(table=table, source=source).encode(errors="replace")
     )
     return [csv, workbook, page]
 

@@ -11,9 +11,9 @@ from orchestrator.base.errors import InputError
 from orchestrator.charts import style
 from orchestrator.charts.data import Drawn
 from orchestrator.charts.words import listing
-from orchestrator.report.fits import Term, figure_url, renamed, set_math, set_terms
-from orchestrator.report.page import page_template, shown_chart
-from orchestrator.study.file.chart_spec import pieces
+from orchestrator.report.fits import MathImage, figure_url, renamed, set_math, set_terms
+from orchestrator.report.page import PAGES, shown_chart
+from orchestrator.study.file.chart_spec import math_pieces
 from orchestrator.study.file.schema import FACTOR, ProposalSpec
 from orchestrator.study.study import Study
 from surrogates import Fit
@@ -64,10 +64,10 @@ def proposal_html(study: Study, spec: ProposalSpec, fit: Fit, chart: Drawn | Non
         "unsafe_series": _unsafe_series(fit, level, trial),
         "not_covered": level_facts.NOT_COVERED,
     }
-    return page_template("proposal.html.j2").render(content)
+    return PAGES.get_template("proposal.html.j2").render(content)
 
 
-def _formula(fit: Fit, symbols: dict[str, str]) -> list[Term]:
+def _formula(fit: Fit, symbols: dict[str, str]) -> list[MathImage]:
     """Return the formula in these symbols, with a symbol for the factor too; nothing for another model."""
     model = fit.model
     if not isinstance(model, Formula):
@@ -102,11 +102,11 @@ def _symbol_row(spec: ProposalSpec, fit: Fit, level: DesignLevel, name: str, sym
 
 
 def _chart(study: Study, spec: ProposalSpec, drawn: Drawn) -> dict[str, Any]:
-    """The caption becomes pieces of text, with a Term for each formula of a chart that has mathematics."""
+    """The caption becomes pieces of text, and of mathematics if the chart has any."""
     chart = next(each for each in study.file.chart if each.name == spec.chart)
-    caption: list[str | Term] = [drawn.caption]
+    caption: list[str | MathImage] = [drawn.caption]
     if chart.math:
-        caption = [set_math(text) if is_math else text for text, is_math in pieces(drawn.caption)]
+        caption = [set_math(text) if is_math else text for text, is_math in math_pieces(drawn.caption)]
     return {"url": shown_chart(chart.name, drawn)["url"], "caption": caption}
 
 

@@ -1,4 +1,4 @@
-"""A sheet of inline SVG in a beam's coordinates. Importing matplotlib would take longer than the report."""
+"""A canvas of inline SVG in a beam's coordinates. Importing matplotlib would take longer than the report."""
 
 import base64
 import math
@@ -22,7 +22,7 @@ def standalone(svg: str) -> str:
     return f"{opening} {attributes}><style>{rules}</style>{content}"
 
 
-class Sheet:
+class Canvas:
     """`at` turns the beam's x and y into pixels, which all other methods take. Styles are in svg.css."""
 
     def __init__(self, origin: Point, scale: float) -> None:
@@ -77,8 +77,8 @@ class Sheet:
         upright = abs(start[0] - end[0]) < abs(start[1] - end[1])
         self.text("middle figure", (x - 4, y) if upright else (x, y - 4), text, upright)
 
-    def inset(self, other: "Sheet", corner: Point, size: Point) -> None:
-        """Place another sheet on this one, cut to `size`."""
+    def inset(self, other: "Canvas", corner: Point, size: Point) -> None:
+        """Place another canvas on this one, cut to `size`."""
         content = Markup().join(other._parts)
         self.add("svg", "", content, x=corner[0], y=corner[1], width=size[0], height=size[1])
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from orchestrator.base.causes import Cause, group_causes
 from orchestrator.models.interface import LEADING
-from orchestrator.report.cases import figure
+from orchestrator.report.cases import four_digits
 from orchestrator.study.study import Study
 from surrogates.support.messages import counted
 
@@ -17,14 +17,14 @@ _LIBRARIES = ("holebeam", "gmsh", "numpy", "scipy", "pandas", "scikit-learn", "m
 _METHODS = {"sobol": "a Sobol sequence", "lhs": "a Latin hypercube"}
 
 
-class Input(NamedTuple):
+class InputRow(NamedTuple):
     name: str
     unit: str
     values: str
     source: str
 
 
-class Spread(NamedTuple):
+class ResultRange(NamedTuple):
     """The lowest, median and highest value of a result."""
 
     name: str
@@ -45,6 +45,12 @@ def unit_of(study: Study, name: str) -> str:
     return {"-": "", "mm3": "mm\N{SUPERSCRIPT THREE}"}.get(unit, unit)
 
 
+def heading(study: Study, name: str, label: str | None = None) -> str:
+    """Return a column's name, or the user's label for it, with its unit."""
+    text, unit = name if label is None else label, unit_of(study, name)
+    return f"{text} [{unit}]" if unit else text
+
+
 def design(study: Study) -> str:
     asked, parts = study.file.design, []
     if study.parameters.dimensions:
@@ -62,7 +68,7 @@ def design(study: Study) -> str:
     return (", crossed with ".join(parts) or "one case") + where
 
 
-def inputs(study: Study, results: pd.DataFrame) -> list[Input]:
+def inputs(study: Study, results: pd.DataFrame) -> list[InputRow]:
     """Return every input. The `source` of one that is the same in all cases is empty."""
     parameters, found = study.parameters, []
     for name in results.columns.difference(
@@ -84,7 +90,7 @@ def inputs(study: Study, results: pd.DataFrame) -> list[Input]:
             source = counted(len(distinct), "level")
         else:
             source = "table of cases" if study.table and name in study.table.frame else "material"
-        found.append(Input(name, unit_of(study, name), values, source))
+        found.append(InputRow(name, unit_of(study, name), values, source))
     return found
 
 
@@ -105,13 +111,13 @@ def result_columns(study: Study) -> list[str]:
     return [*study.sought, *main, *study.file.derived]
 
 
-def spreads(study: Study, results: pd.DataFrame) -> list[Spread]:
+def spreads(study: Study, results: pd.DataFrame) -> list[ResultRange]:
     found = []
     for name in result_columns(study):
         values = results.loc[results["status"] == "ok", name].dropna()
-        ends = [figure(each) for each in values.quantile([0, 0.5, 1])] if len(values) else [""] * 3
+        ends = [four_digits(each) for each in values.quantile([0, 0.5, 1])] if len(values) else [""] * 3
         formula = study.derived[name].text if name in study.derived else ""
-        found.append(Spread(name, unit_of(study, name), formula, len(values), ends))
+        found.append(ResultRange(name, unit_of(study, name), formula, len(values), ends))
     return found
 
 
@@ -120,12 +126,12 @@ def all_rows(study: Study, results: pd.DataFrame) -> tuple[list[str], list[list[
     varied, outputs = study.varied, result_columns(study)
     if not 1 < len(results) <= MOST_ROWS or len(varied) + len(outputs) > _MOST_COLUMNS:
         return None
-    header = [f"{name} [{unit}]" if (unit := unit_of(study, name)) else name for name in [*varied, *outputs]]
+    header = [heading(study, name) for name in [*varied, *outputs]]
     rows = [
         [
             str(row["case"]),
             *(number(row[name])[:80] for name in varied),
-            *("" if pd.isna(row[name]) else figure(row[name]) for name in outputs),
+            *("" if pd.isna(row[name]) else four_digits(row[name]) for name in outputs),
             "see notes" if row["status"] == "ok" and row["message"] else row["status"],
         ]
         for row in results.to_dict("records")

@@ -1,1 +1,1 @@
-"""The study file, its parameters and its cases."""
+"""A study: its file, its cases, and its table of results."""

@@ -16,6 +16,11 @@ from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
 
 
+def design_points(study: Study) -> np.ndarray:
+    design = study.file.design
+    return unit_points(design.method, design.samples or 1, len(study.parameters.dimensions), design.seed)
+
+
 def unit_points(method: str, count: int, dimensions: int, seed: int) -> np.ndarray:
     """Return (count, dimensions) points. More Sobol points begin with the fewer ones."""
     if not dimensions:
@@ -26,19 +31,6 @@ def unit_points(method: str, count: int, dimensions: int, seed: int) -> np.ndarr
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")
         return engine(dimensions, rng=seed).random(count)
-
-
-def scattered(unit: np.ndarray, distribution: Distribution) -> np.ndarray:
-    """Map 0 to 1 onto a distribution, to the same digits."""
-    from orchestrator.study.estimates import fractiles  # SciPy's distributions are slow to import.
-
-    # A Sobol point can be exactly 0, where some distributions have no end.
-    return as_shown(fractiles(distribution, np.clip(unit, 1e-10, 1 - 1e-10)))
-
-
-def design_points(study: Study) -> np.ndarray:
-    design = study.file.design
-    return unit_points(design.method, design.samples or 1, len(study.parameters.dimensions), design.seed)
 
 
 def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
@@ -71,6 +63,14 @@ def build_cases(study: Study, points: np.ndarray) -> pd.DataFrame:
             # A case whose condition cannot be computed stays, so that its bad value is reported.
             cases = cases[evaluate(condition, cases) != 0]
     return cases[study.inputs]
+
+
+def scattered(unit: np.ndarray, distribution: Distribution) -> np.ndarray:
+    """Map 0 to 1 onto a distribution, to the same digits."""
+    from orchestrator.study.estimates import distribution_values  # scipy.stats is slow to import.
+
+    # A Sobol point can be exactly 0, where some distributions have no end.
+    return as_shown(distribution_values(distribution, np.clip(unit, 1e-10, 1 - 1e-10)))
 
 
 def with_dependent_inputs(study: Study, independent: pd.DataFrame) -> pd.DataFrame:
@@ -126,7 +126,7 @@ def rule_inputs(study: Study) -> list[str]:
 
 
 def rules_at(study: Study, results: pd.DataFrame, points: pd.DataFrame) -> dict[str, RuleValues]:
-    """`points` holds the `rule_inputs`. What it lacks is as in the first case."""
+    """Evaluate the rules in closed form at `points`. An input that they lack is as in the first case."""
     first = results[study.inputs].iloc[[0] * len(points)].reset_index(drop=True)
     cases = with_dependent_inputs(study, first.assign(**points.reset_index(drop=True)))
     return study.model.rule_values(cases, study.given)

@@ -15,7 +15,28 @@ from surrogates.support.spelling import first_repeated, near_miss
 from surrogates.support.units import conversion
 
 
-def check_sought_name(study: Study, find: FindSpec) -> None:
+def check_study(study: Study) -> None:
+    if study.file.find:
+        _check_sought_name(study, study.file.find)
+    study.model.check(study.given)
+    _check_names_are_free(study)
+    _check_own_names(study)
+    _check_references(study)
+    if study.file.find:
+        _check_find(study, study.file.find)
+    _check_scatter(study)
+    _check_sampling(study)
+    _check_size(study)
+    _check_product_names(study.file)
+    _check_fits_exist(study.file)
+    for chart in study.file.chart:
+        for column in chart.rule:
+            _check_rule(study, f"the chart '{chart.name}'", column)
+    _check_proposal(study)
+    _check_tests_exist(study)
+
+
+def _check_sought_name(study: Study, find: FindSpec) -> None:
     """This comes before the model's checks, which take the name for one of the study's parameters."""
     name = find.parameter
     if not name.isidentifier():
@@ -35,58 +56,6 @@ def check_sought_name(study: Study, find: FindSpec) -> None:
             "[find] and [adaptive] both choose the next cases, so they cannot work together. "
             "Remove [adaptive], and raise 'design.samples'."
         )
-
-
-def check_find(study: Study, find: FindSpec) -> None:
-    name, condition = find.parameter, find.condition()
-    if name in LEADING or name in study.outputs:
-        raise InputError(f"'find.parameter' must be an input, but '{name}' is a result. Use it in 'where'.")
-    before_the_search = [*find.ends().items(), *(("design.where", each) for each in study.where)]
-    for key, formula in before_the_search:
-        if name in with_sources(study, formula.names):
-            raise InputError(
-                f"'{key}' depends on '{name}', which has no value until [find] has found it. "
-                "Put that condition into 'find.where'."
-            )
-    for chart in study.file.chart:
-        if chart.rule:
-            raise InputError(
-                f"the chart '{chart.name}' draws a rule between the cases, where [find] has no value of "
-                f"'{name}'. Put the rule's column into 'y'."
-            )
-    sources = with_sources(study, condition.names)
-    if name in sources:
-        return
-    if name not in with_sources(study, study.model.reads | study.model.also_reads):
-        raise InputError(
-            f"[find] looks for '{name}', but neither {study.model.reader} nor 'find.where' depends on it. "
-            f"{suggestion(name, study.model.reads)}"
-        )
-    if study.outputs.keys().isdisjoint(sources):
-        raise InputError(f"'find.where' reads no result and not '{name}', so no value of it can change that.")
-
-
-def check_study(study: Study) -> None:
-    if study.file.find:
-        check_sought_name(study, study.file.find)
-    study.model.check(study.given)
-    _check_names_are_free(study)
-    _check_own_names(study)
-    _check_references(study)
-    if study.file.find:
-        check_find(study, study.file.find)
-    _check_scatter(study)
-    _check_sampling(study)
-    _check_size(study)
-    _check_product_names(study.file)
-    _check_fits_exist(study.file)
-    _check_rules(study)
-    _check_proposal(study)
-    _check_tests_exist(study)
-
-
-def _names(expressions: Iterable[Expression]) -> set[str]:
-    return {name for each in expressions for name in each.names}
 
 
 def _check_names_are_free(study: Study) -> None:
@@ -128,6 +97,10 @@ def _names_in_use(study: Study) -> set[str]:
     for table in study.file.table:
         used.update(table.names())
     return used | study.file.statistics.columns() | study.model.also_reads
+
+
+def _names(expressions: Iterable[Expression]) -> set[str]:
+    return {name for each in expressions for name in each.names}
 
 
 def _mistake(study: Study, name: str) -> str | None:
@@ -172,6 +145,35 @@ def _check_references(study: Study) -> None:
     for name, unit in study.file.units.items():
         if conversion(unit, study.units[name]) != 1:
             raise InputError(f"[units] cannot change '{name}', which is always in {study.units[name]}.")
+
+
+def _check_find(study: Study, find: FindSpec) -> None:
+    name, condition = find.parameter, find.condition()
+    if name in LEADING or name in study.outputs:
+        raise InputError(f"'find.parameter' must be an input, but '{name}' is a result. Use it in 'where'.")
+    before_the_search = [*find.ends().items(), *(("design.where", each) for each in study.where)]
+    for key, formula in before_the_search:
+        if name in with_sources(study, formula.names):
+            raise InputError(
+                f"'{key}' depends on '{name}', which has no value until [find] has found it. "
+                "Put that condition into 'find.where'."
+            )
+    for chart in study.file.chart:
+        if chart.rule:
+            raise InputError(
+                f"the chart '{chart.name}' draws a rule between the cases, where [find] has no value of "
+                f"'{name}'. Put the rule's column into 'y'."
+            )
+    sources = with_sources(study, condition.names)
+    if name in sources:
+        return
+    if name not in with_sources(study, study.model.reads | study.model.also_reads):
+        raise InputError(
+            f"[find] looks for '{name}', but neither {study.model.reader} nor 'find.where' depends on it. "
+            f"{suggestion(name, study.model.reads)}"
+        )
+    if study.outputs.keys().isdisjoint(sources):
+        raise InputError(f"'find.where' reads no result and not '{name}', so no value of it can change that.")
 
 
 def _check_scatter(study: Study) -> None:
@@ -240,12 +242,9 @@ def _check_size(study: Study) -> None:
 
 def _check_product_names(file: StudyFile) -> None:
     """The names become those of files, and some systems do not tell letter cases apart."""
-    if name := first_repeated([fit.name.lower() for fit in file.fit]):
-        raise InputError(f"two fits are named '{name}'. Give each its own name.")
-    if name := first_repeated([chart.name.lower() for chart in file.chart]):
-        raise InputError(f"two charts are named '{name}'. Give each its own name.")
-    if name := first_repeated([table.name.lower() for table in file.table]):
-        raise InputError(f"two tables are named '{name}'. Give each its own name.")
+    for kind, products in (("fits", file.fit), ("charts", file.chart), ("tables", file.table)):
+        if name := first_repeated([each.name.lower() for each in products]):
+            raise InputError(f"two {kind} are named '{name}'. Give each its own name.")
 
 
 def _check_fits_exist(file: StudyFile) -> None:
@@ -263,12 +262,6 @@ def _check_fits_exist(file: StudyFile) -> None:
         raise InputError(
             f"[adaptive] needs a Gaussian process, but the fit '{file.adaptive.fit}' lacks gp = true."
         )
-
-
-def _check_rules(study: Study) -> None:
-    for chart in study.file.chart:
-        for column in chart.rule:
-            _check_rule(study, f"the chart '{chart.name}'", column)
 
 
 def _check_rule(study: Study, place: str, column: str) -> None:

@@ -13,8 +13,11 @@ from scipy import optimize, special, stats
 from orchestrator.base.arrays import Floats
 from orchestrator.study.file.schema import Distribution
 
+CONFIDENCE = 0.95
+_TAIL = (1 - CONFIDENCE) / 2
 
-def fractiles(distribution: Distribution, probabilities: Floats) -> Floats:
+
+def distribution_values(distribution: Distribution, probabilities: Floats) -> Floats:
     """Return the values below which these shares of the distribution lie."""
     mean, cov = distribution.mean, distribution.cov
     if distribution.distribution == "normal":
@@ -37,10 +40,6 @@ def weibull_cov(shape: Floats | float) -> Floats:
 def weibull_shape(cov: float) -> float:
     """Return the shape that gives this coefficient of variation. It lies near 1.2 / cov."""
     return optimize.brentq(lambda shape: weibull_cov(shape) - cov, 0.1, 2 / cov + 1)
-
-
-CONFIDENCE = 0.95
-_TAIL = (1 - CONFIDENCE) / 2
 
 
 class Estimate(NamedTuple):

@@ -24,7 +24,7 @@ from orchestrator.tables.expressions import evaluate
 _FINEST_STEP = 1e-9  # of the size of the values; results.csv could not tell much finer steps apart
 
 
-class Round(NamedTuple):
+class ProbeRound(NamedTuple):
     """The probes that are computed together. `places` has the row and the rank of each case of `plan`."""
 
     places: list[tuple[int, int]]
@@ -62,7 +62,7 @@ class Finder:
         )
         return with_dependent_inputs(self.study, cases)
 
-    def next_round(self, without: Collection[int] = ()) -> Round | None:
+    def next_round(self, without: Collection[int] = ()) -> ProbeRound | None:
         """Plan the next probes of all rows but those in `without`. Return None if there are none."""
         places = [
             (row, rank)
@@ -75,7 +75,7 @@ class Finder:
         values = [self.searches[row].value(rank) for row, rank in places]
         cases = self.cases_at([row for row, _ in places], values)
         is_first = not without and not any(search.tried for search in self.searches.values())
-        return Round(places, plan_cases(self.study, cases) if is_first else self._plan_of_some(cases))
+        return ProbeRound(places, plan_cases(self.study, cases) if is_first else self._plan_of_some(cases))
 
     def _plan_of_some(self, cases: pd.DataFrame) -> Plan:
         """A model refuses a plan in which every case lacks an input. Here other rows may be complete."""
@@ -95,7 +95,7 @@ class Finder:
                 if row not in with_valid:
                     self.searches[row].tried[rank] = ProbeResult(Judgement.INVALID, reason)
 
-    def record(self, probes: Round, results: StudyResults) -> set[int]:
+    def record(self, probes: ProbeRound, results: StudyResults) -> set[int]:
         """Hand each search its answers. Return the rows that got none, because one is still pending."""
         table, computation = results.table, results.computation
         waiting = {probes.places[index][0] for index in computation.pending}
@@ -117,7 +117,7 @@ class Finder:
 
 
 def found_plan(finder: Finder) -> "FoundPlan":
-    """Return the rows as far as their searches have come."""
+    """Return the rows as far as their searches have come: one case each, at the value found."""
     rows = range(len(finder.rows))
     ended = {row: search for row, search in finder.searches.items() if not search.next_ranks()}
     found = {}

@@ -21,7 +21,7 @@ _FEW_SAMPLES = 100
 
 
 @dataclass(frozen=True)
-class Sample:
+class ResultSample:
     """The values of one result at one combination of levels."""
 
     levels: dict[str, Any]
@@ -44,8 +44,8 @@ class Sample:
 class Scatter:
     """The rows of both tables, each with the sample behind it."""
 
-    statistics: list[tuple[Sample, dict[str, Any]]]
-    probabilities: list[tuple[Sample, dict[str, Any]]]
+    statistics: list[tuple[ResultSample, dict[str, Any]]]
+    probabilities: list[tuple[ResultSample, dict[str, Any]]]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         rows = {STATISTICS: self.statistics, PROBABILITIES: self.probabilities}
@@ -63,7 +63,7 @@ def scatter_of(study: Study, results: pd.DataFrame) -> Scatter:
     return Scatter(statistics, probabilities)
 
 
-def _samples(study: Study, results: pd.DataFrame) -> Iterator[Sample]:
+def _samples(study: Study, results: pd.DataFrame) -> Iterator[ResultSample]:
     sampled, asked = study.parameters.dimensions, study.file.statistics.columns()
     names = [name for name in study.varied if name not in sampled]
     columns = [name for name, column in study.outputs.items() if column.main or name in asked]
@@ -76,7 +76,9 @@ def _samples(study: Study, results: pd.DataFrame) -> Iterator[Sample]:
             known = cases[(cases["status"] == "ok") & np.isfinite(cases[column].astype(float))]
             shape_name = study.outputs[column].weibull_shape if column in study.outputs else None
             missing = len(cases) - len(known)
-            yield Sample(dict(zip(names, levels, strict=True)), column, known, missing, shape_name, warnings)
+            yield ResultSample(
+                dict(zip(names, levels, strict=True)), column, known, missing, shape_name, warnings
+            )
 
 
 def _design_warnings(study: Study, cases: pd.DataFrame) -> list[str]:
@@ -102,7 +104,7 @@ def fractile_name(probability: float) -> str:
     return "p" + np.format_float_positional(100 * probability, precision=9, trim="-").replace(".", "_")
 
 
-def _statistics(study: Study, sample: Sample, fractiles: list[float]) -> dict[str, Any]:
+def _statistics(study: Study, sample: ResultSample, fractiles: list[float]) -> dict[str, Any]:
     values, names = sample.values, {fractile_name(each): each for each in fractiles}
     row: dict[str, Any] = {"column": sample.column, **dict.fromkeys(["mean", "cov", *names], math.nan)}
     if any(column.weibull_shape for column in study.outputs.values()):
@@ -124,7 +126,7 @@ def _statistics(study: Study, sample: Sample, fractiles: list[float]) -> dict[st
     return row | {"samples": len(values), "missing": sample.missing, "message": "; ".join(messages)}
 
 
-def _missing_message(sample: Sample) -> str:
+def _missing_message(sample: ResultSample) -> str:
     known = len(sample.cases)
     if not known:
         return "no case has a value"
@@ -145,7 +147,7 @@ def _left_out_scatter(study: Study, column: str) -> list[str]:
     return [f"computed from the MEAN capacity {', '.join(means)}, without the criterion's own scatter"]
 
 
-def _probability(study: Study, sample: Sample, side: str, limit: float | str) -> dict[str, Any]:
+def _probability(study: Study, sample: ResultSample, side: str, limit: float | str) -> dict[str, Any]:
     """`limit` is a number, or the name of a column that holds one for each case."""
     limits = np.full(len(sample.cases), limit) if isinstance(limit, float) else sample.cases[limit]
     limits = pd.to_numeric(pd.Series(limits), errors="coerce").to_numpy(dtype=float)
@@ -189,7 +191,7 @@ def _limit_scatter(study: Study, limit: str) -> list[str]:
     return _left_out_scatter(study, limit)
 
 
-def _table(rows: list[tuple[Sample, dict[str, Any]]]) -> pd.DataFrame:
+def _table(rows: list[tuple[ResultSample, dict[str, Any]]]) -> pd.DataFrame:
     """Put the levels first. One that has the name of a statistic gets input_ in front."""
     numbers = pd.DataFrame([row for _, row in rows])
     levels = pd.DataFrame([sample.levels for sample, _ in rows], index=numbers.index)

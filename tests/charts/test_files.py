@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.charts.chart import draw_chart, plan_chart
 from orchestrator.charts.figure import chart_figure
-from orchestrator.charts.words import Words
+from orchestrator.charts.words import ColumnWords
 from tests.charts.studies import grid, sobol, spec, spoil, strength, with_fit
 
 HELD = {"hold": {"hole_ratio": 0.2, "moment_ratio": 2}}
@@ -18,7 +18,7 @@ HELD = {"hold": {"hole_ratio": 0.2, "moment_ratio": 2}}
 
 def figure_of(data, **keys):
     chart = spec(**keys)
-    return chart_figure(chart, plan_chart(chart, data), Words(chart, data.units))
+    return chart_figure(chart, plan_chart(chart, data), ColumnWords(chart, data.units))
 
 
 def test_five_files_that_are_the_same_each_time(tmp_path):

@@ -5,15 +5,15 @@ from openpyxl import load_workbook
 
 from orchestrator.charts.chart import plan_chart
 from orchestrator.charts.load_table import rounded, write_load_table
-from orchestrator.charts.words import Words
-from orchestrator.study.file.chart_spec import TableSpec
+from orchestrator.charts.words import ColumnWords
+from orchestrator.study.file.chart_spec import LoadTableSpec
 from orchestrator.tables.files import read_table
 from tests.charts.studies import capacity, grid, sobol, spec, spoil, strength, with_fit
 
 
 def tables(folder, data, **keys):
     chart = spec(**keys)
-    csv, workbook = write_load_table(chart, plan_chart(chart, data), Words(chart, data.units), folder)
+    csv, workbook = write_load_table(chart, plan_chart(chart, data), ColumnWords(chart, data.units), folder)
     return read_table(csv), load_workbook(workbook)["Load table"]
 
 
@@ -89,5 +89,5 @@ def test_text_never_becomes_a_formula(tmp_path):
 
 def test_rounding():
     values = pd.Series([1.2399, 0.29, 98765.0, 0.0, -1.2311])
-    assert rounded(values, TableSpec(digits=3)).tolist() == [1.24, 0.29, 98800, 0, -1.23]
-    assert rounded(values, TableSpec(digits=3, rounding="down")).tolist() == [1.23, 0.29, 98700, 0, -1.24]
+    assert rounded(values, LoadTableSpec(digits=3)).tolist() == [1.24, 0.29, 98800, 0, -1.23]
+    assert rounded(values, LoadTableSpec(digits=3, rounding="down")).tolist() == [1.23, 0.29, 98700, 0, -1.24]

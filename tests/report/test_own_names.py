@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from orchestrator.charts.chart import plan_chart
 from orchestrator.charts.load_table import long_table
-from orchestrator.charts.words import Words
+from orchestrator.charts.words import ColumnWords
 from surrogates.support.expression import Expression
 from tests.charts.studies import grid, spec, strength, with_fit
 from tests.report.test_report import run, words
@@ -61,7 +61,7 @@ def test_the_band_of_a_fit_does_not_replace_a_column_of_the_load_table():
     data.results["strength_lower"] = data.results["strength"] / 2
     data.units["strength_lower"] = "MPa"
     chart = spec(y=["strength_lower", "strength"], fit="full", hold={"hole_ratio": 0.2, "moment_ratio": 2})
-    rows = long_table(chart, plan_chart(chart, data), Words(chart, data.units))
+    rows = long_table(chart, plan_chart(chart, data), ColumnWords(chart, data.units))
     expected = strength(rows["depth [mm]"], 0.2, 2)
     assert_allclose(rows["strength_lower [MPa]"], expected / 2, rtol=1e-3)
     assert_allclose(rows["value_strength_lower [MPa]"], expected, rtol=1e-3)

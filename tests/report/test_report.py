@@ -115,7 +115,7 @@ def test_the_size_does_not_grow_with_the_cases(tmp_path):
 
 
 def test_a_fault_in_the_report_costs_no_run_and_leaves_no_old_report(copy, monkeypatch):
-    monkeypatch.setattr(report_page, "draw_beam", lambda beam: 1 / 0)
+    monkeypatch.setattr(report_page, "beam_drawing", lambda beam: 1 / 0)
     finished = run_study(copy, solver="builtin", report=True, may_solve=False)
     assert finished.products.problems[0].startswith("report.html was not written: ZeroDivisionError")
     assert finished.snapshot.counts["ok"] == 2

@@ -3,15 +3,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from orchestrator.models.beam.refine import Refined
 
 import surrogates
 from orchestrator.criteria.method import Outcome
 from orchestrator.fem.results.field import StressField
 from orchestrator.models.computation import SolvedBeam
-from orchestrator.report.cases import ShownCase, compare, describe, draw_beam
+from orchestrator.report.cases import Refined, ShownCase, beam_drawing, compare_meshes, describe
 from orchestrator.report.fits import set_formula
-from orchestrator.report.stress import Window, sample
+from orchestrator.report.stress import Cutout, pixel_values
 from surrogates.spec import FitSpec
 from tests.support import make_beam
 
@@ -21,7 +20,7 @@ ELEMENTS = np.arange(6)[None]
 
 
 def drawn(beam, tag, style=None):
-    found = ElementTree.fromstring(str(draw_beam(beam))).iter(tag)
+    found = ElementTree.fromstring(str(beam_drawing(beam))).iter(tag)
     return [each for each in found if style in (None, each.get("class"))]
 
 
@@ -29,7 +28,7 @@ def test_every_pixel_has_the_value_at_its_centre():
     def field(x, y):
         return 1 + 2 * x - y + 3 * x * y - y**2
 
-    pixels = sample(NODES, ELEMENTS, field(*NODES.T)[:, None], Window(0, 1, 0, 1), 200)[..., 0]
+    pixels = pixel_values(NODES, ELEMENTS, field(*NODES.T)[:, None], Cutout(0, 1, 0, 1), 200)[..., 0]
     x, y = np.meshgrid((np.arange(200) + 0.5) / 200, 1 - (np.arange(200) + 0.5) / 200)
     assert np.isnan(pixels[x + y > 1.02]).all()
     assert pixels[x + y < 0.98] == pytest.approx(field(x, y)[x + y < 0.98], abs=0.02)
@@ -63,7 +62,9 @@ def test_a_change_of_over_one_percent_has_not_converged():
     field = StressField(NODES, ELEMENTS, np.eye(3), np.zeros((3, 6, 3)))
     outcomes = {"pfm": Outcome(1000.0), "weibull": Outcome(1000.0), "point_stress": Outcome(None)}
     refined = Refined({"pfm": 995.0, "weibull": 980.0, "point_stress": None}, 15)
-    rows, gaps = compare([ShownCase(1, "", SolvedBeam(make_beam(**BEAM), (), outcomes, field))], {1: refined})
+    rows, gaps = compare_meshes(
+        [ShownCase(1, "", SolvedBeam(make_beam(**BEAM), (), outcomes, field))], {1: refined}
+    )
     assert [row.converged for row in rows] == [True, False]
     assert gaps == ["Case 1: point_stress has no value on either mesh."]
 

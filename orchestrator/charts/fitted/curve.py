@@ -19,7 +19,10 @@ from surrogates.support.expression import Expression
 
 @dataclass
 class Slice:
-    """An input is a constant, or it is adjusted to set an axis or a setting, or it follows an axis."""
+    """The value of every input at each position on one curve.
+
+    An input is a constant, or it is adjusted to set an axis or a setting, or it follows an axis.
+    """
 
     cases: ChartCases
     solved: pd.DataFrame  # the cases that are drawn with this curve

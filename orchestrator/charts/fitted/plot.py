@@ -13,65 +13,9 @@ from orchestrator.charts.fitted.curve_source import CurveSource, NoUsableFit, ch
 from orchestrator.charts.fitted.free_columns import FreeColumns, free_columns
 from orchestrator.charts.fitted.notes import ignored_notes, series_notes, source_note
 from orchestrator.charts.select.cases import ChartCases, groups, is_number, varying
-from orchestrator.charts.select.layout import MOST_LINES, arrange, follower_notes
+from orchestrator.charts.select.layout import MOST_LINES, choose_layout, follower_notes
 from orchestrator.charts.words import listing, round_middle, round_values
 from surrogates.support.derived import with_derived
-
-
-def rule_needs(cases: ChartCases) -> set[str]:
-    """Return the underived columns that the chart's rules may depend on."""
-    if not cases.spec.rule:
-        return set()
-    rules = cases.data.rules
-    return {*rules.inputs, *cases.roots(*cases.spec.rule).difference(rules.columns)}
-
-
-def rule_series(curves: list[FittedCurve], series: list[ChartSeries]) -> list[ChartSeries]:
-    """Return each rule once for every line, at the places of that line's first series."""
-    found: dict[tuple[Any, ...], ChartSeries] = {}
-    for curve, beside in zip(curves, series, strict=True):
-        assert beside.curve is not None
-        for column in curve.slice.cases.spec.rule:
-            key = (column, *beside.keys.values())
-            if key not in found:
-                table, line = (_rule_at(curve, each[["x"]], column) for each in (beside.table, beside.curve))
-                found[key] = ChartSeries(column, beside.keys, beside.conditions, "rule", table, line)
-    return list(found.values())
-
-
-def _rule_at(curve: FittedCurve, places: pd.DataFrame, column: str) -> pd.DataFrame:
-    cases, inputs = curve.slice.cases, curve.slice.inputs_at(places)
-    rules = cases.data.rules
-    own = cases.roots(column).intersection(rules.columns)
-    found = rules.evaluate(pd.DataFrame({name: inputs[name] for name in rules.inputs}, index=places.index))
-    known = inputs | {name: found[name].values for name in own}
-    value = np.asarray(with_derived(cases.derived, known)[column], dtype=float)
-    inside = np.all([found[name].within_limits for name in own], axis=0)
-    reached = curve.on_axes(inputs, places)
-    drawn = np.isfinite(value) & reached
-    if cases.spec.y_log:
-        drawn &= value > 0
-    if cases.spec.outside == "hide":
-        drawn &= inside
-    return places.assign(value=np.where(drawn, value, np.nan), inside=inside & drawn, reached=reached)
-
-
-def rule_notes(cases: ChartCases, rules: list[ChartSeries]) -> list[str]:
-    notes = []
-    for column in cases.spec.rule:
-        points = pd.concat([each.curve for each in rules if each.target == column and each.curve is not None])
-        drawn = points[points["value"].notna()]
-        facts = ["is computed along the curves"]
-        if not drawn["inside"].any() and len(drawn):
-            facts.append("is outside its own limits everywhere on this chart")
-        elif not drawn["inside"].all():
-            facts.append("is pale where it is outside its own limits")
-        if len(drawn) < points["reached"].sum():
-            reason = "no value or is outside its own limits" if cases.spec.outside == "hide" else "no value"
-            facts.append(f"is not drawn where it has {reason}")
-        notes.append(f"The rule {cases.words.name(column)} {listing(facts)}.")
-    return notes
-
 
 # A case is shown as nearby if each freely set column is within this share of its range.
 NEAR = 0.05
@@ -88,7 +32,9 @@ def fitted_plot(cases: ChartCases) -> Plot:
     free = free_columns(cases)
     sources = choose_sources(free)
     stepped, hidden = _needed_inputs(free, sources)
-    layout = arrange(cases, free.not_free(spec.families), free.not_free(spec.axes), stepped, solved=False)
+    layout = choose_layout(
+        cases, free.not_free(spec.families), free.not_free(spec.axes), stepped, solved=False
+    )
 
     finished = cases.rows[cases.rows["status"] == "ok"]
     holds = cases.held_by_fit | {name: round_middle(finished[name]) for name in hidden}
@@ -108,9 +54,11 @@ def fitted_plot(cases: ChartCases) -> Plot:
     notes += ignored_notes(free, sources, parts, stepped)
     notes += series_notes(cases, series, nearby)
     plot = Plot(series, layout.panel_keys, layout.line_keys, cases.held | holds, notes, fitted=True)
-    plot.levels = {each.plotted: each.fit.level.name for each in sources if each.fit and each.fit.level}
-    plot.rules = rule_series(curves, series)
-    plot.notes += rule_notes(cases, plot.rules)
+    plot.design_levels = {
+        each.plotted: each.fit.level.name for each in sources if each.fit and each.fit.level
+    }
+    plot.rules = _rule_series(curves, series)
+    plot.notes += _rule_notes(cases, plot.rules)
     return plot
 
 
@@ -118,7 +66,7 @@ def _needed_inputs(free: FreeColumns, sources: list[CurveSource]) -> tuple[list[
     """Return the varied inputs that the curves need: those with levels, and those that nothing sets."""
     cases = free.cases
     needed = cases.roots(*cases.spec.axes, *free.drivers).union(*(source.needs for source in sources))
-    needed |= rule_needs(cases)
+    needed |= _rule_needs(cases)
     stepped, hidden = [], []
     for name in varying(cases.rows, [column for column in cases.rows if column in needed]):
         if free.has_levels(name):
@@ -170,15 +118,10 @@ def _curves(
             settings = dict(zip(levels, values, strict=True))
             own_keys = {key: (group | settings)[key] for key in keys}
             own_slice = slice_through(
-                free, solved, holds | settings, source.needs | rule_needs(cases), stepped
+                free, solved, holds | settings, source.needs | _rule_needs(cases), stepped
             )
             curves.append(FittedCurve(own_keys, source, fit, own_slice, free, rows))
     return curves
-
-
-def _places(axes: list[np.ndarray]) -> pd.DataFrame:
-    """Return every combination of these values of x and y. x changes fastest."""
-    return pd.DataFrame({name: grid.ravel() for name, grid in zip("xy", np.meshgrid(*axes), strict=False)})
 
 
 def _table_places(free: FreeColumns, curves: list[FittedCurve]) -> pd.DataFrame:
@@ -196,6 +139,11 @@ def _table_places(free: FreeColumns, curves: list[FittedCurve]) -> pd.DataFrame:
             low, high = cases.covered_range(axis, cases.drawable(cases.rows, spec.targets[0]))
         axes.append(np.unique(chosen or round_values(low, high, steps, log)))
     return _places(axes)
+
+
+def _places(axes: list[np.ndarray]) -> pd.DataFrame:
+    """Return every combination of these values of x and y. x changes fastest."""
+    return pd.DataFrame({name: grid.ravel() for name, grid in zip("xy", np.meshgrid(*axes), strict=False)})
 
 
 def _series(curve: FittedCurve, table_places: pd.DataFrame, nearby: dict[str, float]) -> ChartSeries:
@@ -232,3 +180,58 @@ def _require_valid_part(cases: ChartCases, series: list[ChartSeries], covered: p
             f"all of it lies outside the range of validity. The cases cover {ranges}; "
             "choose 'hold', 'levels' and the axis ranges within that"
         )
+
+
+def _rule_needs(cases: ChartCases) -> set[str]:
+    """Return the underived columns that the chart's rules may depend on."""
+    if not cases.spec.rule:
+        return set()
+    rules = cases.data.rules
+    return {*rules.inputs, *cases.roots(*cases.spec.rule).difference(rules.columns)}
+
+
+def _rule_series(curves: list[FittedCurve], series: list[ChartSeries]) -> list[ChartSeries]:
+    """Return each rule once for every line, at the places of that line's first series."""
+    found: dict[tuple[Any, ...], ChartSeries] = {}
+    for curve, beside in zip(curves, series, strict=True):
+        assert beside.curve is not None
+        for column in curve.slice.cases.spec.rule:
+            key = (column, *beside.keys.values())
+            if key not in found:
+                table, line = (_rule_at(curve, each[["x"]], column) for each in (beside.table, beside.curve))
+                found[key] = ChartSeries(column, beside.keys, beside.conditions, "rule", table, line)
+    return list(found.values())
+
+
+def _rule_at(curve: FittedCurve, places: pd.DataFrame, column: str) -> pd.DataFrame:
+    cases, inputs = curve.slice.cases, curve.slice.inputs_at(places)
+    rules = cases.data.rules
+    own = cases.roots(column).intersection(rules.columns)
+    found = rules.evaluate(pd.DataFrame({name: inputs[name] for name in rules.inputs}, index=places.index))
+    known = inputs | {name: found[name].values for name in own}
+    value = np.asarray(with_derived(cases.derived, known)[column], dtype=float)
+    inside = np.all([found[name].within_limits for name in own], axis=0)
+    reached = curve.on_axes(inputs, places)
+    drawn = np.isfinite(value) & reached
+    if cases.spec.y_log:
+        drawn &= value > 0
+    if cases.spec.outside == "hide":
+        drawn &= inside
+    return places.assign(value=np.where(drawn, value, np.nan), inside=inside & drawn, reached=reached)
+
+
+def _rule_notes(cases: ChartCases, rules: list[ChartSeries]) -> list[str]:
+    notes = []
+    for column in cases.spec.rule:
+        points = pd.concat([each.curve for each in rules if each.target == column and each.curve is not None])
+        drawn = points[points["value"].notna()]
+        facts = ["is computed along the curves"]
+        if not drawn["inside"].any() and len(drawn):
+            facts.append("is outside its own limits everywhere on this chart")
+        elif not drawn["inside"].all():
+            facts.append("is pale where it is outside its own limits")
+        if len(drawn) < points["reached"].sum():
+            reason = "no value or is outside its own limits" if cases.spec.outside == "hide" else "no value"
+            facts.append(f"is not drawn where it has {reason}")
+        notes.append(f"The rule {cases.words.name(column)} {listing(facts)}.")
+    return notes

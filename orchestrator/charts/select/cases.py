@@ -10,7 +10,7 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.charts.data import ChartData
-from orchestrator.charts.words import EMPTY, Words, listing, number
+from orchestrator.charts.words import EMPTY, ColumnWords, listing, number
 from orchestrator.study.file.chart_spec import ChartSpec
 from surrogates.support.derived import sources_of
 from surrogates.support.expression import Expression
@@ -21,7 +21,7 @@ BOOKKEEPING = ("case", "status", "message", "solver")
 REJECTED = "rejected by 'where'"
 
 
-def tidy(frame: pd.DataFrame) -> pd.DataFrame:
+def numbers_or_text(frame: pd.DataFrame) -> pd.DataFrame:
     """Return columns of floats or of text, the floats rounded so that 0.1 * 3 and 0.3 are one level."""
     columns: dict[str, Any] = {}
     for name, column in frame.reset_index(drop=True).items():
@@ -100,12 +100,14 @@ class ChartCases:
     """
 
     def __init__(self, spec: ChartSpec, data: ChartData) -> None:
-        self.spec, self.data, self.words = spec, data, Words(spec, data.units)
+        self.spec, self.data, self.words = spec, data, ColumnWords(spec, data.units)
         for column in sorted({*spec.columns(), *data.varied}):
             if column not in data.results:
                 known = map(str, data.results.columns)
                 raise InputError(f"the results have no column '{column}'. {suggestion(column, known)}")
-        self.all_rows = tidy(data.results if "status" in data.results else data.results.assign(status="ok"))
+        self.all_rows = numbers_or_text(
+            data.results if "status" in data.results else data.results.assign(status="ok")
+        )
         self.inputs = [column for column in self.all_rows if column in data.varied]
         self.derived = {name: rule for name, rule in data.derived.items() if name not in self.inputs}
         self.derived |= self._copies()

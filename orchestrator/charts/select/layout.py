@@ -45,81 +45,12 @@ class ChartLayout:
         return self.panel_keys + self.line_keys
 
 
-def _in_step(rows: pd.DataFrame, keys: Sequence[str], axis: str, columns: Sequence[str]) -> set[str]:
-    """Return the columns that in every group either stay constant or move in step with `axis`.
-
-    Two inputs that are crossed with each other can never both pass, and neither can an input that
-    jumps somewhere along the curve.
-    """
-    position = rows[axis].to_numpy() if is_number(rows[axis]) else pd.factorize(rows[axis])[0]
-    ids = group_ids(rows, keys)
-    order = np.lexsort((position, ids))
-    within = np.diff(ids[order]) == 0
-    group, moved = ids[order][1:][within], (np.diff(position[order]) != 0)[within]
-    passed = set()
-    for column in columns:
-        codes = pd.factorize(rows[column], sort=is_number(rows[column]))[0][order]
-        step = np.sign(np.diff(codes))[within]
-        if step[~moved].any():
-            continue
-        if not is_number(rows[column]):
-            step = np.abs(step)
-        mixed = (np.diff(step[moved]) != 0) & (np.diff(group[moved]) == 0)
-        if not is_number(rows[axis]) or not mixed.any():
-            passed.add(column)
-    return passed
+def asked_layout(spec: ChartSpec, notes: list[str]) -> ChartLayout:
+    """Return the layout with just the user's `panels` and `lines`."""
+    return ChartLayout([spec.panels] if spec.panels else [], [spec.lines] if spec.lines else [], notes)
 
 
-def _hidden_keys(cases: ChartCases, shown: list[str], axes: list[str], inputs: list[str]) -> list[str]:
-    """Return few inputs that, added to `shown`, leave every other one constant or in step with an axis."""
-    rows = cases.rows.dropna(subset=axes)
-    inputs = [each for each in varying(rows, inputs) if each not in [*shown, *axes, *cases.spec.along]]
-    rows = rows[list(dict.fromkeys([*shown, *axes, *inputs]))].drop_duplicates()
-
-    def suffices(extra: list[str]) -> bool:
-        rest, keys = [each for each in inputs if each not in extra], shown + extra
-        if not axes:
-            return group_count(rows, keys) == group_count(rows, keys + rest)
-        return set(rest) <= set().union(*(_in_step(rows, keys, axis, rest) for axis in axes))
-
-    if suffices([]):
-        return []
-    behind_axes = cases.roots(*axes)
-    needed = list(inputs)
-    # Drop one input after another. The last is likeliest to stay, so text comes last: it is the best label.
-    for column in sorted(
-        inputs, key=lambda c: (c not in behind_axes, -rows[c].nunique(), not is_number(rows[c]))
-    ):
-        fewer = [each for each in needed if each != column]
-        if suffices(fewer):
-            needed = fewer
-    return needed
-
-
-def choose_levels(cases: ChartCases, column: str) -> list[str]:
-    """Keep the rows at the levels that the user asked for, or at as many levels as can be told apart."""
-    spec, values, notes = cases.spec, cases.rows[column], []
-    most = MOST_PANELS if column == spec.panels else min(MOST_LINES, 2 * MOST_LINES // len(spec.y))
-    chosen: list[Any] = spec.levels.get(column, [])
-    for value in chosen:
-        if not cases.has_level(column, value):
-            raise InputError(f"{cases.no_such_level(column, value)}. Change 'levels', or name a 'fit'")
-    if not chosen:
-        chosen = levels_of(values)
-        if len(chosen) > most and is_number(values):
-            notes = [f"Only {most} of the {len(chosen):,} values of {cases.words.name(column)} are drawn."]
-            chosen = [chosen[round(index)] for index in np.linspace(0, len(chosen) - 1, most)]
-    if len(chosen) > most:
-        raise InputError(
-            f"{len(chosen):,} values of '{column}' are too many to tell apart. "
-            f"Choose up to {most} with 'levels' or 'where'"
-        )
-    keep = np.any([matches(values, value) for value in chosen], axis=0)
-    cases.rows = cases.rows[keep | (values.isna() & (cases.rows["status"] != "ok"))]
-    return notes
-
-
-def arrange(
+def choose_layout(
     cases: ChartCases, shown: list[str], axes: list[str], inputs: list[str], solved: bool
 ) -> ChartLayout:
     """Give hidden inputs curves or panels of their own while there is room, and hold the others.
@@ -150,9 +81,78 @@ def arrange(
     return layout
 
 
-def asked_layout(spec: ChartSpec, notes: list[str]) -> ChartLayout:
-    """Return the layout with just the user's `panels` and `lines`."""
-    return ChartLayout([spec.panels] if spec.panels else [], [spec.lines] if spec.lines else [], notes)
+def choose_levels(cases: ChartCases, column: str) -> list[str]:
+    """Keep the rows at the levels that the user asked for, or at as many levels as can be told apart."""
+    spec, values, notes = cases.spec, cases.rows[column], []
+    most = MOST_PANELS if column == spec.panels else min(MOST_LINES, 2 * MOST_LINES // len(spec.y))
+    chosen: list[Any] = spec.levels.get(column, [])
+    for value in chosen:
+        if not cases.has_level(column, value):
+            raise InputError(f"{cases.no_such_level(column, value)}. Change 'levels', or name a 'fit'")
+    if not chosen:
+        chosen = levels_of(values)
+        if len(chosen) > most and is_number(values):
+            notes = [f"Only {most} of the {len(chosen):,} values of {cases.words.name(column)} are drawn."]
+            chosen = [chosen[round(index)] for index in np.linspace(0, len(chosen) - 1, most)]
+    if len(chosen) > most:
+        raise InputError(
+            f"{len(chosen):,} values of '{column}' are too many to tell apart. "
+            f"Choose up to {most} with 'levels' or 'where'"
+        )
+    keep = np.any([matches(values, value) for value in chosen], axis=0)
+    cases.rows = cases.rows[keep | (values.isna() & (cases.rows["status"] != "ok"))]
+    return notes
+
+
+def _hidden_keys(cases: ChartCases, shown: list[str], axes: list[str], inputs: list[str]) -> list[str]:
+    """Return few inputs that, added to `shown`, leave every other one constant or in step with an axis."""
+    rows = cases.rows.dropna(subset=axes)
+    inputs = [each for each in varying(rows, inputs) if each not in [*shown, *axes, *cases.spec.along]]
+    rows = rows[list(dict.fromkeys([*shown, *axes, *inputs]))].drop_duplicates()
+
+    def suffices(extra: list[str]) -> bool:
+        rest, keys = [each for each in inputs if each not in extra], shown + extra
+        if not axes:
+            return group_count(rows, keys) == group_count(rows, keys + rest)
+        return set(rest) <= set().union(*(_in_step(rows, keys, axis, rest) for axis in axes))
+
+    if suffices([]):
+        return []
+    behind_axes = cases.roots(*axes)
+    needed = list(inputs)
+    # Drop one input after another. The last is likeliest to stay, so text comes last: it is the best label.
+    for column in sorted(
+        inputs, key=lambda c: (c not in behind_axes, -rows[c].nunique(), not is_number(rows[c]))
+    ):
+        fewer = [each for each in needed if each != column]
+        if suffices(fewer):
+            needed = fewer
+    return needed
+
+
+def _in_step(rows: pd.DataFrame, keys: Sequence[str], axis: str, columns: Sequence[str]) -> set[str]:
+    """Return the columns that in every group either stay constant or move in step with `axis`.
+
+    Two inputs that are crossed with each other can never both pass, and neither can an input that
+    jumps somewhere along the curve.
+    """
+    position = rows[axis].to_numpy() if is_number(rows[axis]) else pd.factorize(rows[axis])[0]
+    ids = group_ids(rows, keys)
+    order = np.lexsort((position, ids))
+    within = np.diff(ids[order]) == 0
+    group, moved = ids[order][1:][within], (np.diff(position[order]) != 0)[within]
+    passed = set()
+    for column in columns:
+        codes = pd.factorize(rows[column], sort=is_number(rows[column]))[0][order]
+        step = np.sign(np.diff(codes))[within]
+        if step[~moved].any():
+            continue
+        if not is_number(rows[column]):
+            step = np.abs(step)
+        mixed = (np.diff(step[moved]) != 0) & (np.diff(group[moved]) == 0)
+        if not is_number(rows[axis]) or not mixed.any():
+            passed.add(column)
+    return passed
 
 
 def _adds_panels(spec: ChartSpec) -> bool:

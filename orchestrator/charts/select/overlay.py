@@ -8,7 +8,7 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.charts.data import ChartSeries, OverlayPoints, Plot
-from orchestrator.charts.select.cases import ChartCases, is_number, matches, tidy
+from orchestrator.charts.select.cases import ChartCases, is_number, matches, numbers_or_text
 from orchestrator.study.file.chart_spec import OverlaySpec
 from orchestrator.tables.files import Table, read_table
 from surrogates.support.derived import with_derived
@@ -149,7 +149,7 @@ def _expected_units(cases: ChartCases, sources: dict[str, str], units: dict[str,
 
 def _as_study_columns(cases: ChartCases, file: Table, sources: dict[str, str], path: Path) -> pd.DataFrame:
     """Return the file's columns, those of `sources`, and the study's derived columns that follow."""
-    own = {str(name): column for name, column in tidy(file.frame).items()}
+    own = {str(name): column for name, column in numbers_or_text(file.frame).items()}
     values = dict(own)
     for column, source in sources.items():
         if source.startswith("="):
@@ -158,7 +158,7 @@ def _as_study_columns(cases: ChartCases, file: Table, sources: dict[str, str], p
             values[column] = own[source]
         else:
             raise InputError(f"{path} has no column '{source}'. {suggestion(source, own)}")
-    return tidy(pd.DataFrame(with_derived(cases.derived, values), index=range(len(file.frame))))
+    return numbers_or_text(pd.DataFrame(with_derived(cases.derived, values), index=range(len(file.frame))))
 
 
 def _selected(cases: ChartCases, overlay: OverlaySpec, table: pd.DataFrame) -> pd.DataFrame:

@@ -58,10 +58,12 @@ def solved_plot(cases: ChartCases, layout: ChartLayout) -> Plot | None:
                     followers=cases.followers(solved, cases.inputs),
                 )
             )
-    return Plot(series, layout.panel_keys, layout.line_keys, cases.held, _notes(cases, layout, series, drawn))
+    return Plot(
+        series, layout.panel_keys, layout.line_keys, cases.held, _curve_notes(cases, layout, series, drawn)
+    )
 
 
-def _notes(
+def _curve_notes(
     cases: ChartCases, layout: ChartLayout, series: list[ChartSeries], drawn: list[pd.DataFrame]
 ) -> list[str]:
     notes = list(layout.notes)
@@ -148,8 +150,10 @@ def scatter_plot(cases: ChartCases, reason: str = "") -> Plot:
         series.append(
             ChartSeries(target, keys, conditions, "solved", points.assign(inside=True), solved=points)
         )
-    notes = layout.notes + _hidden_notes(cases, mixed - {spec.x, *spec.y, *sampled})
-    return Plot(series, layout.panel_keys, layout.line_keys, cases.held, notes)
+    hidden = mixed - {spec.x, *spec.y, *sampled}
+    if extents := [cases.words.extent(name, cases.rows[name]) for name in cases.inputs if name in hidden]:
+        layout.notes.append(f"The points are not joined: they also differ in {listing(extents)}.")
+    return Plot(series, layout.panel_keys, layout.line_keys, cases.held, layout.notes)
 
 
 def _refuse_holds(cases: ChartCases, reason: str) -> None:
@@ -157,11 +161,6 @@ def _refuse_holds(cases: ChartCases, reason: str) -> None:
         cause = f"'{column}' is sampled" if cases.is_sampled(column) else cases.no_such_level(column, value)
         advice = f"{reason} Select cases with 'where' instead of 'hold'".strip()
         raise InputError(f"{cause}, so only a fit can hold it at {number(value)}. {advice}")
-
-
-def _hidden_notes(cases: ChartCases, hidden: set[str]) -> list[str]:
-    extents = [cases.words.extent(name, cases.rows[name]) for name in cases.inputs if name in hidden]
-    return [f"The points are not joined: they also differ in {listing(extents)}."] if extents else []
 
 
 def _classed(cases: ChartCases, classes: dict[str, dict[str, pd.Interval]]) -> pd.DataFrame:

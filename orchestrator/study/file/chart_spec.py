@@ -13,45 +13,10 @@ from surrogates.support.messages import SurrogateError
 _DOLLAR = re.compile(r"(?<!\\)\$")
 _FORMULA = re.compile(r"(?<!\\)\$.*?(?<!\\)\$", re.DOTALL)
 
-
-def formulas(text: str) -> list[str]:
-    """Return each part between two $, with them. A $ after a backslash does not count."""
-    return _FORMULA.findall(text)
-
-
-def pieces(text: str) -> list[tuple[str, bool]]:
-    """Return the text in pieces, each with whether it is a formula. A formula loses its two $."""
-    found = []
-    for words, formula in zip_longest(_FORMULA.split(text), formulas(text)):
-        found.append((words.replace("\\$", "$"), False))
-        if formula:
-            found.append((formula[1:-1], True))
-    return found
-
-
-def check_math(text: str) -> None:
-    """Raise ValueError if matplotlib cannot set the formulas of this text."""
-    from matplotlib.mathtext import MathTextParser
-
-    if len(_DOLLAR.findall(text)) % 2:
-        raise ValueError(
-            f"a $ in {text!r} has no partner. Close the formula, or write \\$ for the sign itself"
-        )
-    for formula in formulas(text):
-        # In double quotes, TOML reads the start of \tau, \beta, \nu, \rho and \frac as a control character.
-        if re.search(r"[\x00-\x1f]", formula):
-            raise ValueError(f"{formula!r} has lost a backslash. Put the label in single quotes")
-        try:
-            MathTextParser("path").parse(formula)
-        except (ValueError, RecursionError) as error:
-            reason = str(error).strip().splitlines()[-1]
-            reason = re.sub(r"^Parse\w*Exception: |\s*\(at char.*", "", reason)
-            raise ValueError(f"the mathematics {formula} cannot be set: {reason}") from None
-
-
 Value = bool | float | str
 LegendPlace = Literal["right", "below", "upper left", "upper right", "lower left", "lower right"]
 _MOST_PIXELS = 10_000  # across a picture
+Numbers = Annotated[list[float], Field(min_length=1, max_length=1000)]
 
 
 def _listed(value: Any) -> Any:
@@ -78,7 +43,6 @@ def _expressions(texts: list[str]) -> list[str]:
 
 
 Texts = Annotated[list[str], BeforeValidator(_listed)]
-Numbers = Annotated[list[float], Field(min_length=1, max_length=1000)]
 
 
 class _ChartKeys(AnyLetterCase):
@@ -105,7 +69,7 @@ class OverlaySpec(_ChartKeys):
         return {"file": value} if isinstance(value, str) else value
 
 
-class TableSpec(_ChartKeys):
+class LoadTableSpec(_ChartKeys):
     """The load table of a chart. `x` and `y` are the values at which a fit is tabulated."""
 
     x: Numbers | None = None
@@ -150,7 +114,7 @@ class ChartSpec(_ChartKeys):
     y_range: tuple[float, float] | None = None
     contours: Annotated[list[float], Field(min_length=2, max_length=50)] | None = None
     width: float | None = Field(default=None, ge=80, le=600, description="Width of the picture in mm")
-    table: TableSpec = TableSpec()
+    table: LoadTableSpec = LoadTableSpec()
 
     math: bool = False
     caption: bool = False
@@ -220,7 +184,7 @@ class ChartSpec(_ChartKeys):
             )
         if self.math:
             for text in self.texts():
-                check_math(text)
+                _check_math(text)
         return self
 
     def texts(self) -> list[str]:
@@ -256,3 +220,38 @@ class ChartSpec(_ChartKeys):
 
     def where_columns(self) -> set[str]:
         return {name for text in self.where for name in Expression(text).names}
+
+
+def formulas(text: str) -> list[str]:
+    """Return each part between two $, with them. A $ after a backslash does not count."""
+    return _FORMULA.findall(text)
+
+
+def math_pieces(text: str) -> list[tuple[str, bool]]:
+    """Return the text in pieces, each with whether it is a formula. A formula loses its two $."""
+    found = []
+    for words, formula in zip_longest(_FORMULA.split(text), formulas(text)):
+        found.append((words.replace("\\$", "$"), False))
+        if formula:
+            found.append((formula[1:-1], True))
+    return found
+
+
+def _check_math(text: str) -> None:
+    """Raise ValueError if matplotlib cannot set the formulas of this text."""
+    from matplotlib.mathtext import MathTextParser
+
+    if len(_DOLLAR.findall(text)) % 2:
+        raise ValueError(
+            f"a $ in {text!r} has no partner. Close the formula, or write \\$ for the sign itself"
+        )
+    for formula in formulas(text):
+        # In double quotes, TOML reads the start of \tau, \beta, \nu, \rho and \frac as a control character.
+        if re.search(r"[\x00-\x1f]", formula):
+            raise ValueError(f"{formula!r} has lost a backslash. Put the label in single quotes")
+        try:
+            MathTextParser("path").parse(formula)
+        except (ValueError, RecursionError) as error:
+            reason = str(error).strip().splitlines()[-1]
+            reason = re.sub(r"^Parse\w*Exception: |\s*\(at char.*", "", reason)
+            raise ValueError(f"the mathematics {formula} cannot be set: {reason}") from None

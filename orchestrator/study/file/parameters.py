@@ -9,7 +9,7 @@ import numpy as np
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.toml import validated
 from orchestrator.beams.inputs import Parameter
-from orchestrator.study.file.schema import Distribution, Range
+from orchestrator.study.file.schema import Distribution, Range, is_expression
 from orchestrator.tables.expressions import expression, in_order
 from surrogates.support.expression import Expression
 
@@ -49,7 +49,7 @@ def read_parameters(table: Mapping[str, Any], known: Mapping[str, Parameter]) ->
                 raise InputError(f"'{key}' has more steps than the limit of {MOST_CASES:,} cases.")
             else:
                 parameters.listed[name] = stretch(np.linspace(0, 1, limits.steps), limits).tolist()
-        elif _is_expression(entry):
+        elif is_expression(entry):
             parameters.derived[name] = expression(entry, key)
         else:
             parameters.listed[name] = _listed(entry, key, name in known and not choices)
@@ -63,16 +63,12 @@ def _check_choices(entry: Any, key: str, choices: Collection[str]) -> None:
             raise InputError(f"'{key}' cannot be {word!r}. {suggestion(str(word), choices)}")
 
 
-def _is_expression(entry: Any) -> bool:
-    return isinstance(entry, str) and entry.lstrip().startswith("=")
-
-
 def _listed(entry: Any, key: str, numeric: bool) -> list[Any]:
     values = entry if isinstance(entry, list) else [entry]
     if not values:
         raise InputError(f"'{key}' is an empty list. Give at least one value.")
     for value in values:
-        if _is_expression(value):
+        if is_expression(value):
             raise InputError(
                 f"'{key}': a list cannot hold expressions. List a ratio and derive this from it."
             )

@@ -14,107 +14,13 @@ from surrogates.spec import FitSpec
 from surrogates.support.expression import Expression
 from surrogates.support.spelling import first_repeated
 
-
-def _number_or_expression(entry: Any) -> Any:
-    if type(entry) in (int, float) and abs(entry) < 1e300:
-        return entry
-    if isinstance(entry, str) and entry.lstrip().startswith("="):
-        return entry
-    raise ValueError('write a number without quotes, or an expression such as "= 0.5 * depth"')
-
-
-class FindSpec(Strict):
-    parameter: str
-    min: Annotated[float | str, BeforeValidator(_number_or_expression)]
-    max: Annotated[float | str, BeforeValidator(_number_or_expression)]
-    step: Annotated[float, Field(gt=0)]
-    want: Literal["largest", "smallest"]
-    where: Annotated[Texts, Field(min_length=1)]
-    probes: Annotated[int, Field(ge=2, le=1000)] = 5
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if not isinstance(self.min, str) and not isinstance(self.max, str) and self.min >= self.max:
-            raise ValueError("min must be below max")
-        return self
-
-    def ends(self) -> dict[str, Expression]:
-        """Return min and max by their keys. A number is an expression too."""
-        return {
-            "find.min": expression(str(self.min), "find.min"),
-            "find.max": expression(str(self.max), "find.max"),
-        }
-
-    def condition(self) -> Expression:
-        """Return the conditions of `where` as one."""
-        parts = [expression(each, "find.where") for each in self.where]
-        if len(parts) == 1:
-            return parts[0]
-        return expression(" and ".join(f"({each.text})" for each in parts), "find.where")
-
-    def expressions(self) -> list[Expression]:
-        return [*self.ends().values(), self.condition()]
-
-    def in_words(self) -> str:
-        return (
-            f"{self.parameter} is the {self.want} value, in steps of {self.step:.12g}, "
-            f"for which {self.condition().text}."
-        )
-
-
-class LookupSpec(Strict):
-    name: Annotated[str, AfterValidator(file_name)]
-    value: str
-    rows: Annotated[Texts, Field(min_length=1)]
-    columns: str
-    title: str | None = None
-    remarks: Texts = []
-    labels: dict[str, str] = {}
-    decimals: Annotated[int, Field(ge=0, le=12)] | None = None
-
-    @model_validator(mode="after")
-    def _one_role_each(self) -> Self:
-        if name := first_repeated([self.value, *self.rows, self.columns]):
-            raise ValueError(f"'{name}' can be only one of value, rows and columns")
-        return self
-
-    def names(self) -> list[str]:
-        """Return the columns of results that it names."""
-        return [self.value, *self.rows, self.columns, *self.labels]
-
-
 FACTOR = "k"  # the page's symbol for the factor from tests
 
-
-class ProposalSpec(Strict):
-    """docs/code-formula.md explains each key."""
-
-    fit: str
-    chart: str | None = None
-    rule: str | None = None
-    series: str | None = None
-    title: str | None = None
-    status: str = ""
-    remarks: Texts = []
-    not_covered: Texts = []
-    symbols: dict[str, str] = {}
-    labels: dict[str, str] = {}
-
-    @model_validator(mode="after")
-    def _symbols_can_be_set(self) -> Self:
-        for symbol in self.symbols.values():
-            if not re.fullmatch(r"[A-Za-z]+(_[A-Za-z0-9]+)?", symbol):
-                raise ValueError(f"{symbol!r} cannot be a symbol. Write it as h, h_d or tau")
-        if twice := first_repeated([FACTOR, *self.symbols.values()]):
-            raise ValueError(f"the symbol '{twice}' has two meanings. '{FACTOR}' is the factor from tests")
-        return self
-
-    def columns(self) -> set[str]:
-        """Return every column of the results that the page names."""
-        return {*self.symbols, *self.labels, *filter(None, [self.rule])}
-
-
 FORMAT = 1
+
+
+def is_expression(entry: Any) -> bool:
+    return isinstance(entry, str) and entry.lstrip().startswith("=")
 
 
 class Range(Strict):
@@ -156,6 +62,70 @@ class Distribution(Strict):
         return self
 
 
+class Design(Strict):
+    method: Literal["grid", "lhs", "sobol"] = "grid"
+    samples: Count | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    cases: str | None = None
+    where: Texts = []
+
+
+class AdaptiveSpec(Strict):
+    fit: str
+    budget: Count
+    tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    batch: Annotated[int, Field(ge=1, le=1024)] = 16
+
+
+def _number_or_expression(entry: Any) -> Any:
+    if type(entry) in (int, float) and abs(entry) < 1e300:
+        return entry
+    if is_expression(entry):
+        return entry
+    raise ValueError('write a number without quotes, or an expression such as "= 0.5 * depth"')
+
+
+class FindSpec(Strict):
+    """[find]: the largest or smallest value of a parameter that meets a condition."""
+
+    parameter: str
+    min: Annotated[float | str, BeforeValidator(_number_or_expression)]
+    max: Annotated[float | str, BeforeValidator(_number_or_expression)]
+    step: Annotated[float, Field(gt=0)]
+    want: Literal["largest", "smallest"]
+    where: Annotated[Texts, Field(min_length=1)]
+    probes: Annotated[int, Field(ge=2, le=1000)] = 5
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not isinstance(self.min, str) and not isinstance(self.max, str) and self.min >= self.max:
+            raise ValueError("min must be below max")
+        return self
+
+    def ends(self) -> dict[str, Expression]:
+        """Return min and max by their keys. A number is an expression too."""
+        return {
+            "find.min": expression(str(self.min), "find.min"),
+            "find.max": expression(str(self.max), "find.max"),
+        }
+
+    def condition(self) -> Expression:
+        """Return the conditions of `where` as one."""
+        parts = [expression(each, "find.where") for each in self.where]
+        if len(parts) == 1:
+            return parts[0]
+        return expression(" and ".join(f"({each.text})" for each in parts), "find.where")
+
+    def expressions(self) -> list[Expression]:
+        return [*self.ends().values(), self.condition()]
+
+    def in_words(self) -> str:
+        return (
+            f"{self.parameter} is the {self.want} value, in steps of {self.step:.12g}, "
+            f"for which {self.condition().text}."
+        )
+
+
 def _as_limits(entry: Any) -> list[float | str]:
     limits = entry if isinstance(entry, list) else [entry]
     if not all(type(limit) in (int, float, str) for limit in limits):
@@ -184,19 +154,55 @@ class Statistics(Strict):
         return {*self.below, *self.above, *(limit for _, _, limit in self.limits() if isinstance(limit, str))}
 
 
-class Design(Strict):
-    method: Literal["grid", "lhs", "sobol"] = "grid"
-    samples: Count | None = None
-    seed: Annotated[int, Field(ge=0)] = 0
-    cases: str | None = None
-    where: Texts = []
+class LookupSpec(Strict):
+    """One [[table]]: a result by rows and columns."""
+
+    name: Annotated[str, AfterValidator(file_name)]
+    value: str
+    rows: Annotated[Texts, Field(min_length=1)]
+    columns: str
+    title: str | None = None
+    remarks: Texts = []
+    labels: dict[str, str] = {}
+    decimals: Annotated[int, Field(ge=0, le=12)] | None = None
+
+    @model_validator(mode="after")
+    def _one_role_each(self) -> Self:
+        if name := first_repeated([self.value, *self.rows, self.columns]):
+            raise ValueError(f"'{name}' can be only one of value, rows and columns")
+        return self
+
+    def names(self) -> list[str]:
+        """Return the columns of results that it names."""
+        return [self.value, *self.rows, self.columns, *self.labels]
 
 
-class AdaptiveSpec(Strict):
+class ProposalSpec(Strict):
+    """[proposal]: one page on a fit that has a design level."""
+
     fit: str
-    budget: Count
-    tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.0
-    batch: Annotated[int, Field(ge=1, le=1024)] = 16
+    chart: str | None = None
+    rule: str | None = None
+    series: str | None = None
+    title: str | None = None
+    status: str = ""
+    remarks: Texts = []
+    not_covered: Texts = []
+    symbols: dict[str, str] = {}
+    labels: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _symbols_can_be_set(self) -> Self:
+        for symbol in self.symbols.values():
+            if not re.fullmatch(r"[A-Za-z]+(_[A-Za-z0-9]+)?", symbol):
+                raise ValueError(f"{symbol!r} cannot be a symbol. Write it as h, h_d or tau")
+        if twice := first_repeated([FACTOR, *self.symbols.values()]):
+            raise ValueError(f"the symbol '{twice}' has two meanings. '{FACTOR}' is the factor from tests")
+        return self
+
+    def columns(self) -> set[str]:
+        """Return every column of the results that the page names."""
+        return {*self.symbols, *self.labels, *filter(None, [self.rule])}
 
 
 class StudyFile(ModelKeys):

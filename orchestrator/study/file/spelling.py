@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from orchestrator.study.file.schema import StudyFile
+from orchestrator.study.file.schema import StudyFile, is_expression
 from surrogates.support.spelling import usual_spelling
 
 Choices = Mapping[str, Collection[str]]  # the words that each parameter takes
@@ -39,7 +39,7 @@ def respell_table(frame: pd.DataFrame, choices: Choices) -> pd.DataFrame:
 
 
 def _entry(name: str, entry: Any, choices: Choices) -> Any:
-    if isinstance(entry, str) and entry.lstrip().startswith("="):
+    if is_expression(entry):
         return _expression(entry, choices)
     if isinstance(entry, list):
         return [usual_spelling(level, choices.get(name, ())) for level in entry]

@@ -47,15 +47,15 @@ class Binds(IntEnum):
     ATOM = 4
 
 
-class Printed(NamedTuple):
+class MathPiece(NamedTuple):
     text: str
     binds: Binds
 
 
-class Notation(ABC):
+class MathNotation(ABC):
     """Walks an expression, and brackets what binds too loosely. A subclass spells the pieces."""
 
-    def print(self, node: ast.expr) -> Printed:
+    def print(self, node: ast.expr) -> MathPiece:
         match node:
             case ast.Constant(value=int() | float() as value):
                 return self.number(value)
@@ -67,22 +67,22 @@ class Notation(ABC):
                 return self.negated(self.within(operand, Binds.PRODUCT))
             case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as op, right=right):
                 added = self.added(self.within(right, Binds.PRODUCT), minus=isinstance(op, ast.Sub))
-                return Printed(self.within(left) + added, Binds.SUM)
+                return MathPiece(self.within(left) + added, Binds.SUM)
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
                 factors = self.within(left, Binds.PRODUCT), self.within(right, Binds.PRODUCT)
-                return Printed(self.product(*factors), Binds.PRODUCT)
+                return MathPiece(self.product(*factors), Binds.PRODUCT)
             case ast.BinOp(left=left, op=ast.Div(), right=right):
                 return self.fraction(self.print(left), self.within(right))
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
-                return Printed(self.power(self.within(left, Binds.ATOM), self.within(right)), Binds.POWER)
+                return MathPiece(self.power(self.within(left, Binds.ATOM), self.within(right)), Binds.POWER)
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 return self.call(name, [self.within(argument) for argument in arguments])
-        return Printed(self.condition(node), Binds.CONDITION)
+        return MathPiece(self.condition(node), Binds.CONDITION)
 
     def within(self, node: ast.expr, least: Binds = Binds.SUM) -> str:
         return self.placed(self.print(node), least)
 
-    def placed(self, piece: Printed, least: Binds = Binds.SUM) -> str:
+    def placed(self, piece: MathPiece, least: Binds = Binds.SUM) -> str:
         return self.grouped(piece.text) if piece.binds >= least else self.bracketed(piece.text)
 
     def grouped(self, text: str) -> str:
@@ -94,21 +94,21 @@ class Notation(ABC):
     @abstractmethod
     def bracketed(self, text: str) -> str: ...
     @abstractmethod
-    def number(self, value: float) -> Printed: ...
+    def number(self, value: float) -> MathPiece: ...
     @abstractmethod
-    def name(self, name: str) -> Printed: ...
+    def name(self, name: str) -> MathPiece: ...
     @abstractmethod
-    def negated(self, text: str) -> Printed: ...
+    def negated(self, text: str) -> MathPiece: ...
     @abstractmethod
     def added(self, text: str, minus: bool) -> str: ...
     @abstractmethod
     def product(self, left: str, right: str) -> str: ...
     @abstractmethod
-    def fraction(self, above: Printed, below: str) -> Printed: ...
+    def fraction(self, above: MathPiece, below: str) -> MathPiece: ...
     @abstractmethod
     def power(self, base: str, exponent: str) -> str: ...
     @abstractmethod
-    def call(self, name: str, arguments: list[str]) -> Printed: ...
+    def call(self, name: str, arguments: list[str]) -> MathPiece: ...
 
 
 def equation(target: str, model: Formula) -> str:
@@ -149,14 +149,14 @@ def _letters(text: str) -> str:
     return "".join(pieces)
 
 
-def _number(text: str) -> Printed:
+def _number(text: str) -> MathPiece:
     mantissa, _, exponent = text.partition("e")
     if exponent:
-        return Printed(f"{mantissa} \\cdot 10^{{{int(exponent)}}}", Binds.PRODUCT)
-    return Printed(text, Binds.PRODUCT if text.startswith("-") else Binds.ATOM)
+        return MathPiece(f"{mantissa} \\cdot 10^{{{int(exponent)}}}", Binds.PRODUCT)
+    return MathPiece(text, Binds.PRODUCT if text.startswith("-") else Binds.ATOM)
 
 
-class _Latex(Notation):
+class _Latex(MathNotation):
     """A text that starts with a minus sign is a negated product or a sum, never anything tighter."""
 
     def __init__(self, numbers: Mapping[str, str]) -> None:
@@ -165,14 +165,14 @@ class _Latex(Notation):
     def bracketed(self, text: str) -> str:
         return f"\\left({text}\\right)"
 
-    def number(self, value: float) -> Printed:
+    def number(self, value: float) -> MathPiece:
         return _number(repr(float(value)).removesuffix(".0"))
 
-    def name(self, name: str) -> Printed:
-        return _number(self.numbers[name]) if name in self.numbers else Printed(symbol(name), Binds.ATOM)
+    def name(self, name: str) -> MathPiece:
+        return _number(self.numbers[name]) if name in self.numbers else MathPiece(symbol(name), Binds.ATOM)
 
-    def negated(self, text: str) -> Printed:
-        return Printed(text[1:] if text.startswith("-") else f"-{text}", Binds.PRODUCT)
+    def negated(self, text: str) -> MathPiece:
+        return MathPiece(text[1:] if text.startswith("-") else f"-{text}", Binds.PRODUCT)
 
     def added(self, text: str, minus: bool) -> str:
         sign = "-" if minus != text.startswith("-") else "+"
@@ -181,20 +181,22 @@ class _Latex(Notation):
     def product(self, left: str, right: str) -> str:
         return f"{left} \\cdot {self.bracketed(right) if right.startswith('-') else right}"
 
-    def fraction(self, above: Printed, below: str) -> Printed:
+    def fraction(self, above: MathPiece, below: str) -> MathPiece:
         if above.binds == Binds.PRODUCT and above.text.startswith("-"):
-            return Printed(f"-\\frac{{{above.text[1:]}}}{{{below}}}", Binds.PRODUCT)
-        return Printed(f"\\frac{{{self.placed(above)}}}{{{below}}}", Binds.POWER)
+            return MathPiece(f"-\\frac{{{above.text[1:]}}}{{{below}}}", Binds.PRODUCT)
+        return MathPiece(f"\\frac{{{self.placed(above)}}}{{{below}}}", Binds.POWER)
 
     def power(self, base: str, exponent: str) -> str:
         return f"{base}^{{{exponent}}}"
 
-    def call(self, name: str, arguments: list[str]) -> Printed:
+    def call(self, name: str, arguments: list[str]) -> MathPiece:
         inside = ",\\ ".join(arguments)
         if name not in _ENCLOSURES:
-            return Printed(_FUNCTIONS.get(name, f"\\mathrm{{{name}}}") + self.bracketed(inside), Binds.POWER)
+            return MathPiece(
+                _FUNCTIONS.get(name, f"\\mathrm{{{name}}}") + self.bracketed(inside), Binds.POWER
+            )
         opening, closing = _ENCLOSURES[name]
-        return Printed(opening + inside + closing, Binds.POWER if name == "sqrt" else Binds.ATOM)
+        return MathPiece(opening + inside + closing, Binds.POWER if name == "sqrt" else Binds.ATOM)
 
     def condition(self, node: ast.expr) -> str:
         part = self.within

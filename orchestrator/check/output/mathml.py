@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from markupsafe import Markup
 
 from orchestrator.codes.equation import Step
-from surrogates.exports.maths import GREEK, Binds, Notation, Printed
+from surrogates.exports.maths import GREEK, Binds, MathNotation, MathPiece
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _MINUS, _TIMES = "<mo>\N{MINUS SIGN}</mo>", "<mo>\N{MIDDLE DOT}</mo>"
@@ -36,7 +36,7 @@ def in_numbers(step: Step) -> str:
     return _MathML(step.inputs).print(step.equation.expression.tree).text
 
 
-def _number(value: float) -> Printed:
+def _number(value: float) -> MathPiece:
     """Five digits, and large numbers in millions or thousands of millions."""
     size = abs(value) if abs(value) > 1e-4 else 0.0
     power = max((each for each in (6, 9) if size >= 10**each), default=0)
@@ -45,8 +45,8 @@ def _number(value: float) -> Printed:
     if power:
         text += f"{_TIMES}<msup><mn>10</mn><mn>{power}</mn></msup>"
     if value < 0 and size:
-        return Printed(f"<mrow>{_MINUS}{text}</mrow>", Binds.SUM)
-    return Printed(f"<mrow>{text}</mrow>", Binds.PRODUCT if power else Binds.ATOM)
+        return MathPiece(f"<mrow>{_MINUS}{text}</mrow>", Binds.SUM)
+    return MathPiece(f"<mrow>{text}</mrow>", Binds.PRODUCT if power else Binds.ATOM)
 
 
 def _fenced(text: str, left: str = "(", right: str = ")") -> str:
@@ -55,7 +55,7 @@ def _fenced(text: str, left: str = "(", right: str = ")") -> str:
     return f"<mrow>{left}{text}{right}</mrow>"
 
 
-class _MathML(Notation):
+class _MathML(MathNotation):
     """A name that has one of the `values` is printed as that number."""
 
     def __init__(self, values: Mapping[str, float]) -> None:
@@ -67,14 +67,14 @@ class _MathML(Notation):
     def bracketed(self, text: str) -> str:
         return _fenced(text)
 
-    def number(self, value: float) -> Printed:
+    def number(self, value: float) -> MathPiece:
         return _number(value)
 
-    def name(self, name: str) -> Printed:
-        return _number(self.values[name]) if name in self.values else Printed(symbol(name), Binds.ATOM)
+    def name(self, name: str) -> MathPiece:
+        return _number(self.values[name]) if name in self.values else MathPiece(symbol(name), Binds.ATOM)
 
-    def negated(self, text: str) -> Printed:
-        return Printed(_MINUS + text, Binds.SUM)
+    def negated(self, text: str) -> MathPiece:
+        return MathPiece(_MINUS + text, Binds.SUM)
 
     def added(self, text: str, minus: bool) -> str:
         return (_MINUS if minus else "<mo>+</mo>") + text
@@ -82,19 +82,19 @@ class _MathML(Notation):
     def product(self, left: str, right: str) -> str:
         return left + _TIMES + right
 
-    def fraction(self, above: Printed, below: str) -> Printed:
-        return Printed(f"<mfrac>{self.placed(above)}{below}</mfrac>", Binds.POWER)
+    def fraction(self, above: MathPiece, below: str) -> MathPiece:
+        return MathPiece(f"<mfrac>{self.placed(above)}{below}</mfrac>", Binds.POWER)
 
     def power(self, base: str, exponent: str) -> str:
         return f"<msup>{base}{exponent}</msup>"
 
-    def call(self, name: str, arguments: list[str]) -> Printed:
+    def call(self, name: str, arguments: list[str]) -> MathPiece:
         inside = "<mo>,</mo>".join(arguments)
         if name == "sqrt":
             # Without a maths font, the sign of <msqrt> does not grow, and seems to cover only a numerator.
-            return Printed(_ROOT + _fenced(inside), Binds.POWER)
+            return MathPiece(_ROOT + _fenced(inside), Binds.POWER)
         if name == "abs":
-            return Printed(_fenced(inside, "|", "|"), Binds.ATOM)
+            return MathPiece(_fenced(inside, "|", "|"), Binds.ATOM)
         if name == "radians":
-            return Printed(inside + ("<mtext>\N{DEGREE SIGN}</mtext>" if self.values else ""), Binds.ATOM)
-        return Printed(f"<mi>{name}</mi>" + _fenced(inside), Binds.POWER)
+            return MathPiece(inside + ("<mtext>\N{DEGREE SIGN}</mtext>" if self.values else ""), Binds.ATOM)
+        return MathPiece(f"<mi>{name}</mi>" + _fenced(inside), Binds.POWER)

@@ -12,7 +12,7 @@ from orchestrator.fem.shape.key import shape_key
 from orchestrator.fem.solvers.solver import BUILTIN, Solver
 from orchestrator.models.beam.plan import BeamPlan
 from orchestrator.pipeline.evaluate import Evaluator
-from orchestrator.report.cases import Refined, ShownCase
+from orchestrator.report.cases import FinerMesh, ShownCase
 from orchestrator.study.cases import plan_cases
 from orchestrator.study.results import StudyResults
 
@@ -25,7 +25,7 @@ _LONGEST_QUEUE = 60.0  # seconds; the workers of a cluster may have gone
 
 def check_mesh(
     cases: Sequence[ShownCase], results: StudyResults, evaluate: Evaluator
-) -> tuple[dict[int, Refined], bool]:
+) -> tuple[dict[int, FinerMesh], bool]:
     """Return the checks by case number, and whether one is missing that another run may make.
 
     The store keeps what a check found, but not its solve.
@@ -36,16 +36,18 @@ def check_mesh(
     stored, found, keys = workspace.store.note(_NOTE) or {}, {}, {}
     for case in chosen:
         if obstacle := _obstacle(case, study.model.template_name):
-            found[case.number] = Refined(missing=obstacle)
+            found[case.number] = FinerMesh(missing=obstacle)
             continue
         beam, names = case.solved.beam, [criterion.name for criterion in case.solved.criteria]
         keys[case.number] = key = digest(
             code_identity(), shape_key(Solver(BUILTIN).identity, beam.shape), beam.key(), names
         )
         if key in stored:
-            found[case.number] = Refined(*stored[key])
+            found[case.number] = FinerMesh(*stored[key])
         elif not workspace.may_solve:
-            found[case.number] = Refined(missing="none is stored for these inputs; 'holebeam run' makes one")
+            found[case.number] = FinerMesh(
+                missing="none is stored for these inputs; 'holebeam run' makes one"
+            )
     if lacking := [case for case in chosen if case.number not in found]:
         found |= _on_finer_mesh(lacking, results, evaluate)
         done = {key: found[number] for number, key in keys.items() if not found[number].missing}
@@ -82,12 +84,12 @@ def _left_out(criterion: Criterion) -> str:
 
 def _on_finer_mesh(
     cases: Sequence[ShownCase], results: StudyResults, evaluate: Evaluator
-) -> dict[int, Refined]:
+) -> dict[int, FinerMesh]:
     study, criteria = evaluate.study, cases[0].solved.criteria
     checked = [criterion for criterion in criteria if not _left_out(criterion)]
     left_out = [reason for reason in map(_left_out, criteria) if reason]
     if not checked:
-        return {case.number: Refined(left_out=left_out) for case in cases}
+        return {case.number: FinerMesh(left_out=left_out) for case in cases}
     inputs = results.table.loc[[case.number - 1 for case in cases], study.inputs]
     plan = plan_cases(study, inputs.assign(mesh_refinement=2 * inputs["mesh_refinement"].astype(float)))
     assert isinstance(plan, BeamPlan)
@@ -101,12 +103,12 @@ def _on_finer_mesh(
         try:
             finer = Evaluator(study, scratch)(plan.only(checked), len(cases) * timeout + _LONGEST_QUEUE)
         except HolebeamError as error:
-            return {case.number: Refined(missing=str(error)) for case in cases}
+            return {case.number: FinerMesh(missing=str(error)) for case in cases}
         for index, case in enumerate(cases):
             solved = finer.computation.solved_beam(index) if finer.table["status"][index] == "ok" else None
             if solved and solved.field:
                 factors = {name: outcome.factor for name, outcome in solved.outcomes.items()}
-                found[case.number] = Refined(factors, len(solved.field.nodes), left_out)
+                found[case.number] = FinerMesh(factors, len(solved.field.nodes), left_out)
             else:
-                found[case.number] = Refined(missing=finer.table["message"][index])
+                found[case.number] = FinerMesh(missing=finer.table["message"][index])
     return found

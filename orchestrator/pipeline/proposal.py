@@ -7,9 +7,8 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.charts.data import Drawn
-from orchestrator.charts.expressions import complete
 from orchestrator.pipeline.fits import read_tests
-from orchestrator.report.proposal import Trial, proposal_html
+from orchestrator.report.proposal import ValuesAtTests, proposal_html
 from orchestrator.study.basis import basis_of, fixed_inputs, with_sources
 from orchestrator.study.cases import rule_inputs, rules_at
 from orchestrator.study.file.schema import ProposalSpec
@@ -19,6 +18,7 @@ from orchestrator.tables.files import table_text
 from surrogates import Fit
 from surrogates.data import Data, blank, require_columns, usable_rows
 from surrogates.design.levels import left_out_values
+from surrogates.support.derived import with_derived
 from surrogates.support.messages import counted
 
 
@@ -42,7 +42,7 @@ def proposal_files(
     }
 
 
-def _trial(study: Study, spec: ProposalSpec, results: StudyResults, fit: Fit) -> Trial:
+def _trial(study: Study, spec: ProposalSpec, results: StudyResults, fit: Fit) -> ValuesAtTests:
     """Return the values for the tests that gave the fit its level."""
     fit_spec = next(each for each in study.file.fit if each.name == spec.fit)
     table = read_tests(study, fit_spec.model_copy(update={"inputs": fit.inputs}), results.table)
@@ -51,7 +51,7 @@ def _trial(study: Study, spec: ProposalSpec, results: StudyResults, fit: Fit) ->
     tests, _ = usable_rows(table, fit_spec.tests_target or fit.target, fit.inputs)
     table = table.iloc[tests.positions]
     series, upper = _series(table, tests, spec.series), fit.unsafe == "under"
-    trial = Trial(
+    trial = ValuesAtTests(
         series=series,
         in_range=fit.predict(tests.columns)["in_range"].to_numpy(),
         fit_left_out=left_out_values(
@@ -98,7 +98,7 @@ def _rule_at_tests(
     used = {name: by_rule[name] for name in sources if name in by_rule}
     known = fixed_inputs(study, results) | {name: table[name].to_numpy() for name in needed}
     known |= {name: each.values for name, each in used.items()}
-    found = complete(study.parameters.derived | study.derived, known)
+    found = with_derived(study.parameters.derived | study.derived, known)
     values = np.asarray(found.get(column, np.full(len(table), np.nan)), dtype=float)
     if lacking := np.count_nonzero(~(values > 0)):
         raise InputError(
@@ -107,7 +107,7 @@ def _rule_at_tests(
     return values, np.all([each.within_limits for each in used.values()], axis=0)
 
 
-def _table(fit: Fit, trial: Trial) -> str:
+def _table(fit: Fit, trial: ValuesAtTests) -> str:
     assert fit.level
     columns = {
         "test": fit.level.measured,

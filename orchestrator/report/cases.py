@@ -179,7 +179,7 @@ def _load_in_words(beam: Beam) -> str:
     return f"A segment of a beam, with {forces} at {middle}."
 
 
-class Refined(NamedTuple):
+class FinerMesh(NamedTuple):
     """Load factors on the finer mesh, or in `missing` why there are none."""
 
     factors: Mapping[str, float | None] = {}
@@ -201,7 +201,7 @@ class MeshComparison(NamedTuple):
 
 
 def compare_meshes(
-    cases: Sequence[ShownCase], checks: Mapping[int, Refined]
+    cases: Sequence[ShownCase], checks: Mapping[int, FinerMesh]
 ) -> tuple[list[MeshComparison], list[str]]:
     """Return the capacities on both meshes, and a sentence for each that cannot be compared."""
     rows, gaps = [], []

@@ -10,7 +10,7 @@ from orchestrator.base.causes import Cause
 from orchestrator.report import tables
 from orchestrator.report.cases import (
     MESH_TOLERANCE,
-    Refined,
+    FinerMesh,
     ShownCase,
     beam_drawing,
     compare_meshes,
@@ -46,7 +46,7 @@ def report_html(
     progress: Progress,
     *,
     cases: Sequence[ShownCase],
-    finer: Mapping[int, Refined],
+    finer: Mapping[int, FinerMesh],
     fits: "Mapping[str, Fit]",
     charts: "Mapping[str, Drawn]",
     lookups: Sequence[LookupTable],
@@ -108,3 +108,14 @@ def shown_chart(name: str, drawn: "Drawn") -> dict[str, Any]:
         kind, file = "png", files[".png"]
     url = data_url(file.read_bytes(), kind)
     return {"name": name, "url": url, "notes": drawn.notes, "caption": drawn.caption}
+
+
+class Page:
+    """`report_html` in two steps, as the run still calls it."""
+
+    def __init__(self, study: Study, results: pd.DataFrame, progress: Progress, *parts: Any) -> None:
+        self._start = study, results, progress
+        self._parts = dict(zip(("cases", "fits", "charts", "lookups"), parts, strict=True))
+
+    def html(self, finer: Mapping[int, FinerMesh], problems: Sequence[str], notes: Sequence[str]) -> str:
+        return report_html(*self._start, **self._parts, finer=finer, problems=problems, notes=notes)

@@ -26,7 +26,7 @@ from surrogates.support.spelling import first_repeated
 
 
 @dataclass
-class Trial:
+class ValuesAtTests:
     """Each array has one entry per test. A value that is `left_out` has the factor of the other series."""
 
     series: np.ndarray
@@ -38,7 +38,9 @@ class Trial:
     rule_basis: str = ""
 
 
-def proposal_html(study: Study, spec: ProposalSpec, fit: Fit, chart: Drawn | None, trial: Trial) -> str:
+def proposal_html(
+    study: Study, spec: ProposalSpec, fit: Fit, chart: Drawn | None, trial: ValuesAtTests
+) -> str:
     level = fit.level
     assert level
     symbols = {name: spec.symbols.get(name, name) for name in (fit.target, *fit.inputs)}
@@ -125,7 +127,7 @@ def _plot_of_tests(fit: Fit, level: DesignLevel) -> str:
 
 
 def _agreements(
-    spec: ProposalSpec, fit: Fit, level: DesignLevel, trial: Trial
+    spec: ProposalSpec, fit: Fit, level: DesignLevel, trial: ValuesAtTests
 ) -> list[tuple[str, str, Agreement]]:
     """Return for each row of the comparison what is judged, where its factor is from, and the result."""
     rule = spec.labels.get(spec.rule or "", spec.rule or "")
@@ -142,7 +144,7 @@ def _agreements(
     ]
 
 
-def _unsafe_series(fit: Fit, level: DesignLevel, trial: Trial) -> str:
+def _unsafe_series(fit: Fit, level: DesignLevel, trial: ValuesAtTests) -> str:
     """Name the series that have tests on the unsafe side of the fit, each with their number."""
     unsafe = on_unsafe_side(np.array(level.measured), trial.fit_left_out, upper=fit.unsafe == "under")
     return listing((f"'{name}' ({count})" for name, count in Counter(trial.series[unsafe]).most_common()), 4)

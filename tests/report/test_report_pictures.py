@@ -8,7 +8,7 @@ import surrogates
 from orchestrator.criteria.method import Outcome
 from orchestrator.fem.results.field import StressField
 from orchestrator.models.computation import SolvedBeam
-from orchestrator.report.cases import Refined, ShownCase, beam_drawing, compare_meshes, describe
+from orchestrator.report.cases import FinerMesh, ShownCase, beam_drawing, compare_meshes, describe
 from orchestrator.report.fits import set_formula
 from orchestrator.report.stress import Cutout, pixel_values
 from surrogates.spec import FitSpec
@@ -61,7 +61,7 @@ def test_reinforcement_and_notches_are_drawn():
 def test_a_change_of_over_one_percent_has_not_converged():
     field = StressField(NODES, ELEMENTS, np.eye(3), np.zeros((3, 6, 3)))
     outcomes = {"pfm": Outcome(1000.0), "weibull": Outcome(1000.0), "point_stress": Outcome(None)}
-    refined = Refined({"pfm": 995.0, "weibull": 980.0, "point_stress": None}, 15)
+    refined = FinerMesh({"pfm": 995.0, "weibull": 980.0, "point_stress": None}, 15)
     rows, gaps = compare_meshes(
         [ShownCase(1, "", SolvedBeam(make_beam(**BEAM), (), outcomes, field))], {1: refined}
     )

@@ -15,7 +15,7 @@ from orchestrator.base.errors import HolebeamError, InputError, suggestion
 from orchestrator.criteria.judging import as_governed
 from orchestrator.criteria.method import Criterion, Outcome, Stressed
 from orchestrator.criteria.stresses.hole_edge import first_principal
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.models.beam.columns import LOADS, QUANTITIES, column
 from orchestrator.models.computation import SolvedBeam
 from orchestrator.study.cases import build_cases, design_points
@@ -137,7 +137,7 @@ def _criterion(solved: SolvedBeam, name: str | None) -> Criterion:
     return usable[name]
 
 
-def _hole_index(beam: Beam, outcome: Outcome, number: int | None) -> int:
+def _hole_index(beam: ModelledBeam, outcome: Outcome, number: int | None) -> int:
     if number is None:
         return beam.shape.nearest(outcome.x or 0.0)
     numbers = [beam.hole_number(index) for index in range(len(beam.shape.holes))]

@@ -16,7 +16,7 @@ from orchestrator.beams.member import Member, gap_beside
 from orchestrator.beams.statics import PointLoad, SectionForces, Support
 from orchestrator.codes.glulam.limits import chords
 from orchestrator.criteria.method import Outcome, Rule
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from surrogates.support.limits import TOLERANCE, above, below
 
 
@@ -177,7 +177,7 @@ def cracking_corners(member: Member, timber: Timber) -> list[Corner]:
     return corners
 
 
-def _obstacle(beam: Beam) -> str:
+def _obstacle(beam: ModelledBeam) -> str:
     member, depth = beam.member, beam.depth
     gap = min(gap_beside(member.holes, index) for index in beam.judged_holes)
     if below(gap, LEAST_SPACING * depth):
@@ -214,7 +214,7 @@ def _doubts(member: Member, weakest: Corner) -> Iterator[str]:
         yield "each hole is taken alone"
 
 
-def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
+def _evaluate(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     timber = Timber(*(inputs.positive(name) for name in Timber._fields))
     if obstacle := _obstacle(beam):
         return Outcome(None, note=f"no value, because {obstacle}")

@@ -13,7 +13,7 @@ from orchestrator.beams.member import Member
 from orchestrator.beams.statics import SectionForces
 from orchestrator.codes.beam_theory import Timber, closure_work, crack_forces, load_factor
 from orchestrator.criteria.method import SECONDARY_SOURCE, Outcome, Rule
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from surrogates.support.limits import above, below
 
 
@@ -118,12 +118,12 @@ def _notch(member: Member) -> NotchedSection:
     return NotchedSection(section.depth, section.width, remaining, distance)
 
 
-def _at_corner(capacity: float, beam: Beam, note: str) -> Outcome:
+def _at_corner(capacity: float, beam: ModelledBeam, note: str) -> Outcome:
     (corner,) = beam.shape.stress_raisers
     return Outcome(capacity, corner.position, corner.offset, note)
 
 
-def _for_square_notch(capacity: float, beam: Beam, *doubts: str) -> Outcome:
+def _for_square_notch(capacity: float, beam: ModelledBeam, *doubts: str) -> Outcome:
     notes, member = list(doubts), beam.member
     if member.notch and member.notch.taper:
         notes.append("the taper is ignored")
@@ -132,18 +132,18 @@ def _for_square_notch(capacity: float, beam: Beam, *doubts: str) -> Outcome:
     return _at_corner(capacity, beam, ", and ".join(notes))._replace(outside_limits=bool(notes))
 
 
-def _gustafsson(beam: Beam, inputs: Inputs) -> Outcome:
+def _gustafsson(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     constants = (inputs.positive(name) for name in ("E_x", "G_xy", "G_Ic"))
     return _for_square_notch(gustafsson_capacity(_notch(beam.member), *constants), beam)
 
 
-def _beam_theory(beam: Beam, inputs: Inputs) -> Outcome:
+def _beam_theory(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     notch, timber = _notch(beam.member), Timber(*(inputs.positive(name) for name in Timber._fields))
     doubts = ["too high for so shallow a notch"] if above(notch.alpha, _DEEPEST_CHORD) else []
     return _for_square_notch(beam_theory_capacity(notch, timber), beam, *doubts)
 
 
-def _eurocode(beam: Beam, inputs: Inputs) -> Outcome:
+def _eurocode(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     strength, k_cr = inputs.positive("f_vk"), inputs.positive("k_cr")
     slope = inputs.number("notch_slope", 0.0)
     note = "a characteristic value by a rule from a secondary source; check it against the standard in force"

@@ -29,7 +29,7 @@ from orchestrator.criteria.stresses.hole_edge import (
     mean_ahead,
     room_ahead,
 )
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.intensity import mode_one_modulus, mode_two_modulus
 from orchestrator.fem.shape.geometry import Crack
 
@@ -161,12 +161,12 @@ def _peak(places: Floats, values: Floats) -> float:
     return float(np.clip(places[at] + shift, places[at - 1], places[at + 1]))
 
 
-def _most_cracks_in_glulam(beam: Beam) -> int:
+def _most_cracks_in_glulam(beam: ModelledBeam) -> int:
     shape = beam.shape
     return 1 if shape.notch else 2 * sum(not shape.is_overlaid(hole) for hole in shape.holes)
 
 
-def _most_cracks_in_a_web(beam: Beam) -> int:
+def _most_cracks_in_a_web(beam: ModelledBeam) -> int:
     return sum(4 if hole.sharp else 2 for hole in beam.shape.holes)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from orchestrator.beams.inputs import Inputs
 from orchestrator.criteria.method import Analysis, Criterion, NeedsSolves, Outcome, Rule, Stressed
-from orchestrator.fem.beam import Beam, beam_with_holes, shapes_without_neighbours
+from orchestrator.fem.beam import ModelledBeam, beam_with_holes, shapes_without_neighbours
 from orchestrator.fem.shape.geometry import Shape
 
 _NOT_FOR_REINFORCED = Outcome(
@@ -43,12 +43,12 @@ def volume_effect(outcome: Outcome) -> float | None:
     return outcome.factor / min(factors) if outcome.factor and factors else None
 
 
-def judge_by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
+def judge_by_rule(rule: Rule, beam: ModelledBeam, inputs: Inputs) -> Outcome:
     return _worst_outcome(beam, [_by_rule(rule, each, inputs) for each in beam.under_each()])
 
 
-def _by_rule(rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
-    def evaluate(judged: Beam) -> Outcome:
+def _by_rule(rule: Rule, beam: ModelledBeam, inputs: Inputs) -> Outcome:
+    def evaluate(judged: ModelledBeam) -> Outcome:
         return _NOT_FOR_REINFORCED if judged.is_reinforced else rule.evaluate(judged, inputs)
 
     whole = evaluate(beam)
@@ -113,7 +113,7 @@ def _with_holes(whole: Outcome, holes: list[HoleResult]) -> Outcome:
     return whole._replace(extras={**(whole.extras or {}), "holes": holes})
 
 
-def _worst_outcome(beam: Beam, outcomes: Sequence[Outcome]) -> Outcome:
+def _worst_outcome(beam: ModelledBeam, outcomes: Sequence[Outcome]) -> Outcome:
     """Return the least of the outcomes, one for each alternative, with its index in `extras`."""
     index = _least([each.factor for each in outcomes])
     worst = outcomes[index]
@@ -137,7 +137,7 @@ def _least(factors: Sequence[float | None]) -> int:
     return min(range(len(factors)), key=lambda index: factors[index] or math.inf)
 
 
-def as_governed(beam: Beam, outcome: Outcome, hole: int | None = None) -> Beam:
+def as_governed(beam: ModelledBeam, outcome: Outcome, hole: int | None = None) -> ModelledBeam:
     """Return the beam under the loads that gave this outcome, or its result for the hole with this index."""
     extras = outcome.extras or {}
     if "alternative" not in extras:

@@ -14,7 +14,7 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats
 from orchestrator.beams.inputs import Inputs, Parameter
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Shape, within
 
@@ -23,7 +23,7 @@ from orchestrator.fem.shape.geometry import Shape, within
 class Stressed:
     """A beam under its reference load."""
 
-    beam: Beam
+    beam: ModelledBeam
     field: StressField
     further: Mapping[Shape, StressField] | None = None
     parameters: Mapping[str, Any] | None = None  # all inputs of the case, where a user's function reads them
@@ -101,7 +101,7 @@ class Rule(Method):
     raise InvalidCase.
     """
 
-    evaluate: Callable[[Beam, Inputs], Outcome]
+    evaluate: Callable[[ModelledBeam, Inputs], Outcome]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,8 +113,8 @@ class Criterion(Method):
     columns: Mapping[str, str] = field(default_factory=dict)  # the units of `Outcome.extras`, by name
     further_solves: bool = False  # whether it always calls `Stressed.variants`
     # For the dry run: the variants that follow from the beam alone, and how many follow from its stresses.
-    known_variants: Callable[[Beam], list[Shape]] | None = None
-    most_other_variants: Callable[[Beam], int] | None = None
+    known_variants: Callable[[ModelledBeam], list[Shape]] | None = None
+    most_other_variants: Callable[[ModelledBeam], int] | None = None
     weibull: bool = False  # whether its capacity is the mean of a Weibull distribution with weibull_m
 
     def reads_of(self, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -138,7 +138,7 @@ class Analysis(Criterion):
     """Gives columns but no capacity. It is evaluated in every study that gives the parameter of its name."""
 
 
-def shear_capacity_kN(beam: Beam, outcome: Outcome) -> float:
+def shear_capacity_kN(beam: ModelledBeam, outcome: Outcome) -> float:
     """Return the size of the shear force at the centre of the hole that cracks, when it cracks.
 
     An outcome that names no place gets the least shear force of all holes. The result is NaN if the outcome

@@ -7,7 +7,7 @@ import numpy as np
 
 from orchestrator.beams.member import Point
 from orchestrator.criteria.method import Analysis, Outcome, Stressed
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.shape.geometry import Crack, Shape, clear_distance
 
 # The largest tension and compression in one rod, over the shear force at the hole.
@@ -47,7 +47,7 @@ def rod_forces(state: Stressed) -> Outcome:
     return Outcome(None, note=note, extras={**extras, "profile": profile})
 
 
-def _cracked_shapes(beam: Beam) -> list[Shape]:
+def _cracked_shapes(beam: ModelledBeam) -> list[Shape]:
     """Return the further shape that `rod_forces` asks for, if it asks for one."""
     if not beam.shape.rods or not all(_shears_of_rods(beam)):
         return []
@@ -55,13 +55,13 @@ def _cracked_shapes(beam: Beam) -> list[Shape]:
     return [replace(beam.shape, cracks=cracks)] if isinstance(cracks, tuple) else []
 
 
-def _shears_of_rods(beam: Beam) -> list[float]:
+def _shears_of_rods(beam: ModelledBeam) -> list[float]:
     """Return the size of the shear force at each rod's own hole; in a row, the least of all holes."""
     loading = beam.loading
     return [abs(loading.shears[rod.hole]) if beam.shape.windows else loading.shear for rod in beam.shape.rods]
 
 
-def _cracks_to_rods(beam: Beam) -> tuple[Crack, ...] | str:
+def _cracks_to_rods(beam: ModelledBeam) -> tuple[Crack, ...] | str:
     """Return cracks along the grain from the 45 degree points of the corners in tension, or why not."""
     shape, cracks = beam.shape, []
     for index in sorted({rod.hole for rod in shape.rods}):

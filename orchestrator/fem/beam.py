@@ -15,7 +15,7 @@ from orchestrator.fem.shape.geometry import Interval, Shape
 
 
 @dataclass(frozen=True, slots=True)
-class Beam:
+class ModelledBeam:
     """`member` is as long as it is modelled, under the reference load. `material` is in mm, N and MPa."""
 
     member: Member
@@ -47,13 +47,13 @@ class Beam:
     def alternatives(self) -> tuple[Alternative, ...]:
         return self.loading.alternatives
 
-    def under(self, index: int) -> "Beam":
+    def under(self, index: int) -> "ModelledBeam":
         """Return the same beam under one of its alternatives. The rods stay where they are."""
         _, loads, own = self.alternatives[index]
         loading = replace(self.loading, load=own.load, shears=own.shears, reactions=own.reactions)
         return replace(self, member=replace(self.member, loads=loads), loading=loading)
 
-    def under_each(self) -> "list[Beam]":
+    def under_each(self) -> "list[ModelledBeam]":
         return [self.under(index) for index in range(len(self.alternatives))] or [self]
 
     @property
@@ -79,7 +79,7 @@ class Beam:
         """Whether the notch, or a hole that is to be judged, has one."""
         return self.shape.has_sharp_corner if self.focus is None else self.shape.holes[self.focus].sharp
 
-    def at_hole(self, index: int) -> "Beam":
+    def at_hole(self, index: int) -> "ModelledBeam":
         """Return the same beam, of which only this hole is to be judged. The shape must have `windows`."""
         return replace(self, focus=index)
 
@@ -96,19 +96,19 @@ class Beam:
         return abs(self.loading.shears[self.shape.nearest(x)])
 
 
-def read_beam(beam_type: BeamType, values: Mapping[str, Any], tables: BeamTables = NO_TABLES) -> Beam:
+def read_beam(beam_type: BeamType, values: Mapping[str, Any], tables: BeamTables = NO_TABLES) -> ModelledBeam:
     """Return the beam that one case describes, or raise InvalidCase with the reason."""
     described = beam_type.read(values, tables)
     member, shape = described.member, shape_of(described)
     if not member.is_whole_beam:
         depth = member.section.depth
         member = replace(member, left=shape.left * depth, right=shape.right * depth)
-    return Beam(member, shape, described.loading, described.material, described.options)
+    return ModelledBeam(member, shape, described.loading, described.material, described.options)
 
 
 def read_unsolved_beam(
     beam_type: BeamType, values: Mapping[str, Any], tables: BeamTables = NO_TABLES
-) -> Beam:
+) -> ModelledBeam:
     """Return the beam for rules in closed form, which need no elastic constants."""
     return read_beam(beam_type, beam_type.with_stand_ins(values), tables)
 
@@ -153,7 +153,7 @@ def _shape_with_holes(shape: Shape, kept: list[int]) -> Shape:
     )
 
 
-def beam_with_holes(beam: Beam, kept: Indices, shape: Shape) -> Beam:
+def beam_with_holes(beam: ModelledBeam, kept: Indices, shape: Shape) -> ModelledBeam:
     """Return the beam of one entry of `shapes_without_neighbours`."""
     member = replace(beam.member, holes=tuple(beam.member.holes[index] for index in kept))
     loading = replace(beam.loading, shears=tuple(beam.loading.shears[index] for index in kept))

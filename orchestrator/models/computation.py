@@ -12,7 +12,7 @@ import pandas as pd
 
 from orchestrator.base.processes import Program
 from orchestrator.criteria.method import Criterion, Outcome
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.field import StressField
 
 
@@ -20,7 +20,7 @@ from orchestrator.fem.results.field import StressField
 class SolvedBeam:
     """`outcomes` is empty unless the case is ok, and `field` is None unless it was solved."""
 
-    beam: Beam
+    beam: ModelledBeam
     criteria: tuple[Criterion, ...]  # the study's methods that read the field
     outcomes: dict[str, Outcome]  # of those first, then of the rules
     field: StressField | None

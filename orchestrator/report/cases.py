@@ -11,7 +11,7 @@ from orchestrator.beams.member import Hole, Member, least_gap
 from orchestrator.beams.reader import FILM
 from orchestrator.criteria.judging import hole_results, volume_effect
 from orchestrator.criteria.method import Method, Rule
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam.columns import LOADS, column
 from orchestrator.models.computation import SolvedBeam
@@ -104,13 +104,13 @@ def _representatives(results: pd.DataFrame, methods: Sequence[Method]) -> dict[i
     return {}
 
 
-def beam_drawing(beam: Beam) -> Markup:
+def beam_drawing(beam: ModelledBeam) -> Markup:
     senses, symbol = beam.loading.senses[: len(beam.member.holes)], "" if beam.loading.forces_given else "P"
     names = [str(hole.number) for hole in beam.member.holes] if beam.shape.windows else []
     return draw_beam(beam.member, describe(beam), senses=senses, hole_names=names, load_symbol=symbol)
 
 
-def describe(beam: Beam) -> str:
+def describe(beam: ModelledBeam) -> str:
     """Return the opening, the reinforcement and the load in words."""
     member = beam.member
     if beam.shape.windows:
@@ -121,7 +121,7 @@ def describe(beam: Beam) -> str:
     return f"{', '.join([*words, *_reinforcement(member, member.holes)])}. {_load_in_words(beam)}"
 
 
-def _each_hole(beam: Beam) -> str:
+def _each_hole(beam: ModelledBeam) -> str:
     sentences = []
     for hole in sorted(beam.member.holes, key=lambda each: each.number):
         words = [*_row_of_holes((hole,), f"Hole {hole.number}"), *_reinforcement(beam.member, (hole,))]
@@ -161,7 +161,7 @@ def _reinforcement(member: Member, holes: tuple[Hole, ...]) -> list[str]:
     return []
 
 
-def _load_in_words(beam: Beam) -> str:
+def _load_in_words(beam: ModelledBeam) -> str:
     member = beam.member
     if member.supports:
         lengths = {each.bearing_length for each in member.supports}

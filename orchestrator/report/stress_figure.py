@@ -11,7 +11,7 @@ from matplotlib.tri import Triangulation
 from orchestrator.base.arrays import Floats
 from orchestrator.charts import style
 from orchestrator.criteria.method import Outcome, Stressed
-from orchestrator.fem.beam import NEIGHBOURS, Beam
+from orchestrator.fem.beam import NEIGHBOURS, ModelledBeam
 from orchestrator.fem.mesh.elements import SIDES
 from orchestrator.fem.shape.geometry import Interval, Shape, within
 from orchestrator.report.stress import QUARTERS
@@ -62,7 +62,7 @@ def stress_figure(
     return figure
 
 
-def _origin(beam: Beam) -> float:
+def _origin(beam: ModelledBeam) -> float:
     """Return the x in mm of the shape's origin. A beam from tables is drawn at their positions."""
     if not beam.loading.reactions:
         return 0.0

@@ -12,7 +12,7 @@ from orchestrator.codes.glulam.limits import END, SUPPORT, Limit, chords, hole_w
 from orchestrator.codes.glulam.standards import DIN_NA, ENBR, ONORM, Code
 from orchestrator.codes.glulam.tension import tensile_force, tensile_stress
 from orchestrator.criteria.method import SECONDARY_SOURCE, Outcome, Rule
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from surrogates.support.limits import above
 
 SECONDARY = "rule from a secondary source (Graz thesis), not from the standard"
@@ -35,7 +35,7 @@ def code_rule(name: str, code: Code, title: str, rank: int) -> Rule:
     )
 
 
-def _evaluate(code: Code, beam: Beam, inputs: Inputs) -> Outcome:
+def _evaluate(code: Code, beam: ModelledBeam, inputs: Inputs) -> Outcome:
     try:
         strength = inputs.positive("f_t90k")
     except IncompleteCase:

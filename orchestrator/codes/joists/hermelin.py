@@ -6,7 +6,7 @@ from functools import partial
 from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.joists.joist import Joist, at_weakest_hole, joist_of, limits_note, shear_outcome
 from orchestrator.criteria.method import Outcome, Rule
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from surrogates.support.limits import outside
 
 A1, A2, A3, A4, A5 = 1.0125, -1.7008, 0.7837, 0.3823, -0.2976  # eq. 5.8
@@ -31,7 +31,7 @@ def relative_strength(hole_ratio: float, flange_ratio: float, X: float) -> float
     return float((A1 + A2 * hole_ratio + A3 * hole_ratio**2 + A4 * flange_ratio) * X**A5)
 
 
-def _broken_limits(beam: Beam, joist: Joist, ratios: tuple[float, ...], d: float) -> Iterator[str]:
+def _broken_limits(beam: ModelledBeam, joist: Joist, ratios: tuple[float, ...], d: float) -> Iterator[str]:
     if not joist.is_round:
         yield f"the hole is not round (taken as a circle of {d:g} mm)"
     if joist.hole_offset:
@@ -46,7 +46,7 @@ def _broken_limits(beam: Beam, joist: Joist, ratios: tuple[float, ...], d: float
             yield f"{name} = {value:.4g} is not within the fitted {least:g} to {most:g}"
 
 
-def _evaluate(beam: Beam, inputs: Inputs) -> Outcome:
+def _evaluate(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     joist, f_t = joist_of(beam), inputs.positive("f_t")
     h_w, b_w = joist.web_depth, joist.web_thickness
     # Beyond the web's depth the parabola rises again, and a longer hole would come out stronger.

@@ -7,7 +7,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import Inputs
 from orchestrator.beams.member import Hole, gap_beside
 from orchestrator.criteria.method import Outcome
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from surrogates.support.limits import below
 
 
@@ -46,7 +46,7 @@ class Joist:
         return max(self.hole_length, self.hole_height)
 
 
-def joist_of(beam: Beam) -> Joist:
+def joist_of(beam: ModelledBeam) -> Joist:
     member, section = beam.member, beam.member.section
     holes = [member.holes[index] for index in beam.judged_holes]
     hole = holes[0].untrimmed or holes[0]  # The makers' limits are on the size that is cut.
@@ -69,7 +69,9 @@ def joist_of(beam: Beam) -> Joist:
     )
 
 
-def at_weakest_hole(evaluate: Callable[[Beam, Inputs], Outcome], beam: Beam, inputs: Inputs) -> Outcome:
+def at_weakest_hole(
+    evaluate: Callable[[ModelledBeam, Inputs], Outcome], beam: ModelledBeam, inputs: Inputs
+) -> Outcome:
     """Apply a rule for equal holes to a beam whose holes may differ. Every hole's notes are passed on."""
     if beam.focus is not None or not beam.shape.windows:
         return evaluate(beam, inputs)
@@ -86,7 +88,7 @@ def at_weakest_hole(evaluate: Callable[[Beam, Inputs], Outcome], beam: Beam, inp
     return weakest._replace(note=note)
 
 
-def _largest_shear(beam: Beam, index: int) -> float:
+def _largest_shear(beam: ModelledBeam, index: int) -> float:
     """Return the size of the shear force at the edge of a hole at which it is larger, in N."""
     hole, statics = beam.member.holes[index], beam.member.statics
     return max(abs(statics.at(x).V) for x in (hole.left, hole.right))
@@ -97,7 +99,7 @@ def limits_note(broken: Iterable[str]) -> list[str]:
     return [f"outside the limits: {listed}"] if listed else []
 
 
-def shear_outcome(beam: Beam, capacity: float, notes: list[str]) -> Outcome:
+def shear_outcome(beam: ModelledBeam, capacity: float, notes: list[str]) -> Outcome:
     """Return the factor at which the largest shear force at any hole reaches `capacity`, in N."""
     shears = [_largest_shear(beam, index) for index in beam.judged_holes]
     shear = max(shears)

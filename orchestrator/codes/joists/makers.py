@@ -9,7 +9,7 @@ from orchestrator.beams.member import Hole
 from orchestrator.codes.glulam.code_rule import no_span_note
 from orchestrator.codes.joists.joist import Joist, at_weakest_hole, joist_of, limits_note, shear_outcome
 from orchestrator.criteria.method import Outcome, Rule
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from surrogates.support.limits import above, below
 
 SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in the web
@@ -21,7 +21,12 @@ def _off_centre(joist: Joist) -> Iterator[str]:
 
 
 def _maker_outcome(
-    beam: Beam, inputs: Inputs, reduction: float, broken: list[str], notes: list[str], most: float = math.inf
+    beam: ModelledBeam,
+    inputs: Inputs,
+    reduction: float,
+    broken: list[str],
+    notes: list[str],
+    most: float = math.inf,
 ) -> Outcome:
     """Return the outcome of V_k times `reduction`, but at `most` that many N. `broken` are limits."""
     notes = [*limits_note(broken), *notes]
@@ -41,7 +46,7 @@ def _maker_outcome(
     return Outcome(None, note="; ".join([f"no value, because {reason}", *notes]), outside_limits=bool(broken))
 
 
-def _maker_rule(name: str, evaluate: Callable[[Beam, Inputs], Outcome], rank: int) -> Rule:
+def _maker_rule(name: str, evaluate: Callable[[ModelledBeam, Inputs], Outcome], rank: int) -> Rule:
     return Rule(
         name=name,
         beam_types=("ijoist",),
@@ -113,7 +118,7 @@ def _size(hole: Hole) -> float:
     return max(hole.length, hole.height)
 
 
-def _finnjoist(beam: Beam, inputs: Inputs) -> Outcome:
+def _finnjoist(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     joist = joist_of(beam)
     if effective_web_depth(joist.web_depth, joist.flange_depth, joist.web_thickness) <= KNOCK_OUT:
         return Outcome(None, note="no value, because the effective web is no deeper than a 38 mm knock-out")
@@ -185,7 +190,7 @@ def _broken_swelite_limits(joist: Joist) -> Iterator[str]:
         yield f"hole height {joist.hole_height:g} is not under half the web depth = {half:g} mm"
 
 
-def _swelite(beam: Beam, inputs: Inputs) -> Outcome:
+def _swelite(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     joist = joist_of(beam)
     reduction = swelite_reduction(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(_broken_swelite_limits(joist))
@@ -198,7 +203,7 @@ LONGEST_RECTANGLE = 150.0  # mm
 MOST_AT_RECTANGLE = 4000.0  # N
 
 
-def _forestia(beam: Beam, inputs: Inputs) -> Outcome:
+def _forestia(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     joist = joist_of(beam)
     reduction = swelite_reduction(joist.depth, joist.flange_depth, joist.hole_size)
     broken = list(_broken_general_limits(joist))

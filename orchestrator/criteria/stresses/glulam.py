@@ -14,7 +14,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.beams.materials import Stiffness
 from orchestrator.criteria.method import Outcome, Stressed
 from orchestrator.criteria.stresses.grain_lines import GrainLines, JoinedLines, grain_lines
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.intensity import mode_one_modulus
 from orchestrator.fem.shape.geometry import Shape
 
@@ -80,7 +80,7 @@ def weakest_link(alpha: Floats, volume: Floats, reference_volume: float, m: floa
 class EffectiveStress:
     """Alpha at the points of `lines`; `a_ms`, in depths, is there if the stresses were averaged."""
 
-    beam: Beam
+    beam: ModelledBeam
     lines: GrainLines | JoinedLines
     alpha: Floats
     a_ms: Floats | None = None
@@ -125,12 +125,12 @@ class EffectiveStress:
         return Outcome(1 / utilisation, x, y, ", and ".join([*notes, *scope_notes(self.beam.shape, x, y)]))
 
 
-def timber_of(beam: Beam) -> Stiffness:
+def timber_of(beam: ModelledBeam) -> Stiffness:
     """Return the elastic constants in MPa."""
     return beam.shape.web.stiffness.over(1 / beam.material["E_x"])
 
 
-def _coarse_averaging(beam: Beam) -> list[str]:
+def _coarse_averaging(beam: ModelledBeam) -> list[str]:
     """Flag sizes near those for which section 8 of the paper finds pfm 30 % too high (180 deep, hole 60)."""
     material, holes = beam.material, beam.shape.holes
     a_ms = tension_length(timber_of(beam), material["f_t90"], material["G_Ic"])

@@ -14,7 +14,7 @@ import numpy as np
 
 from orchestrator.base.arrays import Floats
 from orchestrator.beams.member import Hole
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.mesh.sizing import sizes
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Interval, Shape, clear_distance
@@ -113,7 +113,7 @@ def _superpose(shares: Floats, per_load: Floats) -> Floats:
     return (shares @ per_load.reshape(len(shares), -1)).reshape(per_load.shape[1:])
 
 
-def grain_lines(field: StressField, beam: Beam) -> GrainLines | JoinedLines:
+def grain_lines(field: StressField, beam: ModelledBeam) -> GrainLines | JoinedLines:
     """Return the lines in the windows that are to be judged."""
     parts = _lines_by_window(field, beam.shape)
     if beam.focus is not None:

@@ -11,7 +11,7 @@ from orchestrator.base.arrays import Floats
 from orchestrator.beams.member import Hole
 from orchestrator.beams.reader import FILM
 from orchestrator.criteria.method import Outcome, Stressed
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Shape, clear_distance, from_arc_centres
 
@@ -34,7 +34,7 @@ class EdgePoint(NamedTuple):
     hole: int = 0  # its index among the shape's holes
 
 
-def material_length(beam: Beam) -> float:
+def material_length(beam: ModelledBeam) -> float:
     """Return x0 = 2 E G_f / (pi f_t^2) (eq. 2.13), in depths."""
     material = beam.material
     return 2 * material["E_web"] * material["G_f"] / (math.pi * material["f_t"] ** 2) / beam.depth

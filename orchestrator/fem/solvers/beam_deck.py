@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orchestrator.ccx.deck.render import Templates, render
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.mesh.meshing import mesh_shape
 from orchestrator.fem.mesh.problem import MeshedProblem, load_mesh
 
@@ -93,16 +93,16 @@ def _rods(problem: MeshedProblem, scale: Scale) -> list[dict[str, Any]]:
 DIALECTS = ("calculix", "abaqus")
 
 
-def reference_modulus(beam: Beam) -> float:
+def reference_modulus(beam: ModelledBeam) -> float:
     """Return the modulus in MPa to which the stiffnesses of the beam's shape are ratios."""
     return beam.material["E_web" if "E_web" in beam.material else "E_x"]
 
 
-def loaded_problem(beam: Beam) -> MeshedProblem:
+def loaded_problem(beam: ModelledBeam) -> MeshedProblem:
     return load_mesh(beam.shape, mesh_shape(beam.shape), [beam.loading.load])
 
 
-def standalone_deck(beam: Beam, factor: float, title: str, templates: Templates, dialect: str) -> str:
+def standalone_deck(beam: ModelledBeam, factor: float, title: str, templates: Templates, dialect: str) -> str:
     """Return the deck under `factor` times the beam's reference load, in mm, N and MPa."""
     scale = Scale(beam.depth, beam.width, reference_modulus(beam), factor)
     variables = beam_variables(loaded_problem(beam), scale)

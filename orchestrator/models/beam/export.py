@@ -12,7 +12,7 @@ from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.file import Elements, NodalResult
 from orchestrator.ccx.frd.write import Instant, Results
 from orchestrator.criteria.method import Criterion, Method, Stressed
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Segment
 from orchestrator.fem.solve import solve_problem, web_field
@@ -34,7 +34,7 @@ class ChosenLoad:
     Its shear force is stated at the hole at `crack_x`, as in results.csv.
     """
 
-    beam: Beam
+    beam: ModelledBeam
     method: Method | None
     factor: float
     why: str
@@ -55,7 +55,7 @@ class ChosenLoad:
         return f"{', '.join(forces)}: {self.why}"
 
 
-def choose_load(setup: BeamSetup, beam: Beam, export: Export) -> ChosenLoad:
+def choose_load(setup: BeamSetup, beam: ModelledBeam, export: Export) -> ChosenLoad:
     """Choose the load: the one asked for, else the study's own forces, else the method's capacity."""
     if not setup.criteria:
         raise InputError("The study's criteria are all in closed form, so it has no finite element model.")
@@ -80,7 +80,7 @@ def choose_load(setup: BeamSetup, beam: Beam, export: Export) -> ChosenLoad:
     return replace(load, factor=factor, why=f"the capacity by {method.name}")
 
 
-def _method(setup: BeamSetup, beam: Beam, export: Export) -> Method | None:
+def _method(setup: BeamSetup, beam: ModelledBeam, export: Export) -> Method | None:
     """Return the method that is asked for, or else the first with a capacity, a criterion before a rule."""
     by_name = {method.name: method for method in (*setup.criteria, *setup.rules)}
     if export.criterion is None:
@@ -93,7 +93,7 @@ def _method(setup: BeamSetup, beam: Beam, export: Export) -> Method | None:
     return by_name[name]
 
 
-def _capacity(beam: Beam, export: Export, method: Method) -> float | None:
+def _capacity(beam: ModelledBeam, export: Export, method: Method) -> float | None:
     """Return the factor on the beam's reference load at which a method's limit is reached."""
     for quantity, unit in (("load_factor", 1), ("point_load", 1e-3), ("shear", beam.loading.shear / 1000)):
         if text := export.row.get(columns.column(quantity, method.name)):
@@ -101,7 +101,7 @@ def _capacity(beam: Beam, export: Export, method: Method) -> float | None:
     return None
 
 
-def _crack_x(beam: Beam, export: Export, method: Method | None) -> float | None:
+def _crack_x(beam: ModelledBeam, export: Export, method: Method | None) -> float | None:
     """Return the centre of the hole that cracks, in the shape's coordinates."""
     if method is None:
         return None
@@ -112,7 +112,7 @@ def _crack_x(beam: Beam, export: Export, method: Method | None) -> float | None:
     return places[int(float(hole))]
 
 
-def beam_deck(setup: BeamSetup, beam: Beam, export: Export, dialect: str) -> tuple[Deck, list[str]]:
+def beam_deck(setup: BeamSetup, beam: ModelledBeam, export: Export, dialect: str) -> tuple[Deck, list[str]]:
     load = choose_load(setup, beam, export)
     title = f"Case {export.number}. {load.description}"
     notes = [f"The load is {load.description}."]
@@ -123,7 +123,7 @@ def beam_deck(setup: BeamSetup, beam: Beam, export: Export, dialect: str) -> tup
 
 
 def beam_fields(
-    setup: BeamSetup, beam: Beam, parameters: dict[str, Any] | None, export: Export
+    setup: BeamSetup, beam: ModelledBeam, parameters: dict[str, Any] | None, export: Export
 ) -> tuple[Results, list[str]]:
     load = choose_load(setup, beam, export)
     beam = load.beam
@@ -151,7 +151,7 @@ def _solver(setup: BeamSetup, of_run: str) -> Solver:
     return Solver(BUILTIN)
 
 
-def _solve_again(beam: Beam, factor: float, solver: Solver) -> tuple[Results, StressField]:
+def _solve_again(beam: ModelledBeam, factor: float, solver: Solver) -> tuple[Results, StressField]:
     """Return all results in mm and MPa, and the field of the criteria.
 
     The store keeps neither displacements nor flanges and panels, so this takes a solve.

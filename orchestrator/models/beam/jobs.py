@@ -11,7 +11,7 @@ from orchestrator.base.errors import SolveError
 from orchestrator.beams.loading import LoadVector
 from orchestrator.criteria.judging import judge_by_criterion
 from orchestrator.criteria.method import Criterion, NeedsSolves, Outcome, Stressed
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.fem.solve import solve_shape
@@ -35,7 +35,7 @@ class SolveJob:
 
 
 class ToEvaluate(NamedTuple):
-    beam: Beam
+    beam: ModelledBeam
     criteria: tuple[Criterion, ...]  # those that it still lacks
     parameters: dict[str, Any] | None  # all its inputs, if a function of the user's may read them
 
@@ -86,6 +86,6 @@ def _loaded(field: bytes) -> StressField:
     return StressField.from_bytes(field)
 
 
-def known_variants(beam: Beam, criteria: Sequence[Criterion]) -> list[Shape]:
+def known_variants(beam: ModelledBeam, criteria: Sequence[Criterion]) -> list[Shape]:
     """Return the further shapes that the criteria will ask for, whatever the stresses are."""
     return [shape for each in criteria if each.known_variants for shape in each.known_variants(beam)]

@@ -10,7 +10,7 @@ from orchestrator.beams.member import ratio
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
 from orchestrator.criteria.method import Criterion
-from orchestrator.fem.beam import Beam, beam_with_holes, shapes_without_neighbours
+from orchestrator.fem.beam import ModelledBeam, beam_with_holes, shapes_without_neighbours
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam import columns
 from orchestrator.models.beam.computation import BeamComputation
@@ -40,10 +40,10 @@ class BeamPlan(Plan):
     def most_solves_per_case(self) -> int:
         return max((self._solves([beam]) for beam in self._solved_beams()), default=0)
 
-    def _solved_beams(self) -> list[Beam]:
+    def _solved_beams(self) -> list[ModelledBeam]:
         return list(self.checked.beams.values()) if self.setup.criteria else []
 
-    def _solves(self, beams: list[Beam]) -> int:
+    def _solves(self, beams: list[ModelledBeam]) -> int:
         criteria = self.setup.evaluated(self.names)
         return _known_solves(beams, criteria) + _most_other_solves(beams, criteria)
 
@@ -89,7 +89,7 @@ def rule_values(setup: BeamSetup, cases: pd.DataFrame, given: GivenInputs) -> di
     return found
 
 
-def _known_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
+def _known_solves(beams: Iterable[ModelledBeam], criteria: Sequence[Criterion]) -> int:
     shapes: set[Shape] = set()
     for beam in beams:
         shapes.add(beam.shape)
@@ -97,7 +97,7 @@ def _known_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
     return len(shapes)
 
 
-def _most_other_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> int:
+def _most_other_solves(beams: Iterable[ModelledBeam], criteria: Sequence[Criterion]) -> int:
     """Return the most solves whose shapes follow from the stresses, as those of the initial crack do."""
     counters = [each.most_other_variants for each in criteria if each.most_other_variants]
     if not counters:
@@ -110,7 +110,7 @@ def _most_other_solves(beams: Iterable[Beam], criteria: Sequence[Criterion]) -> 
     return sum(count(beam) for count in counters for beam in judged)
 
 
-def _stress_pattern(beam: Beam) -> Hashable:
+def _stress_pattern(beam: ModelledBeam) -> Hashable:
     """Beams that differ only in their width or in the size of their loads crack alike."""
     largest = max(map(abs, beam.loading.load)) or 1.0
     mix = tuple(ratio(force, largest) for force in beam.loading.load)

@@ -10,7 +10,7 @@ import pandas as pd
 from orchestrator.criteria.judging import as_governed, hole_results, volume_effect
 from orchestrator.criteria.method import Criterion, Method, Outcome, shear_capacity_kN
 from orchestrator.criteria.weibull import capacity_fractile, cracking_probability
-from orchestrator.fem.beam import Beam
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.models.beam import columns
 from orchestrator.models.interface import Column
 
@@ -28,7 +28,7 @@ class CrackStart(NamedTuple):
     hole: int
 
 
-def crack_start(beam: Beam, outcome: Outcome) -> CrackStart | None:
+def crack_start(beam: ModelledBeam, outcome: Outcome) -> CrackStart | None:
     if outcome.x is None or outcome.y is None:
         return None
     index = beam.shape.nearest(outcome.x)
@@ -38,7 +38,7 @@ def crack_start(beam: Beam, outcome: Outcome) -> CrackStart | None:
 
 
 def capacity_columns(
-    method: str, count: int, beams: Mapping[int, Beam], outcomes: Mapping[int, Outcome]
+    method: str, count: int, beams: Mapping[int, ModelledBeam], outcomes: Mapping[int, Outcome]
 ) -> dict[str, np.ndarray]:
     """Return a column of `count` rows for each quantity, with values in the rows of `beams`."""
     values = np.full((count, len(columns.QUANTITIES)), np.nan)
@@ -49,7 +49,7 @@ def capacity_columns(
     return dict(zip(names, values.T, strict=True))
 
 
-def _loads(beam: Beam, outcome: Outcome) -> list[float]:
+def _loads(beam: ModelledBeam, outcome: Outcome) -> list[float]:
     """Return the shear force, the load factor and the point load."""
     loading, factor = beam.loading, outcome.factor or math.nan
     loads = (
@@ -64,7 +64,7 @@ def _rounded(load: float) -> float:
     return float(f"{load:.{_DIGITS}g}")
 
 
-def _place(beam: Beam, outcome: Outcome) -> list[float]:
+def _place(beam: ModelledBeam, outcome: Outcome) -> list[float]:
     """Return x, y, the angle and the hole at which the crack starts."""
     start = crack_start(beam, outcome)
     if start is None:
@@ -147,7 +147,10 @@ def reaction_columns(supports: int) -> dict[str, Column]:
 
 
 def table_column_values(
-    names: Sequence[str], count: int, beams: Mapping[int, Beam], outcomes: Mapping[str, Mapping[int, Outcome]]
+    names: Sequence[str],
+    count: int,
+    beams: Mapping[int, ModelledBeam],
+    outcomes: Mapping[str, Mapping[int, Outcome]],
 ) -> dict[str, np.ndarray]:
     """Return the named columns with `count` rows, and values in the rows of `beams`."""
     found = {name: np.full(count, np.nan) for name in names}
@@ -162,14 +165,14 @@ def table_column_values(
     return found
 
 
-def _reactions(beam: Beam) -> dict[str, float]:
+def _reactions(beam: ModelledBeam) -> dict[str, float]:
     """The largest of all alternatives. To a micronewton, so that round-off does not show."""
     by_support = zip(*(each.loading.reactions for each in beam.under_each()), strict=True)
     reactions = enumerate(map(max, by_support), 1)
     return {REACTION.format(number=number): round(force / 1000, 9) + 0.0 for number, force in reactions}
 
 
-def _of_holes(method: str, beam: Beam, outcome: Outcome) -> dict[str, float]:
+def _of_holes(method: str, beam: ModelledBeam, outcome: Outcome) -> dict[str, float]:
     values = {VOLUME.format(method=method): round(volume_effect(outcome) or math.nan, _EFFECT_DECIMALS)}
     if outcome.factor:
         values[ALTERNATIVE.format(method=method)] = (outcome.extras or {}).get("alternative", 0) + 1

@@ -14,7 +14,7 @@ from orchestrator.beams.member import Member
 from orchestrator.codes.glulam.limits import END
 from orchestrator.criteria.judging import judge_by_rule
 from orchestrator.criteria.method import Outcome, Rule
-from orchestrator.fem.beam import Beam, read_beam, read_unsolved_beam
+from orchestrator.fem.beam import ModelledBeam, read_beam, read_unsolved_beam
 from orchestrator.fem.mesh.sizing import MOST_NODES, estimated_nodes
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam.input.setup import BeamSetup
@@ -25,12 +25,12 @@ from orchestrator.models.interface import GivenInputs
 class BeamCases:
     """The valid cases, by their position in the study."""
 
-    beams: dict[int, Beam] = field(default_factory=dict)
+    beams: dict[int, ModelledBeam] = field(default_factory=dict)
     by_shape: dict[Shape, list[int]] = field(default_factory=dict)  # empty if no criterion needs a solve
     by_rule: dict[str, dict[int, Outcome]] = field(default_factory=dict)
     parameters: dict[int, dict[str, Any]] = field(default_factory=dict)  # only for the user's functions
 
-    def shared(self, index: int, beam: Beam) -> Beam:
+    def shared(self, index: int, beam: ModelledBeam) -> ModelledBeam:
         """Enter a beam among those of its shape. They get one shape object, which saves much memory."""
         if sharing := self.by_shape.get(beam.shape):
             sharing.append(index)
@@ -74,7 +74,7 @@ def _records(setup: BeamSetup, cases: pd.DataFrame) -> Iterator[dict[str, Any]]:
         yield dict(zip(names, row, strict=True))
 
 
-def _beam(setup: BeamSetup, values: dict[str, Any], tables: BeamTables) -> Beam:
+def _beam(setup: BeamSetup, values: dict[str, Any], tables: BeamTables) -> ModelledBeam:
     presets = setup.beam_type.presets
     if "material" in values and values["material"] not in presets:
         name = str(values["material"])
@@ -86,7 +86,7 @@ def _beam(setup: BeamSetup, values: dict[str, Any], tables: BeamTables) -> Beam:
     return replace(beam, material={**beam.material, **own}) if own else beam
 
 
-def _by_rules(setup: BeamSetup, beam: Beam, values: dict[str, Any]) -> dict[str, Outcome]:
+def _by_rules(setup: BeamSetup, beam: ModelledBeam, values: dict[str, Any]) -> dict[str, Outcome]:
     inputs = Inputs(values, setup.parameters)
     return {
         rule.name: _with_overhang_note(judge_by_rule(rule, beam, inputs), rule, beam, inputs)
@@ -155,7 +155,7 @@ def _preset_advice(setup: BeamSetup, material: str | None, missing: list[str]) -
     return advice
 
 
-def _with_overhang_note(outcome: Outcome, rule: Rule, beam: Beam, inputs: Inputs) -> Outcome:
+def _with_overhang_note(outcome: Outcome, rule: Rule, beam: ModelledBeam, inputs: Inputs) -> Outcome:
     """Add a note if the rule's distance to the beam end is met only thanks to the default overhang.
 
     Without `overhang`, a study's beam is longer than that of the check.

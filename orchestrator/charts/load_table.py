@@ -1,8 +1,5 @@
 """The numbers of a chart: one row per value as CSV, and laid out for look-up as a workbook."""
 
-import io
-import re
-import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +8,6 @@ import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
@@ -20,7 +16,7 @@ from orchestrator.charts.words import ColumnWords
 from orchestrator.study.file.chart_spec import ChartSpec, LoadTableSpec
 from orchestrator.tables.files import write_table
 from surrogates.support.messages import counted
-from surrogates.support.workbooks import store_as_text
+from surrogates.support.workbooks import store_as_text, workbook_bytes
 
 SHEET_ROWS = 1_000_000
 SheetRow = tuple[str, Iterable[Any]]  # the look of a row of cells, and their values
@@ -122,7 +118,7 @@ def _add_sheet(book: Workbook, title: str, lines: Iterable[SheetRow]) -> None:
         if not isinstance(value, str):
             return None if pd.isna(value) else value
         made = WriteOnlyCell(sheet)
-        store_as_text(made, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        store_as_text(made, value)
         if look != "plain":
             made.font = Font(bold=True)
         if look == "head":
@@ -131,18 +127,6 @@ def _add_sheet(book: Workbook, title: str, lines: Iterable[SheetRow]) -> None:
 
     for look, values in lines:
         sheet.append([cell(value, look) for value in values])
-
-
-def save_undated(book: Workbook, path: Path) -> None:
-    """Save without the time of writing, so that equal tables are equal files."""
-    dated = io.BytesIO()
-    book.save(dated)
-    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(path, "w") as target:
-        for name in source.namelist():
-            content = source.read(name)
-            if name == "docProps/core.xml":
-                content = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", content)
-            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
 
 def write_load_table(spec: ChartSpec, plot: Plot, words: ColumnWords, folder: Path) -> list[Path]:
@@ -161,12 +145,11 @@ def write_load_table(spec: ChartSpec, plot: Plot, words: ColumnWords, folder: Pa
     head: list[SheetRow] = [("bold", [spec.title or spec.name]), *(("plain", [each]) for each in remarks)]
     head.append(("plain", []))
     book = Workbook(write_only=True)
-    book.properties.creator = "holebeam"
     lined_up = all(series.curve is not None for series in plot.series) or not any(
         series.table["x"].duplicated().any() or len(series.table) > 1000 for series in plot.series
     )
     _add_sheet(book, "Load table", [*head, *(_blocks(spec, plot, words) if lined_up else _listed(rows))])
     if any("lower" in series.table for series in plot.series):
         _add_sheet(book, "Intervals", _listed(rows))
-    save_undated(book, workbook)
+    workbook.write_bytes(workbook_bytes(book))
     return [csv, workbook]

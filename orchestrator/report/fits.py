@@ -17,7 +17,7 @@ from orchestrator.report.svg import data_url
 from surrogates import Fit
 from surrogates.exports import facts, level_facts, maths
 from surrogates.exports.level_facts import draw_tests
-from surrogates.formula import Formula
+from surrogates.formula.model import Formula
 from surrogates.records import DesignLevel
 
 _FONT = FontProperties(size=12, math_fontfamily="stix")

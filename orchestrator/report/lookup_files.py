@@ -7,19 +7,14 @@ from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, Side
-from openpyxl.utils import get_column_letter
 
-from orchestrator.charts.load_table import save_undated
 from orchestrator.report.lookup import LookupTable
 from orchestrator.report.page import PAGES
 from orchestrator.report.tables import number
 from orchestrator.tables.files import write_table
-from surrogates.support.workbooks import store_as_text
+from surrogates.support.workbooks import COLUMN_WIDTH, lay_out, put_paragraph, store_as_text, workbook_bytes
 
-_COLUMN_WIDTH = 16  # characters
-_LINE_HEIGHT = 15  # points
 _BOLD = Font(name="Calibri", size=11, bold=True)
 
 
@@ -27,7 +22,7 @@ def write_lookup(table: LookupTable, origin: str, folder: Path) -> list[Path]:
     """`origin` is the name of the study."""
     csv, workbook, page = (folder / f"{table.spec.name}.{suffix}" for suffix in ("csv", "xlsx", "html"))
     write_table(_frame(table), csv)
-    save_undated(_workbook(table), workbook)
+    workbook.write_bytes(workbook_bytes(_workbook(table)))
     source = f"{origin} · holebeam {version('holebeam')} · {date.today().isoformat()}"
     page.write_bytes(
         PAGES.get_template("lookup.html.j2").render(table=table, source=source).encode(errors="replace")
@@ -61,17 +56,14 @@ def _frame(table: LookupTable) -> pd.DataFrame:
 
 def _workbook(table: LookupTable) -> Workbook:
     book, spec = Workbook(), table.spec
-    book.properties.creator = "holebeam"
     sheet: Any = book.active
     sheet.title = "Table"
     left, width = len(spec.rows), len(spec.rows) + len(table.columns)
-    for column in range(1, width + 1):
-        sheet.column_dimensions[get_column_letter(column)].width = _COLUMN_WIDTH
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    lay_out(sheet, [COLUMN_WIDTH] * width)
 
-    _paragraph(sheet, 1, 1, width, table.title).font = _BOLD
-    _paragraph(sheet, 2, 1, width, table.headings[spec.value])
-    across = _paragraph(sheet, 4, left + 1, width, table.headings[spec.columns])
+    put_paragraph(sheet, 1, 1, width, table.title).font = _BOLD
+    put_paragraph(sheet, 2, 1, width, table.headings[spec.value])
+    across = put_paragraph(sheet, 4, left + 1, width, table.headings[spec.columns])
     across.font, across.alignment = _BOLD, Alignment("center", wrap_text=True)
     for column, heading in enumerate([*(table.headings[name] for name in spec.rows), *table.columns], 1):
         cell = _put(sheet, 5, column, heading)
@@ -83,26 +75,17 @@ def _workbook(table: LookupTable) -> Workbook:
             _put(sheet, row, column, each.content).number_format = _number_format(spec.decimals, each.marks)
     footnotes = [f"{mark}) {note}." for mark, note in table.footnotes.items()]
     for row, text in enumerate([*footnotes, *table.below], len(table.rows) + 7):
-        _paragraph(sheet, row, 1, width, text)
+        put_paragraph(sheet, row, 1, width, text)
     return book
 
 
 def _put(sheet: Any, row: int, column: int, content: float | str) -> Any:
     cell = sheet.cell(row, column)
     if isinstance(content, str):
-        store_as_text(cell, ILLEGAL_CHARACTERS_RE.sub(" ", content))
+        store_as_text(cell, content)
     else:
         cell.value = content
     cell.alignment = Alignment("right", wrap_text=True)
-    return cell
-
-
-def _paragraph(sheet: Any, row: int, first: int, last: int, text: str) -> Any:
-    """Put text across these columns. A spreadsheet does not find the height of joined cells by itself."""
-    sheet.merge_cells(start_row=row, end_row=row, start_column=first, end_column=last)
-    sheet.row_dimensions[row].height = _LINE_HEIGHT * (1 + len(text) // (_COLUMN_WIDTH * (last - first + 1)))
-    cell = _put(sheet, row, first, text)
-    cell.alignment = Alignment("left", "top", wrap_text=True)
     return cell
 
 

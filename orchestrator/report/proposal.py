@@ -20,7 +20,7 @@ from surrogates import Fit
 from surrogates.design.levels import Agreement, agreement, on_unsafe_side
 from surrogates.exports import facts, level_facts, maths
 from surrogates.exports.level_facts import draw_tests
-from surrogates.formula import Formula
+from surrogates.formula.model import Formula
 from surrogates.records import DesignLevel
 from surrogates.support.spelling import first_repeated
 

@@ -1,5 +1,1 @@
 """Formulas: the stored model, and how its coefficients are found."""
-
-from surrogates.formula.model import Formula
-
-__all__ = ["Formula"]

@@ -113,3 +113,19 @@ def test_commands_and_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_every_page_that_the_repository_names_exists():
+    files = [ROOT / "Makefile", ROOT / "pyproject.toml", *PAGES, *ROOT.glob(".ci/*")]
+    for folder in ("benchmarks", "orchestrator", "runs", "surrogates", "templates", "tests"):
+        for suffix in ("py", "toml", "j2", "md"):
+            files += (ROOT / folder).rglob(f"*.{suffix}")
+    mention = re.compile(r"(?<![\w/])docs/[\w/-]+\.\w+")
+    named = {
+        (page, file.name)
+        for file in files
+        if file.is_file()
+        for page in mention.findall(file.read_text(encoding="utf-8", errors="replace"))
+    }
+    assert ("docs/install.md", "Makefile") in named
+    assert [(page, name) for page, name in named if not (ROOT / page).is_file()] == []

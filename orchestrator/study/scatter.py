@@ -1,4 +1,4 @@
-"""The statistics of a study whose inputs have distributions. docs/scatter.md explains the two tables."""
+"""The statistics of a study whose inputs have distributions. docs/study/scatter.md explains the tables."""
 
 import math
 from collections.abc import Iterator

@@ -79,7 +79,7 @@ class LoadTableSpec(_ChartKeys):
 
 
 class ChartSpec(_ChartKeys):
-    """What a chart shows. `y` is always a list once read; docs/charts.md explains each key."""
+    """What a chart shows. `y` is always a list once read; docs/study/charts.md explains each key."""
 
     name: str
     x: str

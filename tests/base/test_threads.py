@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import surrogates
 from orchestrator.base.processes import ONE_THREAD
 from orchestrator.pipeline import runner
+from orchestrator.pipeline.strategies import grid
 
 
 def threads():
@@ -41,11 +42,11 @@ def test_a_run_from_python_gives_the_threads_back_after_an_error(monkeypatch):
     def stop(study):
         raise RuntimeError(threads())
 
-    monkeypatch.setattr(runner, "design_points", stop)
+    monkeypatch.setattr(grid, "design_points", stop)
     monkeypatch.setattr(runner.LocalExecutor, "warm_up", lambda *_: None)
     beam = {"material": "glulam-danielsson", "depth": 600, "width": 115, "hole_diameter": 180}
     with threadpool_limits(2):
-        before = threads()
+        before = threadpool_info()  # The run itself loads further libraries.
         with pytest.raises(RuntimeError, match=r"^\{1\}$"):
             holebeam.run({"model": "glulam", "criteria": ["pfm"], "parameters": beam | {"moment_ratio": 2}})
-        assert threads() == before
+        assert [library for library in before if library not in threadpool_info()] == []

@@ -51,9 +51,20 @@ def install_advice(extra: str) -> str:
     return f"Run: {python} -m pip install {packages}"
 
 
+_is_own_process = False
+
+
 def start_with_one_thread() -> None:
     """For a process of our own, before it imports NumPy."""
+    global _is_own_process
+    _is_own_process = True
     os.environ.update(ONE_THREAD)
+
+
+def can_fork() -> bool:
+    """Tell whether a copy of this process is safe: it has no state of a user's, and no thread to lose."""
+    threads = "/proc/self/task"
+    return _is_own_process and os.path.isdir(threads) and len(os.listdir(threads)) == 1
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Where jobs run: in children that can be killed, or in the calling process. cluster/ has the others."""
 
+import importlib
 import os
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,6 +9,8 @@ from typing import Protocol
 from orchestrator.base.processes import Program
 from orchestrator.batch.store import Store
 from orchestrator.batch.worker import Job, JobResult, WorkerPool, perform
+
+_MOST_FORKS = 8  # Further workers start only when there is work for them.
 
 
 class Executor(Protocol):
@@ -60,6 +63,12 @@ class LocalExecutor(_OnThisMachine):
     def warm_up(self, preload: tuple[str, ...]) -> None:
         """Start the first workers now, so that their imports pass while the caller still plans."""
         self._pool.warm_up(min(self._jobs, 2), preload)
+
+    def fork_workers(self, preload: tuple[str, ...]) -> None:
+        """Import the modules once, for this process and for workers that are copies of it."""
+        for module in preload:
+            importlib.import_module(module)
+        self._pool.warm_up(min(self._jobs, _MOST_FORKS), preload)
 
     def slots(self) -> int:
         return self._jobs

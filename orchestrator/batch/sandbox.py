@@ -18,11 +18,12 @@ import subprocess
 import sys
 import tempfile
 import threading
+import traceback
 from collections.abc import Callable, Sequence
 from typing import IO, Any
 
 from orchestrator.base.errors import Crash
-from orchestrator.base.processes import ONE_THREAD, ending
+from orchestrator.base.processes import ONE_THREAD, can_fork, ending
 
 # glibc would hand each freed array back to the system and fault it in again, a tenth of a solve's time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "200000000", "MALLOC_MMAP_THRESHOLD_": "30000000"}
@@ -39,14 +40,18 @@ _KILL_ON_JOB_CLOSE = 0x2000
 class Sandbox:
     def __init__(self, preload: Sequence[str] = ()) -> None:
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, *preload],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._stderr,
-            env=_environment(),
-            **_leader_options(),
-        )
+        self._process: _Fork | subprocess.Popen[bytes]
+        if can_fork():
+            self._process = _Fork(preload, self._stderr)
+        else:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, *preload],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._stderr,
+                env=_environment(),
+                **_leader_options(),
+            )
         self._started = False
         self._killed = False
 
@@ -97,8 +102,65 @@ class Sandbox:
 
     def close(self) -> None:
         self.kill()
-        with contextlib.suppress(OSError), self._stderr, self._process:
-            pass
+        for file in (self._process.stdin, self._process.stdout, self._stderr):
+            assert file
+            with contextlib.suppress(OSError):
+                file.close()
+        self._process.wait()
+
+
+class _Fork:
+    """A copy of this process, which need not import anything again. It is used as a Popen is."""
+
+    def __init__(self, preload: Sequence[str], stderr: IO[bytes]) -> None:
+        (its_input, our_output), (our_input, its_output) = os.pipe(), os.pipe()
+        sys.stdout.flush()
+        gc.freeze()  # Or each search for garbage would copy the memory that the two share.
+        self.pid = os.fork()
+        if self.pid == 0:
+            try:
+                _leave_parent(its_input, its_output, stderr.fileno())
+                _serve(preload)
+            except BaseException:
+                traceback.print_exc()
+            finally:
+                os._exit(1)  # It must never go on with its parent's work.
+        os.close(its_input)
+        os.close(its_output)
+        self.stdin, self.stdout = os.fdopen(our_output, "wb"), os.fdopen(our_input, "rb")
+        self._status: int | None = None
+
+    def poll(self) -> int | None:
+        if self._status is None:
+            ended, status = os.waitpid(self.pid, os.WNOHANG)
+            if ended:
+                self._status = os.waitstatus_to_exitcode(status)
+        return self._status
+
+    def wait(self) -> int:
+        if self._status is None:
+            self._status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+        return self._status
+
+
+def _leave_parent(*streams: int) -> None:
+    """Make a fork like a new process: a group of its own, three open files, and no handler of signals."""
+    os.setsid()
+    for number in signal.valid_signals():
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
+    copies = [os.dup(stream) for stream in streams]  # One may have the number that another is to get.
+    for standard, copy in enumerate(copies):
+        os.dup2(copy, standard)
+    for name in os.listdir("/proc/self/fd"):
+        if int(name) >= len(streams):
+            with contextlib.suppress(OSError):  # One was that of the listing itself.
+                os.close(int(name))
+    os.environ.update(_environment())
+    # glibc read its variables long ago. These are the numbers of the same settings in malloc.h.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(-1, int(_KEEP_MEMORY["MALLOC_TRIM_THRESHOLD_"]))
+        mallopt(-3, int(_KEEP_MEMORY["MALLOC_MMAP_THRESHOLD_"]))
 
 
 def _environment() -> dict[str, str]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from orchestrator.base.processes import can_fork
 from orchestrator.base.toml import validated
 from orchestrator.batch import signals
 from orchestrator.batch.executors import Executor, InProcessExecutor, LocalExecutor
@@ -64,6 +65,8 @@ def open_run(
     with signals.stoppable(), _local_executor(study, options, in_process, is_fresh) as local:
         strategy = choose_strategy(study)  # Grid, Adaptive or Find
         strategy.check()  # A study that is refused leaves no folder behind.
+        if is_fresh and can_fork() and isinstance(local, LocalExecutor):
+            local.fork_workers(study.model.preload)  # before the lock and the store are opened
         with Workspace(out, options, local, cluster, display(progress), may_solve) as workspace:
             evaluate = Evaluator(study, workspace)  # cases in, rows out
             products = _expect_products(strategy, evaluate)
@@ -108,6 +111,6 @@ def _local_executor(study: Study, options: RunOptions, in_process: bool, warm_up
                 yield InProcessExecutor()
                 return
     with closing(LocalExecutor(options.jobs)) as executor:
-        if warm_up:
+        if warm_up and not can_fork():
             executor.warm_up(study.model.preload)
         yield executor

@@ -38,7 +38,7 @@ from orchestrator.models.keys import ModelKeys
 
 class BeamModel(Model):
     reader = "the model"
-    preload = ("orchestrator.models.beam.jobs", *(each.module for each in SOLVERS.values()), "matplotlib.tri")
+    preload = ("orchestrator.models.beam.jobs", "matplotlib.tri")
 
     def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
         checks.check_keys(keys)

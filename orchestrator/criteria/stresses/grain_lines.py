@@ -49,6 +49,7 @@ class GrainLines:
 
         # All lines lie end to end on one axis, a unit apart, so that one search serves them all.
         self._along = np.concatenate([[0], np.cumsum(np.where(step > 0, step, 1))[:-1]])
+        self._point_numbers = np.arange(len(x), dtype=float)
         values = np.ascontiguousarray(field.at(np.column_stack([x, y]))[..., 1:].transpose(0, 2, 1))
         rise = np.diff(values, append=values[..., -1:])
         pieces = (values + rise / 2) * step
@@ -82,7 +83,8 @@ class GrainLines:
         return (self._integral(quadratics, start + length) - self._integral(quadratics, start)) / length
 
     def _integral(self, quadratics: Floats, up_to: Floats) -> Floats:
-        piece = np.searchsorted(self._along, up_to + 1e-11) - 1
+        # np.interp searches on from its last find, so here it is much quicker than np.searchsorted.
+        piece = np.interp(up_to + 1e-11, self._along, self._point_numbers).astype(int)
         rest = up_to - self._along[piece]
         constant, linear, square = quadratics.take(piece, axis=-1)
         return constant + rest * (linear + rest * square)

@@ -59,6 +59,7 @@ class LocalExecutor(_OnThisMachine):
         self._jobs = jobs or usable_cores()
         self._pool = WorkerPool()
         self._threads = ThreadPoolExecutor(self._jobs)
+        self.shares_imports = False  # whether its first workers have all that this process had imported
 
     def warm_up(self, preload: tuple[str, ...]) -> None:
         """Start the first workers now, so that their imports pass while the caller still plans."""
@@ -69,6 +70,7 @@ class LocalExecutor(_OnThisMachine):
         for module in preload:
             importlib.import_module(module)
         self._pool.warm_up(min(self._jobs, _MOST_FORKS), preload)
+        self.shares_imports = True
 
     def slots(self) -> int:
         return self._jobs

@@ -3,20 +3,24 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.processes import Program
 from orchestrator.batch import signals
-from orchestrator.batch.executors import Executor, InProcessExecutor
+from orchestrator.batch.executors import Executor, InProcessExecutor, LocalExecutor
 from orchestrator.batch.folder_lock import locked
 from orchestrator.batch.scheduler import Scheduler, SolverFiles
 from orchestrator.batch.status import Display
 from orchestrator.batch.store import Store, has_store, open_store, temporary_store
-from orchestrator.batch.worker import NO_SPACE
+from orchestrator.batch.worker import NO_SPACE, Job
 from orchestrator.models.computation import Computation
 from orchestrator.models.keys import Cluster, RunOptions
+
+_Value = TypeVar("_Value")
+_A_DAY = 86_400.0  # seconds; the time limit of a solve is not meant for fits and charts
 
 
 @dataclass
@@ -91,6 +95,26 @@ class Workspace:
 
             tick()
             self._scheduler.run(computation, preload, tick)
+
+    def begin(self, function: Callable[[], _Value]) -> Callable[[], _Value]:
+        """Have a worker call `function` meanwhile, if that saves time. Call the answer to get its value.
+
+        Whatever fails in the worker is done again here, and so raises its own error.
+        """
+        executor = self.executor
+        if not isinstance(executor, LocalExecutor) or not executor.shares_imports or executor.slots() == 1:
+            return function
+        job = executor.submit(Job(partial(_without_folder, function), _A_DAY, retries=0))
+
+        def value() -> _Value:
+            result = executor.result(job)
+            return function() if result.cause else result.value
+
+        return value
+
+
+def _without_folder(function: Callable[[], _Value], folder: Path, stage: Callable[[str], None]) -> _Value:
+    return function()
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """Makes a fit of a study, and keeps it in the store."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from orchestrator.base.digests import digest, source_digest
-from orchestrator.batch.store import Store
+from orchestrator.batch.workspace import Workspace
 from orchestrator.study.basis import basis_of, definitions_of, fixed_inputs, tied_inputs
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
@@ -17,8 +19,13 @@ if TYPE_CHECKING:
     from surrogates import Fit
 
 
-def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store) -> "Fit":
-    """Return the fit, not yet verified. It is from the store if its options and its data are unchanged."""
+def begin_fit(
+    study: Study, spec: FitSpec, results: StudyResults, workspace: Workspace
+) -> "Callable[[], Fit]":
+    """Return a function that waits for the fit, which is not yet verified.
+
+    The fit is from the store if its options and its data are unchanged.
+    """
     import surrogates
     from surrogates.fit_record import fit_text, parse_fit
 
@@ -40,12 +47,17 @@ def fit_results(study: Study, spec: FitSpec, results: StudyResults, store: Store
         "basis": basis_of(study, results, [spec.target]),
     }
     key = digest(spec.model_dump_json(), contents, about, source_digest(Path(surrogates.__file__).parent))
-    stored = store.note(f"fit {spec.name}")
+    stored = workspace.store.note(f"fit {spec.name}")
     if stored and stored[0] == key:
-        return parse_fit(stored[1], f"The stored fit '{spec.name}'", surrogates.Fit)
-    fit = surrogates.fit(data, spec, tests=tests, **about)
-    store.set_note(f"fit {spec.name}", [key, fit_text(fit)])
-    return fit
+        return partial(parse_fit, stored[1], f"The stored fit '{spec.name}'", surrogates.Fit)
+    fitting = workspace.begin(partial(surrogates.fit, data, spec, tests=tests, **about))
+
+    def finish() -> "Fit":
+        fit = fitting()
+        workspace.store.set_note(f"fit {spec.name}", [key, fit_text(fit)])
+        return fit
+
+    return finish
 
 
 def read_tests(study: Study, spec: FitSpec, results: pd.DataFrame) -> pd.DataFrame | None:

@@ -1,7 +1,8 @@
 """Makes what follows from the results: tables, fits, charts and the report."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -16,7 +17,7 @@ from orchestrator.base.digests import code_identity, digest, source_digest
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.batch.scheduler import AUTO_LIMIT
 from orchestrator.pipeline.evaluate import Evaluator
-from orchestrator.pipeline.fits import fit_results
+from orchestrator.pipeline.fits import begin_fit
 from orchestrator.pipeline.product_files import FitSummary, ProductFiles, file_digest
 from orchestrator.study.basis import basis_of, fixed_inputs
 from orchestrator.study.cases import rule_inputs, rules_at
@@ -69,6 +70,16 @@ def write_products(study: Study, results: StudyResults, evaluate: Evaluator, pro
     products.remember(key)
 
 
+def product_modules(study: Study) -> tuple[str, ...]:
+    """Name the slow imports of the study's fits and charts. Workers that are forked later share them."""
+    modules = []
+    if any(spec.method in ("gp", "search") for spec in study.file.fit):
+        modules.append("surrogates.gaussian_process.training")
+    if study.file.chart:
+        modules.append("orchestrator.charts.chart")
+    return tuple(modules)
+
+
 def results_key(study: Study, results: StudyResults) -> str:
     """Return a digest of all that fits and charts are made from, holebeam itself included."""
     tests = [study.origin.beside(spec.tests) for spec in study.file.fit if spec.tests]
@@ -85,6 +96,15 @@ def results_key(study: Study, results: StudyResults) -> str:
 
 def _table_key(table: pd.DataFrame) -> str:
     return digest([*table], pd.util.hash_pandas_object(table).to_numpy().tobytes())
+
+
+@contextmanager
+def _noting(loss: str, products: ProductFiles) -> Iterator[None]:
+    """A product that cannot be made costs no other."""
+    try:
+        yield
+    except (SurrogateError, InputError) as error:
+        products.problems.append(f"{loss}: {error}")
 
 
 def _make_tables(tables: Mapping[str, pd.DataFrame], products: ProductFiles, drafts: Path) -> None:
@@ -126,12 +146,15 @@ def _make_fits(
         return {}
     from surrogates.exports.text import headline
 
-    fits = {}
+    begun, fits = [], {}
     for spec in study.file.fit:
-        try:
-            fit = fit_results(study, spec, results, products.store)
-        except (SurrogateError, InputError) as error:
-            products.problems.append(f"The fit '{spec.name}' was not made: {error}")
+        with _noting(f"The fit '{spec.name}' was not made", products):
+            begun.append((spec, begin_fit(study, spec, results, evaluate.workspace)))
+    for spec, wait_for_fit in begun:
+        fit = None
+        with _noting(f"The fit '{spec.name}' was not made", products):
+            fit = wait_for_fit()
+        if fit is None:
             continue
         if spec.further_cases:
             fit = _verify(spec, fit, results, evaluate, products, drafts)

@@ -22,7 +22,7 @@ from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.folder_owner import take_over
 from orchestrator.pipeline.foresight import warn_before_solving
 from orchestrator.pipeline.product_files import ProductFiles
-from orchestrator.pipeline.products import write_products
+from orchestrator.pipeline.products import product_modules, write_products
 from orchestrator.pipeline.strategies import Grid, choose_strategy
 from orchestrator.study.study import Study
 
@@ -66,7 +66,7 @@ def open_run(
         strategy = choose_strategy(study)  # Grid, Adaptive or Find
         strategy.check()  # A study that is refused leaves no folder behind.
         if is_fresh and can_fork() and isinstance(local, LocalExecutor):
-            local.fork_workers(study.model.preload)  # before the lock and the store are opened
+            local.fork_workers(study.model.preload + product_modules(study))  # before any file is opened
         with Workspace(out, options, local, cluster, display(progress), may_solve) as workspace:
             evaluate = Evaluator(study, workspace)  # cases in, rows out
             products = _expect_products(strategy, evaluate)

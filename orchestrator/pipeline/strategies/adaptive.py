@@ -9,7 +9,7 @@ from orchestrator.batch.store import Store
 from orchestrator.batch.workspace import Workspace
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
-from orchestrator.pipeline.fits import fit_results
+from orchestrator.pipeline.fits import begin_fit
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.products import results_key
 from orchestrator.pipeline.strategies.grid import Grid
@@ -88,8 +88,8 @@ class Adaptive(Grid):
         points, cases = _candidates(study, count)
         room = min(options.batch, options.budget - count)
         try:
-            fit = fit_results(study, spec, results, workspace.store)
-            chosen, doubt = next_points(fit, cases, max(room, 1))
+            wait_for_fit = begin_fit(study, spec, results, workspace)
+            chosen, doubt = next_points(wait_for_fit(), cases, max(room, 1))
         except SurrogateError as error:
             raise InputError(f"adaptive sampling stopped at {counted(count, 'sample')}: {error}") from None
         state = f"{counted(count, 'sample')}, largest standard deviation {doubt:.2%}"

@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -166,7 +167,9 @@ def _add_margins(figure: Figure, lettering: Lettering, painter: Painter, first: 
     rect = (0, bottom / height, 1 - (right + MARGIN / 2) / width, body / height)
     figure.set_layout_engine("constrained", rect=rect, w_pad=MARGIN, h_pad=0.06)
     figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    # With any engine, even "none", each file would be drawn twice.
+    with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
     if side:
         side.set_bbox_to_anchor((1 - MARGIN / width, first.get_position().y1))
 

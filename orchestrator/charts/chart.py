@@ -1,6 +1,9 @@
 """Design charts and load tables from the results of a study."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -23,7 +26,15 @@ from surrogates.support.atomic import atomic_write
 from surrogates.support.expression import Expression
 from surrogates.support.messages import SurrogateError
 
-__all__ = ["ChartData", "ClosedForms", "Drawn", "draw_chart", "plan_chart", "refuse_overwriting"]
+__all__ = [
+    "ChartData",
+    "ClosedForms",
+    "Drawn",
+    "draw_chart",
+    "plan_chart",
+    "prepare_chart",
+    "refuse_overwriting",
+]
 
 MOST_MARKERS, MOST_CONTOUR_MARKERS = 4000, 500  # in one panel
 _PICTURES = ("png", "svg", "pdf")
@@ -31,12 +42,21 @@ _PICTURES = ("png", "svg", "pdf")
 
 def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
     """Write NAME.png, .svg and .pdf, and the load table NAME.csv and .xlsx, into `folder`."""
-    pictures = [folder / f"{spec.name}.{kind}" for kind in _PICTURES]
+    return prepare_chart(spec, data, folder)()
+
+
+def prepare_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Callable[[], Drawn]:
+    """Work out the numbers of a chart. Return the rest of `draw_chart`, which another process can do."""
     refuse_overwriting(spec, data, folder)
-    caption = ""
-    try:
+    with _explained(spec, folder):
         plot = plan_chart(spec, data)
-        words = ColumnWords(spec, data.units, plot.design_levels)
+        return partial(_draw, spec, plot, ColumnWords(spec, data.units, plot.design_levels), folder)
+
+
+def _draw(spec: ChartSpec, plot: Plot, words: ColumnWords, folder: Path) -> Drawn:
+    pictures = [folder / f"{spec.name}.{kind}" for kind in _PICTURES]
+    caption = ""
+    with _explained(spec, folder):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             figure = chart_figure(spec, plot, words)
@@ -49,6 +69,18 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
             files.append(folder / f"{spec.name}.caption.txt")
             with atomic_write(files[-1]) as file:
                 file.write(f"{caption}\n".encode())
+    notes = list(plot.notes)
+    if any("missing from" in str(warning.message) for warning in caught):
+        notes.append("The font lacks some letters of the labels; they appear as boxes.")
+    if any("collapsed to zero" in str(warning.message) for warning in caught):
+        notes.append("The labels leave too little room for the panels; raise 'width'.")
+    return Drawn(files, notes, caption)
+
+
+@contextmanager
+def _explained(spec: ChartSpec, folder: Path) -> Iterator[None]:
+    try:
+        yield
     except (InputError, SurrogateError) as error:
         reason = str(error)
         raise InputError(reason if reason.endswith((".", "?")) else f"{reason}.") from None
@@ -56,12 +88,6 @@ def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
         raise HolebeamError(
             f"Chart '{spec.name}': cannot write {error.filename or folder}: {error.strerror}."
         ) from None
-    notes = list(plot.notes)
-    if any("missing from" in str(warning.message) for warning in caught):
-        notes.append("The font lacks some letters of the labels; they appear as boxes.")
-    if any("collapsed to zero" in str(warning.message) for warning in caught):
-        notes.append("The labels leave too little room for the panels; raise 'width'.")
-    return Drawn(files, notes, caption)
 
 
 def refuse_overwriting(spec: ChartSpec, data: ChartData, folder: Path) -> None:

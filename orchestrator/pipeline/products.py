@@ -1,7 +1,7 @@
 """Makes what follows from the results: tables, fits, charts and the report."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -29,7 +29,9 @@ from surrogates.support.messages import SurrogateError, counted
 
 if TYPE_CHECKING:
     from orchestrator.charts.data import ChartData, Drawn
+    from orchestrator.report.cases import ShownCase
     from orchestrator.report.lookup import LookupTable
+    from orchestrator.report.page import Pictures
     from surrogates import Fit
 
 
@@ -63,10 +65,11 @@ def write_products(study: Study, results: StudyResults, evaluate: Evaluator, pro
         _make_tables(tables, products, drafts)
         lookups = _make_lookups(study, results, products, drafts)
         fits = _make_fits(study, results, evaluate, products, drafts)
-        charts = _make_charts(study, results, fits, products, drafts)
+        pictures = _begin_pictures(results, evaluate, fits, products) if workspace.options.report else None
+        charts = _make_charts(results, evaluate, fits, products, drafts)
         _make_proposal(study, results, fits, charts, products)
-        if workspace.options.report:
-            _make_report(results, evaluate, fits, charts, lookups, products)
+        if pictures:
+            _make_report(results, evaluate, *pictures, charts, lookups, products)
     products.remember(key)
 
 
@@ -212,11 +215,16 @@ def chart_data(study: Study, table: pd.DataFrame) -> "ChartData":
 
 
 def _make_charts(
-    study: Study, results: StudyResults, fits: "Mapping[str, Fit]", products: ProductFiles, drafts: Path
+    results: StudyResults,
+    evaluate: Evaluator,
+    fits: "Mapping[str, Fit]",
+    products: ProductFiles,
+    drafts: Path,
 ) -> "dict[str, Drawn]":
+    study = evaluate.study
     if not study.file.chart:
         return {}
-    from orchestrator.charts.chart import draw_chart, refuse_overwriting
+    from orchestrator.charts.chart import prepare_chart, refuse_overwriting
 
     # A preset's constants and the other defaults would bury these.
     shown = (*study.given.names, "moment_ratio")
@@ -227,15 +235,16 @@ def _make_charts(
         shear_capacities=[name for name, column in study.outputs.items() if column.shear_capacity],
         basis=partial(basis_of, study, results),
     )
-    charts = {}
+    begun, charts = {}, {}
     for spec in study.file.chart:
-        try:
+        with _noting(f"The chart '{spec.name}' was not drawn", products):
             refuse_overwriting(spec, data, products.out / "charts")
-            charts[spec.name] = draw_chart(spec, data, drafts / "charts")
-        except (SurrogateError, InputError) as error:
-            products.problems.append(f"The chart '{spec.name}' was not drawn: {error}")
-            continue
-        for file in charts[spec.name].files:
+            begun[spec.name] = evaluate.workspace.begin(prepare_chart(spec, data, drafts / "charts"))
+    for name, wait_for_chart in begun.items():
+        with _noting(f"The chart '{name}' was not drawn", products):
+            charts[name] = wait_for_chart()
+    for chart in charts.values():
+        for file in chart.files:
             products.write(f"charts/{file.name}", file.read_bytes())
     return charts
 
@@ -260,31 +269,58 @@ def _make_proposal(
         products.write(name, text.encode(errors="replace"))
 
 
+def _begin_pictures(
+    results: StudyResults, evaluate: Evaluator, fits: "Mapping[str, Fit]", products: ProductFiles
+) -> "tuple[Sequence[ShownCase], Callable[[], Pictures]] | None":
+    """Return the cases that the report shows, and a function that waits for its pictures."""
+    from orchestrator.report.cases import shown_cases
+    from orchestrator.report.page import draw_pictures
+
+    with _noting_report(products):
+        cases = shown_cases(evaluate.study, results)
+        return cases, evaluate.workspace.begin(partial(draw_pictures, cases, fits))
+    return None
+
+
 def _make_report(
     results: StudyResults,
     evaluate: Evaluator,
-    fits: "Mapping[str, Fit]",
+    cases: "Sequence[ShownCase]",
+    wait_for_pictures: "Callable[[], Pictures]",
     charts: "Mapping[str, Drawn]",
     lookups: "Sequence[LookupTable]",
     products: ProductFiles,
 ) -> None:
     from orchestrator.pipeline.mesh_check import check_mesh
-    from orchestrator.report.cases import shown_cases
-    from orchestrator.report.page import Page, Progress
+    from orchestrator.report.page import Progress, report_html
 
-    try:
-        cases = shown_cases(evaluate.study, results)
-        checks, is_incomplete = check_mesh(cases, results, evaluate)
+    html = ""
+    with _noting_report(products):
+        finer, is_incomplete = check_mesh(cases, results, evaluate)
+        products.try_again |= is_incomplete
         snapshot = evaluate.snapshot("finished")
-        progress = Progress(snapshot.solver, snapshot.tally(), snapshot.counts, snapshot.causes)
-        page = Page(evaluate.study, results.table, progress, cases, fits, charts, lookups)
-        html = page.html(checks, products.problems, products.notes)
+        html = report_html(
+            evaluate.study,
+            results.table,
+            Progress(snapshot.solver, snapshot.tally(), snapshot.counts, snapshot.causes),
+            cases=cases,
+            finer=finer,
+            pictures=wait_for_pictures(),
+            charts=charts,
+            lookups=lookups,
+            problems=products.problems,
+            notes=products.notes,
+        )
+    if html:
+        products.write("report.html", html.encode(errors="replace"))
+
+
+@contextmanager
+def _noting_report(products: ProductFiles) -> Iterator[None]:
+    """The results are written by now, and no fault in showing them may cost the run."""
+    try:
+        yield
     except Exception as error:
-        # The results are written by now, and no fault in showing them may cost the run.
         known = isinstance(error, HolebeamError | OSError)
         products.problems.append(f"report.html was not written: {error if known else repr(error)}")
-        products.try_again = True
-        return
-    products.write("report.html", html.encode(errors="replace"))
-    if is_incomplete:
         products.try_again = True

@@ -18,12 +18,13 @@ from orchestrator.report.cases import (
 )
 from orchestrator.report.lookup import LookupTable
 from orchestrator.report.pages import page_environment
-from orchestrator.report.stress import crack_place, draw_stresses
+from orchestrator.report.stress import StressPlots, crack_place, draw_stresses
 from orchestrator.report.svg import data_url
 from orchestrator.study.study import Study
 
 if TYPE_CHECKING:
     from orchestrator.charts.data import Drawn
+    from orchestrator.report.fits import FitSection
     from surrogates import Fit
 
 _LARGEST_SVG = 250_000  # bytes
@@ -40,6 +41,22 @@ class Progress(NamedTuple):
     causes: Sequence[Cause]
 
 
+class Pictures(NamedTuple):
+    """The parts of the report that take long to draw."""
+
+    stresses: list[StressPlots | None]  # of each case that is shown
+    fits: "list[FitSection]"
+
+
+def draw_pictures(cases: Sequence[ShownCase], fits: "Mapping[str, Fit]") -> Pictures:
+    stresses = [draw_stresses(case, case.solved.field) if case.solved.field else None for case in cases]
+    if not fits:
+        return Pictures(stresses, [])
+    from orchestrator.report.fits import fit_section  # matplotlib is slow to import.
+
+    return Pictures(stresses, [fit_section(fit) for fit in fits.values()])
+
+
 def report_html(
     study: Study,
     results: pd.DataFrame,
@@ -47,23 +64,18 @@ def report_html(
     *,
     cases: Sequence[ShownCase],
     finer: Mapping[int, FinerMesh],
-    fits: "Mapping[str, Fit]",
+    pictures: Pictures,
     charts: "Mapping[str, Drawn]",
     lookups: Sequence[LookupTable],
     problems: Sequence[str],
     notes: Sequence[str],
 ) -> str:
     """`finer` has the load factors of the `cases` on a finer mesh, by their numbers."""
-    scatter, fit_sections = None, []
-    # These two sections need matplotlib, which takes longer to import than the rest takes to make.
+    scatter = None
     if study.parameters.distributions:
-        from orchestrator.report.scatter import scatter_section
+        from orchestrator.report.scatter import scatter_section  # matplotlib is slow to import.
 
         scatter = scatter_section(study, results)
-    if fits:
-        from orchestrator.report.fits import fit_section
-
-        fit_sections = [fit_section(fit) for fit in fits.values()]
     comparisons, gaps = compare_meshes(cases, finer)
     return PAGES.get_template("report.html.j2").render(
         study=study,
@@ -76,9 +88,9 @@ def report_html(
         all_rows=tables.all_rows(study, results),
         row_notes=tables.row_notes(results),
         versions=tables.versions(),
-        cases=[_case(study, results, case) for case in cases],
+        cases=[_case(study, results, *each) for each in zip(cases, pictures.stresses, strict=True)],
         lookups=lookups,
-        fits=fit_sections,
+        fits=pictures.fits,
         charts=[shown_chart(name, drawn) for name, drawn in charts.items()],
         comparisons=comparisons,
         gaps=gaps,
@@ -88,7 +100,7 @@ def report_html(
     )
 
 
-def _case(study: Study, results: pd.DataFrame, case: ShownCase) -> dict[str, Any]:
+def _case(study: Study, results: pd.DataFrame, case: ShownCase, plots: StressPlots | None) -> dict[str, Any]:
     row = results.iloc[case.number - 1]
     return {
         "case": case,
@@ -96,7 +108,7 @@ def _case(study: Study, results: pd.DataFrame, case: ShownCase) -> dict[str, Any
         "settings": [(name, tables.number(row[name]), tables.unit_of(study, name)) for name in study.varied],
         "drawing": beam_drawing(case.solved.beam),
         "words": describe(case.solved.beam),
-        "plots": draw_stresses(case, case.solved.field) if case.solved.field else None,
+        "plots": plots,
         "places": {name: crack_place(case, name) for name in case.solved.outcomes},
     }
 
@@ -108,14 +120,3 @@ def shown_chart(name: str, drawn: "Drawn") -> dict[str, Any]:
         kind, file = "png", files[".png"]
     url = data_url(file.read_bytes(), kind)
     return {"name": name, "url": url, "notes": drawn.notes, "caption": drawn.caption}
-
-
-class Page:
-    """`report_html` in two steps, as the run still calls it."""
-
-    def __init__(self, study: Study, results: pd.DataFrame, progress: Progress, *parts: Any) -> None:
-        self._start = study, results, progress
-        self._parts = dict(zip(("cases", "fits", "charts", "lookups"), parts, strict=True))
-
-    def html(self, finer: Mapping[int, FinerMesh], problems: Sequence[str], notes: Sequence[str]) -> str:
-        return report_html(*self._start, **self._parts, finer=finer, problems=problems, notes=notes)

@@ -76,8 +76,10 @@ def scattered(unit: np.ndarray, distribution: Distribution) -> np.ndarray:
 def with_dependent_inputs(study: Study, independent: pd.DataFrame) -> pd.DataFrame:
     """Return the cases with the constants of their materials, and with their derived parameters."""
     cases = independent.copy(deep=False)
-    for name, by_material in study.preset_values.items():
-        cases[name] = cases["material"].map(by_material).astype(float)
+    if study.preset_values:
+        rows, materials = pd.factorize(cases["material"].to_numpy(), use_na_sentinel=False)
+        for name, by_material in study.preset_values.items():
+            cases[name] = np.array([by_material.get(each) for each in materials], dtype=float)[rows]
     for name, formula in study.parameters.derived.items():
         cases[name] = evaluate(formula, cases)
     return cases

@@ -114,6 +114,10 @@ class _Fork:
 
     def __init__(self, preload: Sequence[str], stderr: IO[bytes]) -> None:
         (its_input, our_output), (our_input, its_output) = os.pipe(), os.pipe()
+        # glibc read its variables long ago. -1 and -3 name the same settings in malloc.h.
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            mallopt(-1, int(_KEEP_MEMORY["MALLOC_TRIM_THRESHOLD_"]))
+            mallopt(-3, int(_KEEP_MEMORY["MALLOC_MMAP_THRESHOLD_"]))
         sys.stdout.flush()
         gc.freeze()  # Or each search for garbage would copy the memory that the two share.
         self.pid = os.fork()
@@ -157,10 +161,6 @@ def _leave_parent(*streams: int) -> None:
             with contextlib.suppress(OSError):  # One was that of the listing itself.
                 os.close(int(name))
     os.environ.update(_environment())
-    # glibc read its variables long ago. These are the numbers of the same settings in malloc.h.
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(-1, int(_KEEP_MEMORY["MALLOC_TRIM_THRESHOLD_"]))
-        mallopt(-3, int(_KEEP_MEMORY["MALLOC_MMAP_THRESHOLD_"]))
 
 
 def _environment() -> dict[str, str]:

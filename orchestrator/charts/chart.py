@@ -10,7 +10,7 @@ import pandas as pd
 
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.charts import style
-from orchestrator.charts.data import ChartData, ClosedForms, Drawn, Plot
+from orchestrator.charts.data import ChartData, ClosedForms, DrawnChart, Plot
 from orchestrator.charts.figure import chart_figure
 from orchestrator.charts.fitted.curve_source import NoUsableFit
 from orchestrator.charts.fitted.plot import fitted_plot
@@ -29,7 +29,7 @@ from surrogates.support.messages import SurrogateError
 __all__ = [
     "ChartData",
     "ClosedForms",
-    "Drawn",
+    "DrawnChart",
     "draw_chart",
     "plan_chart",
     "prepare_chart",
@@ -40,12 +40,12 @@ MOST_MARKERS, MOST_CONTOUR_MARKERS = 4000, 500  # in one panel
 _PICTURES = ("png", "svg", "pdf")
 
 
-def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Drawn:
+def draw_chart(spec: ChartSpec, data: ChartData, folder: Path) -> DrawnChart:
     """Write NAME.png, .svg and .pdf, and the load table NAME.csv and .xlsx, into `folder`."""
     return prepare_chart(spec, data, folder)()
 
 
-def prepare_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Callable[[], Drawn]:
+def prepare_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Callable[[], DrawnChart]:
     """Work out the numbers of a chart. Return the rest of `draw_chart`, which another process can do."""
     refuse_overwriting(spec, data, folder)
     with _explained(spec, folder):
@@ -53,7 +53,7 @@ def prepare_chart(spec: ChartSpec, data: ChartData, folder: Path) -> Callable[[]
         return partial(_draw, spec, plot, ColumnWords(spec, data.units, plot.design_levels), folder)
 
 
-def _draw(spec: ChartSpec, plot: Plot, words: ColumnWords, folder: Path) -> Drawn:
+def _draw(spec: ChartSpec, plot: Plot, words: ColumnWords, folder: Path) -> DrawnChart:
     pictures = [folder / f"{spec.name}.{kind}" for kind in _PICTURES]
     caption = ""
     with _explained(spec, folder):
@@ -74,7 +74,7 @@ def _draw(spec: ChartSpec, plot: Plot, words: ColumnWords, folder: Path) -> Draw
         notes.append("The font lacks some letters of the labels; they appear as boxes.")
     if any("collapsed to zero" in str(warning.message) for warning in caught):
         notes.append("The labels leave too little room for the panels; raise 'width'.")
-    return Drawn(files, notes, caption)
+    return DrawnChart(files, notes, caption)
 
 
 @contextmanager

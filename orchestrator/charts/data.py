@@ -39,7 +39,7 @@ class ChartData:
 
 
 @dataclass
-class Drawn:
+class DrawnChart:
     """The files of a chart, and the remarks printed beneath it."""
 
     files: list[Path]

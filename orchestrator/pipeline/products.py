@@ -28,7 +28,7 @@ from surrogates.spec import FitSpec
 from surrogates.support.messages import SurrogateError, counted
 
 if TYPE_CHECKING:
-    from orchestrator.charts.data import ChartData, Drawn
+    from orchestrator.charts.data import ChartData, DrawnChart
     from orchestrator.report.cases import ShownCase
     from orchestrator.report.lookup import LookupTable
     from orchestrator.report.page import Pictures
@@ -220,7 +220,7 @@ def _make_charts(
     fits: "Mapping[str, Fit]",
     products: ProductFiles,
     drafts: Path,
-) -> "dict[str, Drawn]":
+) -> "dict[str, DrawnChart]":
     study = evaluate.study
     if not study.file.chart:
         return {}
@@ -253,7 +253,7 @@ def _make_proposal(
     study: Study,
     results: StudyResults,
     fits: "Mapping[str, Fit]",
-    charts: "Mapping[str, Drawn]",
+    charts: "Mapping[str, DrawnChart]",
     products: ProductFiles,
 ) -> None:
     if not study.file.proposal:
@@ -287,7 +287,7 @@ def _make_report(
     evaluate: Evaluator,
     cases: "Sequence[ShownCase]",
     wait_for_pictures: "Callable[[], Pictures]",
-    charts: "Mapping[str, Drawn]",
+    charts: "Mapping[str, DrawnChart]",
     lookups: "Sequence[LookupTable]",
     products: ProductFiles,
 ) -> None:

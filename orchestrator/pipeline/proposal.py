@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.charts.data import Drawn
+from orchestrator.charts.data import DrawnChart
 from orchestrator.pipeline.fits import read_tests
 from orchestrator.report.proposal import ValuesAtTests, proposal_html
 from orchestrator.study.basis import basis_of, fixed_inputs, with_sources
@@ -27,7 +27,7 @@ def proposal_files(
     spec: ProposalSpec,
     results: StudyResults,
     fits: Mapping[str, Fit],
-    charts: Mapping[str, Drawn],
+    charts: Mapping[str, DrawnChart],
 ) -> dict[str, str]:
     """Return the text of the page, and of the table behind its comparison, by the names of their files."""
     if spec.fit not in fits:

@@ -23,7 +23,7 @@ from orchestrator.report.svg import data_url
 from orchestrator.study.study import Study
 
 if TYPE_CHECKING:
-    from orchestrator.charts.data import Drawn
+    from orchestrator.charts.data import DrawnChart
     from orchestrator.report.fits import FitSection
     from surrogates import Fit
 
@@ -65,7 +65,7 @@ def report_html(
     cases: Sequence[ShownCase],
     finer: Mapping[int, FinerMesh],
     pictures: Pictures,
-    charts: "Mapping[str, Drawn]",
+    charts: "Mapping[str, DrawnChart]",
     lookups: Sequence[LookupTable],
     problems: Sequence[str],
     notes: Sequence[str],
@@ -113,7 +113,7 @@ def _case(study: Study, results: pd.DataFrame, case: ShownCase, plots: StressPlo
     }
 
 
-def shown_chart(name: str, drawn: "Drawn") -> dict[str, Any]:
+def shown_chart(name: str, drawn: "DrawnChart") -> dict[str, Any]:
     files = {file.suffix: file for file in drawn.files}
     kind, file = "svg+xml", files[".svg"]
     if file.stat().st_size > max(_LARGEST_SVG, files[".png"].stat().st_size):

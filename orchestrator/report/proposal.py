@@ -9,7 +9,7 @@ import numpy as np
 
 from orchestrator.base.errors import InputError
 from orchestrator.charts import style
-from orchestrator.charts.data import Drawn
+from orchestrator.charts.data import DrawnChart
 from orchestrator.charts.words import listing
 from orchestrator.report.fits import MathImage, figure_url, renamed, set_math, set_terms
 from orchestrator.report.page import PAGES, shown_chart
@@ -39,7 +39,7 @@ class ValuesAtTests:
 
 
 def proposal_html(
-    study: Study, spec: ProposalSpec, fit: Fit, chart: Drawn | None, trial: ValuesAtTests
+    study: Study, spec: ProposalSpec, fit: Fit, chart: DrawnChart | None, trial: ValuesAtTests
 ) -> str:
     level = fit.level
     assert level
@@ -103,7 +103,7 @@ def _symbol_row(spec: ProposalSpec, fit: Fit, level: DesignLevel, name: str, sym
     return row
 
 
-def _chart(study: Study, spec: ProposalSpec, drawn: Drawn) -> dict[str, Any]:
+def _chart(study: Study, spec: ProposalSpec, drawn: DrawnChart) -> dict[str, Any]:
     """The caption becomes pieces of text, and of mathematics if the chart has any."""
     chart = next(each for each in study.file.chart if each.name == spec.chart)
     caption: list[str | MathImage] = [drawn.caption]

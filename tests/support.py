@@ -1,6 +1,7 @@
 """What several test modules need: studies on disk, the command line, and single solves."""
 
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import psutil
 
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.ccx.deck.render import shipped_templates
+from orchestrator.cli import main
 from orchestrator.criteria.method import Criterion, NeedsSolves, Stressed
 from orchestrator.fem.beam import read_beam
 from orchestrator.fem.solve import solve_shape
@@ -24,6 +26,24 @@ from orchestrator.study.read import read_study
 
 ROOT = Path(__file__).parent.parent
 HOLEBEAM = [sys.executable, "-m", "orchestrator.cli"]
+IMPORTED_ONCE = [
+    *(
+        "pytest",
+        "gmsh",
+        "openpyxl",
+        "scipy.stats",
+        "scipy.sparse.linalg",
+        "matplotlib.figure",
+        "sklearn.gaussian_process",
+    ),
+    *(
+        "holebeam",
+        "surrogates.fitting",
+        "orchestrator.charts.chart",
+        "orchestrator.report.page",
+        "tests.support",
+    ),
+]
 GLULAM = {"material": "glulam-danielsson", "depth": 600, "width": 115, "hole_diameter": 180}
 
 
@@ -51,17 +71,42 @@ def run_study(path, **options):
 
 
 def holebeam(*arguments, cwd=None, **environment):
-    done = subprocess.run(
-        [*HOLEBEAM, *map(str, arguments)],
-        cwd=cwd,
-        env=os.environ | environment,
-        capture_output=True,
-        text=True,
-        timeout=400,
-        check=False,
-    )
+    """Run the command in a process of its own.
+
+    Most of a short command is its imports, so that process is forked from one that has made them. With
+    variables of the environment, which may act at the start, it is a new Python.
+    """
+    arguments = [*map(str, arguments)]
+    if environment or sys.platform != "linux":
+        options = {"cwd": cwd, "env": os.environ | environment, "timeout": 400}
+        done = subprocess.run([*HOLEBEAM, *arguments], capture_output=True, text=True, check=False, **options)
+    else:
+        done = _forked(arguments, cwd or Path.cwd())
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def _forked(arguments, cwd):
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(IMPORTED_ONCE)
+    with TemporaryDirectory() as folder:
+        streams = [Path(folder, "stdout"), Path(folder, "stderr")]
+        process = context.Process(target=_command, args=(arguments, cwd, dict(os.environ), streams))
+        process.start()
+        process.join(400)
+        process.kill()
+        printed = [stream.read_text(encoding="utf-8") for stream in streams]
+    return subprocess.CompletedProcess(arguments, process.exitcode, *printed)
+
+
+def _command(arguments, cwd, environment, streams):
+    for number, stream in enumerate(streams, start=1):
+        os.dup2(os.open(stream, os.O_WRONLY | os.O_CREAT), number)
+    os.chdir(cwd)
+    os.environ.clear()
+    os.environ.update(environment)
+    sys.argv = ["holebeam", *arguments]
+    main()
 
 
 def start(*arguments, **environment):

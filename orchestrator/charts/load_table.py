@@ -24,11 +24,12 @@ SheetRow = tuple[str, Iterable[Any]]  # the look of a row of cells, and their va
 
 def rounded(values: pd.Series, options: LoadTableSpec) -> pd.Series:
     """Round to significant digits; 'down' never gives more than the value."""
+    exact = values.to_numpy(dtype=float)
     with np.errstate(all="ignore"):
-        power = (options.digits - 1 - np.floor(np.log10(values.abs()))).where(values != 0, 0).clip(-300, 300)
-    scaled = values * 10.0**power
-    whole = np.floor(scaled + 1e-12 * scaled.abs()) if options.rounding == "down" else np.floor(scaled + 0.5)
-    return (whole / 10.0 ** power.clip(lower=0)) * 10.0 ** (-power).clip(lower=0)
+        power = np.where(exact == 0, 0, options.digits - 1 - np.floor(np.log10(abs(exact)))).clip(-300, 300)
+        scaled = exact * 10.0**power
+        whole = np.floor(scaled + (1e-12 * abs(scaled) if options.rounding == "down" else 0.5))
+        return pd.Series(whole / 10.0 ** power.clip(min=0) * 10.0 ** (-power).clip(min=0), values.index)
 
 
 def _values(series: ChartSeries, options: LoadTableSpec) -> pd.DataFrame:

@@ -112,17 +112,18 @@ class FitRecord(Record):
     def read_inputs(self, frame: pd.DataFrame) -> dict[str, np.ndarray]:
         return dict(zip(self.inputs, numbers(frame, self.inputs).T, strict=True))
 
-    def predict(self, frame: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+    def predict(self, frame: pd.DataFrame | Mapping[str, Any], *, with_std: bool = True) -> pd.DataFrame:
         """Return `predicted`, `std` and `in_range` for each row, under the frame's index.
 
         A row with an empty input, or where the formula is undefined, gets NaN and is not in range.
         Nor is a row that departs from a held value or a tied one. A fit at a level adds the column `level`,
-        and its factor is in both `predicted` and `std`.
+        and its factor is in both `predicted` and `std`. Without `with_std`, `std` is NaN, which saves time.
         """
         frame = as_frame(frame)
         columns = self.read_inputs(frame)
         with np.errstate(all="ignore"):
-            predicted, std = self.model.predict(columns, len(frame)), self.model.std(columns, len(frame))
+            predicted = self.model.predict(columns, len(frame))
+            std = self.model.std(columns, len(frame)) if with_std else np.full(len(frame), np.nan)
         known = np.isfinite([predicted, *columns.values()]).all(axis=0)
         in_range = known.copy()
         for name, x in columns.items():

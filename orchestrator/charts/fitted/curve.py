@@ -150,7 +150,7 @@ class FittedCurve:
         """Return `places`, which has x and for a surface y, with the columns of a `ChartSeries.curve`."""
         spec, inputs = self.slice.cases.spec, self.slice.inputs_at(places)
         points = pd.DataFrame({name: inputs[name] for name in self.fit.inputs})
-        estimate = self.fit.predict(points)
+        estimate = self.fit.predict(points, with_std=False)
         value = self._plotted(inputs, estimate["predicted"].to_numpy())
         columns = {"value": value}
         if spec.band:

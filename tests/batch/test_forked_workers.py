@@ -2,10 +2,15 @@
 
 import os
 import sys
+from contextlib import closing
+from functools import partial
 
 import psutil
 import pytest
 
+from orchestrator.batch.executors import LocalExecutor
+from orchestrator.batch.workspace import Workspace
+from orchestrator.models.keys import RunOptions
 from tests.support import processes_in, start, wait_for, write_study
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux forks its workers")
@@ -27,6 +32,17 @@ def test_forks_hold_nothing_of_the_run_and_die_with_it(tmp_path, ccx):
         run.kill()
         run.communicate()  # This would never end if a worker had kept the command's output open.
     wait_for(lambda: not processes_in(tmp_path), 20)
+
+
+def test_work_that_is_begun_runs_in_a_worker_or_else_here():
+    with closing(LocalExecutor(2)) as executor:
+        workspace = Workspace(None, RunOptions(), executor)
+        assert workspace.begin(os.getpid)() == os.getpid()
+        executor.fork_workers(())
+        assert workspace.begin(os.getpid)() != os.getpid()
+        assert workspace.begin(lambda: os.getpid())() == os.getpid()  # It cannot be sent.
+        with pytest.raises(ValueError, match="invalid literal"):
+            workspace.begin(partial(int, "x"))()
 
 
 def open_files(pid):

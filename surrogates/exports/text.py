@@ -43,10 +43,17 @@ def brief(fit: FitRecord) -> str:
     """Return the few lines that a run prints. The report has the rest."""
     lines = [f"{fit.name}: {description(fit)}"]
     if isinstance(model := fit.model, Formula):
-        values = ", ".join(f"{name} = {model.printed(name)}" for name in model.coefficients)
-        lines += [f"  {fit.target} = {fit.formula}", f"  with {values}"]
+        values = []
+        for name in model.coefficients:
+            published = f" (published {fit.published[name]})" if name in fit.published else ""
+            values.append(f"{name} = {model.printed(name)}{published}")
+        lines += [f"  {fit.target} = {fit.formula}", f"  with {', '.join(values)}"]
     if fit.level:
         lines.append(f"  {level_statement(fit.level)}")
+    elif fit.basis:
+        lines.append(f"  {fit.basis}")
+    if fit.note and fit.method != "search":  # A search's own note is long, and warns of nothing.
+        lines.append(f"  Note: {fit.note}")
     lines.append(f"  Worst error: {error_statement(fit)}")
     if advice := narrowing_advice(fit):
         lines.append(f"  {advice}")

@@ -135,15 +135,19 @@ class _Fork:
         self._status: int | None = None
 
     def poll(self) -> int | None:
-        if self._status is None:
-            ended, status = os.waitpid(self.pid, os.WNOHANG)
-            if ended:
-                self._status = os.waitstatus_to_exitcode(status)
-        return self._status
+        return self._ended(os.WNOHANG)
 
     def wait(self) -> int:
+        return self._ended(0) or 0
+
+    def _ended(self, options: int) -> int | None:
         if self._status is None:
-            self._status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+            try:
+                ended, status = os.waitpid(self.pid, options)
+            except ChildProcessError:  # The command was started with SIGCHLD ignored, so no status is kept.
+                ended, status = self.pid, 0
+            if ended:
+                self._status = os.waitstatus_to_exitcode(status)
         return self._status
 
 

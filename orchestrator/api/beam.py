@@ -70,6 +70,25 @@ class BeamResult:
             state, values, outcome, _LABELS[quantity], title, _hole_index(solved.beam, outcome, hole)
         )
 
+    def describe(self) -> str:
+        """Return the case in words: the inputs that vary, the results, and where each crack starts."""
+        from orchestrator.report.cases import ShownCase
+        from orchestrator.report.stress import crack_place
+        from orchestrator.report.tables import number, unit_of
+
+        study, row = self._study, self.results
+        inputs = [
+            f"{name} = {number(row[name])} {unit_of(study, name)}".strip()
+            for name in [*study.varied, *study.sought]
+        ]
+        lines = [f"Case {row['case']}: {', '.join(inputs)}".removesuffix(": "), *self._lines()]
+        if solved := self._solved:
+            origin = "notch's corner" if solved.beam.shape.notch else "hole's centre"
+            for name in solved.outcomes:
+                if place := crack_place(ShownCase(row["case"], "", solved), name):
+                    lines.append(f"By {name} the crack starts at {place}, from the {origin}.")
+        return "\n".join(lines)
+
     def _loads(self, criterion: Criterion) -> str:
         texts = []
         for quantity in LOADS:
@@ -93,8 +112,7 @@ class BeamResult:
     def _repr_html_(self) -> str:
         text = f"<p>{'<br>'.join(map(escape, self._lines()))}</p>"
         try:
-            is_joist = "web_thickness" in self.results
-            figure = self.plot("sigma_1" if is_joist else "sigma_y")
+            figure = self.plot(_usual_quantity(self.results))
         except InputError:
             return text
         picture = base64.b64encode(figure._repr_png_()).decode()
@@ -123,6 +141,29 @@ def solve(
     if row["message"]:
         warnings.warn(row["message"], stacklevel=2)
     return BeamResult(row, checked, solved)
+
+
+def case_figure(
+    beam: BeamResult, quantity: str | None, criterion: str | None, hole: int | None, ranked_by: str | None
+) -> "StressFigure | None":
+    """Return the plot under the case's number and inputs, or None if it has no stresses at a capacity.
+
+    A case that was chosen by the load of a criterion is shown at that load.
+    """
+    solved = beam._solved
+    usable = [each.name for each in solved.criteria if solved.outcomes[each.name].factor] if solved else []
+    if not usable:
+        return None
+    by_column = {column(load, name): name for name in usable for load in LOADS}
+    criterion = criterion or by_column.get(ranked_by or "")
+    figure = beam.plot(quantity or _usual_quantity(beam.results), criterion, hole)
+    figure.suptitle(beam.describe().splitlines()[0], wrap=True, parse_math=False, fontsize="medium")
+    return figure
+
+
+def _usual_quantity(row: pd.Series) -> str:
+    """Return the stress that cracks this kind of beam."""
+    return "sigma_1" if "web_thickness" in row else "sigma_y"
 
 
 def _criterion(solved: SolvedBeam, name: str | None) -> Criterion:

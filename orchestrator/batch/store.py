@@ -122,6 +122,11 @@ class Store:
             self._db.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", row)
 
 
+class _ReadStore(Store):
+    def add_outcomes(self, key: str, outcomes: Iterable[tuple[str, str, Sequence[Any]]]) -> None:
+        """What a reader takes from the stored solves is not kept."""
+
+
 def has_store(folder: Path | None) -> bool:
     return folder is not None and (folder / FILE).is_file()
 
@@ -166,7 +171,7 @@ def read_store(folder: Path) -> Iterator[Store]:
                 pass
         with closing(_connect_to_read(path)) as connection:
             _check_format(connection, path)
-            yield Store(connection)
+            yield _ReadStore(connection)
 
 
 def _connect_to_read(path: Path) -> sqlite3.Connection:

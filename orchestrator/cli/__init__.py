@@ -27,6 +27,7 @@ for command in (
     fit.predict,
     fit.export,
     check.check,
+    case.show,
     case.deck,
     case.paraview,
     frd.frd,

@@ -1,11 +1,17 @@
-"""holebeam deck and holebeam paraview: one case, for another program."""
+"""holebeam show, deck and paraview: a stored case as a picture, or for another program."""
 
+import sys
+import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from orchestrator.base.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from orchestrator.api.beam import BeamResult
+    from orchestrator.api.stored import StoredRun
 
 Folder = Annotated[Path, typer.Argument(help="The output folder of a run, or its study.")]
 Number = Annotated[int, typer.Argument(help="The case's number in results.csv.")]
@@ -13,6 +19,63 @@ Criterion = Annotated[
     str | None, typer.Option(help="The criterion whose capacity is the load; by default the study's first.")
 ]
 Shear = Annotated[float | None, typer.Option(help="Instead, load the beam to this shear force, in kN.")]
+
+
+def show(
+    folder: Folder,
+    case: Annotated[int | None, typer.Argument(help="The case's number in results.csv.")] = None,
+    lowest: Annotated[int | None, typer.Option(metavar="N", help="Instead, the N lowest cases.")] = None,
+    highest: Annotated[int | None, typer.Option(metavar="N", help="Instead, the N highest cases.")] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="What ranks them; by default the first result.")
+    ] = None,
+    quantity: Annotated[
+        str | None, typer.Option(help="sigma_x, sigma_y, tau, sigma_1 or utilisation.")
+    ] = None,
+    criterion: Criterion = None,
+    hole: Annotated[
+        int | None, typer.Option(help="The hole to draw; by default the one that cracks.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A folder, or for one case a .png; by default cases/ of the output.")
+    ] = None,
+) -> None:
+    """Draw stored cases with their stresses and the place where they crack, without solving."""
+    from orchestrator.api.beam import case_figure
+    from orchestrator.api.stored import load
+
+    if [case, lowest, highest].count(None) != 2 or (by and case is not None):
+        raise InputError("Name one case, or give --lowest N or --highest N, which --by goes with.")
+    run = load(folder)
+    beams = _chosen_cases(run, case, lowest, highest, by)
+    target = out or run.out / "cases"
+    is_file = target.suffix.lower() in (".png", ".pdf", ".svg")
+    if is_file and len(beams) > 1:
+        raise InputError(f"--out {target} is one file, but there are {len(beams)} cases. Name a folder.")
+    for beam in beams:
+        figure = case_figure(beam, quantity, criterion, hole, by)
+        print(beam.describe())
+        if figure is None:
+            print("It has no stored stresses of a beam at a capacity, so nothing is drawn.\n")
+            continue
+        path = _prepare(target if is_file else target / f"case-{beam.results['case']}.png")
+        figure.savefig(path)
+        print(f"Wrote {path}\n")
+
+
+def _chosen_cases(
+    run: "StoredRun", case: int | None, lowest: int | None, highest: int | None, by: str | None
+) -> "list[BeamResult]":
+    with warnings.catch_warnings(record=True) as doubts:
+        if lowest is not None:
+            beams = run.lowest(lowest, by)
+        elif highest is not None:
+            beams = run.highest(highest, by)
+        else:
+            beams = [run.case(case or 0)]
+    for doubt in doubts:
+        print(f"Warning: {doubt.message}", file=sys.stderr)
+    return beams
 
 
 def deck(

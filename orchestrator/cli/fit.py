@@ -261,10 +261,10 @@ def _condition_warnings(model: "Fit", frame: "pd.DataFrame") -> list[str]:
 
 def export(
     fit_file: FitFile,
-    to: Annotated[str, typer.Option(metavar="python|latex|xlsx|markdown", help="The format.")],
+    to: Annotated[str, typer.Option(metavar="python|latex|xlsx|markdown|html", help="The format.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
 ) -> None:
-    """Write a fit as a Python file, a LaTeX document, an Excel workbook or Markdown."""
+    """Write a fit as a Python file, a LaTeX document, an Excel workbook, Markdown or a calculator in HTML."""
     import surrogates
 
     _protect(out, fit_file)

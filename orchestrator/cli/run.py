@@ -28,7 +28,7 @@ def run(
     ] = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a running Dask scheduler.")] = None,
     keep: Annotated[str | None, typer.Option(help="Solver files to keep: auto, none, decks or all.")] = None,
-    report: Annotated[bool | None, typer.Option(help="Write report.html, as is the default.")] = None,
+    report: Annotated[bool | None, typer.Option(help="Write report.html and explorer.html.")] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only count cases and solves, and name problems.")
     ] = False,
@@ -91,7 +91,7 @@ def chart(study: Redrawn, out: Out = None) -> None:
 
 
 def report(study: Redrawn, out: Out = None) -> None:
-    """Rewrite report.html, with its fits and charts, without solving."""
+    """Rewrite report.html and explorer.html, with the fits and charts, without solving."""
     _run(*_study_and_folder(study, out), may_solve=False, report=True)
 
 

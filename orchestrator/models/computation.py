@@ -132,6 +132,10 @@ class Computation(ABC):
         """Return what the user should know about the run as a whole."""
         return []
 
+    def beam(self, index: int) -> ModelledBeam | None:
+        """Return the beam of a case, if it is valid and the model has one."""
+        return None
+
     def solved_beam(self, index: int) -> SolvedBeam | None:
         """Return the beam of a valid case with its stresses, if the model has one."""
         return None

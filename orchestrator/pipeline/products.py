@@ -70,6 +70,7 @@ def write_products(study: Study, results: StudyResults, evaluate: Evaluator, pro
         _make_proposal(study, results, fits, charts, products)
         if pictures:
             _make_report(results, evaluate, *pictures, charts, lookups, products)
+            _make_explorer(study, results, products)
     products.remember(key)
 
 
@@ -87,13 +88,13 @@ def results_key(study: Study, results: StudyResults) -> str:
     """Return a digest of all that fits and charts are made from, holebeam itself included."""
     tests = [study.origin.beside(spec.tests) for spec in study.file.fit if spec.tests]
     tests += [study.origin.folder / overlay.file for spec in study.file.chart for overlay in spec.tests]
-    report = Path(orchestrator.report.__file__).parent
+    pages = [Path(file).parent / "pages" for file in (orchestrator.report.__file__, surrogates.__file__)]
     return digest(
         (study.origin.name, study.origin.text, study.units),
         (_table_key(results.table), results.doubts),
         [file_digest(path) for path in tests],
         (version("holebeam"), code_identity(), source_digest(Path(surrogates.__file__).parent)),
-        [file_digest(path) for path in sorted([*report.rglob("*.j2"), *report.rglob("*.css")])],
+        [file_digest(path) for folder in pages for path in sorted(folder.glob("*.*"))],
     )
 
 
@@ -324,3 +325,16 @@ def _noting_report(products: ProductFiles) -> Iterator[None]:
         known = isinstance(error, HolebeamError | OSError)
         products.problems.append(f"report.html was not written: {error if known else repr(error)}")
         products.try_again = True
+
+
+def _make_explorer(study: Study, results: StudyResults, products: ProductFiles) -> None:
+    from orchestrator.report.explorer import explorer_html
+
+    try:
+        page = explorer_html(study, results)
+    except Exception as error:  # as for the report
+        known = isinstance(error, SurrogateError | OSError)
+        products.problems.append(f"explorer.html was not written: {error if known else repr(error)}")
+        products.try_again = True
+    else:
+        products.write("explorer.html", page)

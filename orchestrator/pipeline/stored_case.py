@@ -13,12 +13,13 @@ from orchestrator.batch.store import read_store
 from orchestrator.beams.inputs import is_blank
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
-from orchestrator.models.computation import SolverChoice
+from orchestrator.models.computation import SolvedBeam, SolverChoice
 from orchestrator.models.interface import Export, Plan
 from orchestrator.pipeline.evaluate import RESULTS
 from orchestrator.pipeline.folder_owner import refuse_other_study, study_of
 from orchestrator.pipeline.strategies import choose_strategy
 from orchestrator.study.cases import plan_cases
+from orchestrator.study.results import study_results
 from orchestrator.study.study import Study
 
 
@@ -39,15 +40,39 @@ class StoredCase:
         with read_store(self.out) as store:
             return self.plan.fields(Export(self.number, self.row, criterion, shear_kN), self.solver, store)
 
+    def evaluate_again(self, study: Study) -> tuple[pd.Series, SolvedBeam | None]:
+        """Return its row and its beam, from the stored solves. Outcomes of another version are made anew."""
+        solver = study.model.solver_as_before(self.solver)
+        with read_store(self.out) as store:
+            computation = self.plan.start(solver, store, study.file.run, may_solve=False)
+            list(computation.begin_groups())
+            while computation.ready:
+                task = computation.ready.popleft()()
+                task.done(task.work(self.out, lambda stage: None))
+            row = study_results(study, self.plan, computation, solver.name).table.iloc[0].copy()
+            if row["status"] == "ok":
+                return row, computation.solved_beam(0)
+        cause = row["message"] if row["status"] == "failed" else "the store lacks its stresses"
+        raise InputError(f"Case {self.number} cannot be shown: {cause}. Run the study again.")
 
-def find_case(path: Path, number: int) -> StoredCase:
-    """`path` is an output folder, or a study whose output is in out/."""
+
+def find_run(path: Path, study: Study | None = None) -> tuple[Path, Study]:
+    """Return an output folder and its study. `path` is that folder, or a study whose output is in out/."""
     out = _output_folder(path)
-    study, row = study_of(out), _row(out, number)
+    study = study or study_of(out)
+    named = path / "study.toml" if path.is_dir() else path
     with read_store(out) as store:
-        named = path / "study.toml" if path.is_dir() else path
         if out != path and named.is_file():
             refuse_other_study(out, store, named)
+        if study.origin.path:
+            refuse_other_study(out, store, study.origin.path)
+    return out, study
+
+
+def find_case(path: Path, number: int, study: Study | None = None) -> StoredCase:
+    out, study = find_run(path, study)
+    row = _row(out, number)
+    with read_store(out) as store:
         case = choose_strategy(study).stored_case(number, row, store)
         plan = _plan_of(study, case, row)
         solver = store.last_solver() or SolverChoice("none")

@@ -17,10 +17,10 @@ from orchestrator.report.cases import (
     describe,
 )
 from orchestrator.report.lookup import LookupTable
-from orchestrator.report.pages import page_environment
 from orchestrator.report.stress import StressPlots, crack_place, draw_stresses
 from orchestrator.report.svg import data_url
 from orchestrator.study.study import Study
+from surrogates.pages import page_environment
 
 if TYPE_CHECKING:
     from orchestrator.charts.data import DrawnChart

@@ -12,6 +12,7 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
+from orchestrator.fem.beam import ModelledBeam
 from orchestrator.models.computation import Cache, Computation, SolvedBeam, SolverChoice
 from orchestrator.models.interface import Export, Plan
 from orchestrator.models.keys import RunOptions
@@ -187,6 +188,9 @@ class FoundComputation(Computation):
 
     def remarks(self) -> list[str]:
         return self._of_model.remarks()
+
+    def beam(self, index: int) -> ModelledBeam | None:
+        return self._of_model.beam(index)
 
     def solved_beam(self, index: int) -> SolvedBeam | None:
         return self._of_model.solved_beam(index) if self._of_model.status(index) == "ok" else None

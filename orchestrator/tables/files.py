@@ -222,6 +222,12 @@ def csv_pieces(frame: pd.DataFrame) -> Iterator[str]:
         yield "".join(map((",".join(formats) + "\n").__mod__, rows))
 
 
+def csv_cells(column: pd.Series) -> list[str]:
+    """Return the cells of a column as they stand in a .csv file."""
+    form, values = _column(column, "{}", "", _csv_label if _has_label(column) else _csv_text)
+    return [form % value for value in values]
+
+
 def _write_workbook(frame: pd.DataFrame, file: IO[bytes]) -> None:
     """Write the frame as the only sheet of a workbook. openpyxl is too slow for a large table of results."""
     if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:

@@ -14,14 +14,15 @@ FORMATS = {
     "latex": ("latex", "document"),
     "xlsx": ("workbook", "workbook"),
     "markdown": ("text", "markdown"),
+    "html": ("calculator", "calculator"),
 }
-_CONTENTS = {".py": "python", ".tex": "latex", ".xlsx": "xlsx", ".md": "markdown"}
+_CONTENTS = {".py": "python", ".tex": "latex", ".xlsx": "xlsx", ".md": "markdown", ".html": "html"}
 # An export must not replace a table, a fit or a study.
 _NEVER = (".csv", ".tsv", ".xls", ".json", ".toml")
 
 
 def export(fit: FitRecord, to: str, path: str | PathLike[str]) -> None:
-    """Write `fit` to `path` as "python", "latex", "xlsx" or "markdown"."""
+    """Write `fit` to `path` as "python", "latex", "xlsx", "markdown" or "html"."""
     to = usual_spelling(to, FORMATS)
     if to not in FORMATS:
         raise SurrogateError(f"Cannot export to '{to}'. {suggestion(to, FORMATS)}")

@@ -20,7 +20,7 @@ from orchestrator.check.progress import say
 from surrogates.support.atomic import FileHeld, atomic_write, remove
 
 SUMMARY = "summary"
-STUDY_STEMS = ("report", "status")  # A study writes report.html and status.json.
+STUDY_STEMS = ("report", "explorer", "status")  # A study writes two such pages, and status.json.
 EARLIER = "earlier"
 
 _FROM_PYTHON, _UNKNOWN = "python", "unknown"

@@ -17,8 +17,8 @@ from orchestrator.check.questions import SCOPE, Answer
 from orchestrator.check.searches import Places
 from orchestrator.report import drawing
 from orchestrator.report.drawing import draw_beam, draw_hole
-from orchestrator.report.pages import page_environment
 from orchestrator.report.svg import data_url, standalone
+from surrogates.pages import page_environment
 
 WIDTH = 7.0  # inches, of every figure on the sheet
 _MARGIN = 8  # pixels of the drawing, beyond each end of the beam

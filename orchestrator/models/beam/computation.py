@@ -13,7 +13,7 @@ from orchestrator.ccx.run import DECK, LOG
 from orchestrator.criteria.judging import as_governed
 from orchestrator.criteria.method import Outcome
 from orchestrator.criteria.rod_forces import ROD_FORCES
-from orchestrator.fem.beam import shapes_without_neighbours
+from orchestrator.fem.beam import ModelledBeam, shapes_without_neighbours
 from orchestrator.fem.results.field import StressField, covers, loads_to_solve
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.fem.shape.key import shape_key
@@ -235,6 +235,9 @@ class BeamComputation(Computation):
         if ROD_FORCES.name in self.outcomes and self.count > results.MOST_ROD_CASES:
             return [f"{results.ROD_FILE} holds at most {results.MOST_ROD_CASES:,} cases."]
         return []
+
+    def beam(self, index: int) -> ModelledBeam | None:
+        return self._cases.beams.get(index)
 
     def solved_beam(self, index: int) -> SolvedBeam:
         beam, criteria = self._cases.beams[index], tuple(self._setup.criteria)

@@ -47,6 +47,7 @@ class Rods:
     diagonal: str = "tension"  # the corners that the shear force puts in "tension" or in "compression"
     axial_stiffness: float = 0.0  # E A of one rod, in N; only the finite elements need it
     bond_stiffness: float = 0.0  # shear stress on a rod's surface per slip, in MPa/mm; likewise
+    core_diameter: float = 0.0  # of the steel that carries the force; likewise
     nominal_diameter: float = 0.0  # the hole's rod_diameter, also where this row has another; likewise
     crack_beyond: float = 0.0  # how far the crack of the cracked state runs past their axis; likewise
 

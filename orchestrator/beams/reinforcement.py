@@ -150,22 +150,24 @@ def _with_stiffness(rods: Rods, inputs: Inputs, beam: CaseInput) -> Rods:
     if rods.length and below(rods.length, 0.01 * beam.member.section.depth):
         raise InvalidCase(f"a rod of {rods.length:g} mm is under 1/100 of the depth; lengths are in mm")
     nominal = inputs.positive("rod_diameter")
+    core = _core_diameter(rods, inputs, nominal)
     return replace(
         rods,
-        axial_stiffness=_axial_stiffness(rods, inputs, nominal),
+        core_diameter=core,
+        axial_stiffness=inputs.positive("rod_E", STEEL) * math.pi * core**2 / 4,
         bond_stiffness=_bond_stiffness(rods, inputs, beam),
         nominal_diameter=nominal,
         crack_beyond=inputs.positive("rod_crack_beyond", nominal / 2),  # by default the rod's far side
     )
 
 
-def _axial_stiffness(rods: Rods, inputs: Inputs, nominal: float) -> float:
-    """Return E A of one rod in N. A compression rod has the same share of core as the others."""
+def _core_diameter(rods: Rods, inputs: Inputs, nominal: float) -> float:
+    """A compression rod has the same share of core as the others."""
     bond = inputs.choice("rod_bond")
     core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
     if above(core_share, 1):
         raise InvalidCase("rod_core_diameter is more than rod_diameter")
-    return inputs.positive("rod_E", STEEL) * math.pi * (core_share * rods.diameter) ** 2 / 4
+    return core_share * rods.diameter
 
 
 def _bond_stiffness(rods: Rods, inputs: Inputs, beam: CaseInput) -> float:

@@ -25,6 +25,12 @@ def solve_shape(
     """Return the stresses and the solver's warnings. `stage` is told what is about to run."""
     stage("gmsh")
     problem = load_mesh(shape, mesh_shape(shape), loads)
+    nothing = problem.mesh.nodes[:0], problem.mesh.elements[:0], np.array(loads), np.empty((len(loads), 0, 3))
+    if shape.has_crack_paths:
+        from orchestrator.fem.growth.condense import condense  # Only the workers need its slow imports.
+
+        stage(solver.kind.title)
+        return StressField(*nothing, condense(shape, problem)), ()
     solution = solve_problem(problem, solver, folder, stage)
     extras = {
         f"rod {index}": rod.forces(moved)
@@ -32,8 +38,7 @@ def solve_shape(
     }
     if shape.cracks:
         extras["intensity"] = stress_intensity(shape, problem.mesh, solution.displacement)
-        nothing = problem.mesh.nodes[:0], problem.mesh.elements[:0]
-        return StressField(*nothing, np.array(loads), solution.stress[:, :0], extras), solution.warnings
+        return StressField(*nothing, extras), solution.warnings
     return replace(web_field(shape, problem, solution), extras=extras), solution.warnings
 
 

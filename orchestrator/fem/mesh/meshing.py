@@ -115,12 +115,15 @@ def _set_sizes(mesher: Any, shape: Shape, stretch: float) -> None:
     fields.setAsBackgroundMesh(least)
 
 
-def _collect(meshed: Any, surfaces: list[int], crack_lines: list[int], shape: Shape, stretch: float) -> Mesh:
+def _collect(
+    meshed: Any, surfaces: list[int], crack_lines: list[list[int]], shape: Shape, stretch: float
+) -> Mesh:
     """Number the nodes layer by layer, so that a node on a joint appears once in each of its layers."""
     places, by_layer = _six_node_triangles(meshed, surfaces, shape, stretch)
     faces = []
-    for line, crack in zip(crack_lines, shape.cracks, strict=True):
-        corners = meshed.getNodes(1, line, includeBoundary=True)[0].astype(np.int64)
+    for lines, crack in zip(crack_lines, shape.cracks, strict=True):
+        by_line = [meshed.getNodes(1, line, includeBoundary=True)[0] for line in lines]
+        corners = np.concatenate(by_line).astype(np.int64)
         sides = by_layer[0][:, SIDES]
         on_crack = np.unique(sides[np.isin(sides[..., ::2], corners).all(axis=2)])
         places, by_layer[0], pairs = _opened(places, by_layer[0], on_crack, np.array(crack.tip))

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from orchestrator.beams.member import Hole, Point, ratio
-from orchestrator.fem.shape.geometry import Bearing, Shape, clear_distance
+from orchestrator.fem.shape.geometry import Bearing, Crack, Shape, clear_distance
 
 MOST_NODES = 300_000
 
 ARC_STEP = math.radians(5)
+COARSE_ARC_STEP = math.radians(15)
 CROWN, SIDE = 0.5, 1.8  # factors on that step at the top and at the side of a hole in glulam
 GROWTH = 0.35  # of the element size, per distance from the hole
 LARGEST = 0.14
@@ -42,6 +43,8 @@ class Sizes:
 def sizes(shape: Shape, hole: Hole) -> Sizes:
     edge = min(hole.height / 8, hole.length / 8, 0.04) if hole.height else 0.04
     corner = min(hole.radius * ARC_STEP, edge) if hole.radius else SHARP_CORNER
+    if shape.has_crack_paths:  # Only the cracks' tips matter, so the edge needs no more than its outline.
+        corner = min(hole.radius * COARSE_ARC_STEP, edge) if hole.radius else edge
     if len(shape.layers) > 1:
         # A thin piece of web only follows its flange, while a thin wall of glulam carries the beam.
         return Sizes(min(corner, LARGEST_ON_WEB_ARC), edge, 4.0, GROWTH)
@@ -71,13 +74,22 @@ def size_formulas(shape: Shape, stretch: float) -> list[str]:
     """Return formulas in x and y for gmsh; the least of them is the element size."""
     formulas = [*_beam_formulas(shape, stretch), *_reinforcement_formulas(shape)]
     for crack in shape.cracks:
-        formulas.append(_near_point(crack.tip, crack.tip_size, SLOW_GROWTH))
-        formulas.append(_near_line(crack.mouth, crack.tip, crack.length / 8))
+        formulas += _crack_formulas(crack, shape.refinement)
     for hole in shape.holes:
         formulas += _hole_formulas(shape, hole, stretch)
     for left, right in pairwise(shape.holes):
         formulas += _post_formulas(shape, left, right, stretch)
     return [f"({formula}) / {shape.refinement:.9f}" for formula in formulas]
+
+
+def _crack_formulas(crack: Crack, refinement: float) -> list[str]:
+    if not crack.stations:
+        at_tip = _near_point(crack.tip, crack.tip_size, SLOW_GROWTH)
+        return [at_tip, _near_line(crack.mouth, crack.tip, crack.length / 8)]
+    # The stations are as close as the refinement asks already.
+    first, start = crack.stations[:2]
+    at_start = _near_line(crack.mouth, crack.at(start), (start - first) * refinement)
+    return [at_start, _near_line(crack.mouth, crack.tip, crack.tip_size * refinement)]
 
 
 def _above_flat(hole: Hole) -> str:

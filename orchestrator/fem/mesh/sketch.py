@@ -6,22 +6,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from orchestrator.beams.member import Hole, Point
-from orchestrator.fem.shape.geometry import Shape
+from orchestrator.fem.shape.geometry import Crack, Shape
 
 Piece = tuple[Point, Point, Point | None]  # start, end, and the centre if it is an arc
 
 _SAME = 1e-6  # depths; nearer points on an edge are one
 
 
-def draw(model: Any, shape: Shape, stretch: float) -> tuple[list[int], list[int]]:
-    """Draw with every x divided by `stretch`. Return the surface of each layer and the line of each crack."""
-    panel_edges = _panel_edges(shape)
-    # Each mark is a point that an edge must have a node at, with the distance within which one serves.
-    marks = [(crack.mouth, crack.length / 200) for crack in shape.cracks]
-    marks += [((x + side * length / 2, y), _SAME) for x, y, length in shape.bearings for side in (-1, 1)]
-    marks += [((x, 0.5), _SAME) for load in shape.line_loads for x in load]
-    marks += [(point, _SAME) for edge in panel_edges for point in edge]
-    sketch = _Sketch(model.geo, marks, stretch)
+def draw(model: Any, shape: Shape, stretch: float) -> tuple[list[int], list[list[int]]]:
+    """Draw with every x divided by `stretch`. Return the surface of each layer, and each crack's lines."""
+    sketch = _Sketch(model.geo, _marks(shape), stretch)
     surfaces = []
     for layer in shape.layers:
         corners = shape.outline(layer)
@@ -29,12 +23,20 @@ def draw(model: Any, shape: Shape, stretch: float) -> tuple[list[int], list[int]
         if layer is shape.web:
             loops += [sketch.loop(list(_hole(hole))) for hole in shape.holes]
         surfaces.append(model.geo.addPlaneSurface(loops))
-    cracks = [sketch.inner_line(crack.mouth, crack.tip) for crack in shape.cracks]
-    inner = [*cracks, *(sketch.inner_line(*edge) for edge in panel_edges)]
+    cracks = [sketch.crack_lines(crack) for crack in shape.cracks]
+    inner = [*itertools.chain(*cracks), *(sketch.inner_line(*edge) for edge in _panel_edges(shape))]
     model.geo.synchronize()
     if inner:
         model.mesh.embed(1, inner, 2, surfaces[0])
     return surfaces, cracks
+
+
+def _marks(shape: Shape) -> list[tuple[Point, float]]:
+    """Return the points that an edge must have a node at, each with the distance within which one serves."""
+    marks = [(crack.mouth, _SAME if crack.stations else crack.length / 200) for crack in shape.cracks]
+    marks += [((x + side * length / 2, y), _SAME) for x, y, length in shape.bearings for side in (-1, 1)]
+    marks += [((x, 0.5), _SAME) for load in shape.line_loads for x in load]
+    return marks + [(point, _SAME) for edge in _panel_edges(shape) for point in edge]
 
 
 def _panel_edges(shape: Shape) -> list[tuple[Point, Point]]:
@@ -78,6 +80,14 @@ class _Sketch:
                     stops.append(mark)
             curves += [self._curve(a, b, centre) for a, b in itertools.pairwise([*stops, end])]
         return self._geo.addCurveLoop(curves)
+
+    def crack_lines(self, crack: Crack) -> list[int]:
+        """From one station of a path to the next, a line is the side of one element."""
+        points = [crack.mouth, *map(crack.at, crack.stations[:-1]), crack.tip]
+        lines = [self.inner_line(start, end) for start, end in itertools.pairwise(points)]
+        for line in lines[1:]:
+            self._geo.mesh.setTransfiniteCurve(line, 2)
+        return lines
 
     def inner_line(self, start: Point, end: Point) -> int:
         return self._curve(self._moved.get(start, start), self._moved.get(end, end), None)

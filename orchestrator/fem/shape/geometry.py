@@ -93,15 +93,25 @@ class RodLine:
 
 @dataclass(frozen=True, slots=True)
 class Crack:
-    """A straight crack from a free edge; the elements at its tip have the size `tip_size`."""
+    """A straight crack from a free edge; the elements at its tip have the size `tip_size`.
+
+    With `stations` it is the path of a growing crack. They are the distances from the mouth at which one
+    element ends and the next begins. The crack's tip starts at the second, and the last is the path's end.
+    """
 
     mouth: Point
     tip: Point
     tip_size: float
+    stations: tuple[float, ...] = ()
 
     @property
     def length(self) -> float:
         return math.dist(self.mouth, self.tip)
+
+    def at(self, distance: float) -> Point:
+        """Return the point at this distance from the mouth."""
+        (x0, y0), (x1, y1), share = self.mouth, self.tip, distance / self.length
+        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
 
     @classmethod
     def along(cls, mouth: Point, direction: Point, length: float, tip_elements: int) -> "Crack":
@@ -167,6 +177,10 @@ class Shape:
         if self.notch:
             return (Hole(0.0, 0.0, 0.0, 0.0, self.notch.y),)
         return self.holes
+
+    @property
+    def has_crack_paths(self) -> bool:
+        return any(crack.stations for crack in self.cracks)
 
     @property
     def has_sharp_corner(self) -> bool:

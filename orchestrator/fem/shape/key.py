@@ -116,7 +116,8 @@ def _rod(rod: RodLine) -> str:
 
 
 def _crack(crack: Crack) -> str:
-    return f"Crack(mouth={_point(crack.mouth)}, tip={_point(crack.tip)}, tip_size={crack.tip_size})"
+    path = f", stations={_listed([str(each) for each in crack.stations])}" if crack.stations else ""
+    return f"Crack(mouth={_point(crack.mouth)}, tip={_point(crack.tip)}, tip_size={crack.tip_size}{path})"
 
 
 def _point(point: Point) -> str:

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg import solve_triangular
+from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import SuperLU, splu
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.base.errors import SolveError
@@ -18,11 +20,48 @@ from orchestrator.fem.mesh.problem import MeshedProblem, Solution
 
 _NODES = np.array([[0, 0], [2, 0], [0, 2], [1, 0], [1, 1], [0, 1]]) / 2
 _TO_NODES = np.c_[np.ones(6), _NODES] @ np.linalg.inv(np.c_[np.ones(3), GAUSS_POINTS])
+_BLOCK = 96
 _HELD = -1  # in place of the number of an unknown
 
 
 def solve(problem: MeshedProblem, templates: Templates, folder: Path) -> Solution:
     """Solve every load of the problem with one factorisation. It needs no deck and writes no file."""
+    factors, to_nodes, stress_operator = _factorise(problem)
+    forces = to_nodes.T @ problem.forces.reshape(len(problem.loads), -1).T
+    solved = factors.solve(np.pad(forces, ((0, factors.shape[0] - len(forces)), (0, 0))))
+    timber, *rods, _ = np.split(solved, np.cumsum([len(forces), *(len(rod.points) for rod in problem.rods)]))
+    displacement = (to_nodes @ timber).T.reshape(problem.forces.shape)
+    stress = _nodal_stress(problem.mesh, stress_operator, displacement)
+    return Solution(displacement, stress, tuple(rod.T for rod in rods))
+
+
+def flexibility(problem: MeshedProblem, forces: sparse.csc_array) -> Floats:
+    """Return the work of each column of `forces` on the displacements that each other causes: F^T K^-1 F.
+
+    The rows are x and y of each node in turn, and then the points of the rods. With K = L D L^T this needs
+    only L^-1 F, and of that only the few rows that forces at few nodes reach.
+    """
+    factors, to_nodes, _ = _factorise(problem)
+    if not np.array_equal(factors.perm_r, factors.perm_c):
+        raise SolveError("the stiffness matrix is not positive definite")
+    on_rods = sparse.eye_array(factors.shape[0] - to_nodes.shape[1])
+    ordered = (sparse.block_diag([to_nodes.T, on_rods], format="csr") @ forces)[np.argsort(factors.perm_r)]
+    lower = factors.L
+    steps = dijkstra(abs(lower.T), indices=np.unique(ordered.nonzero()[0]), unweighted=True, min_only=True)
+    rows = np.flatnonzero(np.isfinite(steps))
+    reached, half = lower[:, rows].tocsr()[rows], ordered[rows].toarray()
+    # Forward substitution by blocks of rows, which is several times as fast as SciPy's for so many forces.
+    for start in range(0, len(rows), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        strip = reached[block]
+        rest = half[block] - strip[:, :start] @ half[:start]
+        half[block] = solve_triangular(strip[:, block].toarray(), rest, lower=True, check_finite=False)
+    half /= np.sqrt(factors.U.diagonal()[rows])[:, None]
+    return half.T @ half
+
+
+def _factorise(problem: MeshedProblem) -> tuple[SuperLU, sparse.csr_array, Floats]:
+    """Return the factors of the stiffness, the map from its unknowns to the nodes, and each element's D B."""
     mesh = problem.mesh
     elasticity = np.array([layer.stiffness.matrix() for layer in problem.layers])[mesh.layer]
     thickness = np.array([layer.thickness for layer in problem.layers])[mesh.layer]
@@ -46,12 +85,7 @@ def solve(problem: MeshedProblem, templates: Templates, folder: Path) -> Solutio
         )
     except RuntimeError as error:
         raise SolveError(f"the stiffness matrix is singular ({error})") from error
-    forces = to_nodes.T @ problem.forces.reshape(len(problem.loads), -1).T
-    solved = factors.solve(np.pad(forces, ((0, stiffness.shape[0] - len(forces)), (0, 0))))
-    timber, *rods, _ = np.split(solved, np.cumsum([len(forces), *(len(rod.points) for rod in problem.rods)]))
-    displacement = (to_nodes @ timber).T.reshape(problem.forces.shape)
-    stress = _nodal_stress(mesh, stress_operator, displacement)
-    return Solution(displacement, stress, tuple(rod.T for rod in rods))
+    return factors, to_nodes, stress_operator
 
 
 def _with_rods(

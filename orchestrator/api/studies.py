@@ -13,6 +13,7 @@ from orchestrator.base.processes import one_thread
 from orchestrator.fem.solvers.solver import BUILTIN
 from orchestrator.pipeline.runner import Run, open_run, output_folder
 from orchestrator.study.cases import build_cases, design_points
+from orchestrator.study.comparison import kind_warnings
 from orchestrator.study.read import build_study, read_study
 from orchestrator.study.study import Study
 
@@ -45,6 +46,7 @@ def run(
     options = {"solver": solver, "jobs": jobs, "timeout": timeout, "keep": keep, "report": report}
     with running(as_study(study), out, scheduler=scheduler, progress=progress, **options) as finished:
         problems = [*finished.doubts[:1], *finished.products.problems]
+        problems += kind_warnings(finished.study)
         if finished.snapshot.counts["ok"] < len(finished.results):
             problems.insert(0, finished.snapshot.tally())
     for problem in problems:
@@ -76,7 +78,7 @@ def _say_what_is_not_kept(finished: Run) -> None:
     file = finished.study.file
     if file.fit or file.chart:
         finished.products.problems.append("The fits and charts are not kept. Give a folder as out=.")
-    if file.table:
+    if file.table or file.compare:
         finished.products.problems.append("The tables are not kept. Give a folder as out=.")
     for index, failure in finished.computation.failures.items():
         if finished.results.loc[index, "solver"] != BUILTIN:

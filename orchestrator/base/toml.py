@@ -7,7 +7,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.text import read_text
@@ -16,6 +16,16 @@ from surrogates.support.choices import AnyLetterCase
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Count = Annotated[int, Field(ge=1)]
 Schema = TypeVar("Schema", bound=BaseModel)
+
+
+def _on_one_line(text: str) -> str:
+    words = "".join(each if each.isprintable() else " " for each in text).split()
+    if not words:
+        raise ValueError("this cannot be empty")
+    return " ".join(words)
+
+
+Line = Annotated[str, Field(max_length=1000), AfterValidator(_on_one_line)]
 
 
 class Strict(AnyLetterCase):
@@ -31,6 +41,11 @@ def read_toml(path: Path) -> tuple[dict[str, Any], str]:
         return tomllib.loads(text), text
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid TOML: {error}.{_hint(text, str(error))}") from None
+
+
+def beside(folder: Path, name: str) -> Path:
+    """Return the path of a file that another file in `folder` names."""
+    return folder / Path(name.replace("\\", "/")).expanduser()
 
 
 def as_toml_values(value: Any) -> Any:

@@ -8,7 +8,7 @@ from orchestrator.beams import reinforcement
 from orchestrator.beams.case_input import COMMON_PARAMETERS, BeamType, CaseInput, Moduli
 from orchestrator.beams.inputs import Inputs, Parameter
 from orchestrator.beams.loading import Arrangement, Loading
-from orchestrator.beams.materials import MATERIAL_CLASSES, Stiffness, read_orthotropic
+from orchestrator.beams.materials import EN_14080, MATERIAL_CLASSES, Stiffness, read_orthotropic
 from orchestrator.beams.member import EndNotch, Flanges, Member, Section
 from orchestrator.beams.statics import SectionForces, SegmentLoad, Support
 from surrogates.support.limits import above, below, outside
@@ -53,7 +53,7 @@ PRESETS = {
     # The constants of their beam theory of 2015, which needs no others.
     "glulam-danielsson-2015": {"E_x": 12000.0, "G_xy": 600.0, "G_Ic": 0.3, "G_IIc": 0.9},
     **MATERIAL_CLASSES,
-    **{with_fracture_values(name): _DANIELSSON | of_class for name, of_class in MATERIAL_CLASSES.items()},
+    **{with_fracture_values(name): _DANIELSSON | of_class for name, of_class in EN_14080.items()},
 }
 
 

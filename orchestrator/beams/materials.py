@@ -75,5 +75,12 @@ EN_14080: dict[str, dict[str, float]] = {
     for layup, (E_x, rho_k) in layups.items()
 }
 
+# Edgewise, from excerpts of the LVL Handbook Europe and other secondary sources. We know no mean strengths.
+_LVL_NAMES = ("f_mk", "f_t0k", "f_t90k", "f_c0k", "f_c90k", "f_vk", "E_x", "E_y", "G_xy", "rho_k")
+LVL_CLASSES: dict[str, dict[str, float]] = {
+    "LVL48P": dict(zip(_LVL_NAMES, map(float, (44, 35, 0.8, 35, 6, 4.2, 13800, 430, 600, 480)), strict=True)),
+    "LVL36C": dict(zip(_LVL_NAMES, map(float, (32, 22, 5, 26, 9, 4.5, 10500, 2400, 600, 480)), strict=True)),
+}
+
 # Every class that `material` can name, in a beam file or in a study.
-MATERIAL_CLASSES = {**EN_14080}
+MATERIAL_CLASSES = EN_14080 | LVL_CLASSES

@@ -1,4 +1,4 @@
-"""A calibration as text, as a table and as lines for a study file."""
+"""A calibration as text, as a table, as lines for a study file and as a material file."""
 
 import json
 from collections.abc import Iterator
@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from orchestrator.beams.beam_types import BEAM_TYPES
+from orchestrator.beams.material_file import CONSTANTS_OF_KIND, FORMAT
 from orchestrator.calibration.fitting import DIGITS, REACH, Calibration, scatter
 from orchestrator.calibration.series import SolvedSeries
 from orchestrator.models.beam.methods import known_parameters
+from orchestrator.models.beam.results_file import constant_inputs
 from orchestrator.validation.specimens import Specimens
 from orchestrator.validation.text import aligned, printable, wrapped
 from surrogates.support.messages import counted
@@ -56,11 +58,11 @@ def _constants_table(model: str, result: Calibration) -> pd.DataFrame:
     )
 
 
-def study_lines(tests: Specimens, series: SolvedSeries, result: Calibration) -> str:
-    """Return the constants as TOML, with what their next user must know as comments."""
+def _cautions(tests: Specimens, series: SolvedSeries, result: Calibration) -> list[str]:
+    """Return what the next user of the constants must know."""
     table, depths = series.table, [state.beam.depth for state in series.states]
     error = scatter(result.held_out, table["tested_kN"].to_numpy())
-    comments = [
+    return [
         f"Calibrated for {series.criterion.name} only, to the mean {tests.loads[0]} of {len(table)} series "
         f"({counted(table['tests'].sum(), 'test')}), {min(depths):g} to {max(depths):g} mm deep.",
         f"RMS error on series left out of the fit: {error:.1%}. These are means, not design values.",
@@ -68,6 +70,23 @@ def study_lines(tests: Specimens, series: SolvedSeries, result: Calibration) -> 
         *series.cautions,
         *(f"Warning: {warning}" for warning in result.warnings),
     ]
+
+
+def material_file(tests: Specimens, series: SolvedSeries, result: Calibration, cases: pd.DataFrame) -> str:
+    """Return a material file with the fitted constants, and those that all `cases` of the tests share."""
+    kind = max(tests.kinds())  # LVL, if any test is of it
+    shared = constant_inputs(cases, [name for name in CONSTANTS_OF_KIND[kind] if name in cases])
+    fit, error, *others = _cautions(tests, series, result)
+    source = " ".join([fit, error, *(f"Warning: {warning}" for warning in result.warnings)])
+    keys = {"format": FORMAT, "name": "calibrated", "source": source[:1000], "kind": kind}
+    lines = [f"# {printable(each)}" for each in others]
+    lines += [f"{name} = {json.dumps(value)}" for name, value in (keys | shared | result.constants).items()]
+    return "\n".join([*lines, ""])
+
+
+def study_lines(tests: Specimens, series: SolvedSeries, result: Calibration) -> str:
+    """Return the constants as TOML, with what their next user must know as comments."""
+    comments = _cautions(tests, series, result)
     presets = {name for preset in BEAM_TYPES[tests.model].presets.values() for name in preset} | {"material"}
     fixed = {name: value for name, value in tests.parameters.items() if name in presets}
     for name in tests.inputs:

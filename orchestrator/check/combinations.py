@@ -153,6 +153,15 @@ class Combinations:
         near = np.argwhere(values > share * values.max())
         return list(dict.fromkeys(self._combination(effects[effect], row) for effect, row in near))
 
+    def every(self, most: int) -> list[Combination]:
+        """Return all combinations with a load, in every pattern; or none, if there could be over `most`."""
+        choices = [(1.0,) if always else (1.0, -1.0) for always in self._always_on]
+        if len(self._rows) * 2 ** int(np.sum(~self._always_on)) > most:
+            return []
+        patterns = product(product(*choices), range(len(self._rows)))
+        found = dict.fromkeys(self._combination(np.array(signs), row) for signs, row in patterns)
+        return [each for each in found if any(each.factors)]
+
     def _values(self, effects: NDArray) -> NDArray:
         """Return the value of each effect in each row of factors, with the worst pattern."""
         return np.where(self._acting(effects), effects, 0.0) @ self._rows.T

@@ -22,11 +22,11 @@ class _OuterCorner(NamedTuple):
     M: float
 
 
-def for_hole(combinations: Combinations, hole: Hole) -> list[Combination]:
+def for_hole(combinations: Combinations, hole: Hole, with_centre: bool = False) -> list[Combination]:
     """Return the combinations in which a |V| + b |M| at the hole is largest, for any a and b."""
     left, right = combinations.forces(hole.left), combinations.forces(hole.right)
     pairs = [(left, left), (right, right)]
-    if hole.rods:  # Their checks also take V and M from different edges, and from the centre.
+    if hole.rods or with_centre:  # Rods also take V and M from different edges, and from the centre.
         centre = combinations.forces(hole.position)
         pairs += [(left, right), (right, left), (centre, centre)]
     found = []

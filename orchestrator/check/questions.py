@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from orchestrator.base.errors import HolebeamError, InvalidCase
+from orchestrator.beams.material_file import BUILT_IN
 from orchestrator.beams.statics import Statics
 from orchestrator.check import governing, searches
 from orchestrator.check.checks.timber import force_across, stress_across
@@ -12,7 +13,7 @@ from orchestrator.check.combinations import Combination, Combinations
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 from orchestrator.check.progress import SILENT, ProgressLines
 
-SCOPE = "Each answer looks only at the code's checks of its own hole. The verdict is on the beam as written."
+SCOPE = "Each answer looks only at the checks of its own hole. The verdict is on the beam as written."
 _LABEL = "the study of the beam"
 _MATERIAL = "glulam-danielsson"
 _REINFORCEMENT = (
@@ -23,6 +24,11 @@ MEANING = (
     "pfm is the mean cracking load, with the mean values of spruce glulam (Danielsson and Gustafsson 2011) "
     "whatever the strength class, in a short test and without any safety factor. It is no design value and "
     "has no part in the verdict."
+)
+
+_OWN_MEANING = (
+    "pfm is the mean cracking load, with the mean values of your material, in a short test and without any "
+    "safety factor. It is no design value and has no part in the verdict."
 )
 
 Solved = dict[str, dict[str, Any]]
@@ -95,7 +101,8 @@ def pfm(
     text += f"By the code at f_t90k{bare}: {load(found.load_factor_code)}."
     if found.message:
         text += f" The solve says: {found.message.rstrip('.')}."
-    return Answer("pfm", hole, f"{text} {MEANING}", found._asdict())
+    meaning = _OWN_MEANING if beam.file.timber.source else MEANING
+    return Answer("pfm", hole, f"{text} {meaning}", found._asdict())
 
 
 class Fracture(NamedTuple):
@@ -128,6 +135,7 @@ def fracture(beam: DesignBeam, hole: DesignHole, solved: Solved | None = None) -
 
     study = _whole_beam(beam, loaded, loaded.statics) if loaded.statics else _segment(hole)
     study = {"model": "glulam", "criteria": ["pfm"], **study}
+    study["parameters"] |= _mean_values(beam)
     solved, text = {} if solved is None else solved, json.dumps(study)
     if text not in solved:
         solved[text] = _run(study)
@@ -137,6 +145,16 @@ def fracture(beam: DesignBeam, hole: DesignHole, solved: Solved | None = None) -
     if beam.loads and len(beam.holes) > 1:
         own = row.get(f"load_factor_pfm_hole{hole.number}")
     return Fracture(own, by_code, str(row.get("message", "")), of_beam, name, abs(hole.at_centre.V))
+
+
+def _mean_values(beam: DesignBeam) -> dict[str, Any]:
+    """Spruce stands in for a class of glulam, but never for LVL or for the user's own material."""
+    timber, needed = beam.file.timber, BUILT_IN[_MATERIAL].constants
+    if not (timber.source or beam.file.is_lvl):
+        return {"material": _MATERIAL}
+    if missing := [name for name in needed if name not in timber.constants]:
+        raise InvalidCase(f"pfm needs {', '.join(missing)}, which {beam.file.material} lacks")
+    return {name: timber.constants[name] for name in needed}
 
 
 def _most_tension(beam: DesignBeam, combinations: Combinations, hole: DesignHole) -> Combination:
@@ -154,7 +172,6 @@ def _whole_beam(beam: DesignBeam, loaded: DesignBeam, statics: Statics) -> dict[
             table["rod_diagonals"] = "compression"
         holes.append(table)
     parameters = {
-        "material": _MATERIAL,
         "depth": member.section.depth,
         "width": member.section.width,
         "bearing_length": min(support.bearing_length for support in member.supports),  # of the point loads
@@ -180,7 +197,7 @@ def _load_tables(statics: Statics) -> list[dict[str, Any]]:
 
 def _segment(hole: DesignHole) -> dict[str, Any]:
     """The file gives only this hole's forces, so the hole stands alone."""
-    section = {"material": _MATERIAL, "depth": hole.section.depth, "width": hole.section.width}
+    section = {"depth": hole.section.depth, "width": hole.section.width}
     forces = {"N": round(hole.N, 3), "V": round(hole.at_centre.V, 3), "M": round(hole.at_centre.M, 3)}
     return {"parameters": section | _hole_keys(hole) | forces}
 

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from orchestrator.base.errors import InvalidCase
 from orchestrator.check import governing
 from orchestrator.check.checks.hole import geometry, hole_checks, limits_of
+from orchestrator.check.checks.own_rules import rule_key
 from orchestrator.check.checks.result import DesignCheck, binding, within
 from orchestrator.check.input.build import with_holes_of_file
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 from orchestrator.check.input.schema import PANEL_KEYS, ROD_KEYS, Screw
 from orchestrator.check.progress import SILENT, ProgressLines
 from orchestrator.codes.glulam import rods
+from orchestrator.codes.rule_file import RODS, RuleFault
 from surrogates.support.limits import ceil
 
 # The only screw whose values the Graz thesis gives (3-7.1.3, after ETA-11/0190).
@@ -44,7 +46,10 @@ def trial(beam: DesignBeam, hole: DesignHole, **changes: Any) -> Iterator[Design
         yield DesignCheck(_MISFIT, _NO_ROOM, "fails", remark=str(error))
         return
     hole = changed.holes[hole.number - 1]
-    yield from binding(hole_checks(changed, hole))
+    try:
+        yield from binding(hole_checks(changed, hole))
+    except RuleFault as error:
+        yield DesignCheck("rule", "A value by your rule", "not checked", remark=str(error))
     for other in changed.holes:
         if other is hole or changed.code.limits_are_advice(other.opening):
             continue
@@ -180,9 +185,10 @@ def lightest_screws(beam: DesignBeam, hole: DesignHole, progress: ProgressLines 
         (keys for product in products for keys in _layouts(beam, hole, product)),
         key=lambda keys: keys["rod_count"] * keys["rod_diameter"] ** 2 * keys["rod_length"],
     )
+    on_rods = [rule_key(rule) for rule in beam.file.own_rules if not rule.names.isdisjoint(RODS)]
     for keys in progress.each(candidates, f"{hole.name}: trying screws"):
         unmet = [check for check in trial(beam, hole, **(bare | keys)) if not check.holds]
-        if not any(check.key.startswith(("rod_", _MISFIT)) for check in unmet):
+        if not any(check.key.startswith(("rod_", _MISFIT)) or check.key in on_rods for check in unmet):
             return Lightest(keys, list(dict.fromkeys(map(_obstacle_name, unmet))), source)
     return Lightest(None, [], source)
 

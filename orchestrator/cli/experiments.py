@@ -164,8 +164,11 @@ def calibrate(
     groups = group_labels(tests, group)
     fitting.check_enough(groups.nunique(), len(names))
     parameters, predictions = out / "calibrated.toml", out / "calibration.csv"
+    material = out / "calibrated-material.toml"
+    if any(Path(str(name)).resolve() == material.resolve() for name in tests.materials):
+        raise InputError(f"{material} would be overwritten by the results. Choose another --out.")
     with _resumable(), open_bench(out, solver, jobs) as bench:
-        remove_earlier([parameters, predictions], table)
+        remove_earlier([parameters, material, predictions], table)
         series = solve_series(bench, tests, chosen, groups)
         typer.echo(f"Fitting {groups.nunique() + 1} times on the stored fields", err=True)
         start = {name: series.states[0].beam.material[name] for name in names}
@@ -173,9 +176,10 @@ def calibrate(
         result = fitting.calibrate(series.predict, tested, list(series.table["group"]), start)
         lines = report.study_lines(tests, series, result)
         parameters.write_text(lines, encoding="utf-8")
+        material.write_text(report.material_file(tests, series, result, bench.last.results), encoding="utf-8")
         write_table(report.series_table(series, result), predictions)
     print("\n\n".join([*report.paragraphs(tests, series, result), lines]), end="")
-    typer.echo(f"Wrote {parameters}, {predictions}", err=True)
+    typer.echo(f"Wrote {parameters}, {material}, {predictions}", err=True)
 
 
 def weibull(

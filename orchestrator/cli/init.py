@@ -16,6 +16,7 @@ _TEMPLATES = "templates"
 _ABOUT = {
     "beam-check": "The design check of a glulam floor beam with two holes",
     "code-formula": "From a study and tests to one page with a formula that a code could print",
+    "compare-rules": "DIN, ÖNORM and a draft rule of your own against the 5 % value of pfm",
     "glulam": "The strength of glulam beams with holes, after Danielsson and Gustafsson 2011",
     "hermelin": "I-joists with a hole in the web, after Hermelin 2006; a good first study",
     "ijoist-general": "Hermelin's equation for I-joists, extended to other depths, flanges and moments",

@@ -18,6 +18,7 @@ from orchestrator.pipeline.foresight import foreseen_problems
 from orchestrator.pipeline.runner import Run
 from orchestrator.pipeline.strategies import choose_strategy
 from orchestrator.pipeline.strategies.grid import grouped_lines
+from orchestrator.study.comparison import kind_warnings
 from orchestrator.study.read import read_study
 from orchestrator.study.study import Study
 from surrogates.support.messages import counted
@@ -34,7 +35,7 @@ def dry_run_lines(path: Path) -> tuple[list[str], bool]:
     lines += grouped_lines("invalid", strategy.plan.invalid)
     lines += grouped_lines("would fail", faults)
     lines += grouped_lines("with a note", strategy.plan.doubts)
-    lines += [*_unread_columns(study), *strategy.later_cases()]
+    lines += [*_unread_columns(study), *strategy.later_cases(), *kind_warnings(study)]
     if study.file.run.report and any(isinstance(method, Criterion) for method in study.model.methods):
         lines.append("Not counted: the report checks the mesh by solving one or two cases again.")
     problems = foreseen_problems(strategy)

@@ -19,6 +19,7 @@ class Equation:
     unit: str
     meaning: str
     source: str
+    own: bool = False  # whether it belongs to a user's rule, whose numbers may be of any size
 
     @cached_property
     def expression(self) -> Expression:

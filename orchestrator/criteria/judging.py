@@ -16,7 +16,7 @@ from orchestrator.fem.beam import ModelledBeam, beam_with_holes, shapes_without_
 from orchestrator.fem.shape.geometry import Shape
 
 _NOT_FOR_REINFORCED = Outcome(
-    None, note="no value, because this holds for plain glulam only; see holebeam check"
+    None, note="no value, because this holds for plain glulam only; see holebeam check", outside_limits=True
 )
 
 
@@ -49,7 +49,9 @@ def judge_by_rule(rule: Rule, beam: ModelledBeam, inputs: Inputs) -> Outcome:
 
 def _by_rule(rule: Rule, beam: ModelledBeam, inputs: Inputs) -> Outcome:
     def evaluate(judged: ModelledBeam) -> Outcome:
-        return _NOT_FOR_REINFORCED if judged.is_reinforced else rule.evaluate(judged, inputs)
+        return (
+            _NOT_FOR_REINFORCED if rule.plain_only and judged.is_reinforced else rule.evaluate(judged, inputs)
+        )
 
     whole = evaluate(beam)
     if not beam.shape.windows:

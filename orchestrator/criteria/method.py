@@ -102,6 +102,7 @@ class Rule(Method):
     """
 
     evaluate: Callable[[ModelledBeam, Inputs], Outcome]
+    plain_only: bool = True  # whether a reinforced hole gets no value
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,9 +4,10 @@ A `Model` knows names and columns. It turns cases into a `Plan`, and a plan star
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,6 +65,9 @@ class Column(NamedTuple):
     shear_capacity: bool = False  # a method's shear force at cracking, or a fractile of it
     weibull_shape: str | None = None  # if it is a Weibull distribution's mean: the input that holds the shape
     by_rule: bool = False  # whether `Model.rule_values` gives it
+    method: str = ""  # if it is a load: the criterion or rule that gives it
+    statistic: str = ""  # and whether that load is a "mean", a "fractile" or "characteristic"
+    limits_of: str = ""  # if it says whether a case is within the limits of a rule: that rule
 
 
 class RuleValues(NamedTuple):
@@ -151,6 +155,13 @@ class Model(ABC):
     @abstractmethod
     def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
         """Return the solver of a run, and a remark if that is not the one that the user may expect."""
+
+    def read_materials(self, names: Iterable[Any], beside: Callable[[str], Path]) -> None:  # noqa: B027
+        """Read the files among the values of `material`, so that it knows them like its presets."""
+
+    def file_texts(self) -> dict[str, str]:
+        """Return the rule files and the material files that it has read, by name."""
+        return {}
 
     def in_calling_process(self) -> AbstractContextManager[bool]:
         """Prepare to do its work in the caller's own process, and yield whether that is safe."""

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import Count, Strict, Texts
 from orchestrator.ccx.output_spec import Output
+from orchestrator.codes.rule_file import RuleEntries
 from orchestrator.fem.solvers.solver import SOLVERS
 
 _IN_MANY_WARNINGS = ("*WARNINGIN", "*WARNINGREADINGTHEINPUTFILE.CARDIMAGE:*", "PARAMETERNOTRECOGNIZED:")
@@ -104,6 +105,7 @@ class BeamTable(BaseModel):
 class ModelKeys(Strict):
     model: str
     criteria: Texts = []
+    rules: RuleEntries = []
     template: str | None = None
     outputs: dict[str, StudyOutput] = {}
     solver: SolverCommands | None = None

@@ -20,7 +20,18 @@ EARLIER = "earlier"
 # Notes of the store. The study's path starts at the folder's parent if it lies in there, so that a copy of
 # the whole project finds its own study. The origin, which older stores lack, tells if the folder has moved.
 _STUDY, _ORIGIN = "study", "origin"
-_CHANGES_NO_CASE = {"title", "derived", "units", "fit", "chart", "table", "proposal", "run", "cluster"}
+_CHANGES_NO_CASE = {
+    "title",
+    "derived",
+    "units",
+    "fit",
+    "chart",
+    "table",
+    "compare",
+    "proposal",
+    "run",
+    "cluster",
+}
 
 
 def study_of(out: Path) -> Study:

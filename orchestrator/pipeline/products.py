@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from orchestrator.report.cases import ShownCase
     from orchestrator.report.lookup import LookupTable
     from orchestrator.report.page import Pictures
+    from orchestrator.study.comparison import RuleRatios
     from surrogates import Fit
 
 
@@ -68,8 +69,13 @@ def write_products(study: Study, results: StudyResults, evaluate: Evaluator, pro
         pictures = _begin_pictures(results, evaluate, fits, products) if workspace.options.report else None
         charts = _make_charts(results, evaluate, fits, products, drafts)
         _make_proposal(study, results, fits, charts, products)
+        compared = []
+        if study.file.compare:
+            from orchestrator.pipeline.comparisons import write_comparisons  # matplotlib is slow to import.
+
+            compared = write_comparisons(study, results.table, products, drafts)
         if pictures:
-            _make_report(results, evaluate, *pictures, charts, lookups, products)
+            _make_report(results, evaluate, *pictures, charts, lookups, compared, products)
             _make_explorer(study, results, products)
     products.remember(key)
 
@@ -90,7 +96,7 @@ def results_key(study: Study, results: StudyResults) -> str:
     tests += [study.origin.folder / overlay.file for spec in study.file.chart for overlay in spec.tests]
     pages = [Path(file).parent / "pages" for file in (orchestrator.report.__file__, surrogates.__file__)]
     return digest(
-        (study.origin.name, study.origin.text, study.units),
+        (study.origin.name, study.origin.text, study.model.file_texts(), study.units),
         (_table_key(results.table), results.doubts),
         [file_digest(path) for path in tests],
         (version("holebeam"), code_identity(), source_digest(Path(surrogates.__file__).parent)),
@@ -290,6 +296,7 @@ def _make_report(
     wait_for_pictures: "Callable[[], Pictures]",
     charts: "Mapping[str, DrawnChart]",
     lookups: "Sequence[LookupTable]",
+    compared: "Sequence[tuple[RuleRatios, DrawnChart | None]]",
     products: ProductFiles,
 ) -> None:
     from orchestrator.pipeline.mesh_check import check_mesh
@@ -309,6 +316,7 @@ def _make_report(
             pictures=wait_for_pictures(),
             charts=charts,
             lookups=lookups,
+            compared=compared,
             problems=products.problems,
             notes=products.notes,
         )

@@ -19,6 +19,7 @@ from orchestrator.report.cases import (
 from orchestrator.report.lookup import LookupTable
 from orchestrator.report.stress import StressPlots, crack_place, draw_stresses
 from orchestrator.report.svg import data_url
+from orchestrator.study.comparison import RuleRatios
 from orchestrator.study.study import Study
 from surrogates.pages import page_environment
 
@@ -67,6 +68,7 @@ def report_html(
     pictures: Pictures,
     charts: "Mapping[str, DrawnChart]",
     lookups: Sequence[LookupTable],
+    compared: "Sequence[tuple[RuleRatios, DrawnChart | None]]",
     problems: Sequence[str],
     notes: Sequence[str],
 ) -> str:
@@ -90,6 +92,7 @@ def report_html(
         versions=tables.versions(),
         cases=[_case(study, results, *each) for each in zip(cases, pictures.stresses, strict=True)],
         lookups=lookups,
+        compared=[_compared(study, results, *each) for each in compared],
         fits=pictures.fits,
         charts=[shown_chart(name, drawn) for name, drawn in charts.items()],
         comparisons=comparisons,
@@ -111,6 +114,26 @@ def _case(study: Study, results: pd.DataFrame, case: ShownCase, plots: StressPlo
         "plots": plots,
         "places": {name: crack_place(case, name) for name in case.solved.outcomes},
     }
+
+
+def _compared(
+    study: Study, results: pd.DataFrame, ratios: RuleRatios, chart: "DrawnChart | None"
+) -> dict[str, Any]:
+    """Return the statistics of a [[compare]], its map, and its worst cases inside the limits and outside."""
+    spec, statistics, worst = ratios.spec, [], []
+    names = [*study.varied, *study.sought, spec.rule, spec.against]
+    for within, place, count in ((True, "inside", 5), (False, "outside", 3)):
+        row = ratios.statistics(within)
+        if row["cases"]:
+            cov = "" if pd.isna(row["cov"]) else f"{row['cov']:.1%}"
+            numbers = [f"{row['mean']:.3f}", cov, f"{row['max']:.3f}", f"{row['share_over_1']:.0%}"]
+            statistics.append([place, f"{row['cases']:,}", *numbers])
+        for index, ratio in ratios.highest(within, count).items():
+            cells = [tables.number(results.loc[index, name])[:80] for name in names]
+            worst.append([index + 1, place, *cells, f"{ratio:.3f}"])
+    header = ["case", "limits", *(tables.heading(study, name) for name in names), "ratio"]
+    shown = shown_chart(spec.name, chart) if chart else None
+    return {"ratios": ratios, "statistics": statistics, "worst": (header, worst), "map": shown}
 
 
 def shown_chart(name: str, drawn: "DrawnChart") -> dict[str, Any]:

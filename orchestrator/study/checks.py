@@ -7,12 +7,12 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.models.interface import LEADING
 from orchestrator.study.basis import with_sources
 from orchestrator.study.file.parameters import MOST_CASES
-from orchestrator.study.file.schema import FindSpec, StudyFile
+from orchestrator.study.file.schema import CompareSpec, FindSpec, StudyFile
 from orchestrator.study.study import Study
 from surrogates.support.expression import Expression
 from surrogates.support.messages import counted
 from surrogates.support.spelling import first_repeated, near_miss
-from surrogates.support.units import conversion
+from surrogates.support.units import conversion, unit_in_name
 
 
 def check_study(study: Study) -> None:
@@ -32,6 +32,8 @@ def check_study(study: Study) -> None:
     for chart in study.file.chart:
         for column in chart.rule:
             _check_rule(study, f"the chart '{chart.name}'", column)
+    for spec in study.file.compare:
+        _check_comparison(study, spec)
     _check_proposal(study)
     _check_tests_exist(study)
 
@@ -92,7 +94,7 @@ def _check_own_names(study: Study) -> None:
 
 def _names_in_use(study: Study) -> set[str]:
     used = _names(study.expressions)
-    for product in (*study.file.fit, *study.file.chart):
+    for product in (*study.file.fit, *study.file.chart, *study.file.compare):
         used.update(product.columns())  # type: ignore[attr-defined]
     for table in study.file.table:
         used.update(table.names())
@@ -242,7 +244,13 @@ def _check_size(study: Study) -> None:
 
 def _check_product_names(file: StudyFile) -> None:
     """The names become those of files, and some systems do not tell letter cases apart."""
-    for kind, products in (("fits", file.fit), ("charts", file.chart), ("tables", file.table)):
+    kinds = (
+        ("fits", file.fit),
+        ("charts", file.chart),
+        ("tables", file.table),
+        ("comparisons", file.compare),
+    )
+    for kind, products in kinds:
         if name := first_repeated([each.name.lower() for each in products]):
             raise InputError(f"two {kind} are named '{name}'. Give each its own name.")
 
@@ -273,6 +281,21 @@ def _check_rule(study: Study, place: str, column: str) -> None:
             f"{place}: '{column}' is not given by a rule in closed form. "
             f"{advice if rules else 'This study has no rule.'}"
         )
+
+
+def _check_comparison(study: Study, spec: CompareSpec) -> None:
+    place, known = f"the comparison '{spec.name}'", [*study.inputs, *study.outputs, *study.derived]
+    for name in (spec.rule, spec.against):
+        if name not in known:
+            raise InputError(f"{place} reads '{name}', which is no column. {suggestion(name, known)}")
+    rule, against = (study.units.get(name) or unit_in_name(name) for name in (spec.rule, spec.against))
+    if rule and against and conversion(rule, against) != 1:
+        raise InputError(f"{place}: '{spec.rule}' is in {rule}, but '{spec.against}' in {against}.")
+    for name in filter(None, [spec.x, spec.y]):
+        if name not in study.varied or spec.x == spec.y:
+            raise InputError(
+                f"{place}: x and y must be two inputs that vary. {suggestion(name, study.varied)}"
+            )
 
 
 def _check_proposal(study: Study) -> None:

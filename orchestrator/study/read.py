@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.base.errors import InputError
-from orchestrator.base.toml import about, as_toml_values, read_toml
+from orchestrator.base.toml import about, as_toml_values, beside, read_toml
 from orchestrator.models.by_name import make_model, respell_keys
 from orchestrator.models.interface import LEADING
 from orchestrator.study.checks import check_study
@@ -62,8 +63,18 @@ def _study(tables: dict[str, Any], origin: Origin, frame: pd.DataFrame | None) -
         study = Study(origin, file, model, parameters, where, derived)
         if file.design.cases is not None:
             study = replace(study, table=_table_of_cases(study, file.design.cases, frame))
+        _read_materials(study)
         check_study(study)
     return study
+
+
+def _read_materials(study: Study) -> None:
+    """A material file is looked for beside the file that names it: the study, or its table of cases."""
+    if study.table and "material" in study.table.frame:
+        folder = study.origin.beside(study.given.table_name).parent
+        study.model.read_materials(study.table.frame["material"].unique(), partial(beside, folder))
+    else:
+        study.model.read_materials(study.parameters.listed.get("material", []), study.origin.beside)
 
 
 def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Table:

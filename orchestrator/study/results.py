@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from orchestrator.models.beam.columns import WITHIN
 from orchestrator.models.computation import Computation
 from orchestrator.models.interface import Plan
 from orchestrator.study.study import Study
@@ -29,6 +30,9 @@ def study_results(study: Study, plan: Plan, computation: Computation, solver: st
         "solver": ["" if each == "invalid" else solver for each in status],
     }
     computed = computation.columns()
+    for name, column in study.outputs.items():
+        if column.limits_of:  # Its name may have given way to a column of the user's.
+            computed[name] = computed.get(WITHIN.format(column.limits_of), np.full(len(cases), np.nan))
     outputs = pd.DataFrame({name: computed.get(name, np.nan) for name in study.outputs}, index=cases.index)
     table = pd.concat([pd.DataFrame(leading), cases, outputs], axis=1)
     notes = [_notes(plan, computation, index) for index in cases.index]

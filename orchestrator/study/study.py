@@ -8,12 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from orchestrator.base.errors import InputError
+from orchestrator.base.toml import beside
 from orchestrator.models.interface import Column, GivenInputs, Model
 from orchestrator.study.file.parameters import Parameters
 from orchestrator.study.file.schema import StudyFile
 from orchestrator.tables.files import Table, read_table
 from surrogates.support.derived import sources_of
 from surrogates.support.expression import Expression
+from surrogates.support.spelling import unused_name
 from surrogates.support.units import unit_in_name
 
 
@@ -33,7 +35,7 @@ class Origin:
 
     def beside(self, name: str) -> Path:
         """Return the path of a file that the study names."""
-        return self.folder / Path(name.replace("\\", "/")).expanduser()
+        return beside(self.folder, name)
 
 
 @dataclass(frozen=True)
@@ -86,8 +88,14 @@ class Study:
 
     @cached_property
     def outputs(self) -> dict[str, Column]:
-        """The columns that the model computes."""
-        return self.model.columns(self.given)
+        """The columns that the model computes.
+
+        A study may have its own column within_din_na. It keeps that name, and ours gets an underscore.
+        """
+        own, found = {*self.given.names, *self.file.derived} - self.model.reserved_columns, {}
+        for name, column in self.model.columns(self.given).items():
+            found[unused_name(name, own) if column.limits_of else name] = column
+        return found
 
     @cached_property
     def units(self) -> dict[str, str]:

@@ -8,8 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
+from orchestrator.base.toml import beside
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
+from orchestrator.beams.material_file import BUILT_IN, is_material_file, read_material
 from orchestrator.models.beam.columns import column
 from orchestrator.models.beam.methods import ALL_PARAMETERS, PARAMETER_UNITS, known_parameters
 from orchestrator.pipeline.runner import Run
@@ -52,6 +54,24 @@ class Specimens:
             [str(each) for each in self.frame["credit"].dropna().unique()] if "credit" in self.frame else []
         )
 
+    @property
+    def materials(self) -> list[str]:
+        return (
+            [*self.frame["material"].unique()]
+            if "material" in self.frame
+            else [str(self.parameters["material"])]
+        )
+
+    def kinds(self) -> set[str]:
+        """Return the kinds of its materials. An unknown name counts as glulam, and is refused in the run."""
+        found = set()
+        for name in self.materials:
+            material = (
+                read_material(name, beside(Path(), name)) if is_material_file(name) else BUILT_IN.get(name)
+            )
+            found.add(material.kind if material else "glulam")
+        return found
+
     def gives(self, name: str) -> bool:
         return name in self.frame or name in self.parameters
 
@@ -92,7 +112,10 @@ def read_specimens(
     if twice := parameters.keys() & set(frame):
         raise InputError(f"{path}: '{twice.pop()}' is both a column and given with --set. Keep one.")
     frame = respell_table(frame, _CHOICES)
-    if "material" not in frame:
+    if "material" in frame:  # The study that runs the tests looks for files in the current folder.
+        files = {name: str(beside(path.parent, name)) for name in frame["material"] if is_material_file(name)}
+        frame["material"] = frame["material"].map(lambda name: files.get(name, name))
+    else:
         parameters = {"material": DEFAULT_MATERIAL} | parameters
     tests = Specimens(frame, "", loads, parameters, str(path))
     return replace(tests, model=_model(tests))
@@ -171,8 +194,7 @@ def _check_loads(cells: pd.Series, path: str) -> None:
 
 def _model(tests: Specimens) -> str:
     """The material tells an I-joist from glulam, and `notch_depth` a notch from a hole."""
-    used = tests.frame["material"] if "material" in tests.frame else [tests.parameters["material"]]
-    joists = {name in BEAM_TYPES["ijoist"].presets for name in used}
+    joists = {kind == "ijoist" for kind in tests.kinds()}
     if joists == {True, False}:
         raise InputError(f"{tests.origin}: the table mixes I-joists with other materials. Use --where.")
     return "ijoist" if joists == {True} else "notch" if tests.gives("notch_depth") else "glulam"

@@ -18,7 +18,7 @@ from orchestrator.check.input.design_beam import DesignBeam
 from orchestrator.check.input.schema import BearingScrews
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bearing, bending, rods, shear
-from orchestrator.codes.glulam.standards import F_C90D, F_MD, F_VD, design_value
+from orchestrator.codes.glulam.standards import F_C90D, F_VD, bending_strength, design_value
 
 _BEARING = ("bearing", "Bearing at the supports")
 
@@ -39,7 +39,7 @@ def _under_design_loads(beam: DesignBeam, statics: Statics) -> Iterator[DesignCh
     x = max(statics.stations, key=lambda x: abs(statics.at(x).M))
     work = beam.working().given(b=file.clt.along if file.clt else file.width)
     work.find(bending.GROSS, case=f"at x = {x:.0f} mm", M=statics.at(x).M)
-    work.find(F_MD)
+    bending_strength(work)
     yield utilisation("bending", "Bending of the full section", work, "sigma_m / f_md")
 
     x = max(statics.stations, key=lambda x: abs(statics.at(x).V))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from orchestrator.check import governing
 from orchestrator.check.checks import timber
+from orchestrator.check.checks.own_rules import own_rule_checks
 from orchestrator.check.checks.reinforcement import panel_checks, rod_checks
 from orchestrator.check.checks.result import (
     DesignCheck,
@@ -25,6 +26,11 @@ _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 
 def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Yield the cheap geometric checks first, so that a search can stop at the first that fails."""
+    yield from _code_checks(beam, hole)
+    yield from own_rule_checks(beam, hole)
+
+
+def _code_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     if not beam.file.clt:
         yield from geometry(beam, hole)
         yield from _conditions(beam, hole)
@@ -66,7 +72,10 @@ def is_exempt(beam: DesignBeam, hole: DesignHole) -> bool:
     """Say whether this is a small hole that needs only the limits and the net section.
 
     Where the limits are advice, a hole that does not meet them gets every check of strength instead.
+    So does every hole in LVL, for which we know of no such rule.
     """
+    if beam.file.is_lvl:
+        return False
     return _is_small(beam, hole) and all(check.holds for check in geometry(beam, hole) if check.advice)
 
 

@@ -18,6 +18,8 @@ from orchestrator.check.input.loads import SPAN_BY_SPAN, GivenLoad, density
 def all_notes(beam: DesignBeam, checks: dict[str, list[DesignCheck]]) -> list[str]:
     notes = [
         *map(_doubt_note, unit_doubts(beam)),
+        *_own_files(beam),
+        *_lvl_notes(beam),
         *_replaced_values(beam),
         _crack_factor(beam),
         *_defaults(beam),
@@ -38,6 +40,32 @@ def _doubt_note(doubt: Doubt) -> str:
     if doubt.unit == "mm":
         return f"{note}."
     return f"{note}, which is almost nothing. If that is meant, give 0."
+
+
+def _own_files(beam: DesignBeam) -> Iterator[str]:
+    timber = beam.file.timber
+    if timber.source:
+        yield f"{timber.name} is YOUR OWN MATERIAL, from {beam.file.material}. Source: {timber.source}"
+    for rule in beam.file.own_rules:
+        yield (
+            f"{rule.name} is YOUR OWN RULE, from {rule.origin}, and no part of holebeam. It counts in the "
+            f"verdict and in the answers, beside the checks of the code. Source: {rule.source}"
+        )
+
+
+def _lvl_notes(beam: DesignBeam) -> Iterator[str]:
+    if not beam.file.is_lvl:
+        return
+    yield (
+        "LVL is checked edgewise, with the force across the grain and the peak shear of glulam, as excerpts "
+        "of the LVL Handbook Europe have it. Check the values against the product's declaration."
+    )
+    yield (
+        "UNCONFIRMED for LVL: the geometric limits of holes, k_mod and the crack factor k_cr are those of "
+        "glulam. k_h never raises the bending strength, and f_t0k has no factor for the length."
+    )
+    if any(hole.rods for hole in beam.holes) or beam.file.bearing_screws:
+        yield "The rules for rods and screws are UNCONFIRMED for LVL. At holes, the handbook advises plywood."
 
 
 def _replaced_values(beam: DesignBeam) -> Iterator[str]:

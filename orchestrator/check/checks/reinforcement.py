@@ -11,7 +11,7 @@ from orchestrator.codes.equation import Equation, Working, graz
 from orchestrator.codes.glulam import bending
 from orchestrator.codes.glulam import panels as panel_rule
 from orchestrator.codes.glulam import rods as rod_rule
-from orchestrator.codes.glulam.standards import F_MD, design_value
+from orchestrator.codes.glulam.standards import bending_strength, design_value
 from surrogates.support.limits import above
 
 RECONSTRUCTED = (
@@ -138,7 +138,7 @@ def _bending(work: Working, hole: DesignHole, rods: Rods) -> DesignCheck:
     if rods.inclined:
         bending.net_modulus(work)
     work.find(rod_rule.net_bending(rods.inclined))
-    work.find(F_MD)
+    bending_strength(work)
     if not hole.N:
         return utilisation(*names, work, "sigma_m / f_md")
     work.find(bending.AXIAL, N=hole.N, b=work["b"] - rods.count * rods.diameter)

@@ -8,7 +8,7 @@ from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 from orchestrator.check.input.schema import Layers
 from orchestrator.codes.equation import Working
 from orchestrator.codes.glulam import bending, shear, standards, tension
-from orchestrator.codes.glulam.standards import F_C90D, F_MD, F_T90D, F_VD, design_value
+from orchestrator.codes.glulam.standards import F_C90D, F_T90D, F_VD, bending_strength, design_value
 
 
 def force_across(beam: DesignBeam, hole: DesignHole) -> Working:
@@ -68,6 +68,8 @@ def _peak(beam: DesignBeam, hole: DesignHole) -> Working:
 def peak_shear(beam: DesignBeam, hole: DesignHole) -> DesignCheck:
     if beam.code.peak_shear == "always":
         advice, remark = False, ""
+    elif beam.file.is_lvl:
+        advice, remark = False, "The LVL Handbook Europe asks for this check, by the excerpts that we have."
     elif beam.code.peak_shear == "rectangle with rods" and hole.rods and not hole.opening.is_round:
         advice = False
         remark = (
@@ -140,7 +142,7 @@ def axial_strength(hole: DesignHole) -> str:
 def _bending_utilisation(key: str, title: str, work: Working, hole: DesignHole) -> DesignCheck:
     """End a calculation that knows the bending stress at both edges of the hole."""
     work.find(bending.WORSE_EDGE)
-    work.find(F_MD)
+    bending_strength(work)
     if not hole.N:
         return utilisation(key, title, work, "sigma_m / f_md")
     strength = axial_strength(hole)

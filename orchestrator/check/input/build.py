@@ -22,7 +22,7 @@ from orchestrator.check.input.design_beam import DesignBeam, DesignHole, forces_
 from orchestrator.check.input.loads import combine, given_loads, need_combining
 from orchestrator.check.input.schema import BeamFile, HoleTable
 from orchestrator.codes.glulam import shear
-from orchestrator.codes.glulam.standards import CODES, GAMMA_REINFORCEMENT, k_mod
+from orchestrator.codes.glulam.standards import CODES, GAMMA_REINFORCEMENT, LVL_SIZE_EXPONENT, k_mod
 from surrogates.support.limits import above, below
 
 
@@ -93,8 +93,11 @@ def _constants(file: BeamFile) -> dict[str, float]:
     constants = of_class | file.strengths.model_dump(exclude_none=True)
     if file.load_duration and not file.is_characteristic:
         constants["k_mod"] = file.k_mod or k_mod(file.service_class, file.load_duration)
+    code = CODES[file.code]
+    if file.is_lvl:
+        constants["s"] = file.of_class.get("size_exponent", LVL_SIZE_EXPONENT)
     factors = {
-        "gamma_M": file.gamma_M or CODES[file.code].gamma_M,
+        "gamma_M": file.gamma_M or (code.gamma_M_lvl if file.is_lvl else code.gamma_M),
         "gamma_R": file.gamma_M or GAMMA_REINFORCEMENT,
         "k_cr": _crack_factor(file, constants["f_vk"]),
         "k_c90": file.k_c90,

@@ -2,17 +2,20 @@
 
 import datetime
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.base.toml import Strict, about, check_format, read_toml, validated
+from orchestrator.base.toml import Strict, about, beside, check_format, read_toml, validated
 from orchestrator.beams.alternatives import Kind
 from orchestrator.beams.inputs import Inputs
+from orchestrator.beams.material_file import BUILT_IN, Material, is_material_file, read_material
 from orchestrator.beams.materials import MATERIAL_CLASSES
 from orchestrator.beams.reader import ROD_PARAMETERS
+from orchestrator.codes.rule_file import OwnRule, RuleEntries, read_rules
 from surrogates.support.spelling import usual_spelling
 
 FORMAT = 1
@@ -28,6 +31,7 @@ Count = Annotated[int, Field(ge=1, le=50)]
 KMod = Annotated[float, Field(ge=0.1, le=1.1)]
 Duration = Literal["permanent", "long", "medium", "short", "instantaneous"]
 MOST_SUPPORTS = 50
+_NEEDED = ("f_mk", "f_vk", "f_t90k", "f_c90k", "rho_k")  # of any material
 
 _ROD_SIZES = ("rod_bond", "rod_diameter", "rod_count", "rod_length", "rod_distance")
 ROD_KEYS = (*_ROD_SIZES, "rod_angle", "f_tensk", "f_axk", "k_ax", "a_2", "f_k1k")
@@ -217,6 +221,7 @@ class BeamFile(_BeamFileTable):
     date: str | None = None
     code: Literal["din_na", "onorm", "enbr"]
     material: str
+    rules: RuleEntries = []
     service_class: Annotated[int, Field(ge=1, le=3)]
     load_duration: Duration | None = None
     depth: Annotated[float, Field(ge=20, le=10_000)]
@@ -242,11 +247,15 @@ class BeamFile(_BeamFileTable):
     clt: Layers | None = None
     screw: list[Screw] = Field(default=[], max_length=100)
 
+    # What the files behind `material` and `rules` hold.
+    _material: Material | None = PrivateAttr(None)
+    _rules: tuple[OwnRule, ...] = PrivateAttr(())
+
     @field_validator("material")
     @classmethod
     def _known_class(cls, name: str) -> str:
         name = usual_spelling(name, MATERIAL_CLASSES)
-        if name not in MATERIAL_CLASSES:
+        if name not in MATERIAL_CLASSES and not is_material_file(name):
             raise ValueError(f"there is no strength class {name!r:.40}. {suggestion(name, MATERIAL_CLASSES)}")
         return name
 
@@ -257,9 +266,21 @@ class BeamFile(_BeamFileTable):
         return str(date) if isinstance(date, datetime.date) else date
 
     @property
+    def timber(self) -> Material:
+        return self._material or BUILT_IN[self.material]
+
+    @property
+    def is_lvl(self) -> bool:
+        return self.timber.kind == "lvl"
+
+    @property
+    def own_rules(self) -> tuple[OwnRule, ...]:
+        return self._rules
+
+    @property
     def of_class(self) -> Mapping[str, float]:
         """The constants of the material's class, without the file's own `strengths`."""
-        return MATERIAL_CLASSES[self.material]
+        return self.timber.constants
 
     @property
     def is_characteristic(self) -> bool:
@@ -271,10 +292,11 @@ def read_beam_file(path: Path) -> BeamFile:
     """Return the checked tables of a beam file, or raise an InputError about its first wrong key."""
     tables, _ = read_toml(path)
     with about(path):
-        return beam_file(tables)
+        return beam_file(tables, path.parent)
 
 
-def beam_file(tables: Mapping[str, Any]) -> BeamFile:
+def beam_file(tables: Mapping[str, Any], folder: Path = Path()) -> BeamFile:
+    """The files that the tables name are looked for in `folder`."""
     check_format(tables, FORMAT)
     if "criteria" in tables:
         raise InputError("this is a study file. Use holebeam run, or name a beam file.")
@@ -283,4 +305,23 @@ def beam_file(tables: Mapping[str, Any]) -> BeamFile:
         raise InputError("the key 'load_duration' is missing. Add it, or give every load a kind.")
     if file.density and not file.self_weight:
         raise InputError("density is given, so add self_weight = true.")
+    if is_material_file(file.material):
+        file._material = _own_material(file, folder)
+    if file.rules:
+        # Imported here, because any other check need not wait for the criteria to load.
+        from orchestrator.models.beam.methods import every_method
+
+        file._rules = tuple(read_rules(file.rules, partial(beside, folder), every_method()))
     return file
+
+
+def _own_material(file: BeamFile, folder: Path) -> Material:
+    material = read_material(file.material, beside(folder, file.material))
+    if material.kind == "ijoist":
+        raise InputError(f"{file.material}: 'kind' is ijoist, but the check is for glulam and LVL.")
+    given = material.constants.keys() | file.strengths.given(*_NEEDED)
+    if missing := [name for name in _NEEDED if name not in given]:
+        raise InputError(
+            f"{file.material} lacks {', '.join(missing)}, which the check needs. Add them there."
+        )
+    return material

@@ -1,5 +1,6 @@
 """An equation as MathML, in symbols or in numbers. Browsers set it without scripts or a network."""
 
+import ast
 from collections.abc import Mapping
 
 from markupsafe import Markup
@@ -10,6 +11,8 @@ from surrogates.exports.maths import GREEK, Binds, MathNotation, MathPiece
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _MINUS, _TIMES = "<mo>\N{MINUS SIGN}</mo>", "<mo>\N{MIDDLE DOT}</mo>"
 _ROOT = "<mtext>\N{SQUARE ROOT}</mtext>"
+_RELATIONS = {ast.Lt: "&lt;", ast.LtE: "≤", ast.Gt: "&gt;", ast.GtE: "≥", ast.Eq: "=", ast.NotEq: "≠"}
+_ROUND_OFF = 1e-4  # In our own equations, a smaller number is 0.
 
 
 def math(content: str) -> Markup:
@@ -28,18 +31,24 @@ def number(value: float) -> str:
     return _number(value).text
 
 
+def result(step: Step) -> str:
+    return _MathML({}, step).number(step.value).text
+
+
 def in_symbols(step: Step) -> str:
-    return _MathML({}).print(step.equation.expression.tree).text
+    return _MathML({}, step).print(step.equation.expression.tree).text
 
 
 def in_numbers(step: Step) -> str:
-    return _MathML(step.inputs).print(step.equation.expression.tree).text
+    return _MathML(step.inputs, step).print(step.equation.expression.tree).text
 
 
-def _number(value: float) -> MathPiece:
+def _number(value: float, least: float = _ROUND_OFF) -> MathPiece:
     """Five digits, and large numbers in millions or thousands of millions."""
-    size = abs(value) if abs(value) > 1e-4 else 0.0
+    size = abs(value) if abs(value) > least else 0.0
     power = max((each for each in (6, 9) if size >= 10**each), default=0)
+    if 0 < size < 1e-4 or size >= 1e14:
+        power = int(f"{size:e}".partition("e")[2])
     scaled = size / 10**power
     text = f"<mn>{scaled:.0f}</mn>" if scaled >= 1e4 else f"<mn>{scaled:.5g}</mn>"
     if power:
@@ -58,8 +67,8 @@ def _fenced(text: str, left: str = "(", right: str = ")") -> str:
 class _MathML(MathNotation):
     """A name that has one of the `values` is printed as that number."""
 
-    def __init__(self, values: Mapping[str, float]) -> None:
-        self.values = values
+    def __init__(self, values: Mapping[str, float], step: Step) -> None:
+        self.values, self.own = values, step.equation.own
 
     def grouped(self, text: str) -> str:
         return f"<mrow>{text}</mrow>"
@@ -68,10 +77,10 @@ class _MathML(MathNotation):
         return _fenced(text)
 
     def number(self, value: float) -> MathPiece:
-        return _number(value)
+        return _number(value, 0.0 if self.own else _ROUND_OFF)
 
     def name(self, name: str) -> MathPiece:
-        return _number(self.values[name]) if name in self.values else MathPiece(symbol(name), Binds.ATOM)
+        return self.number(self.values[name]) if name in self.values else MathPiece(symbol(name), Binds.ATOM)
 
     def negated(self, text: str) -> MathPiece:
         return MathPiece(_MINUS + text, Binds.SUM)
@@ -95,6 +104,27 @@ class _MathML(MathNotation):
             return MathPiece(_ROOT + _fenced(inside), Binds.POWER)
         if name == "abs":
             return MathPiece(_fenced(inside, "|", "|"), Binds.ATOM)
-        if name == "radians":
+        if name == "radians" and not self.own:
             return MathPiece(inside + ("<mtext>\N{DEGREE SIGN}</mtext>" if self.values else ""), Binds.ATOM)
         return MathPiece(f"<mi>{name}</mi>" + _fenced(inside), Binds.POWER)
+
+    def condition(self, node: ast.expr) -> str:
+        def part(each: ast.expr) -> str:
+            return self.print(each).text if isinstance(each, ast.Compare) else self.within(each)
+
+        match node:
+            case ast.UnaryOp(operand=operand):
+                return _word("not") + self.within(operand)
+            case ast.BoolOp(op=op, values=values):
+                return _word("and" if isinstance(op, ast.And) else "or").join(map(part, values))
+            case ast.Compare(left=left, ops=ops, comparators=others):
+                signs = (f"<mo>{_RELATIONS[type(op)]}</mo>" for op in ops)
+                links = (sign + self.within(each) for sign, each in zip(signs, others, strict=True))
+                return self.within(left) + "".join(links)
+            case ast.IfExp(test=test, body=body, orelse=orelse):
+                return self.within(body) + _word("if") + part(test) + _word("else") + self.within(orelse)
+        return super().condition(node)
+
+
+def _word(word: str) -> str:
+    return f"<mtext>&#160;{word}&#160;</mtext>"

@@ -85,7 +85,7 @@ def limit_text(check: DesignCheck) -> str:
 
 def beam_text(beam: DesignBeam) -> str:
     file = beam.file
-    timber = f"cross-laminated, with the strengths of {file.material}" if file.clt else file.material
+    timber = f"cross-laminated, with the strengths of {file.timber.name}" if file.clt else file.timber.name
     spans = [f"{right - left:g}" for left, right in pairwise(beam.member.statics.positions)]
     text = f"{beam.code.title}; {file.width:g} x {file.depth:g} mm {timber}"
     if spans:

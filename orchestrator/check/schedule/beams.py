@@ -1,5 +1,6 @@
 """From the rows of a schedule to the tables of a beam file for each beam."""
 
+import re
 from collections.abc import Mapping
 from itertools import product
 from typing import Any
@@ -134,6 +135,8 @@ def _beam_tables(cells: Mapping[str, Any]) -> dict[str, Any]:
             for name in outer:
                 table = table.setdefault(name, {})
             table[key] = value
+    if "rules" in tables:
+        tables["rules"] = [name.strip() for name in re.split("[,;]", tables["rules"]) if name.strip()]
     if supports := _supports(cells):
         tables["support"] = supports
     if loads := _loads(cells):

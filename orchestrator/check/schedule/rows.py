@@ -37,7 +37,7 @@ def _factor_columns() -> dict[str, str]:
 
 # Columns that are keys of the beam file, or of one of its single tables.
 BEAM = {
-    **_in(TEXT, "title project author date code material load_duration"),
+    **_in(TEXT, "title project author date code material rules load_duration"),
     **dict.fromkeys(SWITCHES, TEXT),
     **_in("mm", "depth width span bearing_length overhang overhang_left overhang_right"),
     **_in(NUMBER, "format service_class k_mod gamma_M k_cr k_c90"),

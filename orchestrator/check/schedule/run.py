@@ -64,7 +64,7 @@ def _notes(names: list[str], unread: list[str]) -> list[str]:
 def _check(name: str, rows: list[ScheduleRow], questions: list[Question], source: Path) -> CheckResult:
     tables = tables_of(name, rows)
     try:
-        return check_file(beam_file(tables), source, questions if tables["hole"] else [])
+        return check_file(beam_file(tables, source.parent), source, questions if tables["hole"] else [])
     except (InputError, InvalidCase) as error:
         places = ", ".join(row.place for row in rows)
         if len(rows) > 1:

@@ -110,7 +110,7 @@ def broken_limits(code: Code, member: Member) -> list[str]:
 
 def _unmet_limits(code: Code, member: Member, holes: list[Hole]) -> list[str]:
     broken = []
-    by_hole = [_hole_lengths(member, hole) | _least_distances(member, holes) for hole in holes]
+    by_hole = [_hole_lengths(member, hole) | least_distances(member, holes) for hole in holes]
     for limit, lengths in product(code.plain, by_hole):
         if limit.symbol not in lengths:
             continue
@@ -129,7 +129,7 @@ def _hole_lengths(member: Member, hole: Hole) -> dict[str, float]:
     return lengths
 
 
-def _least_distances(member: Member, holes: list[Hole]) -> dict[str, float]:
+def least_distances(member: Member, holes: list[Hole]) -> dict[str, float]:
     """Return those of l_z, l_A and l_v that the member has, each for the worst off of these holes."""
     lengths = {}
     if len(member.holes) > 1:

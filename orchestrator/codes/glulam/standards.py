@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from orchestrator.beams.member import Hole
-from orchestrator.codes.equation import Equation, graz
+from orchestrator.codes.equation import Equation, Working, graz
 from orchestrator.codes.glulam.limits import (
     CORNER,
     END,
@@ -41,6 +41,19 @@ def design_value(stem: str, gamma: str = "gamma_M", unit: str = "MPa") -> Equati
 
 F_T90D, F_C90D, F_VD, F_MD = (design_value(stem) for stem in ("f_t90", "f_c90", "f_v", "f_m"))
 
+LVL_SIZE_EXPONENT = 0.15
+# The gain of a beam under 300 mm is left out, because its upper bound is unconfirmed.
+_LVL_SIZE = Equation("k_h", "min(1, (300 / h)**s)", "", "Size factor", "LVL Handbook Europe, from excerpts")
+_LVL_F_MD = Equation("f_md", "k_mod * k_h * f_mk / gamma_M", "MPa", "Design value", SOURCE)
+
+
+def bending_strength(work: Working) -> float:
+    """Return f_md in MPa. Only the working of LVL has a size exponent `s`."""
+    if "s" not in work.values:
+        return work.find(F_MD)
+    work.find(_LVL_SIZE)
+    return work.find(_LVL_F_MD)
+
 
 @dataclass(frozen=True)
 class Code:
@@ -61,6 +74,7 @@ class Code:
     plain_clause: str = ""
     reinforced_clause: str = ""
     hole_above: float = 0.0
+    gamma_M_lvl: float = 1.2
     k_cr_confirmed: bool = False  # its crack factor in shear is the German annex's
     k_cr_across_grain: bool = False  # `stress` has a k_cr
     rod_rules_confirmed: bool = False  # the German annex's distance of rods and glue line are its own
@@ -86,6 +100,7 @@ DIN_NA = Code(
     title="DIN EN 1995-1-1/NA:2010",
     stress=stress_equation(" * k_t90"),
     gamma_M=1.3,
+    gamma_M_lvl=1.3,
     small=Equation("small", "d < 50", "", "Small hole", graz("2-1.1")),
     plain=(hole_height("0.15 * h"), *_DIN_PLAIN, SUPPORT, END, CORNER),
     internal=(hole_height("0.3 * h"), *_DIN_REINFORCED, SUPPORT, END, CORNER),

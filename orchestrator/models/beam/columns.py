@@ -1,12 +1,13 @@
 """The columns of results that a study of beams has: their names, their units and the kind of their loads."""
 
 import re
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from orchestrator.beams.loading import FORCES
+from orchestrator.criteria.method import Method
 from orchestrator.models.beam.methods import every_method
 from orchestrator.models.keys import Probability
 
@@ -26,6 +27,7 @@ QUANTITIES = {
     "crack_hole": Quantity("crack_hole_{}", "-"),
 }
 LOADS = ("load_factor", "shear", "point_load")  # the other quantities tell where the crack starts
+WITHIN = "within_{}"  # whether a case is within the limits of a rule
 
 
 def column(quantity: str, criterion: str) -> str:
@@ -76,10 +78,19 @@ _KINDS_OF_LOAD = {
     "mean": "mean short-term loads at the first crack",
     "fractile": "fractiles of the short-term load at the first crack",
     "characteristic": "characteristic values by rules from secondary sources",
+    "own": "characteristic values by the user's own rule",
 }
 
 
-def kinds_of_load(names: Collection[str]) -> str:
+def kind_of_load(name: str, methods: Iterable[Method]) -> dict[str, Any]:
+    """Return the `method` and the `statistic` of a column of loads, and nothing for any other column."""
+    for method in methods:
+        if found := re.fullmatch(rf"(V|P|load_factor)_{method.name}(_hole\d+|(_p\d[\d_]*))?(_kN)?", name):
+            return {"method": method.name, "statistic": "fractile" if found[3] else method.statistic}
+    return {}
+
+
+def kinds_of_load(names: Collection[str], own_rules: Iterable[str] = ()) -> str:
     """Say what kind of load these columns hold: a mean, a fractile or a characteristic value."""
     by_kind: dict[str, list[str]] = {}
     for method in every_method().values():
@@ -87,6 +98,9 @@ def kinds_of_load(names: Collection[str]) -> str:
             by_kind.setdefault(method.statistic, []).append(method.name)
         if any(re.match(rf"(V|load_factor)_{method.name}_p\d", name) for name in names):
             by_kind.setdefault("fractile", []).append(method.name)
+    for rule in own_rules:
+        if any(column(quantity, rule) in names for quantity in LOADS):
+            by_kind.setdefault("own", []).append(rule)
     if not by_kind:
         return ""
     clauses = []

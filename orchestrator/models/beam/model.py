@@ -1,8 +1,10 @@
 """The model of a study of glulam beams, notched beams or I-joists."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -10,7 +12,9 @@ from orchestrator.base.errors import InputError
 from orchestrator.base.user_functions import read_function
 from orchestrator.beams.beam_types import BEAM_TYPES
 from orchestrator.beams.loading import FORCES, RATIOS, SPAN
+from orchestrator.beams.material_file import BUILT_IN, is_material_file, read_material
 from orchestrator.ccx.deck.source import Source
+from orchestrator.codes.rule_file import read_rules
 from orchestrator.criteria.method import Criterion, Method, Rule
 from orchestrator.criteria.user_function import user_criterion
 from orchestrator.fem.solvers.solver import BUILTIN, CALCULIX, SOLVERS
@@ -20,7 +24,8 @@ from orchestrator.models.beam.input import checks
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.input.table_checks import check_tables
 from orchestrator.models.beam.input.tables import read_tables
-from orchestrator.models.beam.methods import analyses_of, known_parameters, methods_of
+from orchestrator.models.beam.methods import analyses_of, every_method, known_parameters, methods_of
+from orchestrator.models.beam.own_rule import file_rule
 from orchestrator.models.beam.plan import make_beam_plan, rule_values
 from orchestrator.models.beam.results_file import refuse_unknown_parameters
 from orchestrator.models.computation import SolverChoice
@@ -41,10 +46,14 @@ class BeamModel(Model):
     preload = ("orchestrator.models.beam.jobs", "matplotlib.tri")
 
     def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
-        checks.check_keys(keys)
+        self._own_rules = read_rules(keys.rules, beside, [*every_method(), *keys.functions])
+        own = {rule.name: file_rule(rule, keys.model) for rule in self._own_rules}
+        checks.check_keys(keys, [*own])
         self._name = keys.model
-        self.methods = _chosen_methods(keys, beside)
+        self.methods = _chosen_methods(keys, beside, own)
         self.parameters = known_parameters(keys.model)
+        for rule in own.values():
+            self.parameters |= rule.parameters
         source = None if keys.template is None else Source(beside(keys.template), shipped=True)
         self._setup = BeamSetup(
             beam_type=BEAM_TYPES[keys.model],
@@ -54,11 +63,29 @@ class BeamModel(Model):
             probability=keys.probability,
             source=source,
             tables=read_tables(keys),
+            materials=BUILT_IN,
         )
         self.template_name = source.name if source else None
         self.reads = {*self.parameters, "material", *self._setup.tables.names_read()}
         self.also_reads = {word for each in self._setup.user_criteria for word in each.function.words()}
-        self.reserved_columns = _possible_columns(keys.criteria) | self._setup.table_columns(FORCES).keys()
+        self.reserved_columns = _possible_columns([method.name for method in self.methods])
+        self.reserved_columns |= {*self._setup.table_columns(FORCES), *map(columns.WITHIN.format, own)}
+
+    def read_materials(self, names: Iterable[Any], beside: Callable[[str], Path]) -> None:
+        own = {name: read_material(name, beside(name)) for name in names if is_material_file(name)}
+        for name, material in own.items():
+            if (material.kind == "ijoist") != (self._name == "ijoist"):
+                raise InputError(f"{name}: 'kind' is {material.kind}, but the model is '{self._name}'.")
+        beam_type = self._setup.beam_type
+        presets = {**beam_type.presets, **{name: material.constants for name, material in own.items()}}
+        self._setup = replace(
+            self._setup, beam_type=replace(beam_type, presets=presets), materials=BUILT_IN | own
+        )
+
+    def file_texts(self) -> dict[str, str]:
+        texts = {rule.origin: rule.text for rule in self._own_rules}
+        texts |= {name: material.text for name, material in self._setup.materials.items()}
+        return {name: text for name, text in texts.items() if text}
 
     def check(self, given: GivenInputs) -> None:
         if self._setup.tables:
@@ -92,7 +119,12 @@ class BeamModel(Model):
             found[each.name] = Column(each.unit, shear_capacity=of_shear)
         for criterion in self._setup.evaluated(given.names):
             found |= {name: Column(unit) for name, unit in criterion.columns.items()}
-        return found | self._setup.table_columns(given.names)
+        found |= self._setup.table_columns(given.names)
+        for rule in self._setup.rules:
+            found[columns.WITHIN.format(rule.name)] = Column("", main=False, limits_of=rule.name)
+        return {
+            name: each._replace(**columns.kind_of_load(name, self.methods)) for name, each in found.items()
+        }
 
     def in_calling_process(self) -> AbstractContextManager[bool]:
         if self._setup.source or self._setup.user_criteria:  # The user's own code may hang or crash.
@@ -138,7 +170,7 @@ class BeamModel(Model):
         return rule_values(self._setup, cases, given)
 
     def basis(self, columns: Collection[str]) -> str:
-        basis = kinds_of_load(columns)
+        basis = kinds_of_load(columns, [rule.name for rule in self._own_rules])
         if basis and self._setup.tables:  # A number that is typed in a table is in no column.
             basis += " They hold only for the supports, loads and holes of their study."
         return basis
@@ -174,11 +206,12 @@ class BeamModel(Model):
         return last
 
 
-def _chosen_methods(keys: ModelKeys, beside: Callable[[str], Path]) -> list[Method]:
-    known = dict(methods_of(keys.model))
+def _chosen_methods(keys: ModelKeys, beside: Callable[[str], Path], own: Mapping[str, Rule]) -> list[Method]:
+    """A rule file counts whether `criteria` lists it or not."""
+    known = {**methods_of(keys.model), **own}
     for name, reference in keys.functions.items():
         known[name] = user_criterion(name, keys.model, read_function(reference, beside))
-    return [known[name] for name in keys.criteria]
+    return [known[name] for name in dict.fromkeys([*keys.criteria, *own])]
 
 
 def _possible_columns(criteria: list[str]) -> set[str]:

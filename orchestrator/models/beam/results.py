@@ -1,7 +1,7 @@
 """From the outcomes of the methods to columns of results."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +46,17 @@ def capacity_columns(
         outcome = outcomes[index]
         values[index] = [*_loads(as_governed(beam, outcome), outcome), *_place(beam, outcome)]
     names = [columns.column(quantity, method) for quantity in columns.QUANTITIES]
-    return dict(zip(names, values.T, strict=True))
+    within = {columns.WITHIN.format(method): _within(count, beams, outcomes)}
+    return dict(zip(names, values.T, strict=True)) | within
+
+
+def _within(count: int, finished: Iterable[int], outcomes: Mapping[int, Outcome]) -> np.ndarray:
+    """Return True or False for each case. One without a value, though it breaks no limit, has neither."""
+    values = np.full(count, np.nan, dtype=object)
+    for index in finished:
+        if outcomes[index].factor or outcomes[index].outside_limits:
+            values[index] = not outcomes[index].outside_limits
+    return values if pd.isna(values).any() else values.astype(bool)
 
 
 def _loads(beam: ModelledBeam, outcome: Outcome) -> list[float]:

@@ -28,9 +28,13 @@ class Background(NamedTuple):
 
 def background_of_table(frame: pd.DataFrame, target: str) -> Background:
     """Return what the results of a study of beams imply, and nothing for any other table."""
+    flagged = [
+        found[1] for name in frame if (found := re.fullmatch(columns.WITHIN.format("(.+)"), str(name)))
+    ]
+    own_rules = [name for name in flagged if name not in every_method()]
     units = {
         columns.column(quantity, method): columns.QUANTITIES[quantity].unit
-        for method in every_method()
+        for method in (*every_method(), *own_rules)
         for quantity in columns.QUANTITIES
         if columns.column(quantity, method) in frame
     }
@@ -39,7 +43,7 @@ def background_of_table(frame: pd.DataFrame, target: str) -> Background:
     units |= {name: "kN" for name in frame if re.fullmatch(r"V_\w+_kN", name)}
     held = constant_inputs(frame, [name for name in frame if name in PARAMETER_UNITS or name == "material"])
     return Background(
-        PARAMETER_UNITS | units, held, with_doubt(kinds_of_load([target]), doubts_of_table(frame))
+        PARAMETER_UNITS | units, held, with_doubt(kinds_of_load([target], own_rules), doubts_of_table(frame))
     )
 
 

@@ -26,7 +26,7 @@ class TemplateModel(Model):
     reader = "the template"
 
     def __init__(self, keys: ModelKeys, beside: Callable[[str], Path]) -> None:
-        keys.refuse("criteria", "functions", "probability", advice="Use [outputs].")
+        keys.refuse("criteria", "rules", "functions", "probability", advice="Use [outputs].")
         keys.refuse("support", "load", "hole", advice="Write it in the template.")
         keys.require("template", "outputs")
         check_column_names(keys.outputs)

@@ -177,6 +177,19 @@ class LookupSpec(Strict):
         return [self.value, *self.rows, self.columns, *self.labels]
 
 
+class CompareSpec(Strict):
+    """One [[compare]]: the ratio of the column `rule` to the column `against`. `x` and `y` span its map."""
+
+    name: Annotated[str, AfterValidator(file_name)]
+    rule: str
+    against: str
+    x: str | None = None
+    y: str | None = None
+
+    def columns(self) -> set[str]:
+        return {self.rule, self.against, *filter(None, [self.x, self.y])}
+
+
 class ProposalSpec(Strict):
     """[proposal]: one page on a fit that has a design level."""
 
@@ -215,6 +228,7 @@ class StudyFile(ModelKeys):
     fit: list[FitSpec] = []
     chart: list[ChartSpec] = []
     table: list[LookupSpec] = []
+    compare: list[CompareSpec] = []
     proposal: ProposalSpec | None = None
     statistics: Statistics = Statistics()
     adaptive: AdaptiveSpec | None = None

@@ -9,15 +9,17 @@ import pandas as pd
 from orchestrator.base.errors import InputError, InvalidCase, suggestion
 from orchestrator.beams.beam_types import with_fracture_values
 from orchestrator.beams.inputs import BeamTables, IncompleteCase, Inputs, is_blank
-from orchestrator.beams.materials import MATERIAL_CLASSES
+from orchestrator.beams.materials import EN_14080
 from orchestrator.beams.member import Member
 from orchestrator.codes.glulam.limits import END
+from orchestrator.codes.rule_file import RuleFault
 from orchestrator.criteria.judging import judge_by_rule
 from orchestrator.criteria.method import Outcome, Rule
 from orchestrator.fem.beam import ModelledBeam, read_beam, read_unsolved_beam
 from orchestrator.fem.mesh.sizing import MOST_NODES, estimated_nodes
 from orchestrator.fem.shape.geometry import Shape
 from orchestrator.models.beam.input.setup import BeamSetup
+from orchestrator.models.beam.own_rule import FileRule
 from orchestrator.models.interface import GivenInputs
 
 
@@ -56,6 +58,9 @@ def read_cases(
             for name, outcome in _by_rules(setup, beam, values).items():
                 found.by_rule[name][index] = outcome
             found.beams[index] = found.shared(index, beam) if setup.criteria else beam
+        except RuleFault as error:
+            invalid[index] = str(error)
+            incomplete.append(str(error))
         except InvalidCase as error:
             missing = _missing_constants(setup, values, given)
             invalid[index] = missing or str(error)
@@ -87,11 +92,16 @@ def _beam(setup: BeamSetup, values: dict[str, Any], tables: BeamTables) -> Model
 
 
 def _by_rules(setup: BeamSetup, beam: ModelledBeam, values: dict[str, Any]) -> dict[str, Outcome]:
-    inputs = Inputs(values, setup.parameters)
-    return {
-        rule.name: _with_overhang_note(judge_by_rule(rule, beam, inputs), rule, beam, inputs)
-        for rule in setup.rules
-    }
+    inputs, found = Inputs(values, setup.parameters), {}
+    is_lvl = "material" in values and setup.materials[values["material"]].kind == "lvl"
+    for rule in setup.rules:
+        outcome = judge_by_rule(rule, beam, inputs)
+        if not isinstance(rule, FileRule):
+            outcome = _with_overhang_note(outcome, rule, beam, inputs)
+            if is_lvl and rule.statistic == "characteristic":
+                outcome = outcome._replace(note=f"made for glulam, and unconfirmed for LVL; {outcome.note}")
+        found[rule.name] = outcome
+    return found
 
 
 def _check_size(shape: Shape) -> None:
@@ -118,6 +128,8 @@ def _missing_constants(setup: BeamSetup, values: Mapping[str, Any], given: Given
         message = f"{missing[0]} is not given. Add it to {given.anywhere}"
     else:
         message = f"{', '.join(missing[:-1])} and {missing[-1]} are not given. Add them to {given.anywhere}"
+    if material and (setup.materials[material].source or setup.materials[material].kind == "lvl"):
+        return f"{material} lacks what the criteria need: {message}"  # No preset can stand in for it.
     return message + _preset_advice(setup, material, missing)
 
 
@@ -135,7 +147,7 @@ def _needed(setup: BeamSetup) -> list[str]:
 def _preset_advice(setup: BeamSetup, material: str | None, missing: list[str]) -> str:
     """Suggest the first preset that gives most of what is missing, and loses nothing that is needed."""
     presets, needed = setup.beam_type.presets, _needed(setup)
-    candidates = [with_fracture_values(material)] if material in MATERIAL_CLASSES else list(presets)
+    candidates = [with_fracture_values(material)] if material in EN_14080 else list(presets)
     kept = set(presets[material]).intersection(needed) if material else set()
 
     def gained(preset: str) -> list[str]:

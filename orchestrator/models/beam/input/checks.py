@@ -34,11 +34,14 @@ _FORCES = {
 }
 
 
-def check_keys(keys: ModelKeys) -> None:
+def check_keys(keys: ModelKeys, own_rules: list[str]) -> None:
     keys.refuse("outputs", "solver", advice='It needs model = "template".')
     if keys.run.accept_warnings:
         raise InputError("""'run': accept_warnings is only for model = "template". Remove it.""")
-    keys.require("criteria")
+    if own_rules and keys.model == "notch":
+        keys.refuse("rules", advice="A rule file is for holes.")
+    if not own_rules:
+        keys.require("criteria")
     check_column_names(keys.functions)
     built_in = [*methods_of(keys.model)]
     analyses = [each.name for each in analyses_of(keys.model)]
@@ -47,7 +50,7 @@ def check_keys(keys: ModelKeys) -> None:
             raise InputError(f"'functions.{name}' is not in criteria. List it there, or remove it.")
         if name in built_in or name in analyses:
             raise InputError(f"'functions.{name}' has the name of a built-in criterion. Choose another.")
-    known = [*built_in, *keys.functions]
+    known = [*built_in, *keys.functions, *own_rules]
     for name in keys.criteria:
         if name not in known:
             raise InputError(f"the model '{keys.model}' has no criterion '{name}'. {suggestion(name, known)}")

@@ -1,11 +1,12 @@
 """What a study of beams asks for: the type of beam, the methods, and the user's own template."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from orchestrator.beams.case_input import BeamType
 from orchestrator.beams.inputs import Parameter
+from orchestrator.beams.material_file import Material
 from orchestrator.ccx.deck.render import Templates, shipped_templates
 from orchestrator.ccx.deck.source import Source
 from orchestrator.criteria.method import Analysis, Criterion, Method, Rule
@@ -26,6 +27,7 @@ class BeamSetup:
     probability: Probability | None
     source: Source | None
     tables: StudyTables
+    materials: Mapping[str, Material]  # all that `material` can name
 
     @cached_property
     def rules(self) -> list[Rule]:

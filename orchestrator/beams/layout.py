@@ -69,11 +69,15 @@ def _alternatives(member: Member, numbered: _NumberedLoads, tables: BeamTables) 
 
 
 def _how_loads_act(numbered: _NumberedLoads, tables: BeamTables) -> Iterator[str]:
-    directions: dict[str | None, set[bool]] = {}
-    for number, row in enumerate(tables.loads, 1):
-        if numbered[number].size and not row.get("case"):
-            directions.setdefault(row.get("kind"), set()).add(numbered[number].size > 0)
-    for kind in (kind for kind in directions if len(directions[kind]) > 1):
+    for kind in dict.fromkeys(row.get("kind") for row in tables.loads):
+        own = {
+            number: row.get("case") for number, row in enumerate(tables.loads, 1) if row.get("kind") == kind
+        }
+        # A single case is no alternative to anything, so it hides a load as one without a case does.
+        are_added = kind not in VARIABLE and len(set(filter(None, own.values()))) < 2
+        sizes = [numbered[number].size for number, case in own.items() if are_added or not case]
+        if all(own.values()) or not min(sizes) < 0 < max(sizes):
+            continue
         if kind in VARIABLE:
             yield f"the {kind} loads act in both directions and have no case, so the worse outcome is taken"
         else:

@@ -39,7 +39,7 @@ def fit(
     no_fill: Annotated[bool, _option(_MODEL, None, "Search on the table's rows alone.", "--no-fill")] = False,
     method: Annotated[str | None, _option(_MODEL, "NAME", "A form by name: polynomial or power_law.")] = None,
     degree: Annotated[int | None, _option(_MODEL, "N", "The polynomial's degree; default 2.")] = None,
-    inputs: Annotated[str | None, _option(_MODEL, "a,b", "The columns to predict from.")] = None,
+    inputs: Annotated[list[str] | None, _option(_MODEL, "a,b", "The columns to predict from.")] = None,
     loss: Annotated[
         str | None,
         _option(_SOLVING, "NAME", "What to minimise: absolute, relative, worst or worst_absolute."),
@@ -115,7 +115,7 @@ def fit(
         "decreasing": _names(decreasing),
         "method": method and method.replace("-", "_"),
         "degree": degree,
-        "inputs": _names(inputs),
+        "inputs": _names(",".join(inputs) if inputs else None),
         "loss": loss and loss.replace("-", "_"),
         "start": _pairs("--start", start),
         "fixed": _pairs("--fixed", fixed),

@@ -72,7 +72,8 @@ def test_design_loads_are_added_unless_they_have_cases():
     design = SIMPLE | {"load_duration": "medium"}
     added = with_loads(design, {"uniform": 10}, {"uniform": -4})
     assert bending_as_line_load(added, 0.8) == pytest.approx(6)
-    assert any("ADDED" in note for note in check_beam(added).notes)
+    assert "ADDED" in check_beam(added).verdict
+    assert "ADDED" in check_beam(with_loads(design, {"uniform": 10}, {"uniform": -4, "case": 1})).verdict
     named = with_loads(design, {"uniform": 3}, {"uniform": 10, "case": 1}, {"uniform": -2, "case": 2})
     assert bending_as_line_load(named, 0.8) == pytest.approx(13)
     assert check_beam(named).combination == 'case "1"'
@@ -155,12 +156,21 @@ def scheduled(folder, *rows):
         ({"force": 9000}, {"position": 3000}),
         ({"uniform": 22}, {"uniform": 22, "case": "a"}),
         ({"uniform": 22}, {"k_c90": 1.5}),
+        ({"uniform": 22}, {"uniform_2": -15}),
+        ({"snow": 6}, {"permanent": -2}),
     ],
 )
 def test_a_further_row_changes_neither_a_load_nor_the_beam(tmp_path, first, second):
     design = FIRST | {"load_duration": "medium"}
     assert scheduled(tmp_path, design | first, second) is None
     assert scheduled(tmp_path, design | first | second) is not None
+
+
+def test_a_further_row_may_add_the_weight_or_repeat_an_upward_load(tmp_path):
+    first = FIRST | {"load_duration": "medium", "uniform": 12}
+    weight, upward = {"self_weight": "yes"}, first | {"uniform_2": -3}
+    assert scheduled(tmp_path, first, weight).utilisation == scheduled(tmp_path, first | weight).utilisation
+    assert scheduled(tmp_path, upward, upward).utilisation == scheduled(tmp_path, upward).utilisation
 
 
 def test_a_schedule_has_cases(tmp_path):
@@ -178,7 +188,7 @@ def test_adding_a_schedule_row_never_lowers_a_utilisation(tmp_path):
     parts = [
         *({"uniform": 6}, {"kind": "snow"}, {"end": 1000}, {"case": "a"}, {"wind": -5}, {"snow": -5}),
         *({"gamma_M": 1}, {"factors.gamma_Q": 1}, {"kind_2": "snow", "force_2": -9000, "position_2": 2000}),
-        {"hole_position": 4000, "hole_diameter": 80},
+        *({"kind_3": "permanent", "uniform_3": -3}, {"hole_position": 4000, "hole_diameter": 80}),
     ]
     for _ in range(30):
         one, other = random.choice(parts, 2)

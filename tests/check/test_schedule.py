@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
-from orchestrator.base.errors import InputError
+from orchestrator.base.errors import InputError, TableWarning
 from orchestrator.check.api import check_beam
 from orchestrator.check.input import schema
 from orchestrator.check.schedule import rows as schedule_rows
@@ -130,6 +130,15 @@ def test_names_stay_text_in_every_output(schedule, tmp_path):
 
     schedule(HEADER, f"1.10,{GOOD.replace('GL24h', '')}", out=out)
     assert not (out / "1.10.html").exists()
+
+
+def test_the_summary_has_the_doubts_about_cells_and_added_loads(schedule):
+    header = HEADER.replace("depth", "depth [mm]") + ",uniform_2"
+    with pytest.warns(TableWarning):
+        result = schedule(header, f"B1,{GOOD.replace(',600,', ',60 cm,')},-5")
+    for shown in (result.text, result.page, result.json):
+        assert "beams.csv, line 2 shows" in shown
+        assert "are ADDED" in shown
 
 
 def test_file_names_suit_every_system():

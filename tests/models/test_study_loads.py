@@ -46,6 +46,7 @@ def test_opposite_loads_of_a_kind_do_not_hide_each_other():
     assert "worse outcome" in beam_of(study(HOLES, winds)).loading.note
     assert by_rule(loads).factor == pytest.approx(by_rule([{"uniform": 5}]).factor)
     assert "are added" in beam_of(study(HOLES, loads)).loading.note
+    assert "are added" in beam_of(study(HOLES, [loads[0], loads[1] | {"case": "up"}])).loading.note
 
 
 def test_rods_do_not_move_between_alternatives():

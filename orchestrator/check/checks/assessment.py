@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from orchestrator.beams.inputs import MARK
 from orchestrator.check.checks.full_section import beam_checks
 from orchestrator.check.checks.hole import hole_checks
-from orchestrator.check.checks.notes import all_notes, unit_doubts
+from orchestrator.check.checks.notes import ADDED, all_notes, unit_doubts
 from orchestrator.check.checks.result import DesignCheck, Status, binding, most_used, overall
 from orchestrator.check.combinations import Combination
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole
@@ -73,7 +73,7 @@ class Assessment:
         exceeded = [check.title for check in self.all_checks if check.advice and check.status == "fails"]
         if exceeded:
             text += f" Advice that is not met: {'; '.join(dict.fromkeys(exceeded))}."
-        return text
+        return f"{text} {ADDED}" if ADDED in self.notes else text
 
 
 def assess(beam: DesignBeam) -> Assessment:

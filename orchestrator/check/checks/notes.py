@@ -14,6 +14,8 @@ from orchestrator.check.combinations import SOURCE, WITHOUT, Combinations
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole
 from orchestrator.check.input.loads import SPAN_BY_SPAN, GivenLoad, density
 
+ADDED = "The design loads act in both directions, and are ADDED. If they are alternatives, give each a case."
+
 
 def all_notes(beam: DesignBeam, checks: dict[str, list[DesignCheck]]) -> list[str]:
     notes = [
@@ -273,11 +275,8 @@ def _alternatives(kind: str | None, loads: list[GivenLoad]) -> Iterator[str]:
             f"The {kind} loads act in both directions, and have no case. Each is left off where it helps, "
             "so each check takes the worse outcome."
         )
-    elif _are_opposite(without_case):
-        yield (
-            "The design loads act in both directions, and are ADDED. "
-            "If they are alternatives, give each a case."
-        )
+    elif kind is None and without_case and _are_opposite(loads if len(cases) == 1 else without_case):
+        yield ADDED
 
 
 def _are_opposite(loads: list[GivenLoad]) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import as_toml_values
-from orchestrator.beams.alternatives import KINDS
+from orchestrator.beams.alternatives import KINDS, VARIABLE
 from orchestrator.check.schedule.rows import (
     BEAM,
     HOLE,
@@ -17,6 +17,7 @@ from orchestrator.check.schedule.rows import (
     NAME,
     POINT_LOAD,
     SUPPORT_NUMBERS,
+    SWITCHES,
     ScheduleRow,
 )
 
@@ -24,7 +25,7 @@ _NEEDS = (("start", "uniform"), ("end", "uniform"), ("force", "position"), ("pos
 _CHOICES = ("code", "material", "load_duration", "kind")  # Their letter case does not matter.
 # An empty cell of these stands for no default that a later row could overrule.
 _IN_ANY_ROW = (
-    *(NAME, "title", "project", "author", "date", "format"),
+    *(NAME, "title", "project", "author", "date", "format", *SWITCHES),
     *("code", "material", "service_class", "load_duration", "depth", "width", "span", "bearing_length"),
 )
 
@@ -53,6 +54,7 @@ def tables_of(name: str, rows: list[ScheduleRow]) -> dict[str, Any]:
     cells = _common_cells(rows)
     _refuse_merged_loads(rows, cells)
     _refuse_late_values(rows)
+    _refuse_late_relief(rows)
     tables = {"title": name} | _beam_tables(cells)
     holes = [{key: value for key, value in row.cells.items() if key in HOLE} for row in hole_rows(rows)]
     return dict(as_toml_values(tables | {"hole": holes}))
@@ -107,6 +109,23 @@ def _refuse_late_values(rows: list[ScheduleRow]) -> None:
                     f"{column} is {row.cells[column]!r:.40} in {row.place}, but empty in {first.place}. "
                     "Give it in the beam's first row, or give the two beams different names."
                 )
+
+
+def _refuse_late_relief(rows: list[ScheduleRow]) -> None:
+    """An upward load that is never left off would hide the loads of the rows above it."""
+    earlier: set[str] = set()
+    for row in rows:
+        for column in filter(_is_load, row.cells):
+            key, mark, number = column.partition("_")
+            kind = key if key in KINDS else row.cells.get(f"kind{mark}{number}", "").lower()
+            always_acts = kind not in VARIABLE and (key in KINDS or f"case{mark}{number}" not in row.cells)
+            is_upward = key in ("uniform", "force", *KINDS) and row.cells[column] < 0
+            if earlier and column not in earlier and is_upward and always_acts:
+                raise InputError(
+                    f"{column} in {row.place} acts upwards, and would relieve the loads of an earlier row. "
+                    "If they always act together, write them in one row. If not, give each a case."
+                )
+        earlier.update(filter(_is_load, row.cells))
 
 
 def _is_load(column: str) -> bool:

@@ -1,12 +1,13 @@
 """Checks every beam of a schedule, and writes the sheets and the summary."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from orchestrator.base.errors import InputError, InvalidCase
+from orchestrator.base.errors import InputError, InvalidCase, TableWarning
 from orchestrator.check.input.schema import beam_file
 from orchestrator.check.one_beam import CheckResult, Question, check_file, write_sheet
 from orchestrator.check.output.folder import STUDY_STEMS, SUMMARY, OutputFolder
@@ -25,7 +26,10 @@ def check_schedule(
     source: Path, out: OutputFolder | None, questions: list[Question], sheets: bool, progress: ProgressLines
 ) -> ScheduleResult:
     """A fault in a row costs its beam. A fault in the whole table raises InputError."""
-    rows, unread = read_rows(source)
+    with warnings.catch_warnings(record=True, action="always", category=TableWarning) as doubts:
+        rows, unread = read_rows(source)
+    for doubt in doubts:
+        warnings.warn(doubt.message, stacklevel=2)
     beams = rows_by_beam(rows)
     if not beams:
         raise InputError(f"{source}: the schedule has no beam. Add a row for each hole.")
@@ -33,6 +37,7 @@ def check_schedule(
     if out:
         out.take([SUMMARY, *stems.values()] if sheets else [SUMMARY])
     schedule = ScheduleResult(source, [], {}, _notes(list(beams), unread))
+    schedule.notes += [str(doubt.message).replace(str(source), source.name, 1) for doubt in doubts]
     for name, stem in progress.each(stems.items(), "Checking beam"):
         try:
             result = _check(name, beams[name], questions, source)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from orchestrator.beams.inputs import doubts_in_words
 from orchestrator.check.checks.assessment import CAUTION
-from orchestrator.check.checks.notes import unit_doubts
+from orchestrator.check.checks.notes import ADDED, unit_doubts
 from orchestrator.check.checks.result import most_used
 from orchestrator.check.one_beam import CheckResult
 from orchestrator.check.output import text
@@ -99,7 +99,7 @@ class ScheduleResult:
         for row in self.rows:
             status = row.status if row.status == "holds" else row.status.upper()
             lines.append(form.format(row.beam, status, self.ratio_text(row), row.governing or "").rstrip())
-            if row.status != "holds":
+            if row.status != "holds" or ADDED in row.message:
                 lines.append(f"    {row.message}")
             for answer in self.beams[row.beam].answers if row.beam in self.beams else ():
                 lines.append(f"    {answer.hole.name}: {answer.text}")

@@ -6,9 +6,11 @@ import holebeam
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from orchestrator.api.fits import read_for_fit
 from orchestrator.base.errors import InputError
+from orchestrator.cli import app
 from orchestrator.validation.specimens import read_specimens
 from surrogates.data import Data
 
@@ -94,3 +96,10 @@ def test_equal_readings_of_tests_all_count():
 def test_copies_of_a_computed_case_count_once():
     data = Data(("h",), np.array([[1.0], [1], [2]]), np.array([3.0, 3, 4]))
     assert data.without_repeats().y.tolist() == [3, 4]
+
+
+def test_inputs_may_be_named_one_by_one():
+    data = table("data.csv", "h,b,V\n1,1,1\n2,1,2\n2,3,6\n4,2,8\n5,3,15\n")
+    command = ["fit", data, "--target", "V", "--method", "power_law", "--out", "fit.json"]
+    CliRunner().invoke(app, [*command, "--inputs", "h", "--inputs", "b"])
+    assert holebeam.load_fit("fit.json").inputs == ["h", "b"]

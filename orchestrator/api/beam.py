@@ -13,7 +13,7 @@ from orchestrator.api.studies import FileOrDict, Folder, as_study, running
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import HolebeamError, InputError, suggestion
 from orchestrator.criteria.judging import as_governed
-from orchestrator.criteria.method import Criterion, Outcome, Stressed
+from orchestrator.criteria.method import Criterion, Outcome, Stressed, is_after_cracking
 from orchestrator.criteria.stresses.hole_edge import first_principal
 from orchestrator.fem.beam import ModelledBeam
 from orchestrator.models.beam.columns import LOADS, QUANTITIES, column
@@ -50,20 +50,30 @@ class BeamResult:
         The beam carries the forces that the study gives. Without any, it is loaded to its capacity by
         `criterion`, by default the first that has one. A ring marks where that criterion's crack starts.
         Of several [[hole]], the one that cracks is shown with its neighbours, or else number `hole`.
+        The quantity "cracks" shows those of crack_growth or failure, and the load while they grow.
         """
+        from orchestrator.report.cracks import crack_figure
         from orchestrator.report.stress_figure import stress_figure
 
         solved = self._solved
         if solved is None or solved.field is None:
             raise InputError("There are no stresses to plot. They need a criterion such as pfm.")
+        if quantity == "cracks":
+            if figure := crack_figure(solved, f"Case {self.results['case']}"):
+                return figure
+            raise InputError("There are no cracks to plot. They need the criterion crack_growth or failure.")
         if quantity not in _LABELS:
-            raise InputError(f"There is no quantity '{quantity}'. {suggestion(quantity, _LABELS)}")
+            raise InputError(
+                f"There is no quantity '{quantity}'. {suggestion(quantity, [*_LABELS, 'cracks'])}"
+            )
         chosen = _criterion(solved, criterion)
         outcome = solved.outcomes[chosen.name]
         if column("load_factor", chosen.name) in self.results.dropna():
             factor, title = 1.0, "Under the given forces"
         else:
             factor, title = outcome.factor or 0.0, f"At the capacity by {chosen.name}: {self._loads(chosen)}"
+        if is_after_cracking(chosen):
+            title += ", but without the cracks"
         state = Stressed(as_governed(solved.beam, outcome), solved.field, None, self.results.to_dict())
         values = _nodal_values(quantity, state, chosen, factor, outcome.factor or 0.0)
         return stress_figure(
@@ -100,7 +110,7 @@ class BeamResult:
     def _lines(self) -> list[str]:
         names = [name for name, each in self._study.outputs.items() if each.main]
         lines = [f"{name} = {self.results[name]:.4g}" for name in [*names, *self._study.derived]]
-        if basis := self._study.model.basis(names):
+        if basis := self._study.model.basis(names, self.results.to_frame().T):
             lines.append(basis)
         if self.results["message"]:
             lines.append(f"Note: {self.results['message']}")

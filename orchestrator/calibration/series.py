@@ -9,7 +9,14 @@ import pandas as pd
 
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.criteria.method import Criterion, NeedsSolves, Outcome, Stressed, shear_capacity_kN
+from orchestrator.criteria.method import (
+    Criterion,
+    NeedsSolves,
+    Outcome,
+    Stressed,
+    is_after_cracking,
+    shear_capacity_kN,
+)
 from orchestrator.models.beam.methods import known_parameters, methods_of
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.specimens import Specimens, cautions
@@ -34,6 +41,11 @@ def choose_criterion(model: str, name: str | None) -> Criterion:
     method = methods_of(model).get(name)
     if method is None:
         raise InputError(f"The model '{model}' has no criterion '{name}'. {suggestion(name, usable)}")
+    if is_after_cracking(method):
+        raise InputError(
+            f"{name} cannot be calibrated: its peaks and limits make the fit jump. "
+            f"Calibrate one of: {', '.join(usable)}."
+        )
     if isinstance(method, Criterion):
         raise InputError(
             f"{name} cannot be calibrated: what it solves follows from the constants, so every trial would "

@@ -30,7 +30,7 @@ def show(
         str | None, typer.Option(metavar="COLUMN", help="What ranks them; by default the first result.")
     ] = None,
     quantity: Annotated[
-        str | None, typer.Option(help="sigma_x, sigma_y, tau, sigma_1 or utilisation.")
+        str | None, typer.Option(help="sigma_x, sigma_y, tau, sigma_1, utilisation or cracks.")
     ] = None,
     criterion: Criterion = None,
     hole: Annotated[

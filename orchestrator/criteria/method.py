@@ -112,6 +112,10 @@ class Criterion(Method):
     evaluate: Callable[[Stressed], Outcome]
     nodal_measure: Callable[[Stressed], Floats] | None  # its measure of stress at each node, in any scale
     columns: Mapping[str, str] = field(default_factory=dict)  # the units of `Outcome.extras`, by name
+    word_columns: tuple[str, ...] = ()  # those of `Outcome.extras` that hold a word
+    stage: Literal["first crack", "crack growth", "failure"] = "first crack"  # what happens at its load
+    # It takes the place of the plain reading of `parameters`, and may refuse the case with InvalidCase.
+    prepare: Callable[[ModelledBeam, Inputs], ModelledBeam] | None = None
     further_solves: bool = False  # whether it always calls `Stressed.variants`
     # For the dry run: the variants that follow from the beam alone, and how many follow from its stresses.
     known_variants: Callable[[ModelledBeam], list[Shape]] | None = None
@@ -137,6 +141,10 @@ class Criterion(Method):
 @dataclass(frozen=True, kw_only=True)
 class Analysis(Criterion):
     """Gives columns but no capacity. It is evaluated in every study that gives the parameter of its name."""
+
+
+def is_after_cracking(method: Method) -> bool:
+    return isinstance(method, Criterion) and method.stage != "first crack"
 
 
 def shear_capacity_kN(beam: ModelledBeam, outcome: Outcome) -> float:

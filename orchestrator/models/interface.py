@@ -198,8 +198,8 @@ class Model(ABC):
         """Return the columns that need no solve, for any cases."""
         return {}
 
-    def basis(self, columns: Collection[str]) -> str:
-        """Say what kind of values these columns of results hold, such as means."""
+    def basis(self, columns: Collection[str], table: pd.DataFrame) -> str:
+        """Say what kind of values these columns of a table of results hold, such as means."""
         return ""
 
 

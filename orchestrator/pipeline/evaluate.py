@@ -14,6 +14,7 @@ from orchestrator.batch.workspace import Workspace
 from orchestrator.fem.solvers.solver import BUILTIN
 from orchestrator.models.computation import Computation, SolverChoice
 from orchestrator.models.interface import Plan
+from orchestrator.study.baseline import SolvedBaselines, plan_baselines
 from orchestrator.study.results import StudyResults, study_results
 from orchestrator.study.study import Study
 from orchestrator.tables.files import write_table
@@ -32,24 +33,36 @@ class Evaluator:
         self.solver = self._choose_solver()
         self.unwritten: dict[str, OSError] = {}  # the files that another program holds open, by name
         self._shown: tuple[Plan, Computation] | None = None
+        self._baselines: SolvedBaselines | None = None  # of the cases that are shown
         self._began = time.monotonic()
         self._taken_on = 0  # cases that this run has finished, or still has to finish
         self._snapshot_due = self._status_due = self._results_due = 0.0
 
     def __call__(self, plan: Plan, patience: float = float("inf")) -> StudyResults:
         """Return the rows of cases that are no results, such as probes. Give up after `patience` seconds."""
+        deadline, baselines = time.monotonic() + patience, self._start_baselines(plan)
+        if baselines:
+            self._complete(baselines.computation, deadline)
         computation = self._start(plan)
-        self._complete(computation, time.monotonic() + patience)
-        return study_results(self.study, plan, computation, self.solver.name)
+        self._complete(computation, deadline)
+        return self._rows(plan, computation, baselines)
 
     def stored(self, plan: Plan) -> StudyResults:
         """Return the rows as far as the store has them. The others are pending."""
-        return study_results(self.study, plan, self._start(plan), self.solver.name)
+        return self._rows(plan, self._start(plan), self._start_baselines(plan))
+
+    def _rows(self, plan: Plan, computation: Computation, baselines: SolvedBaselines | None) -> StudyResults:
+        """No more work is done on these cases. One is pending for as long as its baseline is."""
+        if baselines:
+            computation.pending |= baselines.awaiting() - computation.failures.keys()
+        return study_results(self.study, plan, computation, self.solver.name, baselines)
 
     def as_results(self, plan: Plan) -> StudyResults:
         """Return the rows of these cases, and write them to results.csv, even on a stop."""
         computation = self.show(plan)
         self._taken_on += len(computation.pending)
+        if self._baselines:
+            self._complete(self._baselines.computation)
         self._complete(computation)
         self._taken_on -= len(computation.pending)
         with signals.deferred():
@@ -59,7 +72,7 @@ class Evaluator:
     def show(self, plan: Plan) -> Computation:
         """From now on, results.csv and the status have these cases."""
         computation, out = self._start(plan), self.workspace.out
-        self._shown = plan, computation
+        self._shown, self._baselines = (plan, computation), self._start_baselines(plan)
         self._invalid = group_causes("invalid", ((index, why, "") for index, why in plan.invalid.items()))
         # The table of an earlier design must not stand there through the night.
         self._results_due = time.monotonic() + (0 if out and (out / RESULTS).exists() else 60)
@@ -105,6 +118,10 @@ class Evaluator:
         workspace = self.workspace
         return plan.start(self.solver, workspace.store, workspace.options, workspace.may_solve)
 
+    def _start_baselines(self, plan: Plan) -> SolvedBaselines | None:
+        planned = plan_baselines(self.study, plan)
+        return SolvedBaselines(planned.of_case, self._start(planned.plan)) if planned else None
+
     def _complete(self, computation: Computation, deadline: float = float("inf")) -> None:
         def report() -> None:
             if time.monotonic() > deadline:
@@ -145,7 +162,7 @@ class Evaluator:
 
     def _write_results(self) -> StudyResults:
         assert self._shown
-        results = study_results(self.study, *self._shown, self.solver.name)
+        results = study_results(self.study, *self._shown, self.solver.name, self._baselines)
         self._write(RESULTS, lambda out: write_table(results.table, out / RESULTS))
         return results
 

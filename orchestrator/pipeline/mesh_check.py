@@ -85,7 +85,8 @@ def _left_out(criterion: Criterion) -> str:
 def _on_finer_mesh(
     cases: Sequence[ShownCase], results: StudyResults, evaluate: Evaluator
 ) -> dict[int, FinerMesh]:
-    study, criteria = evaluate.study, cases[0].solved.criteria
+    study = replace(evaluate.study, file=evaluate.study.file.model_copy(update={"baseline": {}}))
+    criteria = cases[0].solved.criteria
     checked = [criterion for criterion in criteria if not _left_out(criterion)]
     left_out = [reason for reason in map(_left_out, criteria) if reason]
     if not checked:

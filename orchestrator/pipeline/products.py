@@ -16,6 +16,7 @@ import surrogates
 from orchestrator.base.digests import code_identity, digest, source_digest
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.batch.scheduler import AUTO_LIMIT
+from orchestrator.criteria.method import is_after_cracking
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.fits import begin_fit
 from orchestrator.pipeline.product_files import FitSummary, ProductFiles, file_digest
@@ -75,6 +76,7 @@ def write_products(study: Study, results: StudyResults, evaluate: Evaluator, pro
 
             compared = write_comparisons(study, results.table, products, drafts)
         if pictures:
+            charts |= _make_crack_pictures(study, results, products, drafts)
             _make_report(results, evaluate, *pictures, charts, lookups, compared, products)
             _make_explorer(study, results, products)
     products.remember(key)
@@ -254,6 +256,28 @@ def _make_charts(
         for file in chart.files:
             products.write(f"charts/{file.name}", file.read_bytes())
     return charts
+
+
+def _make_crack_pictures(
+    study: Study, results: StudyResults, products: ProductFiles, drafts: Path
+) -> "dict[str, DrawnChart]":
+    """Draw the cases that the report shows in full."""
+    if not any(map(is_after_cracking, study.model.methods)):
+        return {}
+    from orchestrator.charts import style
+    from orchestrator.charts.data import DrawnChart
+    from orchestrator.report.cases import shown_cases
+    from orchestrator.report.cracks import CAPTION, crack_figure
+
+    pictures = {}
+    for case in shown_cases(study, results):
+        if figure := crack_figure(case.solved, f"Case {case.number}"):
+            files = [drafts / f"case-{case.number}.{kind}" for kind in ("png", "svg")]
+            for file in files:
+                style.save(figure, file)
+                products.write(f"cracks/{file.name}", file.read_bytes())
+            pictures[f"cracks/case-{case.number}"] = DrawnChart(files, [CAPTION], CAPTION)
+    return pictures
 
 
 def _make_proposal(

@@ -13,11 +13,12 @@ from orchestrator.batch.store import read_store
 from orchestrator.beams.inputs import is_blank
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
-from orchestrator.models.computation import SolvedBeam, SolverChoice
+from orchestrator.models.computation import Computation, SolvedBeam, SolverChoice
 from orchestrator.models.interface import Export, Plan
 from orchestrator.pipeline.evaluate import RESULTS
 from orchestrator.pipeline.folder_owner import refuse_other_study, study_of
 from orchestrator.pipeline.strategies import choose_strategy
+from orchestrator.study.baseline import SolvedBaselines, plan_baselines
 from orchestrator.study.cases import plan_cases
 from orchestrator.study.results import study_results
 from orchestrator.study.study import Study
@@ -44,12 +45,18 @@ class StoredCase:
         """Return its row and its beam, from the stored solves. Outcomes of another version are made anew."""
         solver = study.model.solver_as_before(self.solver)
         with read_store(self.out) as store:
-            computation = self.plan.start(solver, store, study.file.run, may_solve=False)
-            list(computation.begin_groups())
-            while computation.ready:
-                task = computation.ready.popleft()()
-                task.done(task.work(self.out, lambda stage: None))
-            row = study_results(study, self.plan, computation, solver.name).table.iloc[0].copy()
+
+            def from_store(plan: Plan) -> Computation:
+                computation = plan.start(solver, store, study.file.run, may_solve=False)
+                list(computation.begin_groups())
+                while computation.ready:
+                    task = computation.ready.popleft()()
+                    task.done(task.work(self.out, lambda stage: None))
+                return computation
+
+            computation, planned = from_store(self.plan), plan_baselines(study, self.plan)
+            baselines = SolvedBaselines(planned.of_case, from_store(planned.plan)) if planned else None
+            row = study_results(study, self.plan, computation, solver.name, baselines).table.iloc[0].copy()
             if row["status"] == "ok":
                 return row, computation.solved_beam(0)
         cause = row["message"] if row["status"] == "failed" else "the store lacks its stresses"

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from orchestrator.base.causes import Cause
+from orchestrator.criteria.method import is_after_cracking
+from orchestrator.models.beam.columns import caveats
 from orchestrator.report import tables
 from orchestrator.report.cases import (
     MESH_TOLERANCE,
@@ -98,6 +100,8 @@ def report_html(
         comparisons=comparisons,
         gaps=gaps,
         tolerance=MESH_TOLERANCE,
+        after_cracking=[method.name for method in study.model.methods if is_after_cracking(method)],
+        caveats=caveats(study.outputs, results),
         problems=problems,
         notes=notes,
     )

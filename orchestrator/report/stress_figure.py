@@ -29,6 +29,13 @@ class StressFigure(Figure):
         return buffer.getvalue()
 
 
+def new_stress_figure(height: float) -> StressFigure:
+    """Return an empty figure; the height is in inches."""
+    figure = StressFigure(figsize=(_WIDTH, height), dpi=110, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
 def stress_figure(
     state: Stressed, values: Floats, outcome: Outcome, label: str, title: str, hole: int
 ) -> StressFigure:
@@ -40,10 +47,7 @@ def stress_figure(
     triangles = Triangulation(x, y, elements[:, QUARTERS].reshape(-1, 3))
 
     aspect = np.ptp(y[near]) / np.ptp(x[near])
-    figure = StressFigure(
-        figsize=(_WIDTH, 1.5 + min(0.9 * _WIDTH * aspect, 4)), dpi=110, layout="constrained"
-    )
-    FigureCanvasAgg(figure)
+    figure = new_stress_figure(1.5 + min(0.9 * _WIDTH * aspect, 4))
     axes = figure.add_subplot(aspect="equal", xlim=(x[near].min(), x[near].max()))
     # Red is tension and blue compression, with white at zero.
     peak = np.abs(values[near]).max() or 1.0

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 import pandas as pd
 
+from orchestrator.models.beam.columns import GAIN
 from orchestrator.models.beam.results_file import constant_inputs, with_doubt
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
@@ -30,10 +31,17 @@ def basis_of(study: Study, results: StudyResults, targets: Iterable[str]) -> str
     find, sources = study.file.find, with_sources(study, targets)
     if find and find.parameter in sources:
         sources = with_sources(study, dict.fromkeys([*sources, *sorted(find.condition().names)]))
-    basis = study.model.basis([name for name in sources if name in study.outputs])
+    basis = study.model.basis([name for name in sources if name in study.outputs], results.table)
+    if study.baseline and any(GAIN.format(method.name) in sources for method in study.model.methods):
+        values = ", ".join(f"{name} = {_shown(value)}" for name, value in study.file.baseline.items())
+        basis = f"A gain is the load over that with {values}. {basis}".strip()
     if find:
         basis = f"{find.in_words()} {basis}".strip()
     return with_doubt(basis, results.doubts)
+
+
+def _shown(value: float | str) -> str:
+    return value.lstrip("= ") if isinstance(value, str) else f"{value:g}"
 
 
 def definitions_of(study: Study, names: Collection[str]) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -73,15 +73,19 @@ def scattered(unit: np.ndarray, distribution: Distribution) -> np.ndarray:
     return as_shown(distribution_values(distribution, np.clip(unit, 1e-10, 1 - 1e-10)))
 
 
-def with_dependent_inputs(study: Study, independent: pd.DataFrame) -> pd.DataFrame:
-    """Return the cases with the constants of their materials, and with their derived parameters."""
+def with_dependent_inputs(
+    study: Study, independent: pd.DataFrame, kept: Collection[str] = ()
+) -> pd.DataFrame:
+    """Return the cases with their materials' constants and their derived parameters, but for `kept`."""
     cases = independent.copy(deep=False)
     if study.preset_values:
         rows, materials = pd.factorize(cases["material"].to_numpy(), use_na_sentinel=False)
         for name, by_material in study.preset_values.items():
-            cases[name] = np.array([by_material.get(each) for each in materials], dtype=float)[rows]
+            if name not in kept:
+                cases[name] = np.array([by_material.get(each) for each in materials], dtype=float)[rows]
     for name, formula in study.parameters.derived.items():
-        cases[name] = evaluate(formula, cases)
+        if name not in kept:
+            cases[name] = evaluate(formula, cases)
     return cases
 
 

@@ -24,6 +24,7 @@ def check_study(study: Study) -> None:
     _check_references(study)
     if study.file.find:
         _check_find(study, study.file.find)
+    _check_baseline(study)
     _check_scatter(study)
     _check_sampling(study)
     _check_size(study)
@@ -176,6 +177,29 @@ def _check_find(study: Study, find: FindSpec) -> None:
         )
     if study.outputs.keys().isdisjoint(sources):
         raise InputError(f"'find.where' reads no result and not '{name}', so no value of it can change that.")
+
+
+def _check_baseline(study: Study) -> None:
+    if study.baseline and not study.model.methods:
+        raise InputError("[baseline] compares the loads of criteria, and this study has none. Remove it.")
+    choices = study.model.choices()
+    for name, value in study.baseline.items():
+        if name not in study.inputs:
+            advice = "Give it there too." if name in study.model.reads else suggestion(name, study.inputs)
+            raise InputError(f"'baseline.{name}' is no input in {study.given.anywhere}. {advice}")
+        if name not in with_sources(study, study.model.reads | study.model.also_reads):
+            raise InputError(
+                f"'baseline.{name}' would not reach {study.model.reader}, so every gain would be 1."
+            )
+        if isinstance(value, Expression):
+            for unknown in sorted(value.names.difference(study.inputs)):
+                raise InputError(f"'baseline.{name}' reads '{unknown}', which is no input of the study.")
+        elif name in choices and value not in choices[name]:
+            raise InputError(
+                f"'baseline.{name}' cannot be {value!r}. {suggestion(str(value), choices[name])}"
+            )
+        elif isinstance(value, str) and name in study.model.parameters and name not in choices:
+            raise InputError(f"'baseline.{name}' must be a number without quotes, not {value!r}.")
 
 
 def _check_scatter(study: Study) -> None:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import about, as_toml_values, beside, read_toml
+from orchestrator.models.beam.columns import GAIN
 from orchestrator.models.by_name import make_model, respell_keys
 from orchestrator.models.interface import LEADING
 from orchestrator.study.checks import check_study
@@ -93,6 +94,7 @@ def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Tabl
     for column in sorted(set(read).difference(fixed, study.file.units)):
         _check_unit(column, table.units.get(column, "-"), name)
     taken = {*LEADING, *study.derived, *model.reserved_columns}
+    taken.update(GAIN.format(method.name) for method in model.methods if study.file.baseline)
     renamed = {column: f"table_{column}" for column in table.frame if column in taken}
     units = {renamed.get(column, column): unit for column, unit in table.units.items()}
     return Table(respell_table(table.frame, model.choices()).rename(columns=renamed), units, table.lines)

@@ -8,6 +8,7 @@ import pandas as pd
 from orchestrator.models.beam.columns import WITHIN
 from orchestrator.models.computation import Computation
 from orchestrator.models.interface import Plan
+from orchestrator.study.baseline import SolvedBaselines, add_gains
 from orchestrator.study.study import Study
 from orchestrator.tables.expressions import evaluate
 
@@ -19,7 +20,9 @@ class StudyResults(NamedTuple):
     computation: Computation  # it can read the store only while that is open
 
 
-def study_results(study: Study, plan: Plan, computation: Computation, solver: str) -> StudyResults:
+def study_results(
+    study: Study, plan: Plan, computation: Computation, solver: str, baselines: SolvedBaselines | None
+) -> StudyResults:
     """Only a row whose status is ok has results."""
     cases = plan.cases.reset_index(drop=True)
     status = [computation.status(index) for index in cases.index]
@@ -36,6 +39,8 @@ def study_results(study: Study, plan: Plan, computation: Computation, solver: st
     outputs = pd.DataFrame({name: computed.get(name, np.nan) for name in study.outputs}, index=cases.index)
     table = pd.concat([pd.DataFrame(leading), cases, outputs], axis=1)
     notes = [_notes(plan, computation, index) for index in cases.index]
+    if baselines:
+        add_gains(study, table, notes, baselines)
     _add_derived(study, table, notes)
     table["message"] = ["; ".join(each) for each in notes]
     row_notes = {index: each for index, each in enumerate(notes) if each and status[index] == "ok"}

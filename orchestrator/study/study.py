@@ -9,13 +9,15 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError
 from orchestrator.base.toml import beside
+from orchestrator.models.beam.columns import GAIN
 from orchestrator.models.interface import Column, GivenInputs, Model
 from orchestrator.study.file.parameters import Parameters
-from orchestrator.study.file.schema import StudyFile
+from orchestrator.study.file.schema import StudyFile, is_expression
+from orchestrator.tables.expressions import expression
 from orchestrator.tables.files import Table, read_table
 from surrogates.support.derived import sources_of
 from surrogates.support.expression import Expression
-from surrogates.support.spelling import unused_name
+from surrogates.support.spelling import unused_name, usual_spelling
 from surrogates.support.units import unit_in_name
 
 
@@ -57,7 +59,14 @@ class Study:
     def expressions(self) -> list[Expression]:
         """All that compute or choose cases."""
         of_find = self.file.find.expressions() if self.file.find else []
-        return [*self.parameters.derived.values(), *self.where, *self.derived.values(), *of_find]
+        of_baseline = [each for each in self.baseline.values() if isinstance(each, Expression)]
+        return [
+            *self.parameters.derived.values(),
+            *self.where,
+            *self.derived.values(),
+            *of_find,
+            *of_baseline,
+        ]
 
     @cached_property
     def given(self) -> GivenInputs:
@@ -88,13 +97,25 @@ class Study:
 
     @cached_property
     def outputs(self) -> dict[str, Column]:
-        """The columns that the model computes.
+        """The columns that the model computes, and the gains.
 
         A study may have its own column within_din_na. It keeps that name, and ours gets an underscore.
         """
         own, found = {*self.given.names, *self.file.derived} - self.model.reserved_columns, {}
         for name, column in self.model.columns(self.given).items():
             found[unused_name(name, own) if column.limits_of else name] = column
+        gains = [GAIN.format(method.name) for method in self.model.methods if self.file.baseline]
+        return found | dict.fromkeys(gains, Column("-"))
+
+    @cached_property
+    def baseline(self) -> dict[str, float | str | Expression]:
+        """The values that make a case its baseline. An expression reads the case's own inputs."""
+        choices, found = self.model.choices(), dict[str, float | str | Expression]()
+        for name, entry in self.file.baseline.items():
+            if is_expression(entry):
+                found[name] = expression(str(entry), f"baseline.{name}")
+            else:
+                found[name] = usual_spelling(entry, choices.get(name, ()))
         return found
 
     @cached_property

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from orchestrator.criteria.method import is_after_cracking
 from orchestrator.models.beam.methods import methods_of
 from orchestrator.statistics.series import en_14358
 from orchestrator.validation.specimens import Specimens
@@ -21,8 +22,12 @@ COLUMNS = (
 
 
 def methods_for(tests: Specimens) -> list[str]:
-    """Return every method of the model that has what it needs, as the makers' rules need V_k."""
-    return [name for name, method in methods_of(tests.model).items() if all(map(tests.gives, method.needs))]
+    """Return every method of the model that has what it needs, as the makers' rules need V_k.
+
+    Those after cracking refuse many beams, and have a source of their own.
+    """
+    methods = [each for each in methods_of(tests.model).values() if not is_after_cracking(each)]
+    return [each.name for each in methods if all(map(tests.gives, each.needs))]
 
 
 def with_class_strength(tests: Specimens) -> Specimens:

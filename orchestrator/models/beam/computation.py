@@ -1,5 +1,6 @@
 """Finds or asks for the solves and the outcomes that a study of beams lacks, and keeps what comes back."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
@@ -11,7 +12,7 @@ from orchestrator.base.digests import code_identity, digest
 from orchestrator.beams.loading import LoadVector
 from orchestrator.ccx.run import DECK, LOG
 from orchestrator.criteria.judging import as_governed
-from orchestrator.criteria.method import Outcome
+from orchestrator.criteria.method import Outcome, is_after_cracking
 from orchestrator.criteria.rod_forces import ROD_FORCES
 from orchestrator.fem.beam import ModelledBeam, shapes_without_neighbours
 from orchestrator.fem.results.field import StressField, covers, loads_to_solve
@@ -19,6 +20,7 @@ from orchestrator.fem.shape.geometry import Shape
 from orchestrator.fem.shape.key import shape_key
 from orchestrator.fem.solvers.solver import BUILTIN, SOLVERS, Solver
 from orchestrator.models.beam import results
+from orchestrator.models.beam.columns import FIRST_CRACK_ONLY
 from orchestrator.models.beam.input.cases import BeamCases
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.jobs import (
@@ -29,6 +31,7 @@ from orchestrator.models.beam.jobs import (
     ToEvaluate,
     known_variants,
 )
+from orchestrator.models.beam.methods import every_method
 from orchestrator.models.computation import (
     Cache,
     Computation,
@@ -40,8 +43,10 @@ from orchestrator.models.computation import (
     Task,
 )
 from orchestrator.models.interface import Plan
+from surrogates.support.messages import counted
 
 BATCH = 200  # cases in one task
+_BUILT_IN = Solver(BUILTIN)
 
 
 @dataclass
@@ -72,8 +77,7 @@ class BeamComputation(Computation):
         self.outcomes |= cases.by_rule
         self._inputs, self._setup, self._cases, self._names = plan.cases, setup, cases, names
         # A study of rules alone names no solver.
-        self._solver = Solver(*solver) if solver.name in SOLVERS else Solver(BUILTIN)
-        self._key = partial(shape_key, self._solver.identity)
+        self._solver = Solver(*solver) if solver.name in SOLVERS else _BUILT_IN
         self._cache, self._may_solve = cache, may_solve
         self._warnings: dict[Shape, tuple[str, ...]] = {}
         self._waiting: dict[str, list[_Group]] = {}  # by the name of the solve
@@ -81,6 +85,13 @@ class BeamComputation(Computation):
         for shape, indices in cases.by_shape.items():
             self._recall(shape, indices)
             self.pending.update(index for index in indices if self.lacking(index))
+
+    def _solver_for(self, shape: Shape) -> Solver:
+        """Crack growth needs hundreds of loads on one factorisation, which no other solver offers."""
+        return _BUILT_IN if shape.has_crack_paths else self._solver
+
+    def _key(self, shape: Shape) -> str:
+        return shape_key(self._solver_for(shape).identity, shape)
 
     def _recall(self, shape: Shape, indices: list[int]) -> None:
         key = self._key(shape)
@@ -119,10 +130,11 @@ class BeamComputation(Computation):
             if not self._may_solve:
                 return
             wanted = self._loads_of_variants.get(shape) or self._loads(users)
-            loads = loads_to_solve(shape, wanted, self._solver.kind.loads_are_free)
+            solver = self._solver_for(shape)
+            loads = loads_to_solve(shape, wanted, solver.kind.loads_are_free)
             name = digest(self._key(shape), loads)[:16]
             if name not in self._waiting:
-                self.ready.append(partial(self._solve_task, SolveJob(shape, loads, self._solver), name))
+                self.ready.append(partial(self._solve_task, SolveJob(shape, loads, solver), name))
             self._waiting.setdefault(name, []).append(group)
             group.awaited += 1
         self._evaluate_when_solved(group)
@@ -147,7 +159,7 @@ class BeamComputation(Computation):
         return None
 
     def _solve_task(self, job: SolveJob, name: str) -> Task:
-        solve = Solve(name, DECK, LOG, self._solver.kind.program, self._solver.version)
+        solve = Solve(name, DECK, LOG, job.solver.kind.program, job.solver.version)
         return Task(job, partial(self._solved, job, name), partial(self._solve_failed, name), solve)
 
     def _solve_failed(self, name: str, failure: Failure) -> None:
@@ -222,19 +234,42 @@ class BeamComputation(Computation):
             else "",
             self._setup.tables.note(),
             *self.named_notes(index, self.outcomes),
+            *self._notes_of_kind(index),
             *warnings,
         ]
 
+    def _notes_of_kind(self, index: int) -> Iterator[str]:
+        """Say what kind of value a criterion gives, where the row could be misread."""
+        with_value = [each for each in self._setup.criteria if self.outcomes[each.name][index].factor]
+        grown = [each.name for each in with_value if is_after_cracking(each)]
+        first = [each.name for each in with_value if each.name in every_method() and each.name not in grown]
+        if first and self._cases.beams[index].is_reinforced:
+            yield f"{', '.join(first)}: {FIRST_CRACK_ONLY}"
+        if grown and self._solver.name != BUILTIN:
+            yield f"{', '.join(grown)}: the cracks were grown by the built-in solver"
+
     def extra_tables(self) -> dict[str, pd.DataFrame]:
-        if ROD_FORCES.name not in self.outcomes:
-            return {}
-        table = results.rod_forces_table(self.finished(), self.outcomes[ROD_FORCES.name])
-        return {results.ROD_FILE: table} if len(table) else {}
+        tables = {}
+        if ROD_FORCES.name in self.outcomes:
+            tables[results.ROD_FILE] = results.rod_forces_table(
+                self.finished(), self.outcomes[ROD_FORCES.name]
+            )
+        if grown := [each.name for each in self._setup.criteria if is_after_cracking(each)]:
+            outcomes = {at: self.outcomes[grown[0]][at] for at in self.finished()[: results.MOST_CURVE_CASES]}
+            tables[results.CURVES_FILE] = results.crack_curves_table(self._cases.beams, outcomes)
+        return {name: table for name, table in tables.items() if len(table)}
 
     def remarks(self) -> list[str]:
+        found = []
         if ROD_FORCES.name in self.outcomes and self.count > results.MOST_ROD_CASES:
-            return [f"{results.ROD_FILE} holds at most {results.MOST_ROD_CASES:,} cases."]
-        return []
+            found.append(f"{results.ROD_FILE} holds at most {results.MOST_ROD_CASES:,} cases.")
+        if any(map(is_after_cracking, self._setup.criteria)) and self.count > results.MOST_CURVE_CASES:
+            found.append(f"{results.CURVES_FILE} holds at most {results.MOST_CURVE_CASES:,} cases.")
+        extras = [each.extras or {} for each in self.outcomes.get("failure", {}).values()]
+        if modes := Counter(each["failure_mode"] for each in extras if "failure_mode" in each):
+            counts = ", ".join(f"{mode} in {counted(count, 'case')}" for mode, count in sorted(modes.items()))
+            found.append(f"failure_mode is {counts}.")
+        return found
 
     def beam(self, index: int) -> ModelledBeam | None:
         return self._cases.beams.get(index)

@@ -11,7 +11,7 @@ from orchestrator.base.errors import InputError, suggestion
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.file import Elements, NodalResult
 from orchestrator.ccx.frd.write import Instant, Results
-from orchestrator.criteria.method import Criterion, Method, Stressed
+from orchestrator.criteria.method import Criterion, Method, Stressed, is_after_cracking
 from orchestrator.fem.beam import ModelledBeam
 from orchestrator.fem.results.field import StressField
 from orchestrator.fem.shape.geometry import Segment
@@ -24,6 +24,7 @@ from orchestrator.models.beam.results import ALTERNATIVE
 from orchestrator.models.interface import Export
 from surrogates.support.spelling import usual_spelling
 
+_WITHOUT_CRACKS = "The beam is written without the cracks that it has at that load."
 _STRESSES = ("SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX")
 
 
@@ -116,6 +117,8 @@ def beam_deck(setup: BeamSetup, beam: ModelledBeam, export: Export, dialect: str
     load = choose_load(setup, beam, export)
     title = f"Case {export.number}. {load.description}"
     notes = [f"The load is {load.description}."]
+    if load.method and is_after_cracking(load.method):
+        notes.append(_WITHOUT_CRACKS)
     if setup.source:
         name = setup.source.name
         notes.append(f"It is made from your {name}: numbers typed there are not scaled or translated.")
@@ -134,6 +137,8 @@ def beam_fields(
         utilisation = load.method.utilisation(Stressed(beam, field, None, parameters), load.factor, capacity)
     if load.method is None or utilisation is None:
         note = "There is no utilisation field: it needs a capacity by a criterion of the stresses."
+        if load.method and is_after_cracking(load.method):
+            note += f" {_WITHOUT_CRACKS}"
     else:
         numbers = np.arange(len(field.nodes)) + 1
         results.instants[0].fields["utilisation"] = NodalResult(numbers, ("value",), utilisation[:, None])

@@ -119,6 +119,7 @@ class BeamModel(Model):
             found[each.name] = Column(each.unit, shear_capacity=of_shear)
         for criterion in self._setup.evaluated(given.names):
             found |= {name: Column(unit) for name, unit in criterion.columns.items()}
+            found |= dict.fromkeys(criterion.word_columns, Column("", main=False))
         found |= self._setup.table_columns(given.names)
         for rule in self._setup.rules:
             found[columns.WITHIN.format(rule.name)] = Column("", main=False, limits_of=rule.name)
@@ -169,8 +170,8 @@ class BeamModel(Model):
     def rule_values(self, cases: pd.DataFrame, given: GivenInputs) -> dict[str, RuleValues]:
         return rule_values(self._setup, cases, given)
 
-    def basis(self, columns: Collection[str]) -> str:
-        basis = kinds_of_load(columns, [rule.name for rule in self._own_rules])
+    def basis(self, columns: Collection[str], table: pd.DataFrame) -> str:
+        basis = kinds_of_load(columns, table, [rule.name for rule in self._own_rules])
         if basis and self._setup.tables:  # A number that is typed in a table is in no column.
             basis += " They hold only for the supports, loads and holes of their study."
         return basis
@@ -221,6 +222,7 @@ def _possible_columns(criteria: list[str]) -> set[str]:
         for method in (*methods_of(beam_type).values(), *analyses_of(beam_type)):
             if isinstance(method, Criterion):
                 found |= method.columns.keys()
+                found.update(method.word_columns if method.name in criteria else ())
     return found
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from orchestrator.criteria.crack_growth import PEAK, STILL_RISING
 from orchestrator.criteria.judging import as_governed, hole_results, volume_effect
 from orchestrator.criteria.method import Criterion, Method, Outcome, shear_capacity_kN
 from orchestrator.criteria.weibull import capacity_fractile, cracking_probability
@@ -18,6 +19,8 @@ from orchestrator.models.interface import Column
 _DIGITS = 7
 ROD_FILE = "rod_forces.csv"
 MOST_ROD_CASES = 5000
+CURVES_FILE = "crack_curves.csv"
+MOST_CURVE_CASES = 2000
 
 
 class CrackStart(NamedTuple):
@@ -99,6 +102,9 @@ def extra_columns(
     for name in criterion.columns:
         found[name] = np.full(count, np.nan)
         found[name][finished] = [(outcomes[index].extras or {}).get(name, np.nan) for index in finished]
+    for name in criterion.word_columns:
+        found[name] = np.full(count, np.nan, dtype=object)
+        found[name][finished] = [(outcomes[index].extras or {})[name] for index in finished]
     return found
 
 
@@ -124,6 +130,30 @@ def rod_forces_table(finished: Sequence[int], outcomes: Mapping[int, Outcome]) -
 
 
 # The further columns of a study with tables: each hole's own results, and the reactions.
+def grown_cracks(outcomes: Mapping[str, Outcome]) -> Outcome | None:
+    """Return the one of a case's outcomes that holds its curves of crack growth, if there is one."""
+    found = [outcomes[name] for name in ("failure", "crack_growth") if name in outcomes]
+    return next((outcome for outcome in found if "curves" in (outcome.extras or {})), None)
+
+
+def crack_curves_table(beams: Mapping[int, ModelledBeam], outcomes: Mapping[int, Outcome]) -> pd.DataFrame:
+    """Return a row for each state of the cracks on each plane. `mark` names the one with the largest load."""
+    rows = []
+    for index, outcome in outcomes.items():
+        beam = beams[index]
+        for curve in (outcome.extras or {})["curves"]:
+            plane = index + 1, beam.hole_number(curve["hole"]), curve["angle"]
+            factors = [state[2] for state in curve["states"]]
+            marks = {int(np.argmax(factors)): STILL_RISING if curve["still rises"] else PEAK}
+            for step, (upper, lower, factor, in_rod) in enumerate(curve["states"]):
+                shear = _rounded(factor * abs(curve["shear"]) / 1000)
+                loads = shear, factor if beam.loading.forces_given else math.nan
+                rod = round(in_rod / 1000, 3) if beam.shape.rods else math.nan
+                rows.append((*plane, round(upper, 2), round(lower, 2), *loads, rod, marks.get(step, "")))
+    names = ["case", "hole", "crack_angle", "length_upper", "length_lower", "V_kN", "load_factor"]
+    return pd.DataFrame(rows, columns=[*names, "rod_force_kN", "mark"])
+
+
 FACTOR = "load_factor_{method}_hole{number}"
 SHEAR = "V_{method}_hole{number}_kN"
 INTERACTION = "interaction_{method}_hole{number}"

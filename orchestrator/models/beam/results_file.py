@@ -43,7 +43,9 @@ def background_of_table(frame: pd.DataFrame, target: str) -> Background:
     units |= {name: "kN" for name in frame if re.fullmatch(r"V_\w+_kN", name)}
     held = constant_inputs(frame, [name for name in frame if name in PARAMETER_UNITS or name == "material"])
     return Background(
-        PARAMETER_UNITS | units, held, with_doubt(kinds_of_load([target], own_rules), doubts_of_table(frame))
+        PARAMETER_UNITS | units,
+        held,
+        with_doubt(kinds_of_load([target], frame, own_rules), doubts_of_table(frame)),
     )
 
 

@@ -11,6 +11,7 @@ from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.strategies.grid import Grid, grouped_lines
+from orchestrator.study.baseline import with_baselines
 from orchestrator.study.find import Finder, found_plan
 from orchestrator.study.results import StudyResults
 from surrogates.support.messages import counted
@@ -72,7 +73,7 @@ class Find(Grid):
         def by_row(reasons: Mapping[int, str]) -> dict[int, str]:
             return {probes.places[index][0]: why for index, why in reasons.items()}
 
-        solves, faults = probes.plan.dry_run()
+        solves, faults = with_baselines(self.study, probes.plan)[0].dry_run()
         first = counted(len(probes.places), "value")
         lines.append(f"[find] first tries {first}, in {counted(solves, 'distinct solve')}.")
         lines += grouped_lines("with an invalid value", by_row(probes.plan.invalid))
@@ -83,7 +84,7 @@ class Find(Grid):
             f"or {usual:,} if a first one passes in every case."
         )
         if solves:
-            most_solves = most * probes.plan.most_solves_per_case()
+            most_solves = most * probes.plan.most_solves_per_case() * (2 if self.study.baseline else 1)
             lines.append(f"That makes at most {counted(most_solves, 'distinct solve')}.")
         return lines, by_row(faults)
 

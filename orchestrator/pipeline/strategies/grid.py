@@ -10,6 +10,7 @@ from orchestrator.batch.store import Store
 from orchestrator.models.interface import Plan
 from orchestrator.pipeline.evaluate import Evaluator
 from orchestrator.pipeline.product_files import ProductFiles
+from orchestrator.study.baseline import with_baselines
 from orchestrator.study.cases import build_cases, design_points, make_plan
 from orchestrator.study.results import StudyResults
 from orchestrator.study.study import Study
@@ -46,15 +47,20 @@ class Grid:
     def dry_run(self) -> tuple[list[str], dict[int, str]]:
         """Return lines that count the cases and the solves, and why cases would fail, by their position."""
         plan = self.plan
-        solves, faults = plan.dry_run()
+        counted_plan, without_gain = with_baselines(self.study, plan)
+        solves, faults = counted_plan.dry_run()
         cases, invalid = counted(len(plan.cases), "case"), len(plan.invalid)
         lines = [f"{cases}, {counted(solves, 'distinct solve')}, {invalid:,} invalid"]
-        if uncertain := plan.uncertain_solves():
+        if uncertain := counted_plan.uncertain_solves():
             lines.append(
                 f"That is the most: {uncertain:,} of the solves are for cracks whose places follow from the "
                 "stresses. Some may be needless, or shared."
             )
-        return lines, faults
+        if baselines := len(counted_plan.cases) - len(plan.cases):
+            lines.append(
+                f"The solves include those of the baselines, which are {counted(baselines, 'case')}."
+            )
+        return lines + grouped_lines("with an invalid baseline", without_gain), faults
 
     def later_cases(self) -> list[str]:
         """Name the cases that a dry run cannot count, because they depend on the results."""

@@ -218,11 +218,18 @@ class ProposalSpec(Strict):
         return {*self.symbols, *self.labels, *filter(None, [self.rule])}
 
 
+def _one_value(entry: Any) -> Any:
+    if isinstance(entry, str) or (type(entry) in (int, float) and abs(entry) < 1e300):
+        return entry
+    raise ValueError('write one number, a word, or an expression such as "= 0.5 * depth"')
+
+
 class StudyFile(ModelKeys):
     format: Literal[1] = 1
     title: str | None = None
     parameters: dict[str, Any] = {}
     design: Design = Design()
+    baseline: dict[str, Annotated[float | str, BeforeValidator(_one_value)]] = {}
     derived: dict[str, str] = {}
     units: dict[str, str] = {}
     fit: list[FitSpec] = []

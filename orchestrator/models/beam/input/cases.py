@@ -87,8 +87,12 @@ def _beam(setup: BeamSetup, values: dict[str, Any], tables: BeamTables) -> Model
     if not setup.criteria:
         return read_unsolved_beam(setup.beam_type, values, tables)
     beam, inputs = read_beam(setup.beam_type, values, tables), Inputs(values, setup.parameters)
-    own = {name: inputs.positive(name) for criterion in setup.criteria for name in criterion.parameters}
-    return replace(beam, material={**beam.material, **own}) if own else beam
+    for criterion in setup.criteria:
+        if criterion.prepare:
+            beam = criterion.prepare(beam, inputs)
+        elif own := {name: inputs.positive(name) for name in criterion.parameters}:
+            beam = replace(beam, material={**beam.material, **own})
+    return beam
 
 
 def _by_rules(setup: BeamSetup, beam: ModelledBeam, values: dict[str, Any]) -> dict[str, Outcome]:
@@ -138,7 +142,7 @@ def _needed(setup: BeamSetup) -> list[str]:
     if setup.criteria:
         names += next(iter(setup.beam_type.presets.values()))  # The first holds all that a solve reads.
     for criterion in setup.criteria:
-        names += criterion.parameters
+        names += () if criterion.prepare else criterion.parameters
     for rule in setup.rules:
         names += rule.constants
     return [name for name in dict.fromkeys(names) if name in setup.parameters]

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams.beam_types import BEAM_TYPES
-from orchestrator.criteria.method import Criterion
+from orchestrator.criteria.method import Criterion, is_after_cracking
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.methods import analyses_of, every_method, known_parameters, methods_of
 from orchestrator.models.interface import GivenInputs
@@ -44,23 +44,38 @@ def check_keys(keys: ModelKeys, own_rules: list[str]) -> None:
         keys.require("criteria")
     check_column_names(keys.functions)
     built_in = [*methods_of(keys.model)]
-    analyses = [each.name for each in analyses_of(keys.model)]
+    # Studies had functions named failure before holebeam had that criterion. They keep them.
+    taken = {*built_in, *(each.name for each in analyses_of(keys.model))} - _after_cracking()
     for name in keys.functions:
         if name not in keys.criteria:
             raise InputError(f"'functions.{name}' is not in criteria. List it there, or remove it.")
-        if name in built_in or name in analyses:
+        if name in taken:
             raise InputError(f"'functions.{name}' has the name of a built-in criterion. Choose another.")
     known = [*built_in, *keys.functions, *own_rules]
     for name in keys.criteria:
         if name not in known:
-            raise InputError(f"the model '{keys.model}' has no criterion '{name}'. {suggestion(name, known)}")
+            raise InputError(f"the model '{keys.model}' has no criterion '{name}'. {_advice(name, known)}")
     if repeated := first_repeated(keys.criteria):
         raise InputError(f"the criterion '{repeated}' is listed twice.")
+
+
+def _after_cracking() -> set[str]:
+    return {name for name, method in every_method().items() if is_after_cracking(method)}
+
+
+def _advice(name: str, known: list[str]) -> str:
+    if name in _after_cracking():
+        return "Crack growth is modelled only beside the holes of glulam, not in I-joists or at notches."
+    return suggestion(name, known)
 
 
 def check_given(model: str, setup: BeamSetup, given: GivenInputs) -> None:
     if setup.source and not setup.criteria:
         raise InputError("'template' is given, but no criterion needs a solve. Remove it.")
+    if setup.source and any(map(is_after_cracking, setup.criteria)):
+        raise InputError(
+            "crack_growth and failure need the built-in solver, which cannot run your 'template'."
+        )
     _check_probability(setup, given)
     _check_material(model, setup, given)
     _check_forces(setup, given)

@@ -73,7 +73,7 @@ def load(out: str | PathLike[str], study: FileOrDict | None = None) -> StoredRun
     if not {"case", "status", "message"} <= set(results):
         raise InputError(f"{folder / RESULTS} has been changed. Run the study again to rewrite it.")
     results["case"] = pd.to_numeric(results["case"], downcast="integer", errors="coerce")
-    results["message"] = results["message"].fillna("").astype(str)
+    results["message"] = ["" if pd.isna(each) else str(each) for each in results["message"]]
     return StoredRun(folder, results, maker)
 
 

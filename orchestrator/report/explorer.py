@@ -3,13 +3,14 @@
 import base64
 import json
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from orchestrator.beams.member import Point
+from orchestrator.beams.statics import SegmentLoad
 from orchestrator.fem.beam import ModelledBeam
 from orchestrator.report.cases import describe
 from orchestrator.report.drawing import mm
@@ -72,8 +73,6 @@ def _packed(study: Study, table: pd.DataFrame, beam_of: Callable[[int], Modelled
     """Return the cases as compressed JSON in base64, in which no text of the user's can end a script."""
     results = result_columns(study)
     main = ["case", "status", *study.varied, *results, "message"]
-    parts: dict[tuple[Any, ...], int] = {}
-    sketches = [_sketch(beam_of(index), parts) for index in table.index]
     content = {
         "count": len(table),
         "header": table_text(table.iloc[:0]),
@@ -81,8 +80,7 @@ def _packed(study: Study, table: pd.DataFrame, beam_of: Callable[[int], Modelled
         "main": list(dict.fromkeys(main)),
         "inputs": study.varied,
         "results": results,
-        "sketches": sketches,
-        "parts": list(parts),
+        **_sketches([beam_of(index) for index in table.index]),
     }
     return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 3)).decode()
 
@@ -112,10 +110,43 @@ class _ListingCanvas(Canvas):
         self.listed.append((tag, style, text, *zip(attributes, values, strict=True)))
 
 
-def _sketch(beam: ModelledBeam | None, parts: dict[tuple[Any, ...], int]) -> dict[str, Any] | None:
-    """Return the elevation to scale, as the numbers of its `parts`. New parts are added to those."""
-    if beam is None:
-        return None
+def _sketches(beams: list[ModelledBeam | None]) -> dict[str, Any]:
+    """Return the distinct sketches and their distinct parts, and each case's sketch and caption."""
+    by_look: dict[Hashable, int] = {}
+    parts: dict[tuple[Any, ...], int] = {}
+    sketches, of_cases = [], []
+    for beam in beams:
+        if beam is None:
+            of_cases.append([])
+            continue
+        number = by_look.setdefault(_look(beam), len(by_look))
+        if number == len(sketches):
+            listed, height = _sketch(beam)
+            numbers = [parts.setdefault(part, len(parts)) for part in listed]
+            sketches.append({"box": f"0 0 {_WIDTH} {height:.0f}", "parts": numbers})
+        of_cases.append([number, f"To scale, {mm(beam.depth)} mm deep. {describe(beam)}"])
+    return {"beams": of_cases, "sketches": sketches, "parts": list(parts)}
+
+
+def _look(beam: ModelledBeam) -> Hashable:
+    """Segments of one shape look alike at any size, if the forces on their faces have the same senses."""
+    member = beam.member
+    if member.is_whole_beam:
+        return member, *beam.loading.senses
+    faces = [
+        load.at(x)
+        for load in member.loads
+        if isinstance(load, SegmentLoad)
+        for x in (member.left, member.right)
+    ]
+    signs = [
+        int(force > 0) - int(force < 0) for N, V, M in faces for force in (N, V, round(M / (abs(V) or 1), 6))
+    ]
+    return beam.shape, *beam.loading.senses, *signs
+
+
+def _sketch(beam: ModelledBeam) -> tuple[list[tuple[Any, ...]], float]:
+    """Return the parts of the elevation, to scale, and its height in pixels."""
     member = beam.member
     scale = min((_WIDTH - 2 * _MARGIN) / (member.right - member.left), _TALLEST / beam.depth)
     middle, top = (member.left + member.right) / 2, height_of_loads(member)
@@ -123,8 +154,4 @@ def _sketch(beam: ModelledBeam | None, parts: dict[tuple[Any, ...], int]) -> dic
     draw_elevation(canvas, member, beam.loading.senses[: len(member.holes)])
     draw_supports(canvas, member)
     draw_loads(canvas, member, "" if beam.loading.forces_given else "P")
-    return {
-        "box": f"0 0 {_WIDTH} {top + scale * beam.depth + _BELOW:.0f}",
-        "parts": [parts.setdefault(part, len(parts)) for part in canvas.listed],
-        "words": f"To scale, {mm(beam.depth)} mm deep. {describe(beam)}",
-    }
+    return canvas.listed, top + scale * beam.depth + _BELOW

@@ -15,6 +15,7 @@ from surrogates.support import limits
 from surrogates.support.expression import CONSTANTS, Expression
 
 _BESIDE_THE_RESULT = ("Level", "Basis", "Worst error", "Safe side", "Warning")
+_VALID_FOR = "Valid only for"
 _NO_LEVEL = "None. These are the values that it was fitted to, with no factor from tests."
 
 
@@ -44,7 +45,8 @@ def calculator(fit: FitRecord) -> bytes:
         data=data | _model(fit),
         further=_further_fields(fit),
         beside=[each for each in remarks if each[0] in _BESIDE_THE_RESULT],
-        remarks=[each for each in remarks if each[0] not in _BESIDE_THE_RESULT],
+        remarks=[each for each in remarks if each[0] not in (*_BESIDE_THE_RESULT, _VALID_FOR)],
+        valid_for=dict(remarks).get(_VALID_FOR),
         tables=tables,
     )
     return with_plotly(page)

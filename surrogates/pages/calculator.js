@@ -20,11 +20,11 @@ function readFields() {
 
 function update() {
   const { values, faults } = readFields();
-  if (addressFault) faults.push(addressFault);
   const result = faults.length ? NaN : predict(values), isKnown = Number.isFinite(result);
   const outside = faults.length ? [] : reservations(values);
   if (!isKnown && !faults.length) faults.push("The fit is undefined for these inputs.");
   if (outside.length) faults.push("Outside the range of validity:", ...outside);
+  if (addressFault) faults.push(addressFault);
   const short = Math.abs(result) >= 999.95 ? String(Number(result.toPrecision(4))) : result.toPrecision(4);
   byId("rounded").textContent = isKnown ? `${short} ${DATA.unit}` : "no result";
   byId("result").value = isKnown ? String(result) : "";
@@ -34,11 +34,13 @@ function update() {
   drawCurve(isKnown ? values : null, result, outside.length > 0);
 }
 
-// The curve covers one input's range. It is dashed if the other values lie outside theirs.
+// The curve covers one input's range and the point. It is dashed where it is not valid.
 function drawCurve(values, result, isOutside) {
   const { name, ends, heading } = DATA.inputs[byId("along").selectedIndex], traces = [];
   if (values) {
-    const x = Array.from({ length: CURVE_POINTS + 1 }, (_, k) => ends[0] + ((ends[1] - ends[0]) * k) / CURVE_POINTS);
+    const low = Math.min(ends[0], values.get(name)), high = Math.max(ends[1], values.get(name));
+    const steps = Array.from({ length: CURVE_POINTS }, (_, k) => low + ((high - low) * k) / CURVE_POINTS);
+    const x = [...steps, ...ends, values.get(name)].sort((a, b) => a - b);
     const points = x.map((each) => new Map(values).set(name, each)), y = points.map(predict);
     const valid = y.map((each, k) => (reservations(points[k]).length ? NaN : each));
     if (valid.includes(NaN)) traces.push({ x, y, mode: "lines", line: { color: GREY, dash: "dash" } });
@@ -56,7 +58,7 @@ function readAddress() {
       FIELDS.get(name).value = text;
       FIELDS.get(name).closest("details")?.setAttribute("open", "");
     } else {
-      addressFault = `The address sets "${name}", which this fit does not know. Correct the address, or type the inputs.`;
+      addressFault = `The address sets "${name}", which this fit does not know. It is ignored.`;
     }
   }
   update();

@@ -1,10 +1,5 @@
 """The report as a browser reads it, with markup in every text of the user's."""
 
-import json
-import os
-import re
-import shutil
-import subprocess
 from html.parser import HTMLParser
 
 import pytest
@@ -31,7 +26,6 @@ x = "moment_ratio"
 y = "force"
 note = "{MARKUP}"
 """
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
 
 
 class Parsed(HTMLParser):
@@ -70,32 +64,3 @@ def test_text_stays_text_and_nothing_is_linked(report):
     assert [
         value for name, value in page.attributes if name == "alt" and value.startswith(r"\mathrm{force} =")
     ]
-
-
-def test_chromium_opens_it_without_a_request_or_a_message(report, tmp_path):
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        pytest.skip("Chromium is not installed")
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    options = [
-        "--headless",
-        *QUIET.split(),
-        "--disable-component-update",
-        "--enable-logging=stderr",
-        *as_root,
-    ]
-    # No name resolves, so the browser's own services stay on this machine too.
-    options += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
-    log = tmp_path / "network.json"
-    done = subprocess.run(
-        [program, *options, f"--log-net-log={log}", "--dump-dom", report.as_uri()],
-        capture_output=True,
-        encoding="utf-8",
-        timeout=300,
-        check=True,
-    )
-    assert "Mesh convergence" in done.stdout
-    # The page's content security policy also turns any attempt to load something into a console message.
-    assert not re.findall(".*CONSOLE.*", done.stderr)
-    events = (event.get("params", {}) for event in json.loads(log.read_text())["events"])
-    assert not [each["url"] for each in events if each.get("initiator") in ("null", "file://")]

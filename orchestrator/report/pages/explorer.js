@@ -4,7 +4,7 @@ const PAGE_ROWS = 20, MOST_CHOICES = 30, MOST_SVG_POINTS = 2000;
 const COLOURS = [BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255"];
 const columns = new Map(), filters = [];
 const view = { selection: [], page: 0, sortedBy: "case", direction: 1, picked: 0 };
-let study, hasWebGl;
+let study, hasWebGl, plotTimer;
 
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -81,7 +81,9 @@ function select() {
   byId("count").className = fault ? "warning" : "";
   byId("save").disabled = !view.selection.length;
   sort();
-  plotCases();
+  // The count and the table come first, and a further keystroke may make this plot needless.
+  clearTimeout(plotTimer);
+  plotTimer = setTimeout(plotCases, 40);
 }
 
 // Empty cells come last in both directions, and equal ones stay in the order of the cases.
@@ -151,11 +153,12 @@ function colourGroups(rows, column) {
   if (column.isNumber) {
     const known = rows.filter((row) => !isEmpty(column.values[row]));
     const colorbar = { title: { text: plainForPlotly(column.heading), side: "right" }, thickness: 12 };
-    const marker = { color: known.map((row) => column.values[row]), colorscale: "Viridis", colorbar };
+    const marker = { color: Float64Array.from(known, (row) => column.values[row]), colorscale: "Viridis", colorbar };
     groups = [{ rows: known, marker, showlegend: false }];
     rest = { name: "no value", rows: rows.filter((row) => isEmpty(column.values[row])) };
   } else {
-    const levels = [...new Set(column.values)].slice(0, COLOURS.length);
+    let levels = [...new Set(column.values)];
+    if (levels.length > COLOURS.length) levels = [...new Set(rows.map((row) => column.values[row]))].slice(0, COLOURS.length);
     groups = levels.map((level, at) => ({
       name: plainForPlotly(level.slice(0, 40)) || "(empty)",
       rows: rows.filter((row) => column.values[row] === level),
@@ -173,19 +176,23 @@ function plotAxis(letter) {
   return {
     layout: axis(column.heading, { type: column.isNumber ? numberType : "category", uirevision: column.name + isLog }),
     holds: (row) => !isEmpty(column.values[row]) && (!isLog || column.values[row] > 0),
-    at: (row) => (column.isNumber ? column.values[row] : plainForPlotly(column.values[row])),
+    of: (rows) => {
+      const values = rows.map((row) => column.values[row]);
+      return column.isNumber ? Float64Array.from(values) : values.map(plainForPlotly);
+    },
   };
 }
 
 function plotCases() {
+  clearTimeout(plotTimer);
   const [x, y] = ["x", "y"].map(plotAxis), colour = columns.get(byId("colour").value);
   const drawn = view.selection.filter((row) => x.holds(row) && y.holds(row));
   const isLarge = study.count > MOST_SVG_POINTS, numbers = columns.get("case").values;
   const points = (rows) => ({
     type: hasWebGl ? "scattergl" : "scatter",
     mode: "markers",
-    x: rows.map(x.at),
-    y: rows.map(y.at),
+    x: x.of(rows),
+    y: y.of(rows),
     customdata: rows.map((row) => numbers[row]),
     hovertemplate: "case %{customdata}<br>%{x}, %{y}<extra></extra>",
   });
@@ -209,7 +216,8 @@ function pick(row) {
 
 function showCase(row) {
   view.picked = row;
-  const text = (name) => columns.get(name).texts[row], sketch = study.sketches[row];
+  const text = (name) => columns.get(name).texts[row], [number, caption] = study.beams[row];
+  const sketch = study.sketches[number];
   byId("case-title").textContent = `Case ${text("case")}: ${text("status")}`;
   byId("message").textContent = text("message");
   byId("message").className = text("status") === "ok" ? "" : "warning";
@@ -221,10 +229,10 @@ function showCase(row) {
   }
   byId("figure").hidden = !sketch;
   if (!sketch) return;
-  byId("words").textContent = sketch.words;
+  byId("words").textContent = caption;
   byId("sketch").setAttribute("viewBox", sketch.box);
-  byId("sketch").replaceChildren(...sketch.parts.map((number) => {
-    const [tag, style, words, ...attributes] = study.parts[number];
+  byId("sketch").replaceChildren(...sketch.parts.map((at) => {
+    const [tag, style, words, ...attributes] = study.parts[at];
     const part = document.createElementNS(byId("sketch").namespaceURI, tag);
     for (const [name, value] of [["class", style], ...attributes]) part.setAttribute(name, value);
     part.textContent = words;
@@ -253,8 +261,9 @@ function clearFilters() {
 
 function addAxes() {
   const offered = [...mainColumns(), ...otherColumns().filter((column) => !column.isConstant)];
-  const first = study.inputs.find((name) => columns.get(name).isNumber) ?? study.inputs[0];
-  const chosen = { x: first ?? "case", y: study.results[0] ?? "case", colour: study.inputs.find((name) => name !== first) ?? "" };
+  const levels = (name) => (columns.get(name).isNumber ? new Set(columns.get(name).values).size : 0);
+  const [first, second] = [...study.inputs].sort((a, b) => levels(b) - levels(a));
+  const chosen = { x: first ?? "case", y: study.results[0] ?? "case", colour: second ?? "" };
   for (const [id, name] of Object.entries(chosen)) {
     byId(id).append(...offered.map(option));
     byId(id).value = name;
@@ -272,6 +281,7 @@ async function start() {
   listHeadings();
   showCase(0);
   select();
+  await plotCases();
   byId("plot").on("plotly_click", (event) => pick(columns.get("case").values.indexOf(event.points[0].customdata)));
   byId("save").onclick = save;
   byId("reset").onclick = clearFilters;

@@ -146,7 +146,12 @@ class OwnRule:
                 fault += f", nor has '{keys[0]}'"
         if is_outside:  # The rule does not claim to hold there.
             return fault
-        raise RuleFault(f"{fault}. Correct it, or add a limit that leaves this hole out")
+        read = ", ".join(
+            f"{name} = {given[name]:g}" for name in sorted(self.reads["resistance"]) if name in given
+        )
+        raise RuleFault(
+            f"{fault} ({read or 'in every case'}). Correct it, or add a limit that leaves this hole out"
+        )
 
 
 def reference_shear(section: Section, forces: Sequence[SectionForces]) -> float:

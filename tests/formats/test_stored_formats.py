@@ -39,3 +39,10 @@ def test_a_stored_study_goes_on_with_its_store(folder, tmp_path):
         [solve] = store.solves(shape)
         assert isinstance(StressField.from_bytes(store.content(solve)), StressField)
         assert len(store.outcomes(shape, criterion)) == count == len(results)
+
+
+def test_a_rule_file_and_a_material_file_of_format_1():
+    folder = Path(__file__).parent / "1"
+    beam = {"material": folder / "material.toml", "depth": 600, "width": 100, "hole_diameter": 120}
+    results = orchestrator.run({"model": "glulam", "rules": [folder / "rule.toml"], "parameters": beam})
+    assert results["V_draft_kN"][0] == pytest.approx(1.15 * 0.9 * 0.2**-0.225 * 0.834 * 60, rel=1e-6)

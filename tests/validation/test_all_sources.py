@@ -10,6 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import orchestrator
+from orchestrator.beams.material_file import BUILT_IN, read_material
 from orchestrator.cli import app
 from orchestrator.validation import sources
 from orchestrator.validation.bench import Bench
@@ -215,6 +216,9 @@ def test_calibration_finds_the_constants_that_made_the_tests(command, out, tmp_p
     assert tomllib.loads(pasted)["parameters"] == truth | {"G_Ic": pytest.approx(0.5, rel=0.002)}
     assert "# Made up f_v = 1" in pasted
     assert (out / "calibrated.toml").read_text() == pasted
+    material = read_material("it", out / "calibrated-material.toml")
+    fitted = {"f_v": 11.0, "G_Ic": pytest.approx(0.5, rel=0.002)}
+    assert material.constants == BUILT_IN["glulam-danielsson"].constants | fitted
     study = tmp_path / "study.toml"
     head = 'model = "glulam"\ncriteria = ["mean_stress"]\ndesign.cases = "tests.csv"\n'
     study.write_text(head + pasted)

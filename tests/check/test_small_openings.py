@@ -38,6 +38,11 @@ def test_outside_the_limits_every_check_of_strength_counts(checked):
     assert checked({"hole_diameter": 40, "hole_offset": -275}).status == "fails"
 
 
+def test_an_opening_over_a_bearing_does_not_pass(checked):
+    assessment = checked({"hole_diameter": 40, "hole_position": 139}, **LIGHT)
+    assert assessment.unmet == ["Hole 1: Timber over the bearing (not checked)"]
+
+
 def test_a_large_hole_keeps_its_distance_to_a_small_one(checked):
     assessment = checked({"hole_diameter": 80}, {"hole_diameter": 20, "hole_position": 1700}, **LIGHT)
     assert assessment.unmet == ["Hole 1: Distance to the next hole (fails)"]
@@ -54,7 +59,7 @@ def test_where_it_may_go_is_searched_with_progress(checked, monkeypatch, capsys)
     monkeypatch.setattr(progress, "_FIRST_LINE", 0)
     beam = checked({"hole_diameter": 40} | LOW, **LIGHT).beam
     places = searches.allowed_places(beam, beam.holes[0], progress.ProgressLines(shown=True))
-    assert places.ranges == [(21, 5979)]  # Only the supports are in its way.
+    assert places.ranges == [(140, 5860)]  # Only the bearings, of 240 mm, are in its way.
     assert capsys.readouterr().err.startswith("Hole 1: trying place 1 of ")
 
 

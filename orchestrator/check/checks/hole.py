@@ -123,3 +123,6 @@ def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     ):
         reason = "A point load stands over the hole. The source has no rule for the chord that carries it."
         yield not_checked("load_over_hole", "Chord under a point load", reason)
+    if beam.code.limits_are_advice(hole.opening) and below(hole.distances.get("l_A", 0.0), 0.0):
+        reason = "The opening lies over a bearing. The source has no rule for the timber that presses on it."
+        yield not_checked("hole_over_bearing", "Timber over the bearing", reason)

@@ -1,6 +1,7 @@
 """What to fit and how: one `[[fit]]` table of a study file, or the options of `holebeam fit`."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, FiniteFloat, ValidationError, model_validator
@@ -96,6 +97,17 @@ class FitSpec(AnyLetterCase):
         if self.formula is None:
             return list(self.inputs)
         return [*self.inputs, *sorted(Expression(self.formula).names - {*self.coefficients, *self.inputs})]
+
+    def with_symbols(self, symbols: Mapping[str, str]) -> Self:
+        """Return the options for a table whose columns have these new names."""
+        changes: dict[str, Any] = {"group": symbols.get(self.group or "", self.group)}
+        for key in ("inputs", "increasing", "decreasing"):
+            changes[key] = [symbols.get(name, name) for name in getattr(self, key)]
+        for key in ("ranges", "references"):
+            changes[key] = {symbols.get(name, name): value for name, value in getattr(self, key).items()}
+        used = [f"{new} is the column '{name}'." for name, new in symbols.items()]
+        changes["note"] = " ".join([self.note, *used]).strip()
+        return self.model_copy(update=changes)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -35,7 +35,7 @@ def fit(table: TableSource, spec: FitSpec | Mapping[str, Any], **about: Any) -> 
     background = background_of_table(frame, spec.target)
     units = background.units | units | stated
     if symbols := _symbols(frame, spec):
-        frame, spec = frame.rename(columns=symbols), _with_symbols(spec, symbols)
+        frame, spec = frame.rename(columns=symbols), spec.with_symbols(symbols)
         units = {symbols.get(name, name): unit for name, unit in units.items()}
     tests = about.pop("tests", None)
     if tests is None:
@@ -124,14 +124,3 @@ def _symbols(frame: pd.DataFrame, spec: FitSpec) -> dict[str, str]:
                 f"'{name}' and another column would both be '{new}' in a formula. Rename one."
             )
     return symbols
-
-
-def _with_symbols(spec: FitSpec, symbols: Mapping[str, str]) -> FitSpec:
-    changes: dict[str, Any] = {"group": symbols.get(spec.group or "", spec.group)}
-    for key in ("inputs", "increasing", "decreasing"):
-        changes[key] = [symbols.get(name, name) for name in getattr(spec, key)]
-    for key in ("ranges", "references"):
-        changes[key] = {symbols.get(name, name): value for name, value in getattr(spec, key).items()}
-    used = [f"{new} is the column '{name}'." for name, new in symbols.items()]
-    changes["note"] = " ".join([spec.note, *used]).strip()
-    return spec.model_copy(update=changes)

@@ -22,6 +22,7 @@ from orchestrator.study.file.spelling import respell_file, respell_table
 from orchestrator.study.study import Origin, Study
 from orchestrator.tables.expressions import expression, in_order
 from orchestrator.tables.files import Table, frame_table, read_table
+from orchestrator.tables.layout import symbol
 from surrogates.support.units import conversion
 
 _OWN_UNITS = ("mm", "N", "MPa", "N mm", "N/mm", "mm3", "deg", "-")
@@ -64,6 +65,7 @@ def _study(tables: dict[str, Any], origin: Origin, frame: pd.DataFrame | None) -
         study = Study(origin, file, model, parameters, where, derived)
         if file.design.cases is not None:
             study = replace(study, table=_table_of_cases(study, file.design.cases, frame))
+            study = _with_symbols(study)
         _read_materials(study)
         check_study(study)
     return study
@@ -98,6 +100,21 @@ def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Tabl
     renamed = {column: f"table_{column}" for column in table.frame if column in taken}
     units = {renamed.get(column, column): unit for column, unit in table.units.items()}
     return Table(respell_table(table.frame, model.choices()).rename(columns=renamed), units, table.lines)
+
+
+def _with_symbols(study: Study) -> Study:
+    """Rename the table's columns that a fit has to write into a formula, such as `Hole Ratio`."""
+    fits, table = study.file.fit, study.table
+    names = [
+        name for fit in fits if fit.method not in ("gp", "formula") for name in fit.inputs or study.varied
+    ]
+    columns = set(study.given.table)
+    symbols = {name: symbol(name) for name in names if (name in columns) != (symbol(name) in columns)}
+    if not table or not symbols:
+        return study
+    units = {symbols.get(name, name): unit for name, unit in table.units.items()}
+    file = study.file.model_copy(update={"fit": [fit.with_symbols(symbols) for fit in fits]})
+    return replace(study, file=file, table=Table(table.frame.rename(columns=symbols), units, table.lines))
 
 
 def _names_in_expressions(study: Study) -> list[str]:

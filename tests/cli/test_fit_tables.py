@@ -103,3 +103,16 @@ def test_inputs_may_be_named_one_by_one():
     command = ["fit", data, "--target", "V", "--method", "power_law", "--out", "fit.json"]
     CliRunner().invoke(app, [*command, "--inputs", "h", "--inputs", "b"])
     assert holebeam.load_fit("fit.json").inputs == ["h", "b"]
+
+
+@pytest.mark.parametrize("inputs", [[], ["Beam Depth", "d/h"]])
+def test_a_fit_of_a_study_names_its_columns(inputs):
+    rows = "".join(f"{depth},{ratio}\n" for depth in (400, 600, 900) for ratio in (1, 2))
+    parameters = {"material": "GL24h", "width": 140, "depth": "= Beam_Depth", "hole_diameter": 60}
+    study = {"model": "glulam", "criteria": ["din_na"], "parameters": parameters}
+    study["design"] = {"cases": table("cases.csv", f"Beam Depth [mm],d/h\n{rows}")}
+    study["fit"] = [{"name": "p", "target": "V_din_na_kN", "method": "power_law", "inputs": inputs}]
+    holebeam.run(study, "out", report=False, jobs=1)
+    fit = holebeam.load_fit("out/fits/p.json")
+    assert fit.inputs == ["Beam_Depth", "d_per_h"]
+    assert "d_per_h is the column 'd/h'" in fit.summary()

@@ -275,14 +275,16 @@ def _alternatives(kind: str | None, loads: list[GivenLoad]) -> Iterator[str]:
             f"The {kind} loads act in both directions, and have no case. Each is left off where it helps, "
             "so each check takes the worse outcome."
         )
-    elif kind is None and _are_added(loads, without_case):
+    elif _are_added(loads, without_case):
         yield ADDED
 
 
 def _are_added(loads: list[GivenLoad], without_case: list[GivenLoad]) -> bool:
     """A single case is no alternative to anything, so it hides a load as one without a case does."""
+    if not without_case or without_case[0].kind:
+        return False
     has_one_case = len({given.case for given in loads}) == 2
-    return bool(without_case) and _are_opposite(loads if has_one_case else without_case)
+    return _are_opposite(loads if has_one_case else without_case)
 
 
 def _are_opposite(loads: list[GivenLoad]) -> bool:

@@ -33,7 +33,8 @@ def validate(
         list[str] | None,
         typer.Option(
             help="One of: hermelin, initial-crack, hermelin-equation, crack-angles, danielsson, beam-theory, "
-            "colling, graz-worked, tapia-aicher, rod-forces, round-holes, serrano, graz-tests, all. "
+            "colling, graz-worked, tapia-aicher, rod-forces, round-holes, serrano, graz-tests, "
+            "crack-growth, failure, all. "
             "May be repeated. By default all, or none with --tests."
         ),
     ] = None,

@@ -22,7 +22,7 @@ _ABOUT = {
     "ijoist-general": "Hermelin's equation for I-joists, extended to other depths, flanges and moments",
     "joist-hole-table": "A maker's table for I-joists: the least distance from the support to a hole",
     "plate-with-hole": "A CalculiX deck of your own as the model",
-    "reinforcement": "The force in glued-in rods beside a round hole",
+    "reinforcement": "What screws beside a round hole gain in the failure load",
     "roof-beam": "A glulam beam over two spans with two holes, for the design check and the finite elements",
     "round-holes": "A design formula for round holes in glulam, fitted to a study",
     _TEMPLATES: "The CalculiX templates of the beam models, to change for your own use",

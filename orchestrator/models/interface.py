@@ -198,7 +198,7 @@ class Model(ABC):
         """Return the columns that need no solve, for any cases."""
         return {}
 
-    def basis(self, columns: Collection[str], table: pd.DataFrame) -> str:
+    def basis(self, columns: Collection[str], table: pd.DataFrame | None = None) -> str:
         """Say what kind of values these columns of a table of results hold, such as means."""
         return ""
 

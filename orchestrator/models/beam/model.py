@@ -170,7 +170,8 @@ class BeamModel(Model):
     def rule_values(self, cases: pd.DataFrame, given: GivenInputs) -> dict[str, RuleValues]:
         return rule_values(self._setup, cases, given)
 
-    def basis(self, columns: Collection[str], table: pd.DataFrame) -> str:
+    def basis(self, columns: Collection[str], table: pd.DataFrame | None = None) -> str:
+        table = pd.DataFrame() if table is None else table
         basis = kinds_of_load(columns, table, [rule.name for rule in self._own_rules])
         if basis and self._setup.tables:  # A number that is typed in a table is in no column.
             basis += " They hold only for the supports, loads and holes of their study."

@@ -8,6 +8,7 @@ from orchestrator.validation.findings import Findings
 from orchestrator.validation.sources import (
     colling,
     danielsson,
+    failure,
     graz_tests,
     graz_worked,
     hermelin,
@@ -30,6 +31,8 @@ SOURCES: dict[str, Callable[[Bench], Findings]] = {
     "round-holes": real_beams.round_holes,
     "serrano": real_beams.serrano,
     "graz-tests": graz_tests.series,
+    "crack-growth": failure.segments,
+    "failure": failure.tested_beams,
 }
 ALL = "all"
 

@@ -30,6 +30,7 @@ BUILT_IN = {
     **{name: Material(name, "ijoist", dict(values)) for name, values in IJOIST.presets.items()},
 }
 _OF_TIMBER = list(dict.fromkeys(name for values in GLULAM.presets.values() for name in values))
+_OF_TIMBER += ["f_v_beam", "f_m_mean", "f_ax_mean", "rho_ax", "f_glue_mean"]  # the limits of `failure`
 CONSTANTS_OF_KIND = {
     "glulam": _OF_TIMBER,
     "lvl": [*_OF_TIMBER, "size_exponent"],

@@ -130,7 +130,7 @@ class OwnRule:
                     "Give a value, or choose another material"
                 )
 
-    def _lack(self, values: Mapping[str, float], given: Collection[str], is_outside: bool) -> str:
+    def _lack(self, values: Mapping[str, float], given: Mapping[str, float], is_outside: bool) -> str:
         """Say why there is no resistance, or return "" if there is one."""
         resistance, place = values["resistance"], f"{self.origin}: 'resistance'"
         if resistance > 0:

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -73,11 +72,12 @@ def _study(tables: dict[str, Any], origin: Origin, frame: pd.DataFrame | None) -
 
 def _read_materials(study: Study) -> None:
     """A material file is looked for beside the file that names it: the study, or its table of cases."""
+    in_study = [*study.parameters.listed.get("material", []), study.baseline.get("material")]
+    folders = dict.fromkeys(in_study, study.origin.folder)
     if study.table and "material" in study.table.frame:
         folder = study.origin.beside(study.given.table_name).parent
-        study.model.read_materials(study.table.frame["material"].unique(), partial(beside, folder))
-    else:
-        study.model.read_materials(study.parameters.listed.get("material", []), study.origin.beside)
+        folders |= dict.fromkeys(study.table.frame["material"].unique(), folder)
+    study.model.read_materials(folders, lambda name: beside(folders[name], name))
 
 
 def _table_of_cases(study: Study, name: str, frame: pd.DataFrame | None) -> Table:

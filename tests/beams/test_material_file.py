@@ -88,3 +88,12 @@ def test_a_material_counts_by_its_values_and_lies_beside_the_table_that_names_it
         write_material(folder, kind="glulam", based_on="glulam-danielsson", f_t90=f_t90)
         run = run_study(path, solver="builtin")
         assert (run.results["V_pfm_kN"][0], run.snapshot.solved) == (expected, 0)
+
+
+def test_a_material_file_as_the_baseline(tmp_path):
+    write_material(tmp_path)
+    beam = {"material": "LVL48P", "depth": 600, "width": 75, "hole_diameter": 90}
+    study = {"model": "glulam", "criteria": ["din_na"], "parameters": beam}
+    (row,) = holebeam.run(study | {"baseline": {"material": "mine.toml"}}).to_dict("records")
+    assert row["gain_din_na"] == pytest.approx(0.8)
+    assert "unconfirmed for LVL" in row["message"]

@@ -235,6 +235,7 @@ class BeamComputation(Computation):
             self._setup.tables.note(),
             *self.named_notes(index, self.outcomes),
             *self._notes_of_kind(index),
+            *self._notes_of_material(index),
             *warnings,
         ]
 
@@ -247,6 +248,13 @@ class BeamComputation(Computation):
             yield f"{', '.join(first)}: {FIRST_CRACK_ONLY}"
         if grown and self._solver.name != BUILTIN:
             yield f"{', '.join(grown)}: the cracks were grown by the built-in solver"
+
+    def _notes_of_material(self, index: int) -> Iterator[str]:
+        if "failure" in self._criteria and "material" in self._inputs:
+            material = self._setup.materials[self._inputs["material"].iat[index]]
+            lacking = sorted({"f_m_mean", "f_v_beam"}.difference(material.constants, self._names))
+            if material.kind == "lvl" and lacking:
+                yield f"failure: the values of glulam stand in for this LVL's {' and '.join(lacking)}"
 
     def extra_tables(self) -> dict[str, pd.DataFrame]:
         tables = {}

@@ -51,7 +51,7 @@ def command(tmp_path_factory):
     (source / "orchestrator/criteria/own_tension.py").write_text(CRITERION)
 
     def run(*arguments):
-        done = holebeam(*arguments, cwd=source)
+        done = holebeam(*arguments, cwd=source, PYTHONPATH=str(source))
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 

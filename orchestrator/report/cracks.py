@@ -37,10 +37,10 @@ def crack_figure(solved: SolvedBeam, title: str) -> StressFigure | None:
     _draw_beam(axes["beam"], beam, weakest, title)
 
     per_factor = abs(weakest["shear"]) / 1000
-    _draw_curves(axes["load"], curves, weakest, 2, per_factor, "Shear force V [kN]")
     first = outcome.extras["first crack"] * per_factor
     axes["load"].axhline(first, color=style.GREY, lw=1, ls=":", label=f"First crack by pfm, {first:.4g} kN")
     _draw_failure(axes["load"], beam, outcome, per_factor)
+    _draw_curves(axes["load"], curves, weakest, 2, per_factor, "Shear force V [kN]")
     if has_rods:
         _draw_curves(axes["rod"], curves, weakest, 3, 1e-3, "Largest force in one rod [kN]")
     handles, labels = axes["load"].get_legend_handles_labels()
@@ -74,7 +74,7 @@ def _draw_curves(
         marker = ">" if curve["still rises"] else "o"
         axes.plot(peak[0] + peak[1], peak[column] * scale, marker, color=look["color"], ms=5.5)
     style.dress(axes)
-    axes.set(xlim=(0, None), ylim=(0, None))
+    axes.set(xlim=(0, None), ylim=(0, 1.08 * max(axes.dataLim.ymax, 0.1)))
     axes.set_xlabel("Length of both cracks together [mm]", **style.text())
     axes.set_ylabel(label, **style.text())
 

@@ -12,7 +12,7 @@ from PIL import Image, ImageColor, ImageDraw
 
 from orchestrator.base.arrays import Floats, Integers
 from orchestrator.beams.member import Point
-from orchestrator.criteria.method import Stressed
+from orchestrator.criteria.method import Stressed, is_after_cracking
 from orchestrator.criteria.stresses.hole_edge import first_principal
 from orchestrator.fem.beam import NEIGHBOURS
 from orchestrator.fem.mesh.elements import shape_functions
@@ -90,6 +90,8 @@ def draw_stresses(case: ShownCase, field: StressField) -> StressPlots:
     name = next((name for name, outcome in case.solved.outcomes.items() if outcome.factor), None)
     factor = case.solved.outcomes[name].factor if name else None
     load = f"the capacity by {name}"
+    if any(each.name == name and is_after_cracking(each) for each in case.solved.criteria):
+        load += ", but without the cracks"
     if not factor:
         factor, load = (1.0 if beam.loading.forces_given else 1000.0), "a reference load"
     nodal = factor * Stressed(beam, field).nodal_stress

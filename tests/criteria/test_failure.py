@@ -78,7 +78,10 @@ def test_each_limit_by_hand(folder):
     for load, capacity in zip(results["V_failure_kN"][3:], capacities, strict=True):
         assert load == pytest.approx(curve["V_kN"][1000 * curve["rod_force_kN"] > capacity].iloc[0], rel=0.03)
     assert results["message"].str.contains("no peak of crack growth").all()
-    assert "In 5 of 5 cases, failure is a limit" in background_of_table(results, "V_failure_kN").basis
+    assert (
+        "In 5 of the study's 5 cases, failure is a limit"
+        in background_of_table(results, "V_failure_kN").basis
+    )
 
 
 def test_a_rod_breaks_only_in_a_state_that_the_cracks_reach():
@@ -139,6 +142,14 @@ def test_what_is_not_covered_is_refused_before_solving(tmp_path, parameters, rea
 def test_other_models_are_refused_with_the_reason(tmp_path):
     with pytest.raises(InputError, match="not in I-joists or at notches"):
         read_study(write_study(tmp_path, model="notch", criteria=["failure"]))
+
+
+def test_the_check_says_what_the_first_crack_of_a_reinforced_hole_is_not():
+    hole = {"hole_diameter": 180, "V": 2e4, "M": 2e7, "rod_diameter": 12, "rod_bond": "glued"}
+    hole |= {"rod_count": 1, "rod_length": 600, "rod_distance": 30}
+    beam = {"code": "din_na", "material": "GL24h", "depth": 600, "width": 120, "hole": [hole]}
+    result = holebeam.check(beam | {"service_class": 1, "load_duration": "medium"}, pfm=True)
+    assert "is not its failure load" in result.answers[0].text
 
 
 def test_one_beam_draws_its_cracks():

@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from orchestrator.base.errors import InputError
+from orchestrator.base.errors import InputError, SolveError
 from orchestrator.cli.summary import dry_run_lines
+from orchestrator.fem.solve import solve_shape
+from orchestrator.models.beam import jobs
 from orchestrator.study.read import read_study
 from tests.support import run_study, write_study
 
@@ -43,6 +45,27 @@ def test_an_invalid_baseline_gives_no_gain_and_a_note(tmp_path):
     assert list(results["gain_beam_theory"].isna()) == [True, False]
     assert "no gain, because the baseline is invalid: the hole does not fit" in results["message"][0]
     assert any("invalid baseline" in line for line in dry_run_lines(tmp_path / "study.toml")[0])
+
+
+def test_a_failed_baseline_gives_no_gain_and_a_note(tmp_path, monkeypatch):
+    def solve_or_fail(shape, *arguments):
+        if shape.holes[0].height == 0.2:
+            raise SolveError("an injected fault")
+        return solve_shape(shape, *arguments)
+
+    monkeypatch.setattr(jobs, "solve_shape", solve_or_fail)
+    row = run(tmp_path, "[baseline]\nhole_diameter = 120", ["pfm"]).results.iloc[0]
+    assert row["V_pfm_kN"] > 0
+    assert np.isnan(row["gain_pfm"])
+    assert "no gain, because the baseline failed: an injected fault" in row["message"]
+
+
+def test_adaptive_samples_have_gains(tmp_path):
+    tail = '[baseline]\nwidth = 100\n[design]\nmethod = "sobol"\nsamples = 8\n'
+    tail += '[[fit]]\nname = "f"\ntarget = "gain_beam_theory"\ngp = true\n[adaptive]\nfit = "f"\nbudget = 10'
+    results = run(tmp_path, tail, width={"min": 80, "max": 200}).results
+    assert len(results) == 10
+    np.testing.assert_allclose(results["gain_beam_theory"], results["width"] / 100, atol=1e-5)
 
 
 def test_find_waits_for_a_baseline_that_the_store_lacks(tmp_path):

@@ -88,7 +88,9 @@ _KINDS_OF_LOAD = {
 }
 
 
-FIRST_CRACK_ONLY = "the first crack of a reinforced beam is not its failure load, and understates the gain"
+FIRST_CRACK_ONLY = (
+    "the first crack of a reinforced beam is not its failure load, and can hide most of the gain"
+)
 IN_BASELINE = "in the baseline"
 
 
@@ -139,7 +141,7 @@ def caveats(names: Collection[str], table: pd.DataFrame) -> Iterator[str]:
         yield f"{FIRST_CRACK_ONLY.capitalize()}."
 
     def some(rows: pd.Series) -> str:
-        return "Here" if len(rows) == 1 else f"In {rows.sum():,} of {len(rows):,} cases"
+        return "Here" if len(rows) == 1 else f"In {rows.sum():,} of the study's {len(rows):,} cases"
 
     for kind, name in (("crack growth", "curve_crack_growth"), ("failure", "failure_mode")):
         if kind in kinds and (rising := cells[name] == STILL_RISING).any():

@@ -1,6 +1,5 @@
 """A study's beam whose supports, loads or holes are tables: its limits, and how its loads act."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -11,7 +10,7 @@ from orchestrator.beams.alternatives import VARIABLE, acting_together
 from orchestrator.beams.inputs import BeamTables, IncompleteCase, Inputs, in_table
 from orchestrator.beams.loading import FORCES, Alternative, Arrangement, Loading
 from orchestrator.beams.member import Hole, Member, Section, middle_of
-from orchestrator.beams.statics import LineLoad, PointLoad, Statics, Support
+from orchestrator.beams.statics import LineLoad, PointLoad, Statics
 from surrogates.support.limits import above, below
 
 _NEAR_BEARING = 0.5  # depths between a hole and the bearing of a support
@@ -39,7 +38,10 @@ def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrange
     alternatives = _alternatives(member, numbered, tables)
     largest = max(alternatives, key=lambda each: max(map(abs, each.loading.shears)))
     for each in alternatives:
-        notes += _pulling_supports(member.supports, each.loading.reactions)
+        noise = reader.ROUND_OFF * max(map(abs, each.loading.reactions))
+        for support, reaction in zip(member.supports, each.loading.reactions, strict=True):
+            if reaction < -noise:
+                notes.append(f"the support at {support.position:g} mm pulls, so it must hold the beam down")
     notes += _forces_near_holes(member)
     if 0 in largest.loading.shears:
         notes.append("V has no value at a hole where the shear force is 0")
@@ -53,9 +55,10 @@ def read_layout(inputs: Inputs, section: Section, tables: BeamTables) -> Arrange
 def _alternatives(member: Member, numbered: _NumberedLoads, tables: BeamTables) -> list[Alternative]:
     """Return each way in which the loads can act. Without `kind` and `case` there is one."""
     rows, found = tables.loads or ({},), list[Alternative]()
+    depth = member.section.depth
     for numbers in acting_together(rows):
         loads = tuple(load if number in numbers else load.times(0) for number, load in numbered.items())
-        sizes = tuple(_size(load, member.section.depth) for load in loads)
+        sizes = tuple(load.force if isinstance(load, PointLoad) else load.intensity * depth for load in loads)
         if not any(sizes):
             continue
         statics = Statics(member.supports, loads)
@@ -147,11 +150,6 @@ def _on_bearing(load: PointLoad, own: Inputs, inputs: Inputs, depth: float) -> P
     return replace(load, bearing_length=length)
 
 
-def _size(load: PointLoad | LineLoad, depth: float) -> float:
-    """Return a load's number in the load vector, in N."""
-    return load.force if isinstance(load, PointLoad) else load.intensity * depth
-
-
 def _read_holes(inputs: Inputs, section: Section, tables: BeamTables) -> tuple[tuple[Hole, ...], float]:
     """Return the holes from the left, and their spacing if they are a row."""
     if not tables.holes:
@@ -183,16 +181,11 @@ def _check_holes(member: Member, openings: tuple[Hole, ...]) -> None:
                 f"{named} does not fit in the beam, which runs from {member.left:g} to {member.right:g} mm"
             )
         for support in member.supports:
-            if _clear(hole, support) < -reader.ROUND_OFF * depth:
+            if hole.gap_to_bearing(support) < -reader.ROUND_OFF * depth:
                 raise InvalidCase(
                     f"{named} lies over the support at {support.position:g} mm, "
                     f"whose bearing is {support.bearing_length:g} mm long"
                 )
-
-
-def _clear(hole: Hole, force: Support | PointLoad) -> float:
-    """Return the distance along the beam between a hole and a bearing; it is negative if they overlap."""
-    return abs(force.position - hole.position) - (hole.length + force.bearing_length) / 2
 
 
 def _shears(statics: Statics, openings: tuple[Hole, ...]) -> tuple[float, ...]:
@@ -202,21 +195,14 @@ def _shears(statics: Statics, openings: tuple[Hole, ...]) -> tuple[float, ...]:
     return tuple(shear if abs(shear) > noise else 0.0 for shear in shears)
 
 
-def _pulling_supports(supports: tuple[Support, ...], reactions: tuple[float, ...]) -> Iterator[str]:
-    noise = reader.ROUND_OFF * max(map(abs, reactions))
-    for support, reaction in zip(supports, reactions, strict=True):
-        if reaction < -noise:
-            yield f"the support at {support.position:g} mm pulls, so it must hold the beam down"
-
-
 def _forces_near_holes(member: Member) -> Iterator[str]:
     """No criterion looks at compression, and a bearing beside a hole can crush the timber first."""
     failure = "crushing and buckling of the web are" if member.section.flanges else "crushing is"
     points = [load for load in member.loads if isinstance(load, PointLoad) and load.force]
     for index, hole in enumerate(member.holes):
         name = f"hole {hole.number or index + 1}"
-        to_support = min((_clear(hole, support) for support in member.supports), default=math.inf)
+        to_support = min(map(hole.gap_to_bearing, member.supports))
         if below(to_support, _NEAR_BEARING * member.section.depth):
             yield f"{name} is less than half a depth from a support, and {failure} not checked"
-        if any(_clear(hole, load) < 0 for load in points):
+        if any(hole.gap_to_bearing(load) < 0 for load in points):
             yield f"a point load stands over {name}, and {failure} not checked"

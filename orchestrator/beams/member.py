@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
-from orchestrator.beams.statics import Load, SegmentLoad, Statics, Support
+from orchestrator.beams.statics import Load, PointLoad, SegmentLoad, Statics, Support
 
 Point = tuple[float, float]
 Axis = tuple[Point, Point]  # the two ends of a rod
@@ -120,6 +120,10 @@ class Hole:
         """Return the clear distance along the grain to another hole."""
         return abs(self.position - other.position) - (self.length + other.length) / 2
 
+    def gap_to_bearing(self, force: Support | PointLoad) -> float:
+        """Return the clear distance along the grain to a bearing; it is negative if they overlap."""
+        return abs(force.position - self.position) - (self.length + force.bearing_length) / 2
+
 
 def _half_flat(side: float, radius: float) -> float:
     half = side / 2 - radius
@@ -137,11 +141,6 @@ def middle_of(holes: Sequence[Hole]) -> float:
     if len(holes) == 1:
         return holes[0].position
     return (holes[0].left + holes[-1].right) / 2
-
-
-def are_alike(holes: Sequence[Hole]) -> bool:
-    """Tell whether holes differ only in their position along the beam."""
-    return len({(hole.length, hole.height, hole.radius, hole.offset) for hole in holes}) == 1
 
 
 def least_gap(holes: Sequence[Hole]) -> float:
@@ -198,6 +197,10 @@ class Member:
     @cached_property
     def statics(self) -> Statics:
         return Statics(self.supports, self.loads)
+
+    def largest_shear(self, hole: Hole) -> float:
+        """Return the size of the shear force at the edge of a hole at which it is larger."""
+        return max(abs(self.statics.at(x).V) for x in (hole.left, hole.right))
 
 
 def through_length(rods: Rods, depth: float) -> float:

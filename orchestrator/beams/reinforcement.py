@@ -44,7 +44,7 @@ def reinforce(inputs: Inputs, beam: CaseInput) -> CaseInput:
     """Return the beam with its reinforcement. A size of 0 means none, so that a sweep can start there."""
     if beam.tables.holes:
         return _hole_by_hole(inputs, beam)
-    size = _chosen_size(inputs)
+    size, member = _chosen_size(inputs), beam.member
     if size == "cross_layers":
         return _cross_laminated(inputs, beam)
     if size == "rod_diameter":
@@ -53,10 +53,14 @@ def reinforce(inputs: Inputs, beam: CaseInput) -> CaseInput:
             raise InvalidCase(
                 "rods follow the sign of V, which changes between these holes; write a [[hole]] for each"
             )
-        holes = tuple(replace(hole, rods=rows) for hole in beam.member.holes)
-        return beam._replace(member=replace(beam.member, holes=holes))
+        holes = tuple(replace(hole, rods=rows) for hole in member.holes)
+        return beam._replace(member=replace(member, holes=holes))
     if size == "panel_thickness":
-        return _with_panels(inputs, beam)
+        # One pair of panels covers the whole row of holes. It is listed with the first.
+        first, last = member.holes[0], member.holes[-1]
+        panels = read_panels(inputs, (first.position + last.position) / 2, first.offset, member.section.depth)
+        holes = (replace(first, panels=panels), *member.holes[1:])
+        return _with_panel_moduli(inputs, beam._replace(member=replace(member, holes=holes)))
     return beam
 
 
@@ -106,15 +110,6 @@ def _chosen_size(inputs: Inputs) -> str | None:
     return None
 
 
-def _with_panels(inputs: Inputs, beam: CaseInput) -> CaseInput:
-    """One pair of panels covers the whole row of holes. It is listed with the first."""
-    member = beam.member
-    first, last = member.holes[0], member.holes[-1]
-    panels = read_panels(inputs, (first.position + last.position) / 2, first.offset, member.section.depth)
-    holes = (replace(first, panels=panels), *member.holes[1:])
-    return _with_panel_moduli(inputs, beam._replace(member=replace(member, holes=holes)))
-
-
 def _with_panel_moduli(inputs: Inputs, beam: CaseInput) -> CaseInput:
     material = read_orthotropic(inputs, "panel_E_x", "panel_E_y", "panel_G_xy", "panel_nu_xy", _PLYWOOD)
     return beam._replace(moduli=beam.moduli._replace(panels=material))
@@ -150,7 +145,11 @@ def _with_stiffness(rods: Rods, inputs: Inputs, beam: CaseInput) -> Rods:
     if rods.length and below(rods.length, 0.01 * beam.member.section.depth):
         raise InvalidCase(f"a rod of {rods.length:g} mm is under 1/100 of the depth; lengths are in mm")
     nominal = inputs.positive("rod_diameter")
-    core = _core_diameter(rods, inputs, nominal)
+    usual_core = CORE_SHARE[inputs.choice("rod_bond")] * nominal
+    core_share = inputs.positive("rod_core_diameter", usual_core) / nominal
+    if above(core_share, 1):
+        raise InvalidCase("rod_core_diameter is more than rod_diameter")
+    core = core_share * rods.diameter  # A compression rod has the same share of core as the others.
     return replace(
         rods,
         core_diameter=core,
@@ -159,15 +158,6 @@ def _with_stiffness(rods: Rods, inputs: Inputs, beam: CaseInput) -> Rods:
         nominal_diameter=nominal,
         crack_beyond=inputs.positive("rod_crack_beyond", nominal / 2),  # by default the rod's far side
     )
-
-
-def _core_diameter(rods: Rods, inputs: Inputs, nominal: float) -> float:
-    """A compression rod has the same share of core as the others."""
-    bond = inputs.choice("rod_bond")
-    core_share = inputs.positive("rod_core_diameter", CORE_SHARE[bond] * nominal) / nominal
-    if above(core_share, 1):
-        raise InvalidCase("rod_core_diameter is more than rod_diameter")
-    return core_share * rods.diameter
 
 
 def _bond_stiffness(rods: Rods, inputs: Inputs, beam: CaseInput) -> float:

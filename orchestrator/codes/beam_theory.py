@@ -184,8 +184,7 @@ def _obstacle(beam: ModelledBeam) -> str:
         return f"the theory is for one hole, and these are less than {LEAST_SPACING:g} depths apart"
     forces: list[Support | PointLoad] = [*member.supports, *member.statics.points]
     for hole, force in product([member.holes[index] for index in beam.judged_holes], forces):
-        clear = abs(force.position - hole.position) - (hole.length + force.bearing_length) / 2
-        if clear < -TOLERANCE * depth:
+        if hole.gap_to_bearing(force) < -TOLERANCE * depth:
             return "the theory has no load on the chords, and the load or a support bears on one"
     return ""
 

@@ -26,15 +26,6 @@ class NotchedSection:
     remaining: float
     distance: float
 
-    def __post_init__(self) -> None:
-        require_positive(depth=self.depth, width=self.width)
-        if not 0 < self.remaining < self.depth:
-            raise InvalidCase(
-                f"the depth left at the notch, {self.remaining:g}, must lie between 0 and {self.depth:g} mm"
-            )
-        if not 0 <= self.distance < math.inf:
-            raise InvalidCase(f"the notch's corner must lie in the span, not at {self.distance:g} mm")
-
     @property
     def alpha(self) -> float:
         return self.remaining / self.depth
@@ -44,18 +35,11 @@ class NotchedSection:
         return self.distance / self.depth
 
 
-def require_positive(**values: float) -> None:
-    for name, value in values.items():
-        if not 0 < value < math.inf:
-            raise InvalidCase(f"{name} must be positive, not {value:g}")
-
-
 def gustafsson_capacity(notch: NotchedSection, E_x: float, G_xy: float, G_c: float) -> float:
     """Eq. 26 of Danielsson and Gustafsson 2015: the mean shear force in N at cracking.
 
     The moduli are in MPa, and G_c is the fracture energy of mode I in N/mm.
     """
-    require_positive(E_x=E_x, G_xy=G_xy, G_c=G_c)
     alpha = notch.alpha
     shear = math.sqrt(0.6 * (alpha - alpha**2) / G_xy)
     bending = notch.beta * math.sqrt(6 * (1 / alpha - alpha**2) / E_x)
@@ -72,7 +56,6 @@ def beam_theory_capacity(notch: NotchedSection, timber: Timber, exponent: float 
 
     The paper has `exponent` 0.5 for holes, and 1 with G_IIc = G_Ic where it compares with eq. 26.
     """
-    require_positive(**timber._asdict(), exponent=exponent)
     unit = SectionForces(0.0, 1.0, notch.distance + CLAMPING * notch.remaining)
     forces = crack_forces(unit, unit, notch.depth, notch.remaining)
     work = closure_work(forces, notch.width, notch.depth, notch.remaining, timber)
@@ -84,9 +67,6 @@ K_N_GLULAM = 6.5  # sqrt(mm)
 
 def notch_factor(notch: NotchedSection, slope: float = 0.0, k_n: float = K_N_GLULAM) -> float:
     """Return k_v. `slope` is i, the length of the taper over the height of the notch; 0 is square."""
-    require_positive(k_n=k_n)
-    if not 0 <= slope < math.inf:
-        raise InvalidCase(f"the slope of a notch cannot be negative, but is {slope:g}")
     alpha, root = notch.alpha, math.sqrt(notch.depth)
     shape = math.sqrt(alpha * (1 - alpha)) + 0.8 * notch.beta * math.sqrt(1 / alpha - alpha**2)
     return min(1.0, k_n * (1 + 1.1 * slope**1.5 / root) / (root * shape))
@@ -99,7 +79,6 @@ def eurocode_capacity(
 
     The crack factor k_cr is a national choice, so it has no default here.
     """
-    require_positive(f_vk=f_vk, k_cr=k_cr)
     if k_cr > 1:
         raise InvalidCase(f"k_cr cannot be more than 1, but is {k_cr:g}")
     return notch_factor(notch, slope, k_n) * f_vk * k_cr * notch.width * notch.remaining / 1.5

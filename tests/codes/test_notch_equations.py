@@ -3,6 +3,8 @@
 import pytest
 
 from orchestrator.base.errors import InvalidCase
+from orchestrator.beams.beam_types import NOTCH
+from orchestrator.beams.inputs import Inputs
 from orchestrator.codes.beam_theory import Timber
 from orchestrator.codes.notch import (
     NotchedSection,
@@ -11,6 +13,8 @@ from orchestrator.codes.notch import (
     gustafsson_capacity,
     notch_factor,
 )
+from orchestrator.fem.beam import read_unsolved_beam
+from orchestrator.models.beam.methods import methods_of
 
 HALF = NotchedSection(depth=400, width=100, remaining=200, distance=200)
 ONE_ENERGY = Timber(12000, 600, 0.3, 0.3)
@@ -57,15 +61,18 @@ def test_the_eurocode_rule_is_gustafssons_with_a_fixed_ratio_of_moduli():
 
 
 @pytest.mark.parametrize(
-    ("call", "cause"),
+    ("change", "cause"),
     [
-        (lambda: NotchedSection(400, 100, 400, 50), "depth left"),
-        (lambda: NotchedSection(400, 100, 200, -1), "corner"),
-        (lambda: gustafsson_capacity(HALF, 12000, 0, 0.3), "G_xy"),
-        (lambda: notch_factor(HALF, slope=-1), "slope"),
-        (lambda: eurocode_capacity(HALF, 3.5, 67), "k_cr"),
+        ({"notch_depth": 400}, "notch_depth"),
+        ({"notch_distance": -1}, "notch_distance"),
+        ({"notch_slope": -1}, "notch_slope"),
+        ({"G_xy": 0}, "G_xy"),
+        ({"k_cr": 67}, "k_cr"),
     ],
 )
-def test_bad_input_is_named(call, cause):
+def test_bad_input_is_named(change, cause):
+    sizes = {"depth": 400, "width": 100, "notch_depth": 200, "notch_distance": 200}
+    values = sizes | {"f_vk": 3.5, "k_cr": 0.67} | change
+    rule = methods_of("notch")["eurocode"]
     with pytest.raises(InvalidCase, match=cause):
-        call()
+        rule.evaluate(read_unsolved_beam(NOTCH, values), Inputs(values, rule.parameters))

@@ -8,7 +8,7 @@ from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import IncompleteCase, Inputs, Parameter
 from orchestrator.beams.member import Hole, Member
 from orchestrator.codes.glulam import shear as shear_rule
-from orchestrator.codes.glulam.limits import END, SUPPORT, Limit, chords, hole_working
+from orchestrator.codes.glulam.limits import END, SUPPORT, chords, hole_working
 from orchestrator.codes.glulam.standards import DIN_NA, ENBR, ONORM, Code
 from orchestrator.codes.glulam.tension import tensile_force, tensile_stress
 from orchestrator.criteria.method import SECONDARY_SOURCE, Outcome, Rule
@@ -20,7 +20,7 @@ SECONDARY = "rule from a secondary source (Graz thesis), not from the standard"
 
 def code_rule(name: str, code: Code, title: str, rank: int) -> Rule:
     parameters = {name: Parameter("MPa") for name in ("f_t90k", "f_vk", "f_mk")}
-    if "k_cr" in code.stress.expression.names:
+    if code.k_cr_across_grain:
         # Annex F of the ÖNORM sets 1.0, where the Eurocode itself has 0.67 (Graz thesis, 2-1.2.3).
         parameters["k_cr"] = Parameter("-", 1.0)
     return Rule(
@@ -57,7 +57,8 @@ def _evaluate(code: Code, beam: ModelledBeam, inputs: Inputs) -> Outcome:
     if advice := _unmet_limits(code, member, small):
         notes.append(f"advice not met (opening up to {code.hole_above:g} mm): {', '.join(advice)}")
     if not member.is_whole_beam:
-        notes.append(no_span_note(_written(limit, member.section.depth) for limit in (SUPPORT, END)))
+        least = (f"{each.meaning} of at least {each.bound(h=beam.depth):g} mm" for each in (SUPPORT, END))
+        notes.append(no_span_note(least))
         if member.normal_force:
             notes.append("N is ignored")
     notes += _shear_notes(member, inputs, strength / stress)
@@ -69,7 +70,7 @@ def _evaluate(code: Code, beam: ModelledBeam, inputs: Inputs) -> Outcome:
 def _stress(code: Code, member: Member, hole: Hole, inputs: Inputs) -> float:
     """Return the stress across the grain at one hole under the member's loads, in MPa."""
     work, statics = hole_working(member.section, hole), member.statics
-    if "k_cr" in code.stress.expression.names:
+    if code.k_cr_across_grain:
         work = work.given(k_cr=inputs.positive("k_cr"))
         if work["k_cr"] > 1:
             raise InvalidCase(f"k_cr cannot be more than 1, but is {work['k_cr']:g}")
@@ -86,9 +87,9 @@ def _shear_notes(member: Member, inputs: Inputs, factor: float) -> Iterator[str]
     # A k_cr of 1 may be the default of `onorm` across the grain, which is not safe in shear.
     if inputs.given("k_cr") and inputs.positive("k_cr") < 1:
         k_cr = inputs.positive("k_cr")
-    tau, statics = 0.0, member.statics
+    tau = 0.0
     for hole in member.holes:
-        shear = factor * max(abs(statics.at(x).V) for x in (hole.left, hole.right))
+        shear = factor * member.largest_shear(hole)
         tau = max(tau, hole_working(member.section, hole).find(shear_rule.NET, V=shear, k_cr=k_cr))
     if above(tau, f_vk):
         yield f"the net section fails in shear first, at {f_vk / tau:.3g} times this load (k_cr = {k_cr:.3g})"
@@ -97,10 +98,6 @@ def _shear_notes(member: Member, inputs: Inputs, factor: float) -> Iterator[str]
 def no_span_note(limits: Iterable[str]) -> str:
     """Name the limits that a segment cannot be checked against, as it has no supports."""
     return f"not checked, because no span is given: {', '.join(limits)}"
-
-
-def _written(limit: Limit, depth: float) -> str:
-    return f"{limit.meaning} of at least {limit.bound(h=depth):g} mm"
 
 
 def broken_limits(code: Code, member: Member) -> list[str]:
@@ -135,10 +132,7 @@ def least_distances(member: Member, holes: list[Hole]) -> dict[str, float]:
     if len(member.holes) > 1:
         lengths["l_z"] = min(hole.gap(other) for hole in holes for other in member.holes if other is not hole)
     if member.is_whole_beam:
-        lengths["l_A"] = min(
-            abs(hole.position - support.position) - (hole.length + support.bearing_length) / 2
-            for hole, support in product(holes, member.supports)
-        )
+        lengths["l_A"] = min(hole.gap_to_bearing(support) for hole in holes for support in member.supports)
         lengths["l_v"] = min(holes[0].left - member.left, member.right - holes[-1].right)
     return lengths
 

@@ -4,6 +4,7 @@ l_A is the clear distance from the hole to the face of the nearer bearing, l_v t
 beam, and l_z that to the next hole.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 from orchestrator.beams.member import Hole, Section
@@ -44,21 +45,10 @@ def at_most(symbol: str, meaning: str, text: str, source: str = graz("table 2.1"
     return Limit(symbol, meaning, False, Equation("maximum", text, "mm", "Largest value allowed", source))
 
 
-def hole_height(text: str) -> Limit:
-    return at_most("h_d", "hole height", text)
-
-
-def hole_length(text: str) -> Limit:
-    return at_most("a", "hole length", text)
-
-
-def chord(text: str) -> Limit:
-    return at_least("h_r", "timber above and below", text)
-
-
-def spacing(text: str) -> Limit:
-    return at_least("l_z", "distance to the next hole", text)
-
+hole_height = partial(at_most, "h_d", "hole height")
+hole_length = partial(at_most, "a", "hole length")
+chord = partial(at_least, "h_r", "timber above and below")
+spacing = partial(at_least, "l_z", "distance to the next hole")
 
 SUPPORT = at_least("l_A", "distance to the support", "0.5 * h")
 END = at_least("l_v", "distance to the beam end", "h")

@@ -34,7 +34,7 @@ def relative_strength(hole_ratio: float, flange_ratio: float, X: float) -> float
 def _broken_limits(beam: ModelledBeam, joist: Joist, ratios: tuple[float, ...], d: float) -> Iterator[str]:
     if not joist.is_round:
         yield f"the hole is not round (taken as a circle of {d:g} mm)"
-    if joist.hole_offset:
+    if joist.hole.offset:
         yield "the hole is not central"
     if joist.holes > 1:
         yield "there is more than one hole"

@@ -1,7 +1,7 @@
 """What the closed-form rules for I-joists share: the joist in mm, and a shear capacity as an outcome."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams.inputs import Inputs
@@ -22,15 +22,11 @@ class Joist:
     depth: float
     flange_depth: float
     web_thickness: float
-    hole_length: float
-    hole_height: float
-    corner_radius: float
-    hole_offset: float
+    hole: Hole
     holes: int
     spacing: float
     to_support: float | None
-    position: float = 0.0
-    neighbours: tuple[Hole, ...] = ()
+    neighbours: tuple[Hole, ...]
 
     @property
     def web_depth(self) -> float:
@@ -38,12 +34,12 @@ class Joist:
 
     @property
     def is_round(self) -> bool:
-        return not any(below(2 * self.corner_radius, side) for side in (self.hole_length, self.hole_height))
+        return not any(below(2 * self.hole.radius, side) for side in (self.hole.length, self.hole.height))
 
     @property
     def hole_size(self) -> float:
         """The diameter, or the longer side."""
-        return max(self.hole_length, self.hole_height)
+        return max(self.hole.length, self.hole.height)
 
 
 def joist_of(beam: ModelledBeam) -> Joist:
@@ -57,14 +53,10 @@ def joist_of(beam: ModelledBeam) -> Joist:
         depth=section.depth,
         flange_depth=section.flanges.depth,
         web_thickness=section.width,
-        hole_length=hole.length,
-        hole_height=hole.height,
-        corner_radius=hole.radius,
-        hole_offset=hole.offset,
+        hole=replace(hole, position=holes[0].position),
         holes=len(member.holes),
         spacing=min(gap_beside(member.holes, index) for index in beam.judged_holes),
         to_support=min(to_centres) - hole.length / 2 if to_centres else None,
-        position=holes[0].position,
         neighbours=tuple(each for each in member.holes if each not in holes),
     )
 
@@ -75,6 +67,7 @@ def at_weakest_hole(
     """Apply a rule for equal holes to a beam whose holes may differ. Every hole's notes are passed on."""
     if beam.focus is not None or not beam.shape.windows:
         return evaluate(beam, inputs)
+    member = beam.member
     outcomes = [evaluate(beam.at_hole(index), inputs) for index in beam.judged_holes]
     holes_by_note: dict[str, list[str]] = {}
     for index, outcome in enumerate(outcomes):
@@ -83,15 +76,9 @@ def at_weakest_hole(
         f"at hole {', '.join(numbers)}: {note}" for note, numbers in holes_by_note.items() if note
     )
     # A hole without shear cannot govern. Any other that has no value leaves the beam without one.
-    loaded = [outcome for index, outcome in enumerate(outcomes) if _largest_shear(beam, index)]
+    loaded = [each for each, hole in zip(outcomes, member.holes, strict=True) if member.largest_shear(hole)]
     weakest = min(loaded, key=lambda outcome: outcome.factor or 0.0, default=Outcome(None))
     return weakest._replace(note=note)
-
-
-def _largest_shear(beam: ModelledBeam, index: int) -> float:
-    """Return the size of the shear force at the edge of a hole at which it is larger, in N."""
-    hole, statics = beam.member.holes[index], beam.member.statics
-    return max(abs(statics.at(x).V) for x in (hole.left, hole.right))
 
 
 def limits_note(broken: Iterable[str]) -> list[str]:
@@ -101,7 +88,7 @@ def limits_note(broken: Iterable[str]) -> list[str]:
 
 def shear_outcome(beam: ModelledBeam, capacity: float, notes: list[str]) -> Outcome:
     """Return the factor at which the largest shear force at any hole reaches `capacity`, in N."""
-    shears = [_largest_shear(beam, index) for index in beam.judged_holes]
+    shears = [beam.member.largest_shear(beam.member.holes[index]) for index in beam.judged_holes]
     shear = max(shears)
     governing = beam.shape.holes[beam.judged_holes[shears.index(shear)]].position
     if not shear:

@@ -16,8 +16,8 @@ SMALL_HOLE = 20.0  # mm; the makers let a hole up to this size sit anywhere in t
 
 
 def _off_centre(joist: Joist) -> Iterator[str]:
-    if joist.hole_offset and below(SMALL_HOLE, joist.hole_size):
-        yield f"a hole over {SMALL_HOLE:g} mm must be central, but hole_offset = {joist.hole_offset:g} mm"
+    if joist.hole.offset and below(SMALL_HOLE, joist.hole_size):
+        yield f"a hole over {SMALL_HOLE:g} mm must be central, but hole_offset = {joist.hole.offset:g} mm"
 
 
 def _maker_outcome(
@@ -97,16 +97,15 @@ def _row(joist: Joist) -> tuple[float, float, float] | None:
     if not joist.neighbours:
         if joist.holes == 1 or not below(joist.spacing, 2 * joist.hole_size):
             return None
-        length = joist.holes * (joist.hole_length + joist.spacing) - joist.spacing
-        return length, joist.hole_height, joist.hole_size
-    this = Hole(joist.position, joist.hole_length, joist.hole_height, joist.corner_radius, joist.hole_offset)
+        length = joist.holes * (joist.hole.length + joist.spacing) - joist.spacing
+        return length, joist.hole.height, joist.hole_size
     rows: list[list[Hole]] = []
-    for hole in sorted([this, *joist.neighbours], key=lambda each: each.position):
+    for hole in sorted([joist.hole, *joist.neighbours], key=lambda each: each.position):
         if rows and below(hole.gap(rows[-1][-1]), 2 * max(_size(hole), _size(rows[-1][-1]))):
             rows[-1].append(hole)
         else:
             rows.append([hole])
-    row = next(each for each in rows if this in each)
+    row = next(each for each in rows if joist.hole in each)
     if len(row) == 1:
         return None
     top = max(hole.offset + hole.height / 2 for hole in row)
@@ -182,12 +181,12 @@ def _broken_swelite_limits(joist: Joist) -> Iterator[str]:
         return
     if not below(joist.depth, 250):
         yield f"depth {joist.depth:g} is not under 250 mm as a rectangular hole requires"
-    if below(joist.corner_radius, 20):
-        yield f"corner radius {joist.corner_radius:g} < 20 mm"
-    if not below(joist.hole_length, joist.web_depth):
-        yield f"hole length {joist.hole_length:g} is not under the web depth of {joist.web_depth:g} mm"
-    if not below(joist.hole_height, half := joist.web_depth / 2):
-        yield f"hole height {joist.hole_height:g} is not under half the web depth = {half:g} mm"
+    if below(joist.hole.radius, 20):
+        yield f"corner radius {joist.hole.radius:g} < 20 mm"
+    if not below(joist.hole.length, joist.web_depth):
+        yield f"hole length {joist.hole.length:g} is not under the web depth of {joist.web_depth:g} mm"
+    if not below(joist.hole.height, half := joist.web_depth / 2):
+        yield f"hole height {joist.hole.height:g} is not under half the web depth = {half:g} mm"
 
 
 def _swelite(beam: ModelledBeam, inputs: Inputs) -> Outcome:
@@ -209,8 +208,8 @@ def _forestia(beam: ModelledBeam, inputs: Inputs) -> Outcome:
     broken = list(_broken_general_limits(joist))
     if joist.is_round:
         return _maker_outcome(beam, inputs, reduction, broken, [*_unchecked_limits(joist), _SWELITE_VERDICT])
-    if not below(joist.hole_length, LONGEST_RECTANGLE):
-        broken.append(f"hole length {joist.hole_length:g} is not under {LONGEST_RECTANGLE:g} mm")
+    if not below(joist.hole.length, LONGEST_RECTANGLE):
+        broken.append(f"hole length {joist.hole.length:g} is not under {LONGEST_RECTANGLE:g} mm")
     cap = f"a rectangular hole is allowed at most {MOST_AT_RECTANGLE / 1000:g} kN"
     notes = [*_unchecked_limits(joist), cap, _SWELITE_VERDICT]
     return _maker_outcome(beam, inputs, reduction, broken, notes, MOST_AT_RECTANGLE)

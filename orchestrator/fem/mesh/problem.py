@@ -13,14 +13,11 @@ from orchestrator.base.arrays import Floats, Integers
 from orchestrator.beams.loading import LoadVector
 from orchestrator.beams.statics import SectionForces, SegmentLoad
 from orchestrator.fem.mesh.elements import Locator, Mesh
-from orchestrator.fem.shape.geometry import Bearing, Layer, NotchedEnd, RodLine, Shape, WholeBeam
+from orchestrator.fem.shape.geometry import Bearing, Layer, NotchedEnd, Shape, WholeBeam
 
 ROD_POINT_SPACING = 0.005  # depths
 
-
 _ALONG, _WEIGHTS = np.polynomial.legendre.leggauss(3)
-
-
 _SIDE_FUNCTIONS = np.array([_ALONG * (_ALONG - 1) / 2, 1 - _ALONG**2, _ALONG * (_ALONG + 1) / 2])
 
 
@@ -173,17 +170,14 @@ def _press(forces: Floats, mesh: Mesh, face: Integers, bearing: Bearing, upward:
     add_line_load(forces, mesh, face[under], lambda at: np.broadcast_to(pressure, at.shape))
 
 
-def link_count(shape: Shape, rod: RodLine) -> int:
-    """Return into how many equal lengths a rod is cut. The links' forces act where two of them meet."""
-    return max(math.ceil(math.dist(rod.start, rod.end) / ROD_POINT_SPACING * shape.refinement - 1e-6), 4)
-
-
 def bond_rods(shape: Shape, mesh: Mesh) -> tuple[BondedRod, ...]:
     if not shape.rods:
         return ()
     locate, bonded = Locator(mesh.nodes, mesh.elements), []
     for rod in shape.rods:
-        count, length = link_count(shape, rod), math.dist(rod.start, rod.end)
+        # The rod is cut into equal lengths. The links' forces act where two of them meet.
+        length = math.dist(rod.start, rod.end)
+        count = max(math.ceil(length / ROD_POINT_SPACING * shape.refinement - 1e-6), 4)
         direction, step = np.subtract(rod.end, rod.start) / length, length / count
         points = rod.start + np.outer((np.arange(count) + 0.5) * step, direction)
         bonded.append(BondedRod(points, direction, *locate(points), rod.axial / step, rod.bond * step))

@@ -8,7 +8,7 @@ at most. Version 2 describes every other shape. A new property adds its text onl
 import hashlib
 from collections.abc import Sequence
 
-from orchestrator.beams.member import Hole, Point, are_alike, row_positions
+from orchestrator.beams.member import Hole, Point, row_positions
 from orchestrator.fem.shape.geometry import (
     BondedLayer,
     Crack,
@@ -52,7 +52,7 @@ def _row(shape: Shape) -> str | None:
     if len(holes) > 1:
         middle = len(holes) // 2  # There, the positions have the most digits.
         spacing = clear_distance(holes[middle - 1], holes[middle])
-    if holes and not are_alike(holes):
+    if len({(hole.length, hole.height, hole.radius, hole.offset) for hole in holes}) > 1:
         return None
     if [hole.position for hole in holes] != row_positions(len(holes), first.length + spacing):
         return None

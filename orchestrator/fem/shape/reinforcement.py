@@ -127,24 +127,13 @@ def _place_rods(shape: Shape, index: int, rods: Rods, beam: CaseInput) -> list[_
     per_length = rods.bond_stiffness * math.pi * rods.diameter
     bond = ratio(rods.count * per_length * depth, timber)
     length = None if rods.length is None else rods.length / depth
-    in_depths = Rods(
-        rods.diameter / depth,
-        rods.count,
-        length,
-        rods.distance / depth,
-        rods.angle,
-        rods.glued,
-        rods.diagonal,
-    )
+    in_depths = replace(rods, diameter=rods.diameter / depth, length=length, distance=rods.distance / depth)
     sense, placed = beam.loading.senses[index], []
-    for start, end in rod_axes(shape.holes[index], in_depths, 1.0, sense):
-        line = RodLine(_rounded(start), _rounded(end), axial, bond, rods.count, rods.diagonal, index)
+    for axis in rod_axes(shape.holes[index], in_depths, 1.0, sense):
+        start, end = ((rounded_place(x), rounded_place(y)) for x, y in axis)
+        line = RodLine(start, end, axial, bond, rods.count, rods.diagonal, index)
         placed.append(_PlacedRods(line, in_depths, sense if rods.diagonal == "tension" else -sense))
     return placed
-
-
-def _rounded(point: Point) -> Point:
-    return rounded_place(point[0]), rounded_place(point[1])
 
 
 def _refuse_rods_through_holes(shape: Shape, placed: list[_PlacedRods]) -> None:

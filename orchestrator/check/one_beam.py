@@ -120,7 +120,9 @@ def check_file(
     """Check a beam, and ask the questions of each hole or of one. Raise InvalidCase if it cannot be built."""
     beam = design_beam(file)
     assessment = assess(beam)
-    holes = _chosen_holes(beam, hole) if questions or hole is not None else []
+    holes = [each for each in beam.holes if hole in (None, each.number)]
+    if not holes and (questions or hole is not None):
+        raise InvalidCase(f"there is no hole {1 if hole is None else hole}; the file has {len(beam.holes)}")
     return CheckResult(assessment, [question(beam, each) for each in holes for question in questions], source)
 
 
@@ -136,12 +138,3 @@ def write_sheet(result: CheckResult, folder: OutputFolder, stem: str) -> None:
             chart = draw_places(answer.places, answer.hole)
             folder.write(f"{stem}-where-{answer.hole.number}.png", partial(style.save, chart))
     result.files, result.problems = folder.files[written:], list(folder.held.values())[held:]
-
-
-def _chosen_holes(beam: DesignBeam, number: int | None) -> list[DesignHole]:
-    """Return the hole with this number, or without one all holes."""
-    holes = [hole for hole in beam.holes if number in (None, hole.number)]
-    if not holes:
-        missing = 1 if number is None else number
-        raise InvalidCase(f"there is no hole {missing}; the file has {len(beam.holes)}")
-    return holes

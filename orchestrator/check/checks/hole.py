@@ -26,24 +26,20 @@ _DISTANCE_KEYS = {"l_A": "support_distance", "l_v": "end_distance"}
 
 def hole_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     """Yield the cheap geometric checks first, so that a search can stop at the first that fails."""
-    yield from _code_checks(beam, hole)
-    yield from own_rule_checks(beam, hole)
-
-
-def _code_checks(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     if not beam.file.clt:
         yield from geometry(beam, hole)
         yield from _conditions(beam, hole)
     exempt = is_exempt(beam, hole)
     if beam.combinations is None:
         yield from _strength(beam, hole, exempt)
-        return
-    checks: list[DesignCheck] = []
-    alone = replace(beam, holes=(hole,))  # The other holes' forces are not needed.
-    for combination in governing.for_hole(beam.combinations, hole.opening):
-        loaded = alone.under(combination)
-        checks += named(_strength(loaded, loaded.holes[0], exempt), combination)
-    yield from worst_of_each(checks)
+    else:
+        checks: list[DesignCheck] = []
+        alone = replace(beam, holes=(hole,))  # The other holes' forces are not needed.
+        for combination in governing.for_hole(beam.combinations, hole.opening):
+            loaded = alone.under(combination)
+            checks += named(_strength(loaded, loaded.holes[0], exempt), combination)
+        yield from worst_of_each(checks)
+    yield from own_rule_checks(beam, hole)
 
 
 def _strength(beam: DesignBeam, hole: DesignHole, exempt: bool) -> Iterator[DesignCheck]:
@@ -95,14 +91,13 @@ def geometry(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     opening = hole.opening
     work = hole.working().given(h_r=min(chords(hole.section, opening)), **hole.distances)
     limits = [("", limit) for limit in limits_of(beam, hole)]
-    if beam.file.sia_limits:
-        if hole.rods or hole.panels:
-            limits += [
-                ("sia", limit) for limit in (standards.SIA_INTERNAL if hole.rods else standards.SIA_EXTERNAL)
-            ]
-        else:
-            reason = "The source has SIA's limits for reinforced holes only."
-            yield not_checked("sia_limits", "Geometric limits (SIA 265)", reason)
+    if beam.file.sia_limits and hole.rods:
+        limits += [("sia", limit) for limit in standards.SIA_INTERNAL]
+    elif beam.file.sia_limits and hole.panels:
+        limits += [("sia", limit) for limit in standards.SIA_EXTERNAL]
+    elif beam.file.sia_limits:
+        reason = "The source has SIA's limits for reinforced holes only."
+        yield not_checked("sia_limits", "Geometric limits (SIA 265)", reason)
     for prefix, limit in limits:
         if (limit.symbol == "r" and opening.is_round) or (limit.symbol == "l_z" and len(beam.holes) == 1):
             continue
@@ -117,10 +112,8 @@ def _conditions(beam: DesignBeam, hole: DesignHole) -> Iterator[DesignCheck]:
     if beam.file.service_class == 3 and not (hole.rods or hole.panels or _is_small(beam, hole)):
         reason = "An unreinforced hole is allowed only in service classes 1 and 2 (Graz thesis, 2-1.1)."
         yield DesignCheck("service_class", "Service class", "fails", remark=reason)
-    loads = beam.member.statics.points
-    if any(
-        load.force and below(abs(load.position - hole.position), hole.opening.length / 2) for load in loads
-    ):
+    distances = [abs(load.position - hole.position) for load in beam.member.statics.points if load.force]
+    if any(below(distance, hole.opening.length / 2) for distance in distances):
         reason = "A point load stands over the hole. The source has no rule for the chord that carries it."
         yield not_checked("load_over_hole", "Chord under a point load", reason)
     if beam.code.limits_are_advice(hole.opening) and below(hole.distances.get("l_A", 0.0), 0.0):

@@ -65,9 +65,8 @@ def _beyond_the_rule(hole: DesignHole, rods: Rods) -> str:
     if above(rods.distance, rod_rule.FARTHEST * rods.diameter):
         return f"The source has no rods farther than {rod_rule.FARTHEST:g} diameters from the hole."
     low, high = rod_rule.ANGLES
-    if rods.inclined and not (
-        hole.opening.is_round and not hole.opening.offset and low <= rods.angle <= high
-    ):
+    is_central_circle = hole.opening.is_round and not hole.opening.offset
+    if rods.inclined and not (is_central_circle and low <= rods.angle <= high):
         return f"The reconstruction covers only central round holes and rods at {low:g} to {high:g} degrees."
     if rods.inclined and hole.shear_vanishes:
         return "Inclined rods need a shear force that keeps its sign along the hole."
@@ -164,23 +163,19 @@ def panel_checks(beam: DesignBeam, hole: DesignHole, panels: Panels) -> Iterator
     work.find(design_value("f_k2", "gamma_R"))
     yield utilisation("panel_glue", "Glue line of the panels", work, "tau_ef / f_k2d")
 
-    title = "Rolling shear in the panels"
+    names = ("panel_rolling_shear", "Rolling shear in the panels")
     if hole.table.panel_f_rk is None:
-        yield not_checked(
-            "panel_rolling_shear", title, "Give panel_f_rk, the panel's rolling shear strength."
-        )
+        yield not_checked(*names, "Give panel_f_rk, the panel's rolling shear strength.")
     else:
         work = work.given(f_rk=hole.table.panel_f_rk)
         work.find(design_value("f_r", "gamma_R"))
-        yield utilisation("panel_rolling_shear", title, work, "tau_ef / f_rd")
+        yield utilisation(*names, work, "tau_ef / f_rd")
 
-    title = "Tension in the panels"
+    names = ("panel_tension", "Tension in the panels")
     if hole.table.panel_f_tk is None:
-        yield not_checked("panel_tension", title, "Give panel_f_tk, their tensile strength across the beam.")
+        yield not_checked(*names, "Give panel_f_tk, their tensile strength across the beam.")
     else:
         work = work.given(f_tk=hole.table.panel_f_tk)
         work.find(panel_rule.TENSION)
         work.find(design_value("f_t", "gamma_R"))
-        yield utilisation(
-            "panel_tension", title, work, "sigma_t / f_td", "The panels take the timber's k_mod."
-        )
+        yield utilisation(*names, work, "sigma_t / f_td", "The panels take the timber's k_mod.")

@@ -7,16 +7,8 @@ from itertools import combinations, pairwise
 from orchestrator.base.errors import InvalidCase
 from orchestrator.beams import reader
 from orchestrator.beams.inputs import Misfit, in_table
-from orchestrator.beams.member import (
-    Axis,
-    Hole,
-    Member,
-    Section,
-    SupportScrews,
-    clearance,
-    rod_axes,
-)
-from orchestrator.beams.statics import SectionForces, SegmentLoad, Support
+from orchestrator.beams.member import Hole, Member, Section, SupportScrews, clearance, rod_axes
+from orchestrator.beams.statics import SectionForces, SegmentLoad
 from orchestrator.check import governing
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole, forces_at
 from orchestrator.check.input.loads import combine, given_loads, need_combining
@@ -52,7 +44,11 @@ def _bare_member(file: BeamFile) -> Member:
     as_written = reader.read_supports(file.inputs(), [table.inputs() for table in file.support])
     supports = tuple(sorted(as_written, key=lambda support: support.position))
     for before, after in pairwise(supports):
-        _check_span(before, after, file.depth)
+        span, longer = after.position - before.position, max(before.bearing_length, after.bearing_length)
+        if below(span, 2 * file.depth):
+            raise InvalidCase(f"span {span:g} is less than two depths; lengths are in mm")
+        if longer >= span:
+            raise InvalidCase(f"bearing_length {longer:g} is not less than the span")
     left, right = reader.read_ends(file.inputs(), supports, default=0.0)
     screws = None
     if table := file.bearing_screws:
@@ -77,15 +73,6 @@ def _refuse_incomplete_supports(file: BeamFile) -> None:
             needy.append("self_weight")
         if needy:
             raise InvalidCase(f"{needy[0]} is given, so add span or [[support]]")
-
-
-def _check_span(left: Support, right: Support, depth: float) -> None:
-    span = right.position - left.position
-    if below(span, 2 * depth):
-        raise InvalidCase(f"span {span:g} is less than two depths; lengths are in mm")
-    longer = max(left.bearing_length, right.bearing_length)
-    if longer >= span:
-        raise InvalidCase(f"bearing_length {longer:g} is not less than the span")
 
 
 def _constants(file: BeamFile) -> dict[str, float]:
@@ -123,18 +110,13 @@ def with_holes_of_file(beam: DesignBeam) -> DesignBeam:
             continue
         with in_table("hole", number):
             holes.append(_design_hole(beam, number, table))
-    member = _with_holes(beam.member, tuple(hole.opening for hole in holes))
+    member = replace(beam.member, holes=tuple(hole.opening for hole in holes))
+    if not member.supports:  # It is a segment, which ends one depth beyond its holes.
+        left, right = min(hole.left for hole in member.holes), max(hole.right for hole in member.holes)
+        member = replace(member, left=left - member.section.depth, right=right + member.section.depth)
     beam = replace(beam, member=member, holes=tuple(_with_spacing(hole, holes) for hole in holes))
     _refuse_misfits(beam)
     return beam
-
-
-def _with_holes(member: Member, holes: tuple[Hole, ...]) -> Member:
-    """Without supports the member is a segment, which ends one depth beyond its holes."""
-    if member.supports:
-        return replace(member, holes=holes)
-    left, right = min(hole.left for hole in holes), max(hole.right for hole in holes)
-    return replace(member, holes=holes, left=left - member.section.depth, right=right + member.section.depth)
 
 
 def _with_spacing(hole: DesignHole, holes: list[DesignHole]) -> DesignHole:
@@ -229,16 +211,12 @@ def _rod_misfit(beam: DesignBeam, hole: DesignHole) -> str:
     for axis in rod_axes(hole.opening, rods, beam.file.depth, hole.sense):
         if _beyond_the_ends(hole, max(abs(x - hole.position) for x, _ in axis) + rods.diameter / 2):
             return "the rod lies outside the beam: it reaches past the beam's end"
+        (left, right), radius = sorted(x for x, _ in axis), rods.diameter / 2
         for other in beam.holes:
-            if other is not hole and _runs_through(axis, rods.diameter / 2, other.opening):
+            is_near = left - radius <= other.opening.right and other.opening.left <= right + radius
+            if other is not hole and is_near and clearance(axis, other.opening) <= radius:
                 return f"the rod runs through hole {other.number}"
     return ""
-
-
-def _runs_through(axis: Axis, radius: float, hole: Hole) -> bool:
-    left, right = sorted(x for x, _ in axis)
-    is_near = left - radius <= hole.right and hole.left <= right + radius
-    return is_near and clearance(axis, hole) <= radius
 
 
 def _panel_misfit(beam: DesignBeam, hole: DesignHole) -> str:

@@ -44,7 +44,14 @@ class GivenLoad:
 
 
 def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:
-    _refuse_mixed_loads(file)
+    without_kind = [number for number, table in enumerate(file.load, 1) if table.kind is None]
+    if without_kind and file.is_characteristic:
+        raise InvalidCase(
+            f"'load.{without_kind[0]}' has no kind, so it is a design load, but other loads are "
+            "characteristic. Give every load a kind, or none"
+        )
+    if "factors" in file.model_fields_set and not file.is_characteristic:
+        raise InvalidCase("[factors] is given, but no load has a kind. Design loads are not combined")
     loads = []
     for number, table in enumerate(file.load, 1):
         with in_table("load", number):
@@ -55,17 +62,6 @@ def given_loads(file: BeamFile, member: Member) -> tuple[GivenLoad, ...]:
     elif loads and not any(table.size for table in file.load):
         raise InvalidCase("every load is zero")
     return tuple(loads)
-
-
-def _refuse_mixed_loads(file: BeamFile) -> None:
-    without_kind = [number for number, table in enumerate(file.load, 1) if table.kind is None]
-    if without_kind and file.is_characteristic:
-        raise InvalidCase(
-            f"'load.{without_kind[0]}' has no kind, so it is a design load, but other loads are "
-            "characteristic. Give every load a kind, or none"
-        )
-    if "factors" in file.model_fields_set and not file.is_characteristic:
-        raise InvalidCase("[factors] is given, but no load has a kind. Design loads are not combined")
 
 
 def density(file: BeamFile) -> float:

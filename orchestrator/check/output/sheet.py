@@ -29,6 +29,10 @@ TEMPLATES = page_environment("orchestrator.check.output")
 
 def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None) -> str:
     beam = assessment.beam
+    least, largest = beam.reactions
+    reactions = {"Reaction": largest} if largest else {}
+    if beam.combinations:
+        reactions = {"Least reaction": least, "Largest reaction": largest}
     return _render(
         "sheet.html.j2",
         assessment,
@@ -36,7 +40,7 @@ def as_html(assessment: Assessment, answers: list[Answer], file_name: str | None
         file_name=file_name,
         holes={hole.name: hole for hole in beam.holes},
         diagrams=_picture(draw_diagrams(beam)) if beam.loads else None,
-        reactions=_reactions(beam),
+        reactions=reactions,
         version=version("holebeam"),
         ml=mathml,
     )
@@ -48,43 +52,27 @@ def as_fragment(assessment: Assessment, answers: list[Answer]) -> str:
 
 
 def _render(template: str, assessment: Assessment, answers: list[Answer], **more: Any) -> str:
+    beam, overview = assessment.beam, None
+    senses, names = [hole.sense for hole in beam.holes], [hole.name for hole in beam.holes]
+    if beam.member.supports:  # Without a span, only the holes are known.
+        kinds = ["self-weight" if given.is_self_weight else given.kind or "" for given in beam.loads]
+        svg = draw_beam(beam.member, text.beam_text(beam), senses=senses, hole_names=names, load_names=kinds)
+        overview = _svg_url(svg)
+    details = {
+        hole.name: _svg_url(draw_hole(beam.member, hole.opening, text.hole_text(hole), senses))
+        for hole in beam.holes
+    }
     return TEMPLATES.get_template(template).render(
         assessment=assessment,
-        beam=assessment.beam,
-        overview=_overview(assessment.beam),
-        details=_details(assessment.beam),
+        beam=beam,
+        overview=overview,
+        details=details,
         answers=[(each, each.places and _picture(draw_places(each.places, each.hole))) for each in answers],
         caution=CAUTION,
         scope=SCOPE,
         words=text,
         **more,
     )
-
-
-def _reactions(beam: DesignBeam) -> dict[str, list[float]]:
-    """Return the columns of the table of reactions, in N."""
-    least, largest = beam.reactions
-    if beam.combinations:
-        return {"Least reaction": least, "Largest reaction": largest}
-    return {"Reaction": largest} if largest else {}
-
-
-def _overview(beam: DesignBeam) -> str | None:
-    """Without a span, only the holes are known."""
-    if not beam.member.supports:
-        return None
-    senses, names = [hole.sense for hole in beam.holes], [hole.name for hole in beam.holes]
-    kinds = ["self-weight" if given.is_self_weight else given.kind or "" for given in beam.loads]
-    caption = text.beam_text(beam)
-    return _svg_url(draw_beam(beam.member, caption, senses=senses, hole_names=names, load_names=kinds))
-
-
-def _details(beam: DesignBeam) -> dict[str, str]:
-    senses = [hole.sense for hole in beam.holes]
-    return {
-        hole.name: _svg_url(draw_hole(beam.member, hole.opening, text.hole_text(hole), senses))
-        for hole in beam.holes
-    }
 
 
 def _svg_url(drawing: str) -> str:

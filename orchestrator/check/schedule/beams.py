@@ -70,9 +70,13 @@ def _common_cells(rows: list[ScheduleRow]) -> dict[str, Any]:
     for row in rows:
         for column, value in row.cells.items():
             earlier = first.setdefault(column, row)
-            if column != NAME and column not in HOLE and not _agree(column, earlier.cells[column], value):
+            if column == NAME or column in HOLE:
+                continue
+            before = earlier.cells[column]
+            agree = before.lower() == value.lower() if column.startswith(_CHOICES) else before == value
+            if not agree:
                 raise InputError(
-                    f"{column} is {earlier.cells[column]!r:.40} in {earlier.place}, but {value!r:.40} in "
+                    f"{column} is {before!r:.40} in {earlier.place}, but {value!r:.40} in "
                     f"{row.place}. The rows of one beam must agree.{_load_advice(column)}"
                 )
     return {column: row.cells[column] for column, row in first.items() if column not in HOLE}
@@ -130,12 +134,6 @@ def _refuse_late_relief(rows: list[ScheduleRow]) -> None:
 
 def _is_load(column: str) -> bool:
     return column.split("_")[0] in (*LOAD, *KINDS) and column not in HOLE
-
-
-def _agree(column: str, first: Any, second: Any) -> bool:
-    if column.startswith(_CHOICES):
-        return bool(first.lower() == second.lower())
-    return bool(first == second)
 
 
 def _load_advice(column: str) -> str:

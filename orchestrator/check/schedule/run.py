@@ -72,10 +72,8 @@ def _check(name: str, rows: list[ScheduleRow], questions: list[Question], source
         return check_file(beam_file(tables, source.parent), source, questions if tables["hole"] else [])
     except (InputError, InvalidCase) as error:
         places = ", ".join(row.place for row in rows)
-        if len(rows) > 1:
-            places = (
-                ", ".join(f"hole {n} in {row.place}" for n, row in enumerate(hole_rows(rows), 1)) or places
-            )
+        if len(rows) > 1 and (holes := hole_rows(rows)):
+            places = ", ".join(f"hole {number} in {row.place}" for number, row in enumerate(holes, 1))
         ending = "" if str(error).endswith((".", "?")) else "."
         raise InputError(f"{error}{ending} ({places})") from None
 

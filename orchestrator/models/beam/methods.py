@@ -57,6 +57,4 @@ def known_parameters(model: str) -> dict[str, Parameter]:
 
 
 ALL_PARAMETERS = {name: each for model in BEAM_TYPES for name, each in known_parameters(model).items()}
-
-
 PARAMETER_UNITS = {name: each.unit for name, each in ALL_PARAMETERS.items()}

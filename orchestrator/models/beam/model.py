@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from orchestrator.base.errors import InputError
@@ -21,12 +22,15 @@ from orchestrator.fem.solvers.solver import BUILTIN, CALCULIX, SOLVERS
 from orchestrator.models.beam import columns
 from orchestrator.models.beam.columns import kinds_of_load
 from orchestrator.models.beam.input import checks
+from orchestrator.models.beam.input.cases import read_cases
+from orchestrator.models.beam.input.doubts import unit_doubts
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.input.table_checks import check_tables
 from orchestrator.models.beam.input.tables import read_tables
 from orchestrator.models.beam.methods import analyses_of, every_method, known_parameters, methods_of
 from orchestrator.models.beam.own_rule import file_rule
-from orchestrator.models.beam.plan import make_beam_plan, rule_values
+from orchestrator.models.beam.plan import BeamPlan
+from orchestrator.models.beam.results import capacity_columns
 from orchestrator.models.beam.results_file import refuse_unknown_parameters
 from orchestrator.models.computation import SolverChoice
 from orchestrator.models.interface import (
@@ -168,7 +172,17 @@ class BeamModel(Model):
         refuse_unknown_parameters(results, tests, measured)
 
     def rule_values(self, cases: pd.DataFrame, given: GivenInputs) -> dict[str, RuleValues]:
-        return rule_values(self._setup, cases, given)
+        read = read_cases(replace(self._setup, methods=[*self._setup.rules]), cases, {}, given)
+        found = {}
+        for name, outcomes in read.by_rule.items():
+            within_limits = np.zeros(len(cases), dtype=bool)
+            for index in read.beams:
+                within_limits[index] = not outcomes[index].outside_limits
+            values = capacity_columns(name, len(cases), read.beams, outcomes)
+            for quantity in columns.LOADS:
+                column = columns.column(quantity, name)
+                found[column] = RuleValues(values[column], within_limits)
+        return found
 
     def basis(self, columns: Collection[str], table: pd.DataFrame | None = None) -> str:
         table = pd.DataFrame() if table is None else table
@@ -178,7 +192,11 @@ class BeamModel(Model):
         return basis
 
     def plan(self, cases: pd.DataFrame, invalid: dict[int, str], given: GivenInputs) -> Plan:
-        return make_beam_plan(self._setup, cases, invalid, given)
+        setup = self._setup
+        known = [name for name in setup.own_parameters(given.names) if name in setup.parameters]
+        doubts = unit_doubts(cases, known, given.sampled, given.derived, setup.tables)
+        beams = read_cases(setup, cases, invalid, given)
+        return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)
 
     def choose_solver(self, asked: str | None, version_of: VersionFinder) -> tuple[SolverChoice, str]:
         setup = self._setup

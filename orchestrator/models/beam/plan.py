@@ -3,25 +3,19 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-import pandas as pd
-
 from orchestrator.beams.member import ratio
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.frd.write import Results
 from orchestrator.criteria.method import Criterion
 from orchestrator.fem.beam import ModelledBeam, beam_with_holes, shapes_without_neighbours
 from orchestrator.fem.shape.geometry import Shape
-from orchestrator.models.beam import columns
 from orchestrator.models.beam.computation import BeamComputation
 from orchestrator.models.beam.export import beam_deck, beam_fields
-from orchestrator.models.beam.input.cases import BeamCases, read_cases
-from orchestrator.models.beam.input.doubts import unit_doubts
+from orchestrator.models.beam.input.cases import BeamCases
 from orchestrator.models.beam.input.setup import BeamSetup
 from orchestrator.models.beam.jobs import known_variants
-from orchestrator.models.beam.results import capacity_columns
 from orchestrator.models.computation import Cache, Computation, SolverChoice
-from orchestrator.models.interface import Export, GivenInputs, Plan, RuleValues
+from orchestrator.models.interface import Export, Plan
 from orchestrator.models.keys import RunOptions
 
 
@@ -63,30 +57,6 @@ class BeamPlan(Plan):
 
     def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
         return beam_fields(self.setup, self.checked.beams[0], self.checked.parameters.get(0), export)
-
-
-def make_beam_plan(
-    setup: BeamSetup, cases: pd.DataFrame, invalid: dict[int, str], given: GivenInputs
-) -> BeamPlan:
-    known = [name for name in setup.own_parameters(given.names) if name in setup.parameters]
-    doubts = unit_doubts(cases, known, given.sampled, given.derived, setup.tables)
-    beams = read_cases(setup, cases, invalid, given)
-    return BeamPlan(cases, invalid, setup, beams, given.names, doubts=doubts)
-
-
-def rule_values(setup: BeamSetup, cases: pd.DataFrame, given: GivenInputs) -> dict[str, RuleValues]:
-    """Return the loads by a study's rules in closed form, for cases that are not those of the study."""
-    read = read_cases(replace(setup, methods=[*setup.rules]), cases, {}, given)
-    found = {}
-    for name, outcomes in read.by_rule.items():
-        within_limits = np.zeros(len(cases), dtype=bool)
-        for index in read.beams:
-            within_limits[index] = not outcomes[index].outside_limits
-        values = capacity_columns(name, len(cases), read.beams, outcomes)
-        for quantity in columns.LOADS:
-            column = columns.column(quantity, name)
-            found[column] = RuleValues(values[column], within_limits)
-    return found
 
 
 def _known_solves(beams: Iterable[ModelledBeam], criteria: Sequence[Criterion]) -> int:

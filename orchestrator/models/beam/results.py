@@ -82,13 +82,9 @@ def _place(beam: ModelledBeam, outcome: Outcome) -> list[float]:
     start = crack_start(beam, outcome)
     if start is None:
         # A rule names a hole, but no point on it.
-        from_tables = beam.member.holes and beam.member.holes[0].number
-        hole = (
-            beam.hole_number(beam.shape.nearest(outcome.x))
-            if from_tables and outcome.x is not None
-            else math.nan
-        )
-        return [math.nan, math.nan, math.nan, hole]
+        if beam.member.holes and beam.member.holes[0].number and outcome.x is not None:
+            return [math.nan, math.nan, math.nan, beam.hole_number(beam.shape.nearest(outcome.x))]
+        return [math.nan] * 4
     x, y, number = start
     # At a notch's corner, only noise would be left to give the angle.
     angle = math.degrees(math.atan2(y, x)) if math.hypot(x, y) > 1e-6 * beam.depth else 0.0
@@ -129,7 +125,6 @@ def rod_forces_table(finished: Sequence[int], outcomes: Mapping[int, Outcome]) -
     return pd.DataFrame(rows, columns=["case", "state", "rod", "diagonal", "along", "x", "y", "force_per_V"])
 
 
-# The further columns of a study with tables: each hole's own results, and the reactions.
 def grown_cracks(outcomes: Mapping[str, Outcome]) -> Outcome | None:
     """Return the one of a case's outcomes that holds its curves of crack growth, if there is one."""
     found = [outcomes[name] for name in ("failure", "crack_growth") if name in outcomes]
@@ -154,6 +149,7 @@ def crack_curves_table(beams: Mapping[int, ModelledBeam], outcomes: Mapping[int,
     return pd.DataFrame(rows, columns=[*names, "rod_force_kN", "mark"])
 
 
+# The further columns of a study with tables: each hole's own results, and the reactions.
 FACTOR = "load_factor_{method}_hole{number}"
 SHEAR = "V_{method}_hole{number}_kN"
 INTERACTION = "interaction_{method}_hole{number}"
@@ -180,10 +176,6 @@ def hole_columns(methods: Sequence[Method], holes: int, with_factors: bool) -> d
         if isinstance(method, Criterion) and method.weibull:
             found[VOLUME.format(method=method.name)] = Column("-", main=False)
     return found
-
-
-def reaction_columns(supports: int) -> dict[str, Column]:
-    return {REACTION.format(number=number): Column("kN", main=False) for number in range(1, supports + 1)}
 
 
 def table_column_values(

@@ -37,7 +37,11 @@ class BeamCases:
         if sharing := self.by_shape.get(beam.shape):
             sharing.append(index)
             return replace(beam, shape=self.beams[sharing[0]].shape)
-        _check_size(beam.shape)
+        if (nodes := estimated_nodes(beam.shape)) > MOST_NODES:
+            raise InvalidCase(
+                f"the mesh would have about {nodes:.2g} nodes, and the limit is {MOST_NODES:,}; "
+                "lower mesh_refinement or the number of holes"
+            )
         self.by_shape[beam.shape] = [index]
         return beam
 
@@ -108,15 +112,6 @@ def _by_rules(setup: BeamSetup, beam: ModelledBeam, values: dict[str, Any]) -> d
     return found
 
 
-def _check_size(shape: Shape) -> None:
-    nodes = estimated_nodes(shape)
-    if nodes > MOST_NODES:
-        raise InvalidCase(
-            f"the mesh would have about {nodes:.2g} nodes, and the limit is {MOST_NODES:,}; "
-            "lower mesh_refinement or the number of holes"
-        )
-
-
 def _missing_constants(setup: BeamSetup, values: Mapping[str, Any], given: GivenInputs) -> str:
     """Return a message about all that the study's criteria need and this case lacks, or "" if nothing.
 
@@ -179,8 +174,12 @@ def _with_overhang_note(outcome: Outcome, rule: Rule, beam: ModelledBeam, inputs
     member = beam.member
     if not (member.is_whole_beam and member.holes) or inputs.stated("overhang"):
         return outcome
-    shorter, bound = _as_in_the_check(member, inputs), END.bound(h=member.section.depth)
-    distance = _end_distance(shorter)
+    shorter = member  # The check ends the beam at the outer edge of the bearing.
+    if not inputs.stated("overhang_left"):
+        shorter = replace(shorter, left=min(at.position - at.bearing_length / 2 for at in member.supports))
+    if not inputs.stated("overhang_right"):
+        shorter = replace(shorter, right=max(at.position + at.bearing_length / 2 for at in member.supports))
+    distance, bound = _end_distance(shorter), END.bound(h=member.section.depth)
     if END.holds(distance, bound) or not END.holds(_end_distance(member), bound):
         return outcome
     if judge_by_rule(rule, replace(beam, member=shorter), inputs).note == outcome.note:
@@ -190,17 +189,6 @@ def _with_overhang_note(outcome: Outcome, rule: Rule, beam: ModelledBeam, inputs
         f"bearings, which breaks a limit: {END.meaning} {END.symbol} = {distance:g} < h = {bound:g} mm"
     )
     return outcome._replace(note=f"{note}; {outcome.note}")
-
-
-def _as_in_the_check(member: Member, inputs: Inputs) -> Member:
-    """Cut the beam off at the outer edge of the bearing, at each end that has no overhang of its own."""
-    left = min(support.position - support.bearing_length / 2 for support in member.supports)
-    right = max(support.position + support.bearing_length / 2 for support in member.supports)
-    return replace(
-        member,
-        left=member.left if inputs.stated("overhang_left") else left,
-        right=member.right if inputs.stated("overhang_right") else right,
-    )
 
 
 def _end_distance(member: Member) -> float:

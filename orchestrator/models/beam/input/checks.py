@@ -14,7 +14,7 @@ from surrogates.support.spelling import first_repeated, near_miss, plain_name
 from surrogates.support.units import conversion
 
 _RATIO_OF_FORCE = {"M": "moment_ratio", "N": "normal_ratio"}
-
+_NO_GROWTH = "Crack growth is modelled only beside the holes of glulam, not in I-joists or at notches."
 
 # What engineers also call some parameters, in plain form.
 _OTHER_NAMES = {
@@ -44,8 +44,9 @@ def check_keys(keys: ModelKeys, own_rules: list[str]) -> None:
         keys.require("criteria")
     check_column_names(keys.functions)
     built_in = [*methods_of(keys.model)]
+    after_cracking = {name for name, method in every_method().items() if is_after_cracking(method)}
     # Studies had functions named failure before holebeam had that criterion. They keep them.
-    taken = {*built_in, *(each.name for each in analyses_of(keys.model))} - _after_cracking()
+    taken = {*built_in, *(each.name for each in analyses_of(keys.model))} - after_cracking
     for name in keys.functions:
         if name not in keys.criteria:
             raise InputError(f"'functions.{name}' is not in criteria. List it there, or remove it.")
@@ -54,19 +55,10 @@ def check_keys(keys: ModelKeys, own_rules: list[str]) -> None:
     known = [*built_in, *keys.functions, *own_rules]
     for name in keys.criteria:
         if name not in known:
-            raise InputError(f"the model '{keys.model}' has no criterion '{name}'. {_advice(name, known)}")
+            advice = _NO_GROWTH if name in after_cracking else suggestion(name, known)
+            raise InputError(f"the model '{keys.model}' has no criterion '{name}'. {advice}")
     if repeated := first_repeated(keys.criteria):
         raise InputError(f"the criterion '{repeated}' is listed twice.")
-
-
-def _after_cracking() -> set[str]:
-    return {name for name, method in every_method().items() if is_after_cracking(method)}
-
-
-def _advice(name: str, known: list[str]) -> str:
-    if name in _after_cracking():
-        return "Crack growth is modelled only beside the holes of glulam, not in I-joists or at notches."
-    return suggestion(name, known)
 
 
 def check_given(model: str, setup: BeamSetup, given: GivenInputs) -> None:
@@ -76,7 +68,13 @@ def check_given(model: str, setup: BeamSetup, given: GivenInputs) -> None:
         raise InputError(
             "crack_growth and failure need the built-in solver, which cannot run your 'template'."
         )
-    _check_probability(setup, given)
+    if setup.probability and not setup.probabilities(given.names):
+        names = [
+            name for name, each in every_method().items() if isinstance(each, Criterion) and each.weibull
+        ]
+        raise InputError(
+            f"[probability] needs fractiles or loads_kN, and one of the criteria {', '.join(names)}."
+        )
     _check_material(model, setup, given)
     _check_forces(setup, given)
     if setup.tables.holes:
@@ -84,16 +82,6 @@ def check_given(model: str, setup: BeamSetup, given: GivenInputs) -> None:
     if "hole_spacing" in given.names and "holes" not in given.names and "holes" in setup.parameters:
         raise InputError("'hole_spacing' is given, but not 'holes'. Say how many holes there are.")
     _check_compression_rods(setup, given)
-
-
-def _check_probability(setup: BeamSetup, given: GivenInputs) -> None:
-    if setup.probability and not setup.probabilities(given.names):
-        names = [
-            each.name for each in every_method().values() if isinstance(each, Criterion) and each.weibull
-        ]
-        raise InputError(
-            f"[probability] needs fractiles or loads_kN, and one of the criteria {', '.join(names)}."
-        )
 
 
 def _check_material(model: str, setup: BeamSetup, given: GivenInputs) -> None:
@@ -134,17 +122,15 @@ def mistake(name: str, model: str, given: Collection[str]) -> str | None:
     known = [*known_parameters(model), "material"]
     if why := near_miss(name, known):
         return why
+    plain = plain_name(name)
     for meant in known:
-        if meant not in given and _stands_for(plain_name(name), meant):
+        stands_for_it = _OTHER_NAMES.get(plain) == meant or (len(plain) > 4 and meant.endswith("_" + plain))
+        if stands_for_it and meant not in given:
             return f"Did you mean '{meant}'?"
     for other in BEAM_TYPES:
         if name in known_parameters(other):
             return f"It belongs to the model '{other}'."
     return None
-
-
-def _stands_for(plain: str, meant: str) -> bool:
-    return _OTHER_NAMES.get(plain) == meant or (len(plain) > 4 and meant.endswith("_" + plain))
 
 
 def _force_meant(name: str, unit: str) -> str | None:

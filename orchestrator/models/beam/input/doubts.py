@@ -58,7 +58,13 @@ def find_doubts(
     """Return the doubts of each case that has any, by position."""
     # Near 0, a force or an offset is suspect only where it was typed: a sample passes through 0.
     typed = set(given).difference(sampled)
-    odd = _unusual_sizes(cases, given) | _slight_forces(cases, typed)
+    odd = {}
+    for names, (low, high) in _USUAL.items():
+        for name in names:
+            if name in given:
+                sizes = _sizes(cases, name)
+                odd[name] = (sizes > 0) & ((sizes < low) | (sizes > high))
+    odd |= _slight_forces(cases, typed)
     if "hole_offset" in typed.difference(derived):
         offsets = _sizes(cases, "hole_offset")
         odd["hole_offset"] = (offsets > _ROUND_OFF) & (offsets < 0.5)
@@ -124,16 +130,6 @@ def _sizes(cases: pd.DataFrame, name: str) -> np.ndarray:
     if name not in cases:
         return np.zeros(len(cases))
     return np.abs(pd.to_numeric(cases[name], errors="coerce").to_numpy(dtype=float))
-
-
-def _unusual_sizes(cases: pd.DataFrame, given: Collection[str]) -> dict[str, np.ndarray]:
-    odd = {}
-    for names, (low, high) in _USUAL.items():
-        for name in names:
-            if name in given:
-                sizes = _sizes(cases, name)
-                odd[name] = (sizes > 0) & ((sizes < low) | (sizes > high))
-    return odd
 
 
 def _slight_forces(cases: pd.DataFrame, typed: Collection[str]) -> dict[str, np.ndarray]:

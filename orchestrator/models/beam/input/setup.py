@@ -13,7 +13,7 @@ from orchestrator.criteria.method import Analysis, Criterion, Method, Rule
 from orchestrator.criteria.user_function import UserCriterion
 from orchestrator.models.beam.columns import ProbabilityColumn, probability_columns, quantities
 from orchestrator.models.beam.input.tables import StudyTables
-from orchestrator.models.beam.results import ALTERNATIVE, hole_columns, reaction_columns
+from orchestrator.models.beam.results import ALTERNATIVE, REACTION, hole_columns
 from orchestrator.models.interface import Column
 from orchestrator.models.keys import Probability
 
@@ -85,7 +85,8 @@ class BeamSetup:
         with_factors = "load_factor" in quantities(self.described_by(given))
         found = hole_columns(self.methods, len(self.tables.holes), with_factors)
         if self.tables.loads:
-            found |= reaction_columns(len(self.tables.supports) or 2)
+            numbers = range(1, (len(self.tables.supports) or 2) + 1)
+            found |= {REACTION.format(number=number): Column("kN", main=False) for number in numbers}
         if any("kind" in table.values or "case" in table.values for table in self.tables.loads):
             found |= {ALTERNATIVE.format(method=each.name): Column("-", main=False) for each in self.methods}
         return found

@@ -9,6 +9,7 @@ import pandas as pd
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.beams import loading, reader, reinforcement
+from orchestrator.beams.case_input import COMMON_PARAMETERS
 from orchestrator.beams.inputs import NO_TABLES, BeamTables, Parameter
 from orchestrator.beams.reader import LOAD_KEYS, SUPPORT_KEYS
 from orchestrator.models.keys import ModelKeys
@@ -17,19 +18,9 @@ from surrogates.support.expression import Expression
 from surrogates.support.spelling import usual_spelling
 
 MOST_TABLES = 50  # of each kind
-_PLAIN_HOLE_KEYS = {
-    name: (reader.HOLE_PARAMETERS | loading.PARAMETERS)[name]
-    for name in (
-        "hole_position",
-        "hole_diameter",
-        "hole_length",
-        "hole_height",
-        "corner_radius",
-        "hole_offset",
-        *loading.FORCES,
-    )
-}
-KEYS = {"support": SUPPORT_KEYS, "load": LOAD_KEYS, "hole": _PLAIN_HOLE_KEYS | reinforcement.HOLE_KEYS}
+_HOLE_SIZES = ("hole_diameter", "hole_length", "hole_height", "corner_radius", "hole_offset")
+_PLAIN_HOLE = {name: COMMON_PARAMETERS[name] for name in ("hole_position", *_HOLE_SIZES, *loading.FORCES)}
+KEYS = {"support": SUPPORT_KEYS, "load": LOAD_KEYS, "hole": _PLAIN_HOLE | reinforcement.HOLE_KEYS}
 # A beam file's [[hole]] also has these, for the check of its reinforcement and of its place.
 _ONLY_FOR_THE_CHECK = (
     *("f_tensk", "f_axk", "k_ax", "a_2", "f_k1k", "panel_f_tk", "panel_f_rk"),

@@ -167,6 +167,7 @@ def case_figure(
     by_column = {column(load, name): name for name in usable for load in LOADS}
     criterion = criterion or by_column.get(ranked_by or "")
     figure = beam.plot(quantity or _usual_quantity(beam.results), criterion, hole)
+    figure.set_figheight(figure.get_figheight() + 0.5)
     figure.suptitle(beam.describe().splitlines()[0], wrap=True, parse_math=False, fontsize="medium")
     return figure
 

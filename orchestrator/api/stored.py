@@ -32,7 +32,10 @@ class StoredRun:
         stored = find_case(self.out, number, self._study)
         if (status := stored.row["status"]) != "ok":
             raise InputError(f"Case {number} has no result. It is {status}: {stored.row['message']}.")
-        row = self.results[self.results["case"] == number].iloc[0]
+        rows = self.results[self.results["case"] == number]
+        if rows.empty:
+            raise InputError(f"{self.out / RESULTS} has changed since it was loaded. Load it again.")
+        row = rows.iloc[0]
         if not self._study.model.methods:  # A user's deck has no beam.
             return BeamResult(row, self._study, None)
         with one_thread():

@@ -25,7 +25,7 @@ function plainForPlotly(text) {
 }
 
 function axis(title, more = {}) {
-  return { title: { text: plainForPlotly(title) }, automargin: true, zeroline: false, exponentformat: "power", ...more };
+  return { title: { text: plainForPlotly(title), standoff: 10 }, automargin: true, zeroline: false, exponentformat: "power", ...more };
 }
 
 function drawPlot(traces, layout) {

@@ -34,9 +34,10 @@ TYPE_AND_WAIT = """async ([field, text]) => {
   const began = performance.now();
   field.value = text;
   field.dispatchEvent(new Event("input", { bubbles: true }));
+  const listed = performance.now();
   await new Promise((drawn) => document.getElementById("plot").once("plotly_afterplot", drawn));
   for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
-  return (performance.now() - began) / 1000;
+  return [listed, performance.now()].map((time) => (time - began) / 1000);
 }"""
 
 
@@ -69,8 +70,9 @@ def filter_seconds(path: Path) -> list[float]:
         print(f"It opens in {time.perf_counter() - began:.1f} s")
         field, seconds = page.query_selector("[aria-label='depth to']"), []
         for text in ("1400", "600", "1500", "900", "1200", "1450", ""):
-            seconds.append(page.evaluate(TYPE_AND_WAIT, [field, text]))
-            print(f"depth to {text or 'any'}: {page.inner_text('#count')} in {seconds[-1]:.2f} s")
+            listed, plotted = page.evaluate(TYPE_AND_WAIT, [field, text])
+            seconds.append(plotted)
+            print(f"{page.inner_text('#count')}: listed after {listed:.2f} s, plotted after {plotted:.2f} s")
     return seconds
 
 

@@ -12,11 +12,14 @@ from orchestrator.api.beam import BeamResult
 from orchestrator.api.studies import FileOrDict, as_study
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.processes import one_thread
+from orchestrator.models.interface import LEADING
 from orchestrator.pipeline.evaluate import RESULTS
 from orchestrator.pipeline.stored_case import find_case, find_run
 from orchestrator.report.tables import result_columns
 from orchestrator.study.study import Study
 from orchestrator.tables.files import read_table
+
+_STATUSES = {"ok", "invalid", "failed", "pending"}
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def load(out: str | PathLike[str], study: FileOrDict | None = None) -> StoredRun
     """Open the output folder of a run. It knows its study file, so give `study` only if that was a dict."""
     folder, maker = find_run(Path(out), None if study is None else as_study(study))
     results = read_table(folder / RESULTS).frame
-    if not {"case", "status", "message"} <= set(results):
+    if not set(LEADING) <= set(results) or not set(results["status"]) <= _STATUSES:
         raise InputError(f"{folder / RESULTS} has been changed. Run the study again to rewrite it.")
     results["case"] = pd.to_numeric(results["case"], downcast="integer", errors="coerce")
     results["message"] = ["" if pd.isna(each) else str(each) for each in results["message"]]

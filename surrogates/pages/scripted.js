@@ -30,7 +30,8 @@ function axis(title, more = {}) {
 
 function drawPlot(traces, layout) {
   // Only these buttons: one of the others would send the chart to a server.
-  const config = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "autoScale2d"]] };
+  const modeBarButtons = [["toImage", "zoom2d", "pan2d", "autoScale2d"]];
+  const config = { responsive: true, displaylogo: false, modeBarButtons, plotGlPixelRatio: devicePixelRatio };
   const frame = { margin: { l: 50, r: 10, t: 30, b: 45 }, hovermode: "closest", showlegend: false };
   return Plotly.react("plot", traces, { ...frame, ...layout }, config);
 }

@@ -72,7 +72,8 @@ def test_what_cannot_be_shown_is_refused_with_its_cause(folder):
     path.write_text(path.read_text().replace(f"{written:.12g}", "99"))
     with pytest.warns(UserWarning, match=f"has V_pfm_kN = 99, but it is now {written:.6g}"):
         assert holebeam.load(folder).case(1).results["V_pfm_kN"] == pytest.approx(written)
-    change_store(folder, "DELETE FROM solves")
+    for table in ("solves", "outcomes"):
+        change_store(folder, f"DELETE FROM {table}")
     with pytest.raises(holebeam.InputError, match="lacks its stresses"):
         run.case(2)
     write_study(folder, width=[120, 0], moment_ratio=[4, 8, 0], **COARSE)

@@ -243,6 +243,10 @@ def test_a_picked_case_shows_its_beam_or_why_it_has_none(explorer, folder):
     assert explorer.inner_text("#case-title") == "Case 6: invalid"
     assert explorer.inner_text("#message") == results(folder)["message"][5]
     assert explorer.is_hidden("#sketch")
+    explorer.select_option("#colour", "")
+    explorer.select_option("#x", "case")
+    explorer.locator("#plot .trace").first.locator(".point").last.click(force=True)
+    explorer.wait_for_selector("#case-title:text('Case 30: ok')")
 
 
 def test_the_report_opens_without_a_request_or_a_message(opened, folder):

@@ -199,7 +199,7 @@ function plotCases() {
   const traces = colourGroups(drawn, colour).map(({ rows, marker, ...more }) => {
     return { ...points(rows), marker: { size: isLarge ? 4 : 8, ...marker }, ...more };
   });
-  const ring = { symbol: "circle-open", size: 16, color: RED, line: { width: 2, color: RED } };
+  const ring = { size: 16, color: "rgba(0, 0, 0, 0)", line: { width: 2, color: RED } };
   traces.push({ ...points(drawn.filter((row) => row === view.picked)), marker: ring, showlegend: false });
   const lost = view.selection.length - drawn.length;
   byId("undrawn").textContent = lost ? `Not drawn: ${counted(lost)} of the selected cases. A value is empty, or not positive on a log axis.` : "";

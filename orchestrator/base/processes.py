@@ -64,6 +64,8 @@ def start_with_one_thread() -> None:
 def can_fork() -> bool:
     """Tell whether a copy of this process is safe: it has no state of a user's, and no thread to lose."""
     threads = "/proc/self/task"
+    if sys.platform != "linux":  # Wine shows that folder too.
+        return False
     return _is_own_process and os.path.isdir(threads) and len(os.listdir(threads)) == 1
 
 

@@ -41,17 +41,13 @@ class Output(Strict):
         return self
 
     @model_validator(mode="after")
-    def _fits_the_source(self) -> Self:
+    def _fits_the_source_and_path(self) -> Self:
         if self.table is not None and self.corners:
             raise ValueError("at and path need a field, not a table")
         if self.field is not None and self.element:
             raise ValueError("a field has values at nodes; element needs a table")
         if self.field is not None and self.part:
             raise ValueError("part needs a table; a field has its imaginary part in a field such as DISPI")
-        return self
-
-    @model_validator(mode="after")
-    def _fits_the_path(self) -> Self:
         if not self.path and (self.points or self.reduce == "integral"):
             raise ValueError('points and reduce = "integral" need a path')
         if self.path and self.reduce == "sum":

@@ -46,12 +46,7 @@ def ccx_version(program: str) -> str:
     with tempfile.TemporaryDirectory() as folder, contextlib.suppress(OSError, subprocess.TimeoutExpired):
         # The exit status is 201 even when all is well.
         done = subprocess.run(
-            [program, "-v"],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=10,
-            check=False,
+            [program, "-v"], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=10
         )
         if match := re.search(rb"Version +(\d[\w.]*)", done.stdout):
             return match[1].decode()
@@ -94,11 +89,6 @@ def log_text(folder: Path) -> str:
     return (folder / LOG).read_text(encoding="utf-8", errors="replace")
 
 
-def read_log(folder: Path) -> list[str]:
-    """Return the warnings in the log, not yet judged. An error raises SolveError."""
-    return read_warnings(log_text(folder))
-
-
 def finished_before(folder: Path, deck: bytes) -> bool:
     """Tell whether an interrupted run had already taken this very deck to its end."""
     try:
@@ -107,9 +97,9 @@ def finished_before(folder: Path, deck: bytes) -> bool:
         return False
 
 
-def read_warnings(log: str) -> list[str]:
-    """Return every different warning in the text of a log, each on one line. An error raises SolveError."""
-    messages = [" ".join(match.split()) for match in _MESSAGE.findall(log)]
+def read_log(folder: Path) -> list[str]:
+    """Return every different warning, each on one line and not yet judged. An error raises SolveError."""
+    messages = [" ".join(match.split()) for match in _MESSAGE.findall(log_text(folder))]
     for message in messages:
         if message.startswith("*ERROR"):
             raise SolveError(f"ccx reports {message[:_LONGEST]}")
@@ -132,8 +122,3 @@ def join_images(messages: list[str]) -> list[str]:
         else:
             warnings.append(message)
     return list(dict.fromkeys(warnings))
-
-
-def fewest_equations(log: str) -> int:
-    """Return the least number of equations among the steps, or 0 if the log gives none."""
-    return min(map(int, re.findall(r"number of equations\s+(\d+)", log)), default=0)

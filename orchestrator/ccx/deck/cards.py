@@ -120,9 +120,7 @@ class Deck:
 
     def targets(self, field: str, kind: str = "NSET") -> list[int]:
         """Return the nodes or elements that a field of a data line means. A number never names a set."""
-        if is_whole(field):
-            return [int(field)]
-        return self.members(field, kind)
+        return list(dict.fromkeys(self.listed_targets(field, kind)))
 
     def listed_targets(self, field: str, kind: str = "NSET") -> list[int]:
         """Like `targets`, but with each number as often as its set lists it."""
@@ -130,11 +128,8 @@ class Deck:
             return [int(field)]
         return self.listed(field, kind)
 
-    def listed(self, name: str, kind: str = "NSET") -> list[int]:
+    def listed(self, name: str, kind: str = "NSET", before_line: float = math.inf) -> list[int]:
         """Return the numbers in a set as CalculiX keeps them: one that is given twice is there twice."""
-        return self._listed(name, kind, math.inf)
-
-    def _listed(self, name: str, kind: str, before_line: float) -> list[int]:
         found: list[int] = []
         for card in self._sets[kind].get(name, []):
             if card.line >= before_line:
@@ -150,7 +145,7 @@ class Deck:
                     if is_whole(field):
                         found.append(int(field))
                     elif field != name:
-                        found += self._listed(field, kind, card.line)
+                        found += self.listed(field, kind, card.line)
         return found
 
     @cached_property

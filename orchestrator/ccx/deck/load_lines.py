@@ -86,12 +86,9 @@ class LoadLine:
         if not self.is_thermal:
             return deck.procedures[step] in _MECHANICAL
         if deck.procedures[step] in _MODAL:  # Acoustics is solved with the modes of *HEAT TRANSFER.
-            return any(card.step <= step for card in deck.find("HEATTRANSFER") if _is_modal(card))
+            so_far = [card for card in deck.find("HEATTRANSFER") if card.step <= step]
+            return any("FREQUENCY" in card.options or "MODALDYNAMIC" in card.options for card in so_far)
         return deck.procedures[step] in _THERMAL
-
-
-def _is_modal(heat_transfer: Card) -> bool:
-    return "FREQUENCY" in heat_transfer.options or "MODALDYNAMIC" in heat_transfer.options
 
 
 def lines_of(card: Card) -> list[LoadLine]:

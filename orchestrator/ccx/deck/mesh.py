@@ -104,21 +104,15 @@ class DeckMesh:
     @cached_property
     def card_of(self) -> dict[int, ElementCard]:
         """The card of each element."""
-        cards: dict[int, ElementCard] = {}
-        for card in self.element_cards:
-            cards |= dict.fromkeys(card.numbers.tolist(), card)
-        return cards
+        return {element: card for card in self.element_cards for element in card.numbers.tolist()}
 
     def has(self, *families: str) -> bool:
         return not self.families.isdisjoint(families)
 
     def family_nodes(self, *families: str) -> list[int]:
         """Return the nodes of the elements of these families."""
-        nodes = []
-        for card in self.element_cards:
-            if card.family in families:
-                nodes += np.unique(card.nodes).tolist()
-        return nodes
+        cards = [card for card in self.element_cards if card.family in families]
+        return [node for card in cards for node in np.unique(card.nodes).tolist()]
 
     def surface_cards(self, name: str) -> list[Card]:
         return [card for card in self.deck.find("SURFACE") if card.options.get("NAME") == name]
@@ -134,12 +128,8 @@ class DeckMesh:
 
     def surface_nodes(self, name: str) -> list[int]:
         """Return the nodes of a surface of TYPE=NODE."""
-        nodes = []
-        for card in self.surface_cards(name):
-            if card.options.get("TYPE") == "NODE":
-                for row in card.rows:
-                    nodes += self.deck.targets(row[0])
-        return nodes
+        cards = [card for card in self.surface_cards(name) if card.options.get("TYPE") == "NODE"]
+        return [node for card in cards for row in card.rows for node in self.deck.targets(row[0])]
 
     def nodes_of(self, elements: list[int]) -> list[int]:
         nodes = []

@@ -33,6 +33,7 @@ _ATTACHED = re.compile(
 _KEYWORD_LINE = re.compile(r"\n[ \t]*\*[ \t]*[A-Za-z].*")
 _EMPTY_OPTION = re.compile(r",[ \t]*(?=,)")
 _JINJA = re.compile(r"\{[{%#]")
+_FOR_UNDEFINED = ("default", "d", "defined", "undefined")  # Jinja's filters and tests
 
 
 class Source:
@@ -67,9 +68,7 @@ class Source:
             optional |= {node.name for node in tree.find_all(nodes.Name) if node.ctx != "load"}
             optional |= {node.name for node in tree.find_all(nodes.Macro)}
             for node in tree.find_all((nodes.Filter, nodes.Test)):
-                if node.name in ("default", "d", "defined", "undefined") and isinstance(
-                    node.node, nodes.Name
-                ):
+                if node.name in _FOR_UNDEFINED and isinstance(node.node, nodes.Name):
                     optional.add(node.node.name)
         return meta.find_undeclared_variables(self._trees[self.name]) - optional
 
@@ -100,7 +99,9 @@ class Source:
         try:
             text = self._expand(self.name, variables, used, ())
             if for_calculix:
-                text = _ATTACHED.sub(attach, _without_empty_options(text))
+                # Two commas in a keyword line mean nothing, but CalculiX warns of an unknown parameter.
+                text = _KEYWORD_LINE.sub(lambda line: _EMPTY_OPTION.sub("", line[0]), text)
+                text = _ATTACHED.sub(attach, text)
         except Exception as error:
             raise SolveError(self._explain(error)) from None
         digests = {name: self.digest(name) for name in used | self._read_by_jinja}
@@ -144,7 +145,8 @@ class Source:
             self._parse(name, text)
             # An *INCLUDE inside a Jinja comment includes nothing.
             live = "".join(node.data for node in self._trees[name].find_all(nodes.TemplateData))
-            included = [each for each in included if each and (_JINJA.search(each) or _mentions(live, each))]
+            live = live.replace("\\", "/")
+            included = [each for each in included if each and (_JINJA.search(each) or each in live)]
             included += meta.find_referenced_templates(self._trees[name])
         for each in included:
             if each is None or _JINJA.search(each):
@@ -214,14 +216,5 @@ class Source:
         return f"{place}: {str(error).rstrip('.') or type(error).__name__}"
 
 
-def _without_empty_options(text: str) -> str:
-    """Two commas in a keyword line mean nothing, but CalculiX warns of an unknown parameter."""
-    return _KEYWORD_LINE.sub(lambda line: _EMPTY_OPTION.sub("", line[0]), text)
-
-
 def _file_name(written: str) -> str:
     return written.strip().rstrip(",").strip("\"'").replace("\\", "/")
-
-
-def _mentions(text: str, name: str) -> bool:
-    return name in text.replace("\\", "/")

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from orchestrator.ccx.frd.index import Block, index_file
+from orchestrator.ccx.frd.index import Block, Scanner
 from orchestrator.ccx.frd.records import BlockSpan, Elements, FrdError, FrdStream, read_elements, read_records
 
 __all__ = ["Block", "Elements", "FrdError", "FrdFile", "NodalResult"]
@@ -40,7 +40,7 @@ class FrdFile:
         self.path = Path(path)
         self._stamp: tuple[int, int] | None = None
         with self._open() as stream:
-            self._index = index_file(stream, unfinished)
+            self._index = Scanner(stream).scan(unfinished)
         self.blocks: list[Block] = self._index.blocks
 
     def find(

@@ -54,13 +54,7 @@ class Index:
     from_solver: bool = False
 
 
-def index_file(stream: FrdStream, unfinished: bool) -> Index:
-    if not stream.size:
-        raise FrdError(f"{stream.path}: the file is empty. The solver stopped before it wrote anything.")
-    return _Scanner(stream).scan(unfinished)
-
-
-class _Scanner:
+class Scanner:
     def __init__(self, stream: FrdStream) -> None:
         self.stream, self.index = stream, Index()
         self.start = self.offset = 0  # Of the line last read, and of the next one.
@@ -74,6 +68,9 @@ class _Scanner:
         self.unnumbered: dict[int, dict[int, int]] = {}
 
     def scan(self, unfinished: bool) -> Index:
+        path = self.stream.path
+        if not self.stream.size:
+            raise FrdError(f"{path}: the file is empty. The solver stopped before it wrote anything.")
         while self.offset < self.stream.size:
             key = self._next("in a header").lstrip()
             if key.rstrip() == b"9999":
@@ -83,7 +80,7 @@ class _Scanner:
                 self._header(key)
             except ValueError:
                 if not self.start:
-                    raise FrdError(f"{self.stream.path}, line 1: this is not a .frd file.") from None
+                    raise FrdError(f"{path}, line 1: this is not a .frd file.") from None
                 raise self.stream.damaged(self.start, f"{shown(self.line)} is not a valid header") from None
         if not unfinished:
             last = self.index.blocks[-1].span.what if self.index.blocks else None

@@ -30,11 +30,6 @@ class Results(NamedTuple):
     instants: list[Instant]
 
 
-def write_frd(results: Results, path: Path) -> None:
-    with path.open("w", encoding="ascii", errors="replace", newline="\n") as file:
-        file.writelines(f"{line}\n" for line in _lines(results))
-
-
 def _lines(results: Results) -> Iterator[str]:
     yield "    1C"
     yield f"    2C{len(results.nodes.nodes):30d}{1:38d}"
@@ -65,9 +60,8 @@ def _records(field: NodalResult) -> Iterator[str]:
     values = np.where(np.abs(field.values) < 1e-99, 0, field.values)
     for node, row in zip(field.nodes.tolist(), values.tolist(), strict=True):
         for at in range(0, len(row), 6):
-            yield (f" -2{'':10}" if at else f" -1{node:10d}") + "".join(
-                f"{x:12.5E}" for x in row[at : at + 6]
-            )
+            start = f" -2{'':10}" if at else f" -1{node:10d}"
+            yield start + "".join(f"{x:12.5E}" for x in row[at : at + 6])
     yield " -3"
 
 
@@ -106,7 +100,8 @@ def _convert(results: Results, path: Path) -> None:
 
     with tempfile.TemporaryDirectory(prefix="holebeam-") as folder:
         frd = Path(folder) / "case.frd"
-        write_frd(results, frd)
+        with frd.open("w", encoding="ascii", errors="replace", newline="\n") as file:
+            file.writelines(f"{line}\n" for line in _lines(results))
         logging.disable(logging.ERROR)
         try:
             Converter(str(frd), ["vtu"], encoding="utf-8").run()

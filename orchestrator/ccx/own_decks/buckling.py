@@ -15,7 +15,7 @@ from orchestrator.base.errors import Crash, SolveError
 from orchestrator.ccx.deck.cards import Card, Deck, number
 from orchestrator.ccx.deck.load_lines import LoadLine
 from orchestrator.ccx.own_decks.acting_loads import AtNode, at_nodes
-from orchestrator.ccx.run import DAT, DECK, RESULTS, fewest_equations, log_text, run_ccx
+from orchestrator.ccx.run import DAT, DECK, RESULTS, log_text, run_ccx
 
 # The place of the size of a load among the fields of its line.
 _SIZE_FIELD = {"CLOAD": 2, "DLOAD": 2, "DSLOAD": 2, "BOUNDARY": 3}
@@ -43,7 +43,7 @@ class Probe:
     step: int
     program: str
     folder: Path
-    equations: int
+    equations: int  # the fewest among the steps
 
     def factors(self, scale: float, modes: int, accuracy: float) -> list[float]:
         """Return the factors on the user's load times `scale`, or none where CalculiX finds none."""
@@ -83,7 +83,7 @@ def confirm_buckling(deck: Deck, program: str, folder: Path) -> list[str]:
     if len(tables) != len(steps) or not all(tables):
         raise Crash("ccx left incomplete results: a buckling step has no factors")
     notes = []
-    equations = fewest_equations(log_text(folder))
+    equations = min(map(int, re.findall(r"number of equations\s+(\d+)", log_text(folder))), default=0)
     for step, reported in zip(steps, tables, strict=True):
         with tempfile.TemporaryDirectory(dir=folder) as name:
             notes += _confirm_step(Probe(deck, step, program, Path(name), equations), reported, folder)
@@ -91,7 +91,8 @@ def confirm_buckling(deck: Deck, program: str, folder: Path) -> list[str]:
 
 
 def _confirm_step(probe: Probe, reported: list[float], folder: Path) -> list[str]:
-    if _moves_nodes_in_perturbation(probe.deck, probe.step):
+    is_perturbation = "PERTURBATION" in probe.deck.find("STEP")[probe.step - 1].options
+    if is_perturbation and _displacements(probe.deck, probe.step):
         raise _unconfirmed(
             probe, "with PERTURBATION, CalculiX gets them wrong where *BOUNDARY moves nodes. Use forces"
         )
@@ -232,10 +233,6 @@ def _carried_displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:
     *BUCKLE drops the earlier forces, but it takes these displacements as a part of its load.
     """
     return {place: line for place, line in _displacements(deck, step).items() if line.card.step < step}
-
-
-def _moves_nodes_in_perturbation(deck: Deck, step: int) -> bool:
-    return "PERTURBATION" in deck.find("STEP")[step - 1].options and bool(_displacements(deck, step))
 
 
 def _displacements(deck: Deck, step: int) -> dict[AtNode, LoadLine]:

@@ -279,20 +279,15 @@ def _skew_nodes(mesh: DeckMesh) -> tuple[set[int], set[int], set[int]]:
     for card in mesh.element_cards:
         if card.family not in ("beam", "shell"):
             continue
-        count = _axes_followed(_axis_or_normal(card, places_of(mesh.deck, card.nodes)))
-        spatial = card.nodes[count == 3].ravel().tolist()
+        places = places_of(mesh.deck, card.nodes)
         if card.family == "shell":
-            spatial_shells.update(spatial)
+            count = _axes_followed(np.cross(places[:, 1] - places[:, 0], places[:, 2] - places[:, 0]))
+            spatial_shells.update(card.nodes[count == 3].ravel().tolist())
         else:
-            spatial_beams.update(spatial)
+            count = _axes_followed(places[:, -1] - places[:, 0])
+            spatial_beams.update(card.nodes[count == 3].ravel().tolist())
             skew_beams.update(card.nodes[(count > 1) | np.isin(card.numbers, [*turned])].ravel().tolist())
     return skew_beams, spatial_beams, spatial_shells
-
-
-def _axis_or_normal(card: ElementCard, places: Floats) -> Floats:
-    if card.family == "beam":
-        return places[:, -1] - places[:, 0]
-    return np.cross(places[:, 1] - places[:, 0], places[:, 2] - places[:, 0])
 
 
 def _axes_followed(vectors: Floats) -> Floats:

@@ -166,15 +166,13 @@ def _motion(places: Floats, directions: Integers) -> Floats:
 
 
 def _restraints(deck: Deck, step: int, ids: Integers) -> _Restraints:
-    equations = [
-        [EquationTerm(node, direction, 1.0)] for node, direction in sorted(held_directions(deck, step))
+    held = [[EquationTerm(node, direction, 1.0)] for node, direction in sorted(held_directions(deck, step))]
+    rows = [
+        (index, term.node, term.direction, term.coefficient)
+        for index, terms in enumerate(held + all_equations(deck))
+        for term in terms
+        if term.direction <= 6
     ]
-    equations += all_equations(deck)
-    rows = []
-    for index, terms in enumerate(equations):
-        rows += [
-            (index, term.node, term.direction, term.coefficient) for term in terms if term.direction <= 6
-        ]
     table = np.array(rows).reshape(-1, 4)
     equation, node, direction = table[:, :3].astype(np.int64).T
     return _Restraints(equation, positions(ids, node), direction, table[:, 3])

@@ -24,17 +24,7 @@ from orchestrator.ccx.own_decks.dat_steps import Printed, assign_steps
 from orchestrator.ccx.own_decks.dat_tables import DatTable, read_dat
 from orchestrator.ccx.own_decks.faulty_loads import check_loads, skew_moment_notes
 from orchestrator.ccx.own_decks.free_motion import check_supports
-from orchestrator.ccx.run import (
-    DAT,
-    DECK,
-    LOG,
-    RESULTS,
-    STA,
-    finished_before,
-    log_text,
-    read_log,
-    run_ccx,
-)
+from orchestrator.ccx.run import DAT, DECK, LOG, RESULTS, STA, finished_before, log_text, read_log, run_ccx
 from orchestrator.ccx.warnings import judge_warnings
 
 _FILES = (RESULTS, DAT, STA)

@@ -18,7 +18,7 @@ from orchestrator.ccx.own_decks.dat_tables import DatTable
 from orchestrator.ccx.own_decks.outputs import components, meaning, reactions, totals
 from orchestrator.ccx.own_decks.outputs.components import component
 from orchestrator.ccx.own_decks.outputs.interpolation import locate
-from orchestrator.ccx.own_decks.outputs.selection import find_block, find_table, rows_of, wanted_ids
+from orchestrator.ccx.own_decks.outputs.selection import find_block, find_table, rows_of, step_of, wanted_ids
 from orchestrator.ccx.own_decks.solved import Solved
 from orchestrator.ccx.run import RESULTS
 
@@ -195,15 +195,13 @@ class Reader:
     def _loads_on_supports(self, output: Output, nodes: Integers) -> Floats:
         if output.mode:  # An eigenmode carries no load.
             return np.zeros((len(nodes), 3))
-        at_end = output.increment is None
-        loads, notes = reactions.loads_on_supports(
-            self._deck, self._step(output), nodes, _wanted(output), at_end
-        )
+        step, at_end = step_of(self._deck, output), output.increment is None
+        loads, notes = reactions.loads_on_supports(self._deck, step, nodes, _wanted(output), at_end)
         self.notes += notes
         return loads
 
     def _note_heat(self, output: Output, nodes: Integers) -> None:
-        if reactions.is_heated(self._deck, self._step(output), nodes):
+        if reactions.is_heated(self._deck, step_of(self._deck, output), nodes):
             self.notes.append("this heat includes the heat applied at the nodes")
 
     def _note_materials(self, output: Output, nodes: Integers) -> None:
@@ -211,9 +209,6 @@ class Reader:
             return
         if meaning.joins_materials(self._solved.elements, nodes):
             self.notes.append("the value is an average of two materials that share a node")
-
-    def _step(self, output: Output) -> int:
-        return output.step or len(self._deck.procedures)
 
     def _members(self, table: DatTable) -> Integers:
         return np.array(self._deck.members(table.set.upper()), dtype=np.int64)

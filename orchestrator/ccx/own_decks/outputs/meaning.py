@@ -47,7 +47,10 @@ def check_shells_and_beams(deck: Deck, field: str, step: int, nodes: Integers, c
     """
     if field not in ELEMENT_FIELDS:
         return []
-    if field in _STRESSES and _writes_section_forces(deck, step):
+    # The option stays in force in all later steps, even after a new *EL FILE.
+    if field in _STRESSES and any(
+        "SECTIONFORCES" in card.options for card in deck.cards if card.step <= step
+    ):
         in_beams = np.isin(nodes, deck_mesh(deck).family_nodes("beam", "truss"))
         if in_beams.any():
             return [_section_force_note(component, bool(in_beams.all()))]
@@ -59,11 +62,6 @@ def check_shells_and_beams(deck: Deck, field: str, step: int, nodes: Integers, c
             "of *EL PRINT. OUTPUT=2D is for plane elements only"
         )
     return []
-
-
-def _writes_section_forces(deck: Deck, step: int) -> bool:
-    """The option stays in force in all later steps, even after a new *EL FILE."""
-    return any("SECTIONFORCES" in card.options and card.step <= step for card in deck.cards)
 
 
 def _section_force_note(component: str, only_beams: bool) -> str:

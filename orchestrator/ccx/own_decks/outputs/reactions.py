@@ -43,29 +43,20 @@ def loads_on_supports(
     load, and the user may want just that. `at_end` tells that the step's loads have their full size.
     """
     axes = [_AXES[component[-1]]] if component[-1:] in _AXES else [0, 1, 2]
+    loads, notes = np.zeros((len(nodes), 3)), []
     try:
-        return _loads_on_supports(deck, step, nodes, axes, at_end)
+        if _misses_equation_forces(deck, step, nodes, axes):
+            notes.append(
+                "these forces lack what a support takes through an *EQUATION; add its other nodes to the set"
+            )
+        loads[:, axes] = applied_forces(deck, step, nodes, at_end)[:, axes]
+        if not loads.any():
+            return loads, notes
+        if np.isfinite(loads).all() and held(deck, step, nodes)[loads != 0].all():
+            notes.append("this is the whole reaction: the loads applied at the supports are accounted for")
+            return loads, notes
     except UNREADABLE:
-        return np.zeros((len(nodes), 3)), ["these forces include any loads applied at the nodes"]
-
-
-def _loads_on_supports(
-    deck: Deck, step: int, nodes: Integers, axes: list[int], at_end: bool
-) -> tuple[Floats, list[str]]:
-    notes = []
-    if _misses_equation_forces(deck, step, nodes, axes):
-        notes.append(
-            "these forces lack what a support takes through an *EQUATION; add its other nodes to the set"
-        )
-    loads = np.zeros((len(nodes), 3))
-    loads[:, axes] = applied_forces(deck, step, nodes, at_end)[:, axes]
-    if not loads.any():
-        return loads, notes
-    if np.isfinite(loads).all() and held(deck, step, nodes)[loads != 0].all():
-        return loads, [
-            *notes,
-            "this is the whole reaction: the loads applied at the supports are accounted for",
-        ]
+        return np.zeros_like(loads), ["these forces include any loads applied at the nodes"]
     return np.zeros_like(loads), [*notes, "these forces include the loads applied at the nodes"]
 
 

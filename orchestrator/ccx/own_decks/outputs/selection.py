@@ -21,7 +21,7 @@ _NEEDS_FREQUENCY = "step {} holds several frequencies. Say which with increment"
 _NEEDS_DIAMETER = "step {} holds several nodal diameters. Say which with nodal_diameter"
 
 
-def _step(deck: Deck, output: Output) -> int:
+def step_of(deck: Deck, output: Output) -> int:
     if (output.step or 1) > len(deck.procedures):
         raise SolveError(f"there is no step {output.step}; the deck has {len(deck.procedures)}")
     return output.step or len(deck.procedures)
@@ -30,7 +30,7 @@ def _step(deck: Deck, output: Output) -> int:
 def find_block(solved: Solved, output: Output) -> Block:
     names = {block.name.upper(): block.name for block in solved.frd.blocks}
     name = names.get((output.field or "").upper(), output.field or "")
-    step = _step(solved.deck, output)
+    step = step_of(solved.deck, output)
     _check_diameter([block.nodal_diameter for block in solved.frd.blocks if block.step == step], output, step)
     instant = output.increment if output.mode is None else output.mode
     block = solved.frd.find(name, step, instant, output.nodal_diameter)
@@ -82,8 +82,6 @@ def rows_of(ids: Integers, wanted: Integers, what: str) -> Integers:
 def find_table(solved: Solved, output: Output) -> tuple[DatTable, Integers]:
     """Return the table, and the indices of the rows that the output means."""
     in_step = _in_step(_named(solved.tables, output.table or ""), solved.deck, output)
-    if output.nodal_diameter is not None:
-        in_step = _of_nodal_diameter(in_step, output.nodal_diameter)
     if in_step[0].table.time is None:
         table, wanted = _rows_of_modes(in_step, output)
         what = "mode"
@@ -116,20 +114,17 @@ def _named(printed: list[Printed], name: str) -> list[Printed]:
 def _in_step(named: list[Printed], deck: Deck, output: Output) -> list[Printed]:
     """The default is the deck's last step; for a list of modes, the last step that prints one."""
     last = named[-1]
-    step = last.step if last.table.time is None and not output.step else _step(deck, output)
+    step = last.step if last.table.time is None and not output.step else step_of(deck, output)
     if any(each.step is None for each in named):
         raise SolveError(f"the .dat file does not tell which step printed '{last.table.name}'. Use a field")
-    if in_step := [each for each in named if each.step == step]:
-        return in_step
-    steps = _listed(each.step for each in named)
-    raise SolveError(f"step {step} prints no '{last.table.name}'; only step {steps} does")
-
-
-def _of_nodal_diameter(in_step: list[Printed], diameter: int) -> list[Printed]:
-    if found := [each for each in in_step if each.nodal_diameter == diameter]:
+    in_step = [each for each in named if each.step == step]
+    if not in_step:
+        steps = _listed(each.step for each in named)
+        raise SolveError(f"step {step} prints no '{last.table.name}'; only step {steps} does")
+    if found := [each for each in in_step if output.nodal_diameter in (None, each.nodal_diameter)]:
         return found
     known = _listed(each.nodal_diameter for each in in_step) or "none"
-    raise SolveError(f"'{in_step[0].table.name}' has no nodal diameter {diameter}; it has {known}")
+    raise SolveError(f"'{last.table.name}' has no nodal diameter {output.nodal_diameter}; it has {known}")
 
 
 def _rows_of_modes(in_step: list[Printed], output: Output) -> tuple[DatTable, Integers | None]:

@@ -1,13 +1,12 @@
 """Hands the tasks of a computation to an executor, and decides which of the solver's files stay."""
 
-import contextlib
 import errno
 import os
 import queue
 import shutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from orchestrator.batch.executors import Executor
@@ -71,7 +70,7 @@ class SolverFiles:
         shutil.rmtree(folder, ignore_errors=True)
         for name, content in files.items():
             # A copy that another program holds open is not worth the run.
-            with contextlib.suppress(PermissionError):
+            with suppress(PermissionError):
                 folder.mkdir(parents=True, exist_ok=True)
                 (folder / Path(name).name).write_bytes(content)
 
@@ -84,7 +83,7 @@ class Scheduler:
         executor: Executor,
         files: SolverFiles,
         options: RunOptions,
-        transaction: Callable[[], AbstractContextManager[None]] = nullcontext,
+        transaction: Callable[[], AbstractContextManager[None]],
     ) -> None:
         self._transaction = transaction  # joins writes to the store, since each commit waits for the disk
         self._executor, self._files, self._options = executor, files, options
@@ -122,17 +121,14 @@ class Scheduler:
                 if not result.cause:
                     task.done(result.value)
         for task, result in results:
+            if result.disk_full and self._executor.shares_files:
+                raise OSError(errno.ENOSPC, "No space left on device")
             if result.cause:
-                self._fail(task, result.cause, result)
+                evidence = self._files.failed(task.solve.name, result.files) if task.solve else None
+                task.failed(Failure(result.cause, str(evidence or "")))
             elif task.solve:
                 self._files.succeeded(task.solve.name, result.files)
                 self.solved += 1
-
-    def _fail(self, task: Task, cause: str, result: JobResult) -> None:
-        if result.disk_full and self._executor.shares_files:
-            raise OSError(errno.ENOSPC, "No space left on device")
-        evidence = self._files.failed(task.solve.name, result.files) if task.solve else None
-        task.failed(Failure(cause, str(evidence or "")))
 
 
 def _arrived(finished: "queue.SimpleQueue[Future[JobResult]]") -> list["Future[JobResult]"]:

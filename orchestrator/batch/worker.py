@@ -50,7 +50,7 @@ def perform(job: Job, work_in: Callable[[Path], Any]) -> JobResult:
             except Exception as error:
                 if _disk_is_full(error, folder):
                     return JobResult(None, "the worker's disk is full", {}, disk_full=True)
-                cause = _cause(error, attempt, _last_words(job, folder))
+                cause = _cause(error, attempt, job.solve, folder)
                 # A virus scanner may have held one of the solver's files open.
                 if not isinstance(error, Crash | MemoryError | PermissionError):
                     break
@@ -115,11 +115,8 @@ def _workplace(folder: Path | None) -> Iterator[Path]:
             yield Path(name)
 
 
-def _last_words(job: Job, folder: Path) -> str:
-    return job.solve.last_words(folder) if job.solve and job.solve.last_words else ""
-
-
-def _cause(error: Exception, attempts: int, last_words: str) -> str:
+def _cause(error: Exception, attempts: int, solve: Solve | None, folder: Path) -> str:
+    last_words = solve.last_words(folder) if solve and solve.last_words else ""
     cause = str(error) if isinstance(error, SolveError) else f"{type(error).__name__}: {error}"
     if not cause.endswith(last_words):  # Work that was stopped could not quote them itself.
         cause += last_words
@@ -129,16 +126,13 @@ def _cause(error: Exception, attempts: int, last_words: str) -> str:
 def _read_files(folder: Path, job: Job, patterns: Sequence[str]) -> dict[str, bytes]:
     files = {}
     for path in {path for pattern in patterns for path in folder.glob(pattern) if path.is_file()}:
-        # A solver that hangs may have been printing all the while.
-        is_log = job.solve is not None and _is_log(path, job.solve, job.keep)
+        is_log = False
+        if solve := job.solve:  # A solver that hangs may have been printing all the while.
+            is_asked_for = any(map(path.match, (solve.deck, *job.keep)))
+            is_log = path.name == solve.log or (any(map(path.match, solve.messages)) and not is_asked_for)
         with contextlib.suppress(PermissionError), path.open("rb") as file:
             files[path.name] = file.read(_LONGEST_LOG if is_log else -1)
     return files
-
-
-def _is_log(path: Path, solve: Solve, keep: Sequence[str]) -> bool:
-    is_asked_for = any(map(path.match, (solve.deck, *keep)))
-    return path.name == solve.log or (any(map(path.match, solve.messages)) and not is_asked_for)
 
 
 def _disk_is_full(error: Exception, folder: Path) -> bool:

@@ -16,7 +16,7 @@ from orchestrator.base.digests import code_identity
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.processes import Program, install_advice
 from orchestrator.batch.cluster import remote
-from orchestrator.batch.cluster.job_queue import JobQueue, Pbs, QueueCommands, Slurm
+from orchestrator.batch.cluster.job_queue import JobQueue, Pbs, Slurm
 from orchestrator.batch.store import Store
 from orchestrator.batch.worker import Job, JobResult
 from orchestrator.models.keys import Cluster
@@ -139,7 +139,12 @@ class QueueExecutor(DaskExecutor):
         from orchestrator.batch.cluster.dask_nodes import private_scheduler
         from orchestrator.batch.cluster.job_script import job_script, network_interface
 
-        commands = _queue_commands(options.kind)
+        commands = Slurm() if options.kind == "slurm" else Pbs()
+        for name in commands.programs:
+            if not shutil.which(name):
+                raise InputError(
+                    f"[cluster] needs '{name}', which is not on this machine. Run on a login node."
+                )
         logs = logs.resolve()
         logs.mkdir(exist_ok=True)
         keys = logs / ".keys"
@@ -166,16 +171,6 @@ class QueueExecutor(DaskExecutor):
 
     def close(self) -> None:
         self._started.close()
-
-
-def _queue_commands(kind: str) -> QueueCommands:
-    commands = Slurm() if kind == "slurm" else Pbs()
-    for program in commands.programs:
-        if not shutil.which(program):
-            raise InputError(
-                f"[cluster] needs '{program}', which is not on this machine. Run on a login node."
-            )
-    return commands
 
 
 def _require_modules(*names: str) -> None:

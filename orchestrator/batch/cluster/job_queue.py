@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.batch import signals
@@ -18,6 +18,7 @@ _COMMAND_TIMEOUT = 120  # seconds
 _TRIES = 3  # how often each job may be lost in a row, with no result from any job in between
 _LONGEST_POLL = 10.0  # seconds between two questions to the queue
 _LOG_LINES = 8
+_TRACEBACK = ("  ", "Traceback (", "During handling of", "The above exception")  # how its lines start
 
 
 class QueueError(HolebeamError):
@@ -29,17 +30,6 @@ class JobState(NamedTuple):
     reason: str = ""  # in the queue's words
 
 
-class QueueCommands(Protocol):
-    programs: tuple[str, ...]
-
-    def submit(self, script: Path, log: Path) -> str:
-        """Return the id of the new job."""
-
-    def states(self, ids: list[str]) -> dict[str, JobState]: ...
-
-    def cancel(self, ids: list[str]) -> None: ...
-
-
 class Slurm:
     programs: tuple[str, ...] = ("sbatch", "squeue", "scancel")
     # From "Job state codes" in the manual of squeue.
@@ -49,6 +39,7 @@ class Slurm:
         self._cluster: list[str] = []  # the option that finds jobs which went to another cluster
 
     def submit(self, script: Path, log: Path) -> str:
+        """Return the id of the new job."""
         pattern = str(log).replace("%", "%%")
         answer = _run("sbatch", "--parsable", f"--output={pattern}", f"--error={pattern}", str(script))
         found = re.search(r"^(\d+)(?:;(\S+))?$", answer, re.MULTILINE)
@@ -129,7 +120,6 @@ def _run(*command: str) -> str:
             text=True,
             errors="replace",
             timeout=_COMMAND_TIMEOUT,
-            check=False,
             start_new_session=True,  # so that Ctrl-C does not cut it short
         )
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -154,7 +144,7 @@ class JobQueue:
 
     def __init__(
         self,
-        commands: QueueCommands,
+        commands: Slurm | Pbs,
         script: Callable[[str], str],
         wanted: int,
         logs: Path,
@@ -282,14 +272,10 @@ def _log(job: QueuedJob) -> str:
         text = job.log.read_text(encoding="utf-8", errors="replace")
     except OSError:
         return f"It left no log: it never ran, or its node cannot write in {job.log.parent}."
-    lines = [line for line in text.splitlines() if line.strip() and not _is_traceback(line)]
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith(_TRACEBACK)]
     if not lines:
         return f"Its log, {job.log}, is empty."
     return f"Its log, {job.log}, ends with:\n" + _indented("\n".join(lines[-_LOG_LINES:]))
-
-
-def _is_traceback(line: str) -> bool:
-    return line.startswith(("  ", "Traceback (", "During handling of", "The above exception"))
 
 
 def _indented(text: str) -> str:

@@ -52,10 +52,6 @@ class Recipe:
     def copies(self, word: str) -> bool:
         return any(file.name == name_in_folder(word) for file in self.files)
 
-    def knows(self, word: str) -> bool:
-        """Tell whether a word of a command names an input or a result of the solve."""
-        return self.copies(word) or name_in_folder(word) in {self.deck, *self.needed}
-
     def first_error(self, folder: Path) -> str:
         """Return the first ***ERROR that the solver wrote. It may go on for some lines."""
         for path in (path for pattern in MESSAGES for path in sorted(folder.glob(pattern))):

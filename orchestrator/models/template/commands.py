@@ -107,14 +107,14 @@ def _check_names(recipe: Recipe) -> None:
 
 def _files_named(recipe: Recipe, beside: Callable[[str], Path]) -> list[str]:
     """Return digests of the files that the commands name by a full path, so that an edit is noticed."""
-    digests = []
+    digests, known = [], {recipe.deck, *recipe.needed, *(file.name for file in recipe.files)}
     for program, *arguments in recipe.commands:
         words = [program, *arguments] if Path(program).name != program else arguments
         for word in words:
             if Path(word).is_absolute():
                 if word != program and os.path.isfile(word):
                     digests.append(_file_digest(word))
-            elif os.path.isfile(beside(word)) and not recipe.knows(word):
+            elif os.path.isfile(beside(word)) and name_in_folder(word) not in known:
                 raise InputError(f"[solver]: the commands run in a fresh folder. Add '{word}' to files.")
     return digests
 

@@ -1,17 +1,19 @@
-"""Renders the decks of a template study, asks for the solves and outputs that it lacks, and keeps them."""
+"""Plans the decks of a template study, asks for the solves and outputs that it lacks, and keeps them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from orchestrator.base.digests import code_identity, digest
-from orchestrator.base.errors import SolveError
+from orchestrator.base.errors import InputError, SolveError
 from orchestrator.ccx.deck.cards import Deck
 from orchestrator.ccx.deck.source import Source
+from orchestrator.ccx.frd.write import Results
 from orchestrator.criteria.method import Outcome
 from orchestrator.models.computation import Cache, Computation, Failure, SolverChoice, Task
-from orchestrator.models.interface import Plan
+from orchestrator.models.interface import Export, Plan
 from orchestrator.models.keys import RunOptions
 from orchestrator.models.template.cases import DeckCases, Outputs
 from orchestrator.models.template.runner import SOLVER_NOTES, Extracted, Request, Runner, Stored, save_record
@@ -65,41 +67,77 @@ class KeptResults:
         self._bytes -= self._sizes.pop(key)
 
 
-def deck_key(runner: Runner, version: str, deck: Deck) -> str:
-    return digest(runner.identity(version), deck.digest())
+@dataclass
+class DeckPlan(Plan):
+    source: Source
+    outputs: Outputs
+    decks: DeckCases
+    runner: Runner
+
+    def key(self, version: str, deck: Deck) -> str:
+        return digest(self.runner.identity(version), deck.digest())
+
+    def dry_run(self) -> tuple[int, dict[int, str]]:
+        sound: set[str] = set()
+        faults: dict[int, str] = {}
+        for indices in self.decks.by_variables.values():
+            try:
+                deck = self._render(indices[0])
+                self.runner.check(deck)
+                sound.add(deck.digest())
+            except SolveError as error:
+                faults |= dict.fromkeys(indices, str(error))
+        return len(sound), faults
+
+    def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
+        return DeckComputation(self, solver.version, cache, options, may_solve)
+
+    def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
+        return not cache.outcomes(self.key(solver.version, self._render(0)), SOLVER_NOTES)
+
+    def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
+        if export.criterion is not None or export.shear_kN is not None:
+            raise InputError(
+                "--criterion and --shear are for the beam models. A deck of your own sets its loads."
+            )
+        if dialect != "calculix":
+            raise InputError("A deck of your own is not translated. Leave out --dialect to get it as it ran.")
+        return self._render(0), []
+
+    def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
+        """Return all that the deck wrote: from the cache, or else from solving it again."""
+        deck, _ = self.deck(export, "calculix")
+        stored = cache.solves(self.key(solver.version, deck))
+        return self.runner.fields(deck, cache.content(stored[-1]) if stored else None), []
+
+    def _render(self, index: int) -> Deck:
+        return self.runner.render(self.decks.parameters[index])[0]
 
 
 class DeckComputation(Computation):
     """A solve is kept under the text of its deck. The cache remembers which deck a case's values gave."""
 
     def __init__(
-        self,
-        plan: Plan,
-        source: Source,
-        runner: Runner,
-        outputs: Outputs,
-        cases: DeckCases,
-        solver: SolverChoice,
-        cache: Cache,
-        options: RunOptions,
-        may_solve: bool,
+        self, plan: DeckPlan, version: str, cache: Cache, options: RunOptions, may_solve: bool
     ) -> None:
-        super().__init__(len(plan.cases), plan.invalid, [*outputs.specs, SOLVER_NOTES])
-        self._source, self._runner, self._outputs, self._cases = source, runner, outputs, cases
-        self._version, self._cache, self._options, self._may_solve = solver.version, cache, options, may_solve
+        super().__init__(len(plan.cases), plan.invalid, [*plan.outputs.specs, SOLVER_NOTES])
+        self._plan, self._runner, self._outputs, self._cases = plan, plan.runner, plan.outputs, plan.decks
+        self._version, self._cache, self._options, self._may_solve = version, cache, options, may_solve
         self._kept = KeptResults(cache, options.store_mb)
         self._waiting: dict[str, list[int]] = {}  # by the key of a deck that is being worked on
         self._failed: dict[str, Failure] = {}
-        self._coordinates = {text: evaluate(each, plan.cases) for text, each in outputs.coordinates.items()}
-        for variables, indices in cases.by_variables.items():
+        self._coordinates = {
+            text: evaluate(each, plan.cases) for text, each in plan.outputs.coordinates.items()
+        }
+        for variables, indices in plan.decks.by_variables.items():
             key, files = cache.note(self._memo(variables)) or ("", {})
-            if key and all(source.digest(name) == known for name, known in files.items()):
+            if key and all(plan.source.digest(name) == known for name, known in files.items()):
                 self._recall(key, indices)
             self.pending.update(index for index in indices if self.lacking(index))
 
     def _memo(self, variables: str) -> str:
         solver = self._runner.identity(self._version)
-        return "deck " + digest(code_identity(), solver, self._source.name, variables)
+        return "deck " + digest(code_identity(), solver, self._plan.source.name, variables)
 
     def begin_groups(self) -> Iterator[None]:
         for variables, indices in self._cases.by_variables.items():
@@ -110,7 +148,7 @@ class DeckComputation(Computation):
             except SolveError as error:
                 self.fail(indices, Failure(str(error)))
             else:
-                key = deck_key(self._runner, self._version, deck)
+                key = self._plan.key(self._version, deck)
                 self._cache.set_note(self._memo(variables), [key, files])
                 self._obtain(key, deck, indices)
             yield

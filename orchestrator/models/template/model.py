@@ -1,24 +1,21 @@
 """The model and the plan of a study that runs a deck of the user's."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from orchestrator.base.errors import InputError, SolveError
-from orchestrator.ccx.deck.cards import Deck
+from orchestrator.base.errors import InputError
 from orchestrator.ccx.deck.render import MATHS
 from orchestrator.ccx.deck.source import Source
-from orchestrator.ccx.frd.write import Results
-from orchestrator.models.computation import Cache, Computation, SolverChoice
-from orchestrator.models.interface import LEADING, Column, Export, GivenInputs, Model, Plan, VersionFinder
-from orchestrator.models.keys import ModelKeys, RunOptions, check_column_names
+from orchestrator.models.computation import SolverChoice
+from orchestrator.models.interface import LEADING, Column, GivenInputs, Model, Plan, VersionFinder
+from orchestrator.models.keys import ModelKeys, check_column_names
 from orchestrator.models.template.calculix import CalculixRunner
-from orchestrator.models.template.cases import DeckCases, Outputs, read_cases, read_outputs
+from orchestrator.models.template.cases import read_cases, read_outputs
 from orchestrator.models.template.commands import CommandRunner
-from orchestrator.models.template.computation import DeckComputation, deck_key
-from orchestrator.models.template.runner import SOLVER_NOTES, Runner
+from orchestrator.models.template.computation import DeckPlan
+from orchestrator.models.template.runner import Runner
 from surrogates.support.spelling import closest, near_miss
 
 
@@ -79,55 +76,3 @@ def _runner(keys: ModelKeys, source: Source, beside: Callable[[str], Path]) -> R
     if keys.run.accept_warnings:
         raise InputError("'run.accept_warnings' does nothing with [solver]: no warning is read. Remove it.")
     return CommandRunner(source, keys.solver, keys.outputs, beside)
-
-
-@dataclass
-class DeckPlan(Plan):
-    source: Source
-    outputs: Outputs
-    decks: DeckCases
-    runner: Runner
-
-    def dry_run(self) -> tuple[int, dict[int, str]]:
-        sound: set[str] = set()
-        faults: dict[int, str] = {}
-        for indices in self.decks.by_variables.values():
-            try:
-                deck = self._render(indices[0])
-                self.runner.check(deck)
-                sound.add(deck.digest())
-            except SolveError as error:
-                faults |= dict.fromkeys(indices, str(error))
-        return len(sound), faults
-
-    def start(self, solver: SolverChoice, cache: Cache, options: RunOptions, may_solve: bool) -> Computation:
-        return DeckComputation(
-            self, self.source, self.runner, self.outputs, self.decks, solver, cache, options, may_solve
-        )
-
-    def template_changed(self, solver: SolverChoice, cache: Cache) -> bool:
-        return not cache.outcomes(deck_key(self.runner, solver.version, self._render(0)), SOLVER_NOTES)
-
-    def deck(self, export: Export, dialect: str) -> tuple[Deck, list[str]]:
-        _refuse_a_load(export)
-        if dialect != "calculix":
-            raise InputError("A deck of your own is not translated. Leave out --dialect to get it as it ran.")
-        return self._render(0), []
-
-    def fields(self, export: Export, solver: SolverChoice, cache: Cache) -> tuple[Results, list[str]]:
-        """Return all that the deck wrote: from the cache, or else from solving it again."""
-        _refuse_a_load(export)
-        deck = self._render(0)
-        stored = cache.solves(deck_key(self.runner, solver.version, deck))
-        return self.runner.fields(deck, cache.content(stored[-1]) if stored else None), []
-
-    def _render(self, index: int) -> Deck:
-        deck, _ = self.runner.render(self.decks.parameters[index])
-        return deck
-
-
-def _refuse_a_load(export: Export) -> None:
-    if export.criterion is not None or export.shear_kN is not None:
-        raise InputError(
-            "--criterion and --shear are for the beam models. A deck of your own sets its loads."
-        )

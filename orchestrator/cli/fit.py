@@ -1,5 +1,6 @@
 """The commands that fit a table, predict from a fit and export it."""
 
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,6 +9,7 @@ import typer
 
 from orchestrator.base.errors import InputError
 from surrogates.support.messages import counted
+from surrogates.support.spelling import unused_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,8 +98,6 @@ def fit(
     note: Annotated[str | None, _option(_RECORD, "TEXT", "A remark that every export carries.")] = None,
 ) -> None:
     """Fit a formula or a Gaussian process to a table, and report its cross-validated errors."""
-    import re
-
     from surrogates.spec import parse_spec
 
     options = {
@@ -187,7 +187,10 @@ def predict(
         filled = list(predictions.columns[: predictions.columns.get_loc("predicted")])
         _print_beside(frame, predictions, units, filled)
         solved = frame.assign(**dict(predictions[filled].items()))
-        warnings = _solution_warnings(predictions) + _condition_warnings(model, solved)
+        warnings = _condition_warnings(model, solved)
+        if unsolved := int((~predictions["in_range"]).sum()):
+            rows = counted(len(predictions), "row has", "rows have")
+            warnings.insert(0, f"{unsolved} of {rows} no single valid solution. See the column 'solution'.")
         if model.units.get(solve_for, "-") != "-":
             print(f"'{solve_for}' is in {model.units[solve_for]}.", file=sys.stderr)
     if model.level:
@@ -210,9 +213,7 @@ def _print_beside(
     for name in added.columns.intersection(frame.columns):
         if name in filled and blank(frame[name]).all():
             continue
-        kept = f"{name}_table"
-        while kept in frame:
-            kept += "_"
+        kept = unused_name(f"{name}_table", frame.columns)
         old_headers[name] = headers.get(name, name).replace(name, kept, 1)
         print(f"The table's own column '{name}' is printed as '{kept}'.", file=sys.stderr)
     added = added.rename(columns={name: headers.get(name, name) for name in filled})
@@ -232,15 +233,6 @@ def _range_warnings(predictions: "pd.DataFrame") -> list[str]:
             f"the fit is undefined there."
         )
     return warnings
-
-
-def _solution_warnings(solved: "pd.DataFrame") -> list[str]:
-    if unsolved := int((~solved["in_range"]).sum()):
-        return [
-            f"{unsolved} of {counted(len(solved), 'row has', 'rows have')} no single valid solution. "
-            f"See the column 'solution'."
-        ]
-    return []
 
 
 def _condition_warnings(model: "Fit", frame: "pd.DataFrame") -> list[str]:

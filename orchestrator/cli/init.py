@@ -54,12 +54,8 @@ def init(
         line = f'template = "{(folder / "glulam.inp.j2").as_posix()}"'
         print(f"Copied the beam templates to {folder}. Name one at the top of a study, as in: {line}")
         return
-    names = {path.name for path in files}
-    steps = [
-        f"holebeam {verb} {shlex.quote(str(folder / name))}"
-        for name, verb in _COMMANDS.items()
-        if name in names
-    ]
+    to_run = {verb: folder / name for name, verb in _COMMANDS.items() if folder / name in files}
+    steps = [f"holebeam {verb} {shlex.quote(str(path))}" for verb, path in to_run.items()]
     print(f"Copied the example to {folder}. Next: {', or '.join(steps)}")
 
 

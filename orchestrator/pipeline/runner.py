@@ -23,7 +23,7 @@ from orchestrator.pipeline.folder_owner import take_over
 from orchestrator.pipeline.foresight import warn_before_solving
 from orchestrator.pipeline.product_files import ProductFiles
 from orchestrator.pipeline.products import product_modules, write_products
-from orchestrator.pipeline.strategies import Grid, choose_strategy
+from orchestrator.pipeline.strategies import choose_strategy
 from orchestrator.study.study import Study
 
 
@@ -59,7 +59,8 @@ def open_run(
     Without `out`, only the results are computed, and no file is left behind. Without `may_solve`, only stored
     solves are used, on this machine and by the solver of the last run.
     """
-    options = _options(study, overrides)
+    given = {key: value for key, value in overrides.items() if value is not None}
+    options = validated(RunOptions, study.file.run.model_dump(exclude_unset=True) | given)
     cluster = (scheduler or study.file.cluster) if may_solve else None
     is_fresh = not cluster and not has_store(out)
     with signals.stoppable(), _local_executor(study, options, in_process, is_fresh) as local:
@@ -69,7 +70,9 @@ def open_run(
             local.fork_workers(study.model.preload + product_modules(study))  # before any file is opened
         with Workspace(out, options, local, cluster, display(progress), may_solve) as workspace:
             evaluate = Evaluator(study, workspace)  # cases in, rows out
-            products = _expect_products(strategy, evaluate)
+            products = ProductFiles(workspace)
+            take_over(products, study)  # The folder is now this study's.
+            warn_before_solving(strategy, evaluate)
             with products.replacing():
                 results = strategy.run(evaluate, products)
                 solved = workspace.solved
@@ -87,19 +90,6 @@ def run_study(study: Study, out: str | PathLike[str] | None = None, **options: A
 
 def output_folder(study: Study, out: str | PathLike[str] | None) -> Path:
     return study.origin.folder / "out" if out is None else Path(out)
-
-
-def _options(study: Study, overrides: dict[str, Any]) -> RunOptions:
-    given = {key: value for key, value in overrides.items() if value is not None}
-    return validated(RunOptions, study.file.run.model_dump(exclude_unset=True) | given)
-
-
-def _expect_products(strategy: Grid, evaluate: Evaluator) -> ProductFiles:
-    """Make the folder this study's, and name before the first solve what cannot be made of its results."""
-    products = ProductFiles(evaluate.workspace)
-    take_over(products, evaluate.study)
-    warn_before_solving(strategy, evaluate)
-    return products
 
 
 @contextmanager

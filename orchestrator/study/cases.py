@@ -115,15 +115,11 @@ def _unreadable_cells(study: Study, cases: pd.DataFrame) -> dict[int, str]:
         for operand in sorted(formula.names - formula.text_names):
             for index, cell in zip(empty, cases[operand].iloc[empty], strict=True):
                 if isinstance(cell, str):
-                    found.setdefault(index, _not_a_number(operand, cell))
+                    advice = (
+                        f'; {operand} = "-" under [units] reads percentages' if cell.endswith("%") else ""
+                    )
+                    found.setdefault(index, f"{operand} must be a number, not {cell!r}{advice}")
     return found
-
-
-def _not_a_number(name: str, cell: str) -> str:
-    message = f"{name} must be a number, not {cell!r}"
-    if cell.endswith("%"):
-        message += f'; {name} = "-" under [units] reads percentages'
-    return message
 
 
 def rule_inputs(study: Study) -> list[str]:

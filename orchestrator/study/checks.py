@@ -268,25 +268,15 @@ def _check_size(study: Study) -> None:
 
 def _check_product_names(file: StudyFile) -> None:
     """The names become those of files, and some systems do not tell letter cases apart."""
-    kinds = (
-        ("fits", file.fit),
-        ("charts", file.chart),
-        ("tables", file.table),
-        ("comparisons", file.compare),
-    )
-    for kind, products in kinds:
-        if name := first_repeated([each.name.lower() for each in products]):
+    for key, kind in {"fit": "fits", "chart": "charts", "table": "tables", "compare": "comparisons"}.items():
+        if name := first_repeated([each.name.lower() for each in getattr(file, key)]):
             raise InputError(f"two {kind} are named '{name}'. Give each its own name.")
 
 
 def _check_fits_exist(file: StudyFile) -> None:
     fits = {fit.name: fit for fit in file.fit}
     asked = [name for chart in file.chart for name in chart.fit]
-    if file.adaptive:
-        asked.append(file.adaptive.fit)
-    if file.proposal:
-        asked.append(file.proposal.fit)
-    for name in asked:
+    for name in asked + [table.fit for table in (file.adaptive, file.proposal) if table]:
         if name not in fits:
             advice = suggestion(name, fits) if fits else "Add one."
             raise InputError(f"there is no [[fit]] named '{name}'. {advice}")

@@ -58,15 +58,10 @@ class Study:
     @property
     def expressions(self) -> list[Expression]:
         """All that compute or choose cases."""
-        of_find = self.file.find.expressions() if self.file.find else []
-        of_baseline = [each for each in self.baseline.values() if isinstance(each, Expression)]
-        return [
-            *self.parameters.derived.values(),
-            *self.where,
-            *self.derived.values(),
-            *of_find,
-            *of_baseline,
-        ]
+        found = [*self.parameters.derived.values(), *self.where, *self.derived.values()]
+        if find := self.file.find:
+            found += [*find.ends().values(), find.condition()]
+        return found + [each for each in self.baseline.values() if isinstance(each, Expression)]
 
     @cached_property
     def given(self) -> GivenInputs:

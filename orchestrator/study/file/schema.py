@@ -78,9 +78,7 @@ class AdaptiveSpec(Strict):
 
 
 def _number_or_expression(entry: Any) -> Any:
-    if type(entry) in (int, float) and abs(entry) < 1e300:
-        return entry
-    if is_expression(entry):
+    if is_expression(entry) or (type(entry) in (int, float) and abs(entry) < 1e300):
         return entry
     raise ValueError('write a number without quotes, or an expression such as "= 0.5 * depth"')
 
@@ -104,10 +102,8 @@ class FindSpec(Strict):
 
     def ends(self) -> dict[str, Expression]:
         """Return min and max by their keys. A number is an expression too."""
-        return {
-            "find.min": expression(str(self.min), "find.min"),
-            "find.max": expression(str(self.max), "find.max"),
-        }
+        ends = {"find.min": self.min, "find.max": self.max}
+        return {key: expression(str(end), key) for key, end in ends.items()}
 
     def condition(self) -> Expression:
         """Return the conditions of `where` as one."""
@@ -115,9 +111,6 @@ class FindSpec(Strict):
         if len(parts) == 1:
             return parts[0]
         return expression(" and ".join(f"({each.text})" for each in parts), "find.where")
-
-    def expressions(self) -> list[Expression]:
-        return [*self.ends().values(), self.condition()]
 
     def in_words(self) -> str:
         return (

@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from orchestrator.charts import style
-from orchestrator.charts.style import save
 from orchestrator.tables.files import write_table
 from orchestrator.validation import text
 from orchestrator.validation.findings import Findings
@@ -44,7 +43,7 @@ def write_files(found: Findings, out: Path) -> list[Path]:
     if found.ratios:
         write_table(pd.concat(found.ratios), ratios)
         write_table(pd.concat(map(by_method, found.ratios)), methods)
-        save(_ratio_plot(found.ratios), plot)
+        style.save(_ratio_plot(found.ratios), plot)
     return [path for path in paths if path.exists()]
 
 
@@ -60,14 +59,14 @@ def write_page(found: Findings, solver: str, page: Path) -> list[Path]:
         picture=quote(picture.name),
         verdict=text.verdict(found),
         summaries=text.summary_tables(found.checks),
-        deviations=text.deviation_table(found.deviations),
+        deviations=pd.DataFrame(map(text.deviation_row, found.deviations)),
         stress_reductions=text.check_table(checks[tapia_aicher.STRESS_TITLE], digits=3),
         methods=text.method_tables(found.ratios),
         listings={name: listing.frame for name, listing in found.listings.items()},
         misprints=hermelin.MISPRINTS,
         long_crack=graz_tests.LONG_CRACK,
     )
-    save(_ratio_plot(found.ratios), picture)
+    style.save(_ratio_plot(found.ratios), picture)
     page.write_text(written, encoding="utf-8", newline="\n")
     return [page, picture]
 
@@ -76,32 +75,11 @@ def _compared_values(found: Findings) -> pd.DataFrame:
     rows = []
     for check in found.checks:
         for row in check.rows:
-            rows.append(
-                {
-                    "against": check.title,
-                    "what": row.what,
-                    "result": "ok" if row.agrees else "miss",
-                    "computed": row.computed,
-                    "published": row.published,
-                    "tolerance": row.tolerance,
-                    "published_least": row.least,
-                    "origin": check.expected.lower(),
-                }
-            )
-    for deviation in found.deviations:
-        least, most = deviation.bound
-        rows.append(
-            {
-                "what": deviation.what,
-                "result": "deviation" if deviation.within_bound else "miss",
-                "computed": deviation.computed,
-                "published": deviation.published,
-                "reason": deviation.reason,
-                "origin": "published",
-                "bound_least": least,
-                "bound_most": most,
-            }
-        )
+            more = {"against": check.title, "origin": check.expected.lower(), "published_least": row.least}
+            rows.append(row._asdict() | more | {"result": "ok" if row.agrees else "miss"})
+    for known in found.deviations:
+        more = {"origin": "published", "bound_least": known.bound[0], "bound_most": known.bound[1]}
+        rows.append(known._asdict() | more | {"result": "deviation" if known.within_bound else "miss"})
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 

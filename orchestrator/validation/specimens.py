@@ -56,11 +56,9 @@ class Specimens:
 
     @property
     def materials(self) -> list[str]:
-        return (
-            [*self.frame["material"].unique()]
-            if "material" in self.frame
-            else [str(self.parameters["material"])]
-        )
+        if "material" in self.frame:
+            return [*self.frame["material"].unique()]
+        return [str(self.parameters["material"])]
 
     def kinds(self) -> set[str]:
         """Return the kinds of its materials. An unknown name counts as glulam, and is refused in the run."""
@@ -106,7 +104,7 @@ def read_specimens(
     path: Path, columns: Sequence[str] = (), settings: Sequence[str] = (), where: Sequence[str] = ()
 ) -> Specimens:
     """Read a user's tests. `settings` and `where` are the NAME=VALUE texts of --set and --where."""
-    conditions, parameters = parse_conditions(where), _parameters([_setting(each) for each in settings])
+    conditions, parameters = parse_conditions(where), _parameters(settings)
     frame = _read_rows(path, columns, conditions)
     loads = _load_columns(frame, columns, path)
     if twice := parameters.keys() & set(frame):
@@ -145,7 +143,12 @@ def _load_columns(frame: pd.DataFrame, asked: Sequence[str], path: Path) -> list
     for name in loads:
         if name not in frame:
             raise InputError(f"{path}: there is no column '{name}'. {suggestion(name, frame)}")
-        _check_loads(frame[name], f"{path}")
+        for line, cell in frame[name].dropna().items():
+            if isinstance(cell, str) or not 1e-9 < cell < 1e9:
+                raise InputError(
+                    f"{path}, line {line}: {name} must be a positive number, not '{cell}'. "
+                    "Correct the cell, or empty it to leave the test out."
+                )
         if frame[name].notna().any():
             filled.append(name)
         elif asked:
@@ -155,16 +158,12 @@ def _load_columns(frame: pd.DataFrame, asked: Sequence[str], path: Path) -> list
     return filled
 
 
-def _setting(text: str) -> tuple[str, str]:
-    name, _, value = (part.strip() for part in text.partition("="))
-    if not name or not value:
-        raise InputError(f"--set takes NAME=VALUE, not '{text}'.")
-    return name, value
-
-
-def _parameters(pairs: Sequence[tuple[str, str]]) -> dict[str, float | str]:
+def _parameters(settings: Sequence[str]) -> dict[str, float | str]:
     parameters: dict[str, float | str] = {}
-    for name, text in pairs:
+    for setting in settings:
+        name, _, text = map(str.strip, setting.partition("="))
+        if not name or not text:
+            raise InputError(f"--set takes NAME=VALUE, not '{setting}'.")
         if name != "material" and name not in ALL_PARAMETERS:
             raise InputError(
                 f"--set: no model has '{name}'. {suggestion(name, [*ALL_PARAMETERS, 'material'])}"
@@ -181,15 +180,6 @@ def _parameters(pairs: Sequence[tuple[str, str]]) -> dict[str, float | str]:
         if not math.isfinite(number):
             raise InputError(f"--set {name} takes a number with a decimal point and no unit, not '{text}'.")
     return parameters
-
-
-def _check_loads(cells: pd.Series, path: str) -> None:
-    for line, cell in cells.dropna().items():
-        if isinstance(cell, str) or not 1e-9 < cell < 1e9:
-            raise InputError(
-                f"{path}, line {line}: {cells.name} must be a positive number, not '{cell}'. "
-                "Correct the cell, or empty it to leave the test out."
-            )
 
 
 def _model(tests: Specimens) -> str:

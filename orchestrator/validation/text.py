@@ -94,11 +94,7 @@ def _summary_row(check: Check) -> dict[str, object]:
     }
 
 
-def deviation_table(deviations: list[Deviation]) -> pd.DataFrame:
-    return pd.DataFrame([_deviation_row(row) for row in deviations])
-
-
-def _deviation_row(row: Deviation) -> dict[str, str]:
+def deviation_row(row: Deviation) -> dict[str, str]:
     least, most = row.bound
     bound = f"{least:g} to {most:g}"
     return {
@@ -150,7 +146,7 @@ def paragraphs(found: Findings) -> Iterator[str]:
     yield from map(wrapped, found.remarks)
     if found.deviations:
         line = "{Value}: computed {Computed}, published {Published} ({Difference}), bound {Bound}. {Reason}"
-        lines = [wrapped(line.format_map(_deviation_row(row)), "  ") for row in found.deviations]
+        lines = [wrapped(line.format_map(deviation_row(row)), "  ") for row in found.deviations]
         yield "\n".join(["Documented deviations", *lines])
     for origin, table in summary_tables(found.checks).items():
         yield f"Summary against {ORIGINS[origin]}\n{aligned(table)}"

@@ -4,18 +4,18 @@ import pytest
 
 from orchestrator.beams.member import Hole, Section
 from orchestrator.codes import specimens
-from orchestrator.validation.sources.graz_worked import discrepancies, worked_values
+from orchestrator.validation.sources.graz_worked import worked_values
 
 
-@pytest.mark.parametrize("row", worked_values(), ids=lambda row: row.what)
+@pytest.mark.parametrize("row", worked_values().rows, ids=lambda row: row.what)
 def test_worked_value(row):
-    assert row.tolerance <= 0.01
-    assert row.computed == pytest.approx(row.published, rel=row.tolerance)
+    assert row.tolerance <= 0.01 * abs(row.published)
+    assert row.computed == pytest.approx(row.published, abs=row.tolerance)
 
 
 def test_only_the_inclined_rods_disagree_and_each_has_a_reason():
-    for row in discrepancies():
-        assert row.what[len("Series ")] in "DGH"
+    for row in worked_values().deviations:
+        assert row.what[len("Graz, series ")] in "DGH"
         assert row.reason
         assert row.computed != pytest.approx(row.published, rel=0.01)
 

@@ -87,7 +87,7 @@ def test_example_study_gives_the_printed_points(example):
 
 
 def test_validate_shows_exactly_these_deviations_and_no_miss(bench, beams):
-    found = hermelin.stress_criteria(bench)
+    found = hermelin.capacities(bench, ["point_stress", "mean_stress"])
     assert set(hermelin.DEVIATIONS) == APART
     assert (len(found.comparisons), len(found.deviations), found.misses) == (41, 3, [])
     assert set(beams["solver"]) == {"calculix"}

@@ -1,6 +1,7 @@
 """The sources, by the name that --source gives them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.validation.bench import Bench
@@ -18,8 +19,8 @@ from orchestrator.validation.sources import (
 from surrogates.support.spelling import usual_spelling
 
 SOURCES: dict[str, Callable[[Bench], Findings]] = {
-    "hermelin": hermelin.stress_criteria,
-    "initial-crack": hermelin.initial_crack,
+    "hermelin": partial(hermelin.capacities, criteria=["point_stress", "mean_stress"]),
+    "initial-crack": partial(hermelin.capacities, criteria=["initial_crack"]),
     "hermelin-equation": hermelin.equation,
     "crack-angles": hermelin.angles,
     "danielsson": danielsson.criteria,

@@ -28,11 +28,11 @@ from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Check, Comparison, Findings, read_frame, read_rows, within
 
 _LENGTH, _HEIGHT, _WIDTH = 200.0, 100.0, 100.0  # mm, of the block; the grain runs along its height
-_MATERIAL = GLULAM.presets["glulam-danielsson"]
+PRESET = "glulam-danielsson"
+_MATERIAL = GLULAM.presets[PRESET]
 # It lends the criteria its size and material. Its hole is not in the block's mesh.
 _BEAM = read_beam(GLULAM, {**_MATERIAL, "depth": _HEIGHT, "width": _WIDTH, "hole_diameter": 10})
 
-PRESET = "glulam-danielsson"
 TOLERANCE = {
     "pfm": 0.015,
     "weibull": 0.015,
@@ -47,9 +47,7 @@ _SEGMENT = (
     "offset {hole_offset:g}, moment ratio {moment_ratio:g}, kN"
 )
 
-PAPER = Timber(
-    E_x=12000.0, G_xy=600.0, G_Ic=0.3, G_IIc=0.9
-)  # table 1 of 2015, which `ref_beam_theory` has too
+PAPER = Timber(E_x=12000.0, G_xy=600.0, G_Ic=0.3, G_IIc=0.9)  # table 1 of 2015, as in `ref_beam_theory`
 
 
 def solved_segments(bench: Bench) -> pd.DataFrame:
@@ -169,8 +167,7 @@ def _capacity(row: dict[str, str]) -> Comparison:
         "depth {depth}, hole {hole_length} x {hole_height}, radius {corner_radius}, "
         "moment ratio {moment_ratio}, kN"
     ).format(**row)
-    reference = float(row["ref_beam_theory"])
-    return Comparison(what, factor * beam.loading.shear / 1000, reference, 0.02 * reference)
+    return within(0.02, what, factor * beam.loading.shear / 1000, float(row["ref_beam_theory"]))
 
 
 def _energy_identity(alpha: float) -> Comparison:
@@ -178,5 +175,4 @@ def _energy_identity(alpha: float) -> Comparison:
     b, h, load = 100.0, 500.0, SectionForces(0.0, 0.0, 1e7)
     work = closure_work(crack_forces(load, load, h, alpha * h), b, h, alpha * h, PAPER)
     exact = load.M**2 / (2 * PAPER.E_x * b) * 12 / (b * h**3) * (1 / alpha**3 - 1)
-    what = f"remaining depth {alpha:g}, N/mm"
-    return Comparison(what, sum(work), exact, 1e-9 * exact)
+    return within(1e-9, f"remaining depth {alpha:g}, N/mm", sum(work), exact)

@@ -1,7 +1,5 @@
 """The worked values of the Graz thesis, chapter 3-7.1, computed by the equations of the design check."""
 
-from typing import NamedTuple
-
 from orchestrator.beams.beam_types import GLULAM
 from orchestrator.beams.member import Hole, Section
 from orchestrator.beams.statics import SectionForces
@@ -24,20 +22,9 @@ _GRAZ_F_T90 = "f_t90_mean"
 _GRAZ_LOAD = "B_P_mean"
 
 
-class Worked(NamedTuple):
-    """`tolerance` is relative to `published`."""
-
-    what: str
-    computed: float
-    published: float
-    tolerance: float
-
-
 def graz_values(bench: Bench) -> Findings:
-    rows = [within(row.tolerance, *row[:3]) for row in worked_values()]
-    deviations = [row._replace(what=f"Graz, s{row.what[1:]}") for row in discrepancies()]
     return Findings(
-        [Check("Graz thesis, worked values of chapter 3-7.1", rows, deviations=deviations), _din_na(bench)],
+        [worked_values(), _din_na(bench)],
         remarks=["The code rules come from the Graz thesis, a secondary source, and not from the standards."],
     )
 
@@ -55,28 +42,20 @@ def _din_na(bench: Bench) -> Check:
     return Check("Graz thesis, series B by din_na", [row])
 
 
-def worked_values() -> list[Worked]:
-    """Return the printed values that the equations must meet."""
-    return [Worked(*values, float(row["tolerance"])) for values, row in _rows() if row["tolerance"]]
-
-
-def discrepancies() -> list[Deviation]:
-    """Return the printed values that are misprinted, or whose equation is not implemented."""
-    return [
-        Deviation(*values, row["note"], (float(row["bound_least"]), float(row["bound_most"])))
-        for values, row in _rows()
-        if not row["tolerance"]
-    ]
-
-
-def _rows() -> list[tuple[tuple[str, float, float], dict[str, str]]]:
+def worked_values() -> Check:
+    """A value without a tolerance is misprinted, or its equation is not implemented."""
     computed = _strengths() | _series_a() | _series_b() | _series_c() | _inclined()
-    rows = []
+    rows, deviations = [], []
     for row in read_rows("graz_worked.csv"):
         unit = f" in {row['unit']}" if row["unit"] else ""
-        what = f"Series {row['series']}, eq. {row['equation']}: {row['what']}{unit}"
-        rows.append(((what, computed[row["key"]], float(row["published"])), row))
-    return rows
+        what = f"{row['series']}, eq. {row['equation']}: {row['what']}{unit}"
+        ours, printed = computed[row["key"]], float(row["published"])
+        if row["tolerance"]:
+            rows.append(within(float(row["tolerance"]), f"Series {what}", ours, printed))
+        else:
+            bound = float(row["bound_least"]), float(row["bound_most"])
+            deviations.append(Deviation(f"Graz, series {what}", ours, printed, row["note"], bound))
+    return Check("Graz thesis, worked values of chapter 3-7.1", rows, deviations=deviations)
 
 
 def _start(**values: float) -> Working:

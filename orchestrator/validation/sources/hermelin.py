@@ -71,15 +71,7 @@ def solved_beams(bench: Bench, *criteria: str) -> pd.DataFrame:
     return bench.run(name, "ijoist", criteria, beams, {"material": PRESET}).set_index("beam")
 
 
-def stress_criteria(bench: Bench) -> Findings:
-    return _capacities(bench, "point_stress", "mean_stress")
-
-
-def initial_crack(bench: Bench) -> Findings:
-    return _capacities(bench, "initial_crack")
-
-
-def _capacities(bench: Bench, *criteria: str) -> Findings:
+def capacities(bench: Bench, criteria: list[str]) -> Findings:
     beams, found = solved_beams(bench, *criteria), Findings()
     for criterion in criteria:
         printed, second, deviations = [], [], []

@@ -204,13 +204,8 @@ def _calibrated(result: Fit, rows: pd.DataFrame, tests: pd.DataFrame, spec: FitS
             f"{outside} of {counted(len(data), 'test lies', 'tests lie')} outside the range of validity, "
             "and count in the calibration."
         )
-    return result.model_copy(
-        update={
-            **found,
-            "exclusions": [*result.exclusions, *(f"Tests: {each}" for each in exclusions)],
-            "warnings": warnings,
-        }
-    )
+    exclusions = [*result.exclusions, *(f"Tests: {each}" for each in exclusions)]
+    return result.model_copy(update=found | {"exclusions": exclusions, "warnings": warnings})
 
 
 def check_fit(frame: pd.DataFrame, spec: FitSpec, units: Mapping[str, str]) -> None:

@@ -36,9 +36,8 @@ class InverseRelation:
 
         wanted = columns[self.result]
         # The rows of a table have nothing to do with each other, so each is judged by its own size.
-        return invert(compute, {self.result: wanted}, {self.name: self.start}, len(wanted), least=0)[
-            self.name
-        ]
+        found = invert(compute, {self.result: wanted}, {self.name: self.start}, len(wanted), least=0)
+        return found[self.name]
 
 
 Relations = dict[str, Expression | InverseRelation]

@@ -17,26 +17,14 @@ Loss = Literal["absolute", "relative", "worst", "worst_absolute"]
 
 VERIFY_WITH_LEVEL = 60
 
-_CLOSED_FORMS = ("formula", "polynomial", "power_law", "search")
-_KNOWN_COEFFICIENTS = ("formula", "polynomial", "power_law")
-_APPLIES_TO = {
-    "formula": ("formula",),
-    "coefficients": ("formula",),
-    "degree": ("polynomial",),
-    "terms": ("search",),
-    "fill": ("search",),
-    "dimensionless": ("search",),
-    "references": ("search",),
-    "increasing": ("search",),
-    "decreasing": ("search",),
-    "log": ("gp",),
-    "points": ("gp",),
-    "loss": _CLOSED_FORMS,
-    "digits": _CLOSED_FORMS,
-    "start": _KNOWN_COEFFICIENTS,
-    "bounds": _KNOWN_COEFFICIENTS,
-    "fixed": _KNOWN_COEFFICIENTS,
-    "published": _KNOWN_COEFFICIENTS,
+# The options that only these methods take.
+_OPTIONS_OF = {
+    ("formula",): ["formula", "coefficients"],
+    ("polynomial",): ["degree"],
+    ("search",): ["terms", "fill", "dimensionless", "references", "increasing", "decreasing"],
+    ("gp",): ["log", "points"],
+    ("formula", "polynomial", "power_law", "search"): ["loss", "digits"],
+    ("formula", "polynomial", "power_law"): ["start", "bounds", "fixed", "published"],
 }
 
 
@@ -116,9 +104,10 @@ class FitSpec(AnyLetterCase):
                 f"The name {self.name!r} cannot serve as a file name. Use letters, digits, '_' and '-'."
             )
         self.method = self._method()
-        for key, methods in _APPLIES_TO.items():
-            if self.method not in methods and getattr(self, key) not in (None, [], {}):
-                raise SurrogateError(f"'{key}' does not apply to the method '{self.method}'. Remove it.")
+        for methods, keys in _OPTIONS_OF.items():
+            given = [key for key in keys if getattr(self, key) not in (None, [], {})]
+            if given and self.method not in methods:
+                raise SurrogateError(f"'{given[0]}' does not apply to the method '{self.method}'. Remove it.")
         for key, names in (("inputs", self.inputs), ("coefficients", self.coefficients)):
             if twice := first_repeated(names):
                 raise SurrogateError(f"'{twice}' is listed twice in '{key}'.")
@@ -141,12 +130,12 @@ class FitSpec(AnyLetterCase):
 
     def _method(self) -> Method:
         asked: set[Method] = {self.method} if self.method else set()
-        flags: dict[Method, bool] = {
-            "gp": self.gp,
-            "search": self.search,
-            "formula": self.formula is not None,
-        }
-        asked |= {method for method, given in flags.items() if given}
+        if self.gp:
+            asked.add("gp")
+        if self.search:
+            asked.add("search")
+        if self.formula is not None:
+            asked.add("formula")
         if len(asked) > 1:
             raise SurrogateError(f"Choose one method, not {' and '.join(sorted(asked))}.")
         if not asked:

@@ -29,7 +29,8 @@ def group_causes(status: str, problems: Iterable[tuple[int, str, str]], by_kind:
     patterns: dict[str, str] = {}
     for index, message, evidence in problems:
         if message not in patterns:
-            patterns[message] = _NUMBER.sub("#", _kind(message) if by_kind else message)
+            start = ": ".join(message.partition(";")[0].split(": ")[:2])
+            patterns[message] = _NUMBER.sub("#", start if by_kind else message)
         first.setdefault(patterns[message], (index + 1, message, evidence))
         cases.setdefault(patterns[message], set()).add(index)
     ranked = sorted(cases, key=lambda pattern: -len(cases[pattern]))
@@ -38,10 +39,6 @@ def group_causes(status: str, problems: Iterable[tuple[int, str, str]], by_kind:
         others = {index for pattern in rest for index in cases[pattern]}
         causes.append(Cause(status, len(others), first[rest[0]][0], "other causes"))
     return causes
-
-
-def _kind(message: str) -> str:
-    return ": ".join(message.partition(";")[0].split(": ")[:2])
 
 
 def cause_lines(causes: Iterable[Cause]) -> list[str]:

@@ -1,11 +1,10 @@
 """Other programs and libraries: where they are, how they are installed, their threads, and how they ended."""
 
-import contextlib
 import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 _WINDOWS_ERRORS = 0xC0000000  # Codes from here on name a crash, or a DLL that is missing.
@@ -34,13 +33,12 @@ class Program:
 
 def ending(status: int) -> str:
     """Say how a process with this exit status ended. A wrapping shell reports a signal as 128 + number."""
-    if sys.platform == "win32":
-        if status >= _WINDOWS_ERRORS:
-            return f"crashed with the Windows error 0x{status:X}"
-        return f"exited with status {status}"
-    with contextlib.suppress(ValueError):
-        number = signal.Signals(-status if status < 0 else status - 128)
-        return f"crashed with signal {number.name} ({signal.strsignal(number)})"
+    if sys.platform != "win32":
+        with suppress(ValueError):
+            number = signal.Signals(-status if status < 0 else status - 128)
+            return f"crashed with signal {number.name} ({signal.strsignal(number)})"
+    elif status >= _WINDOWS_ERRORS:
+        return f"crashed with the Windows error 0x{status:X}"
     return f"exited with status {status}"
 
 

@@ -123,17 +123,13 @@ def _type_at(schema: type[BaseModel], keys: tuple[int | str, ...]) -> Any:
 
 def _hint(text: str, error: str) -> str:
     _, _, place = error.partition("at line ")
-    if not place:
-        return ""
-    line = text.split("\n")[int(place.split(",")[0]) - 1]
+    line = text.split("\n")[int(place.split(",")[0]) - 1] if place else ""
     if not line:
         return ""
-    return f" The line reads: {line.strip()[:80]}. {_advice(line)}"
-
-
-def _advice(line: str) -> str:
     if any(each.isspace() and each not in " \t" for each in line):
-        return "It has a no-break or wide space, as text copied from a web page can. Type its spaces again."
-    if "\\" in line:
-        return "In a path, write / and not \\."
-    return 'Text, such as "= an expression" in a study, goes in straight quotes; decimals take a point.'
+        advice = "It has a no-break or wide space, as text copied from a web page can. Type its spaces again."
+    elif "\\" in line:
+        advice = "In a path, write / and not \\."
+    else:
+        advice = 'Text, such as "= an expression" in a study, goes in straight quotes; decimals take a point.'
+    return f" The line reads: {line.strip()[:80]}. {advice}"

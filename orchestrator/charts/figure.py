@@ -80,7 +80,10 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: ColumnWords) -> Figure:
 
     painter, lettering = Painter(spec, plot, words), Lettering(spec)
     letters = int(width * 12 / columns)
-    y_label = _y_label(spec, plot, words)
+    quantity = spec.y_label
+    if quantity is None and len([*spec.y, *spec.rule]) > 1:
+        quantity = plot.quantity or ", ".join(map(words.name, spec.plotted))
+    y_label = words.heading(spec.y[0], quantity)
     for index, (axes, panel) in enumerate(zip(grid, panels, strict=True)):
         style.dress(axes)
         painter.paint(axes, panel)
@@ -103,12 +106,6 @@ def chart_figure(spec: ChartSpec, plot: Plot, words: ColumnWords) -> Figure:
     _add_margins(figure, lettering, painter, grid[0])
     painter.label()
     return figure
-
-
-def _y_label(spec: ChartSpec, plot: Plot, words: ColumnWords) -> str:
-    if spec.y_label is not None or len([*spec.y, *spec.rule]) == 1:
-        return words.heading(spec.y[0], spec.y_label)
-    return words.heading(spec.y[0], plot.quantity or ", ".join(map(words.name, spec.plotted)))
 
 
 def _scale_axes(

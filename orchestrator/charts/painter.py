@@ -45,9 +45,7 @@ class Painter:
         self._tables = list(dict.fromkeys(marks.label for marks in plot.marks))
         frames = [series.table for series in plot.series] + [marks.points for marks in plot.marks]
         texts = [frame["x"] for frame in frames if not is_number(frame["x"])]
-        self.categories: list[str] = (
-            pd.concat(texts).sort_index(kind="stable").unique().tolist() if texts else []
-        )
+        self.categories = pd.concat(texts).sort_index(kind="stable").unique().tolist() if texts else []
         if len(self.categories) > MOST_CATEGORIES:
             raise InputError(
                 f"'{spec.x}' has {len(self.categories):,} different texts, and an axis has room for "
@@ -109,10 +107,7 @@ class Painter:
         if self.categories:
             x = x.map({name: index for index, name in enumerate(self.categories)})
         if meaning:
-            neutral: dict[str, Any] = {
-                "mec": style.INK,
-                "mfc": "none" if look["mfc"] == "none" else style.INK,
-            }
+            neutral = {"mec": style.INK, "mfc": "none" if look["mfc"] == "none" else style.INK}
             self.key.setdefault(meaning, Line2D([], [], linestyle="none", **(look | neutral)))
         look["ms"] *= float(np.clip((60 / len(points)) ** 0.25, 0.3, 1))
         height = points["y" if self.spec.z else "value"]
@@ -201,14 +196,7 @@ class Painter:
 
     def _tests(self, axes: Axes, marks: OverlayPoints) -> None:
         shape = TEST_MARKERS[self._tables.index(marks.label) % len(TEST_MARKERS)]
-        look: dict[str, Any] = {
-            "marker": shape,
-            "ms": 7,
-            "mfc": "none",
-            "mec": style.INK,
-            "mew": 0.8,
-            "zorder": 4,
-        }
+        look = {"marker": shape, "ms": 7, "mfc": "none", "mec": style.INK, "mew": 0.8, "zorder": 4}
         meaning = marks.label
         if marks.foreign:
             look |= {"marker": "x", "ms": 4.5, "mec": style.GREY}
@@ -267,11 +255,8 @@ def _label_contours(lines: ContourSet) -> None:
 
 def _label_ends(ends: list[tuple[Axes, str, tuple[float, float]]]) -> None:
     """Name curves at their right ends, in each panel where all the names fit."""
+    look = style.text(style.SMALL_SIZE - 0.5) | {"va": "center", "textcoords": "offset points"}
     for axes in dict.fromkeys(axes for axes, _, _ in ends):
-        look: dict[str, Any] = style.text(style.SMALL_SIZE - 0.5) | {
-            "va": "center",
-            "textcoords": "offset points",
-        }
         mine = [(text, end) for owner, text, end in ends if owner is axes]
         labels = [axes.annotate(text, end, (2, 0), **look) for text, end in mine]
         boxes: list[Bbox] = [label.get_window_extent() for label in labels]

@@ -32,14 +32,8 @@ COLOURS = (
 MARKERS = ("o", "s", "^", "D", "v", "P", "<", "X", ">", "p", "*", "h")
 DASHES: tuple[tuple[float, ...], ...] = (
     *((), (5, 1.8), (6, 1.5, 1.2, 1.5), (2.2, 1.4), (10, 2), (6, 1.4, 1.2, 1.4, 1.2, 1.4)),
-    *(
-        (9, 1.5, 3, 1.5),
-        (3.5, 3.5),
-        (3, 1.2, 1.2, 1.2),
-        (12, 1.5, 1.2, 1.5),
-        (4, 1.2, 4, 4),
-        (1.2, 1.2, 1.2, 4),
-    ),
+    *((9, 1.5, 3, 1.5), (3.5, 3.5), (3, 1.2, 1.2, 1.2)),
+    *((12, 1.5, 1.2, 1.5), (4, 1.2, 4, 4), (1.2, 1.2, 1.2, 4)),
 )
 # Lightness falls steadily, and black contour lines still show at the dark end.
 SHADES = LinearSegmentedColormap.from_list("shades", ["#fbf8e9", "#cfe5c8", "#8cc3c0", "#5590bd"])

@@ -24,9 +24,8 @@ def write_lookup(table: LookupTable, origin: str, folder: Path) -> list[Path]:
     write_table(_frame(table), csv)
     workbook.write_bytes(workbook_bytes(_workbook(table)))
     source = f"{origin} · holebeam {version('holebeam')} · {date.today().isoformat()}"
-    page.write_bytes(
-        PAGES.get_template("lookup.html.j2").render(table=table, source=source).encode(errors="replace")
-    )
+    html = PAGES.get_template("lookup.html.j2").render(table=table, source=source)
+    page.write_bytes(html.encode(errors="replace"))
     return [csv, workbook, page]
 
 
@@ -68,11 +67,14 @@ def _workbook(table: LookupTable) -> Workbook:
     for column, heading in enumerate([*(table.headings[name] for name in spec.rows), *table.columns], 1):
         cell = _put(sheet, 5, column, heading)
         cell.font, cell.border = _BOLD, Border(bottom=Side("thin"))
+    digits = "General" if spec.decimals is None else f"{0:.{spec.decimals}f}"
     for row, (key, cells) in enumerate(table.rows.items(), 6):
         for column, level in enumerate(key, 1):
             _put(sheet, row, column, level).font = _BOLD
         for column, each in enumerate(cells, left + 1):
-            _put(sheet, row, column, each.content).number_format = _number_format(spec.decimals, each.marks)
+            # The marks of footnotes are part of the format, so the cell stays a number.
+            marks = f'" {each.marks})"' if each.marks else ""
+            _put(sheet, row, column, each.content).number_format = digits + marks
     footnotes = [f"{mark}) {note}." for mark, note in table.footnotes.items()]
     for row, text in enumerate([*footnotes, *table.below], len(table.rows) + 7):
         put_paragraph(sheet, row, 1, width, text)
@@ -87,9 +89,3 @@ def _put(sheet: Any, row: int, column: int, content: float | str) -> Any:
         cell.value = content
     cell.alignment = Alignment("right", wrap_text=True)
     return cell
-
-
-def _number_format(decimals: int | None, marks: str) -> str:
-    """The marks of footnotes are part of the format, so the cell stays a number."""
-    digits = "General" if decimals is None else f"{0:.{decimals}f}"
-    return f'{digits}" {marks})"' if marks else digits

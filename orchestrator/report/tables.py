@@ -1,6 +1,7 @@
 """The study and its results in tables whose size does not grow with the number of cases."""
 
 import platform
+from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NamedTuple
 
@@ -54,10 +55,8 @@ def heading(study: Study, name: str, label: str | None = None) -> str:
 def design(study: Study) -> str:
     asked, parts = study.file.design, []
     if study.parameters.dimensions:
-        parts.append(
-            f"{counted(asked.samples or 0, 'sample')} from {_METHODS.get(asked.method)} with seed "
-            f"{asked.seed}"
-        )
+        samples = counted(asked.samples or 0, "sample")
+        parts.append(f"{samples} from {_METHODS.get(asked.method)} with seed {asked.seed}")
         if study.file.adaptive:
             parts[-1] += ", extended adaptively"
     if any(len(listed) > 1 for listed in study.parameters.listed.values()):
@@ -71,9 +70,8 @@ def design(study: Study) -> str:
 def inputs(study: Study, results: pd.DataFrame) -> list[InputRow]:
     """Return every input. The `source` of one that is the same in all cases is empty."""
     parameters, found = study.parameters, []
-    for name in results.columns.difference(
-        [*LEADING, *study.sought, *study.outputs, *study.derived], sort=False
-    ):
+    not_inputs = [*LEADING, *study.sought, *study.outputs, *study.derived]
+    for name in results.columns.difference(not_inputs, sort=False):
         distinct = results[name].dropna().drop_duplicates()
         values = _values(distinct)
         if limits := parameters.sampled.get(name):
@@ -147,11 +145,7 @@ def row_notes(results: pd.DataFrame) -> list[Cause]:
 def versions() -> dict[str, str]:
     found = {}
     for name in _LIBRARIES:
-        try:
+        with suppress(PackageNotFoundError):
             found[name] = version(name)
-        except PackageNotFoundError:
-            continue
-    return found | {
-        "Python": platform.python_version(),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
+    system = f"{platform.system()} {platform.machine()}"
+    return found | {"Python": platform.python_version(), "system": system}

@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 
 from orchestrator.base.errors import InputError, TableWarning
 from orchestrator.base.text import decode, read_bytes
-from orchestrator.tables.cells import LABEL, Cell, Row, TableProblem, guard, is_number
+from orchestrator.tables.cells import LABEL, Row, TableProblem, guard, is_number
 from orchestrator.tables.csv_rows import text_rows
 from orchestrator.tables.layout import Heading, KnownColumns, split_table
 from orchestrator.tables.numbers import (
@@ -112,11 +113,10 @@ def read_table(
     try:
         if data.startswith(_OLD_OFFICE):
             raise TableProblem(None, "this is an old .xls file or has a password. Save it as plain .xlsx.")
-        rows, separator = (
-            (workbook_rows(data, names, str(path)), "")
-            if is_workbook
-            else text_rows(decode(data, path), names)
-        )
+        if is_workbook:
+            rows, separator = workbook_rows(data, names, str(path)), ""
+        else:
+            rows, separator = text_rows(decode(data, path), names)
         return _table(rows, separator, names, str(path), labels, stand_ins)
     except TableProblem as problem:
         where = f", {'row' if is_workbook else 'line'} {problem.line}" if problem.line else ""
@@ -147,7 +147,7 @@ def _table(
 ) -> Table:
     header_line, headings, body = split_table(rows, names, separator)
     lines = [row.line for row in body]
-    by_position = _columns(body, max(headings) + 1)
+    by_position = list(zip(*(row.cells for row in body), strict=False)) or [()] * (max(headings) + 1)
     quantities = [by_position[at] for at, heading in headings.items() if names.units.get(heading.name)]
     notation = Notation(separator, quantities, by_position)
     columns, units = {}, {}
@@ -163,12 +163,6 @@ def _table(
         if unit:
             units[name] = unit
     return Table(pd.DataFrame(columns), units, lines)
-
-
-def _columns(body: list[Row], width: int) -> list[tuple[Cell, ...]]:
-    if not body:
-        return [() for _ in range(width)]
-    return list(zip(*(row.cells for row in body), strict=False))
 
 
 def _with_unit_of_name(heading: Heading, wanted: str, file: str) -> Heading:
@@ -192,7 +186,7 @@ def _read_column(column: TableColumn, names: KnownColumns, labels: Collection[st
     is_label = not heading.unit and (name in labels or (names_labels(name) and not is_asked_for))
     if not is_label and has_words(cells) and (unit := unit_of_cells(column, is_asked_for)):
         return read_quantity(column, unit), unit
-    return parse_column(name, cells, column.lines, column.notation, ""), heading.unit
+    return parse_column(column, ""), heading.unit
 
 
 def write_table(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
@@ -216,15 +210,14 @@ def table_text(frame: pd.DataFrame) -> str:
 def csv_pieces(frame: pd.DataFrame) -> Iterator[str]:
     """Yield the CSV text of the frame, some thousand rows at a time."""
     yield ",".join(_csv_text(str(name)) for name in frame.columns) + "\n"
-    # One label such as 007 makes the reader keep its whole column as typed, with no need for apostrophes.
-    texts = [_csv_label if _has_label(column) else _csv_text for _, column in frame.items()]
+    texts = [_csv_writer(column) for _, column in frame.items()]
     for formats, rows in _batches(frame, "{}", '""' if frame.shape[1] == 1 else "", texts):
         yield "".join(map((",".join(formats) + "\n").__mod__, rows))
 
 
 def csv_cells(column: pd.Series) -> list[str]:
     """Return the cells of a column as they stand in a .csv file."""
-    form, values = _column(column, "{}", "", _csv_label if _has_label(column) else _csv_text)
+    form, values = _column(column, "{}", "", _csv_writer(column))
     return [form % value for value in values]
 
 
@@ -282,10 +275,11 @@ def _column(column: pd.Series, number: str, empty: str, text: Callable[[str], st
     return "%s", [empty if gap else cell(value) for value, gap in zip(values, gaps, strict=True)]
 
 
-def _has_label(column: pd.Series) -> bool:
-    return column.dtype.kind == "O" and any(
-        isinstance(value, str) and LABEL.fullmatch(value) for value in column.tolist()
-    )
+def _csv_writer(column: pd.Series) -> Callable[[str], str]:
+    """One label such as 007 makes the reader keep its whole column as typed, with no need for apostrophes."""
+    cells = column.tolist() if column.dtype.kind == "O" else []
+    has_label = any(isinstance(cell, str) and LABEL.fullmatch(cell) for cell in cells)
+    return partial(_csv_text, numbers=not has_label)
 
 
 def _printable(text: str) -> str:
@@ -295,10 +289,6 @@ def _printable(text: str) -> str:
 def _csv_text(text: str, numbers: bool = True) -> str:
     text = guard(_printable(text), numbers)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
-def _csv_label(text: str) -> str:
-    return _csv_text(text, numbers=False)
 
 
 def _sheet_text(text: str) -> str:

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,20 +79,44 @@ class Notation:
         return mark if marks == {mark} else None
 
 
-def parse_column(
-    name: str, cells: Sequence[Cell], lines: Sequence[int], notation: Notation, unit: str
-) -> NDArray:
+@dataclass(frozen=True)
+class TableColumn:
+    """The cells of a column with their lines. `position` counts from 0, and `file` names the table."""
+
+    heading: Heading
+    cells: Sequence[Cell]
+    lines: Sequence[int]
+    position: int
+    notation: Notation
+    file: str
+
+    def place(self, cell: Cell) -> str:
+        """Return where the first such cell is: "cell C7" in a workbook, else "line 7"."""
+        line = self.lines[self.cells.index(cell)]
+        if self.notation.separator:
+            return f"line {line}"
+        from openpyxl.utils import get_column_letter
+
+        return f"cell {get_column_letter(self.position + 1)}{line}"
+
+    def warn(self, cells: list[str], message: str) -> None:
+        alike = set(cells)
+        count = sum(cell in alike for cell in self.cells)
+        others = f" The column has {count} such cells." if count > 1 else ""
+        text = f"{self.file}, {self.place(cells[0])} shows '{cells[0]}', but {message}{others}"
+        warnings.warn(text, TableWarning, stacklevel=2)
+
+
+def parse_column(column: TableColumn, unit: str) -> NDArray:
     """Return int64, float64, or objects that are floats and text. `unit` is "" unless numbers are due."""
+    cells, separator = column.cells, column.notation.separator
     texts = [cell for cell in cells if isinstance(cell, str)]
     joined = "\n".join(texts)
     if not unit and LABEL.search(joined) and any(LABEL.fullmatch(str(cell)) for cell in cells):
         return as_labels(cells)
-    if (
-        len(texts) == len(cells)
-        and (numbers := _plain_numbers(texts, joined, notation.separator)) is not None
-    ):
+    if len(texts) == len(cells) and (numbers := _plain_numbers(texts, joined, separator)) is not None:
         return numbers
-    reader = _CellReader(name, cells, lines, notation, unit)
+    reader = _CellReader(column, unit)
     read = {text: reader.read(text) for text in dict.fromkeys(texts)}
     return _as_array([read[cell] if isinstance(cell, str) else cell for cell in cells])
 
@@ -151,10 +174,8 @@ def _plain_numbers(cells: Sequence[str], joined: str, separator: str) -> NDArray
 
 
 class _CellReader:
-    def __init__(
-        self, name: str, cells: Sequence[Cell], lines: Sequence[int], notation: Notation, unit: str
-    ) -> None:
-        self.name, self.cells, self.lines, self.notation, self.unit = name, cells, lines, notation, unit
+    def __init__(self, column: TableColumn, unit: str) -> None:
+        self.column, self.unit = column, unit
         self._marks: dict[str, str | None] = {}
 
     def read(self, cell: str) -> Cell:
@@ -183,55 +204,21 @@ class _CellReader:
 
     def _as_typed(self) -> Sequence[Cell]:
         """Return the cells without their units. In a workbook those may be formats, which prove no mark."""
-        if not self.unit or not self.notation.separator:
-            return self.cells
-        return [(split_unit(str(cell)) or [cell])[0] for cell in set(self.cells)]
+        if not self.unit or not self.column.notation.separator:
+            return self.column.cells
+        return [(split_unit(str(cell)) or [cell])[0] for cell in set(self.column.cells)]
 
     def _decimal_mark(self, mark: str, text: str, cell: str) -> str:
+        column = self.column
         if mark not in self._marks:
-            self._marks[mark] = self.notation.decimal_mark(mark, self._as_typed(), bool(self.unit))
+            self._marks[mark] = column.notation.decimal_mark(mark, self._as_typed(), bool(self.unit))
         if decimal := self._marks[mark]:
             return decimal
         raise TableProblem(
-            self.lines[self.cells.index(cell)],
-            f"'{text}' in column '{self.name}' is ambiguous: the '{mark}' may mark decimals or thousands. "
-            f"Write {text.replace(mark, '')} or {text}0.",
+            column.lines[column.cells.index(cell)],
+            f"'{text}' in column '{column.heading.name}' is ambiguous: the '{mark}' may mark decimals or "
+            f"thousands. Write {text.replace(mark, '')} or {text}0.",
         )
-
-
-@dataclass(frozen=True)
-class TableColumn:
-    """The cells of a column with their lines. `position` counts from 0, and `file` names the table."""
-
-    heading: Heading
-    cells: Sequence[Cell]
-    lines: Sequence[int]
-    position: int
-    notation: Notation
-    file: str
-
-    def place(self, cell: Cell) -> str:
-        """Return where the first such cell is: "cell C7" in a workbook, else "line 7"."""
-        line = self.lines[self.cells.index(cell)]
-        if self.notation.separator:
-            return f"line {line}"
-        from openpyxl.utils import get_column_letter
-
-        return f"cell {get_column_letter(self.position + 1)}{line}"
-
-    def warn(self, cells: list[str], message: str) -> None:
-        alike = set(cells)
-        count = sum(cell in alike for cell in self.cells)
-        others = f" The column has {count} such cells." if count > 1 else ""
-        text = f"{self.file}, {self.place(cells[0])} shows '{cells[0]}', but {message}{others}"
-        warnings.warn(text, TableWarning, stacklevel=2)
-
-
-class CellUnits(NamedTuple):
-    """The unit of each different cell that shows one, and the numbers that show none."""
-
-    shown: dict[str, str]
-    bare: list[Cell]
 
 
 def read_quantity(column: TableColumn, wanted: str) -> NDArray:
@@ -246,7 +233,7 @@ def read_quantity(column: TableColumn, wanted: str) -> NDArray:
             f"the unit '{heading.unit}' of column '{heading.text}' cannot be converted to {target}. "
             f"Give the values as '{heading.name} [{wanted}]'.",
         )
-    values = parse_column(heading.name, column.cells, column.lines, column.notation, typed_in)
+    values = parse_column(column, typed_in)
     _warn_of_other_units(column, typed_in)
     if factor == 1:
         return values
@@ -301,7 +288,8 @@ def _look_like_labels(shown: dict[str, str], is_asked_for: bool) -> bool:
     return all(len(unit) == 1 and unit.isupper() and " " not in cell for cell, unit in shown.items())
 
 
-def _cell_units(cells: Sequence[Cell]) -> CellUnits:
+def _cell_units(cells: Sequence[Cell]) -> tuple[dict[str, str], list[Cell]]:
+    """Return the unit of each different cell that shows one, and the numbers that show none."""
     shown, bare = {}, []
     for cell in dict.fromkeys(cells):
         if is_number(cell):
@@ -311,7 +299,7 @@ def _cell_units(cells: Sequence[Cell]) -> CellUnits:
                 shown[cell] = found[1]
             else:
                 bare.append(cell)
-    return CellUnits(shown, bare)
+    return shown, bare
 
 
 def _warn_of_other_units(column: TableColumn, typed_in: str) -> None:

@@ -138,36 +138,31 @@ def table_of_tests(fit: FitRecord, level: DesignLevel) -> TextTable:
 def remarks(fit: FitRecord) -> list[tuple[str, str]]:
     """Return (label, sentence) for the basis, the origin, the safe side, the calibration and reservations."""
     side = "above" if fit.unsafe == "over" else "below"
+    definitions = [f"{name} = {text}" for name, text in fit.definitions.items() if name not in fit.tied]
     found = [
-        (
-            "Definitions",
-            "; ".join(f"{n} = {text}" for n, text in fit.definitions.items() if n not in fit.tied),
-        ),
+        ("Worst error", error_statement(fit)),
+        ("Advice", narrowing_advice(fit)),
+        *(level_remarks(fit, fit.level) if fit.level else []),
+        ("Definitions", "; ".join(definitions)),
         ("Valid only for", conditions(fit, [*fit.tied, *fit.held])),
         ("Basis", fit.basis),
         ("Cross-validation", f"{fit.errors.method}. Unsafe means a prediction {side} the data."),
         ("Origin", fit.origin),
         ("Note", fit.note),
     ]
-    if fit.level:
-        found = level_remarks(fit, fit.level) + found
-    found = [("Worst error", error_statement(fit)), ("Advice", narrowing_advice(fit)), *found]
     if fit.safe_share is not None:
         share = f"{100 * fit.safe_share:g} %"
-        found.append(
-            ("Safe side", f"The factor {fit.model.factor:g} is included, to cover {share} of the rows.")
-        )
+        text = f"The factor {fit.model.factor:g} is included, to cover {share} of the rows."
+        found.append(("Safe side", text))
     if (calibration := fit.calibration) is not None:
         fractile = "5 %" if fit.unsafe == "over" else "95 %"
-        found.append(
-            (
-                "Calibration",
-                f"On {calibration.tests} tests, test/prediction has a mean (bias) of {calibration.bias:.3f} "
-                f"and a coefficient of variation of {100 * calibration.scatter:.1f} %. The {fractile} "
-                f"characteristic factor is {calibration.characteristic_factor:.3f} (lognormal, after "
-                "EN 14358); predictions do not include it.",
-            )
+        text = (
+            f"On {calibration.tests} tests, test/prediction has a mean (bias) of {calibration.bias:.3f} "
+            f"and a coefficient of variation of {100 * calibration.scatter:.1f} %. The {fractile} "
+            f"characteristic factor is {calibration.characteristic_factor:.3f} (lognormal, after "
+            "EN 14358); predictions do not include it."
         )
+        found.append(("Calibration", text))
     found += [("Excluded", text) for text in fit.exclusions] + [("Warning", text) for text in fit.warnings]
     return [(label, text) for label, text in found if text]
 
@@ -217,19 +212,10 @@ def _symbols(fit: FitRecord) -> TextTable:
 
 
 def _errors(fit: FitRecord) -> TextTable:
-    rows = [
-        [
-            label,
-            error_text(fit, score.rms),
-            error_text(fit, score.worst),
-            f"{100 * score.unsafe_share:.3g} %",
-            error_text(fit, score.worst_unsafe),
-        ]
-        for label, score in (
-            ("fitted rows", fit.errors.fitted),
-            ("cross-validated", fit.errors.cross_validated),
-        )
-    ]
+    rows = []
+    for label, score in (("fitted rows", fit.errors.fitted), ("cross-validated", fit.errors.cross_validated)):
+        rms, worst, unsafe = (error_text(fit, each) for each in (score.rms, score.worst, score.worst_unsafe))
+        rows.append([label, rms, worst, f"{100 * score.unsafe_share:.3g} %", unsafe])
     if found := fit.verification:
         unsafe = error_text(fit, found.unsafe.error if found.unsafe else 0.0)
         rows.append(["whole range, verified", "", error_text(fit, fit.worst_error), "", unsafe])
@@ -244,14 +230,10 @@ def tradeoff_entries(fit: FitRecord) -> list[TradeoffEntry]:
 
 
 def _tradeoff(fit: FitRecord) -> TextTable:
-    rows = [
-        [
-            str(each.terms),
-            *(error_text(fit, value) for value in (each.rms, each.worst, each.cross_validated_rms)),
-            "chosen" if each.chosen else "",
-        ]
-        for each in tradeoff_entries(fit)
-    ]
+    rows = []
+    for each in tradeoff_entries(fit):
+        errors = [error_text(fit, value) for value in (each.rms, each.worst, each.cross_validated_rms)]
+        rows.append([str(each.terms), *errors, "chosen" if each.chosen else ""])
     header = ["coefficients", "RMS, fitted rows", "worst, fitted rows", "cross-validated RMS", ""]
     return TextTable("Length against error", header, rows)
 

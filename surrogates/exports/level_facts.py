@@ -42,13 +42,16 @@ def level_remarks(fit: FitRecord, level: DesignLevel) -> list[tuple[str, str]]:
             "The annex itself treats resistances only."
         )
     unsafe = level.unsafe_tests(upper=fit.unsafe == "under")
-    extents = ", ".join(_extent(fit, name, values) for name, values in level.inputs.items())
+    extents = []
+    for name, values in level.inputs.items():
+        end = f" to {max(values):.4g}" if max(values) > min(values) else ""
+        extents.append(quantity(fit, f"{name} {min(values):.4g}{end}", name))
     return [
         ("Level", statement),
         (
             "Tests",
-            f"{unsafe} of {len(level.measured)} lie {side} the {level.name} value. They cover {extents}. "
-            "The same factor is assumed over the whole range of validity.",
+            f"{unsafe} of {len(level.measured)} lie {side} the {level.name} value. They cover "
+            f"{', '.join(extents)}. The same factor is assumed over the whole range of validity.",
         ),
         ("Not covered", NOT_COVERED),
         (
@@ -57,13 +60,6 @@ def level_remarks(fit: FitRecord, level: DesignLevel) -> list[tuple[str, str]]:
             "the scatter of the tests, and so do the std and the interval of a prediction.",
         ),
     ]
-
-
-def _extent(fit: FitRecord, name: str, values: list[float]) -> str:
-    text = f"{name} {min(values):.4g}"
-    if max(values) > min(values):
-        text += f" to {max(values):.4g}"
-    return quantity(fit, text, name)
 
 
 def factor_rows(level: DesignLevel) -> list[list[str]]:

@@ -122,11 +122,9 @@ def _assignment(name: str, value: object) -> str:
 
 
 def _formula(model: Formula) -> str:
-    places = {name: f"x[{name!r}]" for name in model.inputs} | {
-        name: f"c[{name!r}]" for name in model.coefficients
-    }
-    code = _code(model.expression.tree, places)
-    function = f"\n\ndef _model(x, c=COEFFICIENTS):\n    return {code}\n"
+    places = {name: f"x[{name!r}]" for name in model.inputs}
+    places |= {name: f"c[{name!r}]" for name in model.coefficients}
+    function = f"\n\ndef _model(x, c=COEFFICIENTS):\n    return {_code(model.expression.tree, places)}\n"
     return _assignment("COEFFICIENTS", model.coefficients) + function
 
 

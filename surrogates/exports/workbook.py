@@ -150,22 +150,16 @@ def _tests(sheet: Worksheet, fit: FitRecord, level: DesignLevel) -> None:
         sheet.append(values)
     last, width, end = sheet.max_row, len(headings), axis_ticks(level)[-1]
     chart = ScatterChart()
-    dots = Series(
-        Reference(sheet, width, 2, width, last),
-        Reference(sheet, width - 1, 2, width - 1, last),
-        title="tests",
-    )
+    predicted, measured = (Reference(sheet, column, 2, column, last) for column in (width - 1, width))
+    dots = Series(measured, predicted, title="tests")
     dots.marker.symbol, dots.graphicalProperties.line.noFill = "circle", True
     dots.marker.graphicalProperties = GraphicalProperties(solidFill="0072B2")
     chart.series.append(dots)
     ends = _append(sheet, ["lines of the plot", 0, end], bold=True, gap=True)
     for name, factor in level.factors.items():
         row = _append(sheet, [name, 0, factor * end])
-        line = Series(
-            Reference(sheet, 2, row, 3, row),
-            Reference(sheet, 2, ends, 3, ends),
-            title=line_label(level, name),
-        )
+        x, y = Reference(sheet, 2, ends, 3, ends), Reference(sheet, 2, row, 3, row)
+        line = Series(y, x, title=line_label(level, name))
         line.marker.symbol = "none"
         pen = line.graphicalProperties.line
         pen.solidFill, pen.dashStyle = "000000", _DASHES[name]

@@ -43,9 +43,8 @@ def train_formula(data: Data, spec: FitSpec) -> Trained[Formula]:
         part = problem.on(data.take(~mask))
         try:
             refitted = refine(part, values)
-            held_out[mask] = finish(part, refitted, spec, part.data).predict(
-                data.take(mask).columns, mask.sum()
-            )
+            model = finish(part, refitted, spec, part.data)
+            held_out[mask] = model.predict(data.take(mask).columns, mask.sum())
         except SurrogateError:
             continue
         weakened |= _rank(part, refitted) < rank
@@ -55,9 +54,8 @@ def train_formula(data: Data, spec: FitSpec) -> Trained[Formula]:
             "errors are too optimistic."
         )
     model = finish(problem, values, spec, data)
-    return Trained(
-        model, held_out, scheme, warnings + rounding_warnings(problem, values, model), problem.loss
-    )
+    warnings += rounding_warnings(problem, values, model)
+    return Trained(model, held_out, scheme, warnings, problem.loss)
 
 
 def checked_problem(data: Data, spec: FitSpec) -> tuple[FitProblem, dict[str, float]]:

@@ -1,6 +1,6 @@
 """A fitted Gaussian process, held as plain numbers so that it can be stored and exported."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Literal, Self
 
@@ -113,10 +113,9 @@ class GaussianProcess(Record):
     @cached_property
     def _cholesky(self) -> np.ndarray:
         points = np.array(self.points)
+        among = correlation(self.kernel, points, points)
         try:
-            return np.linalg.cholesky(
-                correlation(self.kernel, points, points) + self.noise * np.eye(len(points))
-            )
+            return np.linalg.cholesky(among + self.noise * np.eye(len(points)))
         except np.linalg.LinAlgError:
             raise SurrogateError("The Gaussian process is numerically singular. Fit it again.") from None
 
@@ -124,13 +123,9 @@ class GaussianProcess(Record):
         return np.exp(response) if self.log_target else response
 
 
-def coordinates(axes: list[Axis], columns: Mapping[str, np.ndarray]) -> np.ndarray:
+def coordinates(axes: Sequence[Axis], columns: Mapping[str, np.ndarray]) -> np.ndarray:
     """Return one row per point, in length scales; NaN where an input has no logarithm."""
     with np.errstate(all="ignore"):
-        at = np.column_stack(
-            [
-                ((np.log(columns[a.name]) if a.log else columns[a.name]) - a.centre) / a.length_scale
-                for a in axes
-            ]
-        )
+        x = np.column_stack([np.log(columns[a.name]) if a.log else columns[a.name] for a in axes])
+        at = (x - [a.centre for a in axes]) / [a.length_scale for a in axes]
     return np.where(np.isfinite(at), at, np.nan)

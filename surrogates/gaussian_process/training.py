@@ -229,10 +229,10 @@ def _settle(data: Data, tuning: Tuning, limit: int) -> tuple[GaussianProcess, Tu
     response = tuning.response(data)
     offset = float(response.mean())
     size = 1.0 if tuning.log_target else float(np.median(np.abs(response)) or np.abs(response).max() or 1.0)
-    at = coordinates(list(tuning.axes), data.columns)
+    at = coordinates(tuning.axes, data.columns)
     kept = np.arange(len(at)) if len(at) <= limit else _spread_out(at, limit)
     while True:
-        at = coordinates(list(tuning.axes), data.columns)
+        at = coordinates(tuning.axes, data.columns)
         noise = max(tuning.noise / tuning.variance, 1e-12)
         weights = _weights(tuning, noise, at, response - offset, kept)
         excess = np.finfo(float).eps * np.linalg.norm(weights) / (_ROUNDING * size)

@@ -106,10 +106,8 @@ class BeamSearch:
 def _removals(family: Family, shape: FormulaShape) -> Iterator[Proposal]:
     for position, slot in enumerate(shape.slots):
         if len(shape.slots) > 1 and (slot != 0 or family.bracket_power == 0):
-            yield (
-                shape.slots[:position] + shape.slots[position + 1 :],
-                np.delete(shape.coefficients, position),
-            )
+            others = shape.slots[:position] + shape.slots[position + 1 :]
+            yield others, np.delete(shape.coefficients, position)
 
 
 def _additions_and_exchanges(

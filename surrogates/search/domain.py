@@ -58,13 +58,8 @@ def domain_of(data: Data, spec: FitSpec) -> Domain:
     probes = np.zeros((0, len(ranges)))
     if directions or fills_box(data):
         probes = _probes(ranges, directions)
-    between = _between(data, spec)
-    return Domain(
-        ranges,
-        directions,
-        dict(zip(ranges, between.T, strict=True)),
-        dict(zip(ranges, probes.T, strict=True)),
-    )
+    between = dict(zip(ranges, _between(data, spec).T, strict=True))
+    return Domain(ranges, directions, between, dict(zip(ranges, probes.T, strict=True)))
 
 
 def fills_box(data: Data) -> bool:

@@ -87,9 +87,6 @@ class Search:
         }
         return {length: each for length, each in found.items() if each}
 
-    def narrower(self) -> "Search":
-        return replace(self, bracket_powers=(1.0, -1 / 2, -1 / 4), finalists=10)
-
     def problem(self, draft: Draft, data: Data) -> FitProblem:
         return FitProblem(Expression(draft.text()), tuple(draft.values()), data, self.loss)
 
@@ -237,8 +234,7 @@ def _simple_values(part: Part, value: float) -> Iterator[float]:
 def _refitted(problem: FitProblem, values: dict[str, float]) -> dict[str, float] | None:
     """Return the best free coefficients, or None if they cannot be found."""
     vector = problem.vector(values)
-    residuals = problem.residuals(vector)
-    if not np.isfinite(residuals).all():
+    if not np.isfinite(problem.residuals(vector)).all():
         return None
     if problem.worst_case:
         return problem.named(least_worst(problem, vector)[0])

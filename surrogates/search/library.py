@@ -99,9 +99,8 @@ class TermLibrary:
     @cached_property
     def exponent_prices(self) -> np.ndarray:
         """The prices outside the bracket of a product, where a logarithm is not seen as one."""
-        return (
-            self.prices - (self.settings.operation_price + 2 * self.settings.oddity_price) * self.logarithms
-        )
+        saving = self.settings.operation_price + 2 * self.settings.oddity_price
+        return self.prices - saving * self.logarithms
 
     @cached_property
     def squares(self) -> np.ndarray:
@@ -185,9 +184,8 @@ class TermCatalogue:
         def is_pole(factor: Factor) -> bool:
             if factor.base.text.startswith(("1 + ", "1 - ")):
                 return False
-            return (factor.power is None or factor.divides) and bool(
-                near_zero & self._bases[factor.base].names
-            )
+            reads_zero = bool(near_zero & self._bases[factor.base].names)
+            return reads_zero and (factor.power is None or factor.divides)
 
         poles = np.array([False, *map(is_pole, self._factors)])
         return poles[self._rows].any(axis=1)

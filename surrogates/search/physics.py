@@ -48,15 +48,15 @@ def dimensionless_groups(data: Data, spec: FitSpec, stated_units: Mapping[str, s
     # A pure number that has a reference value stands in the formula only with it.
     pure = [name for name in known if name not in dimensional and name not in spec.references]
     defined, is_complete = _defined_groups(dimensional, units, data)
-    formed = [*(_in_base_units(((name, 1),), units) for name in pure), *defined]
+    numbers = [_in_base_units(((name, 1),), units) for name in pure]
+    formed = [*numbers, *defined]
 
     scales = []
     if is_complete and spec.target not in spec.references:
         scales = _target_scales(spec.target, dimensional, units, data.columns)
     # Without a scale the table lacks a constant of the law, such as a strength. Any input may then act by
     # its own size.
-    grouped = _inputs_of([*formed, *scales]) if scales else set(pure)
-    references = _references(data, grouped) | spec.references
+    references = _references(data, [*formed, *scales] if scales else numbers) | spec.references
     if not scales:
         scales = [Monomial(multiplier=references.setdefault(spec.target, 1.0))]
     variables = _simplest([*_referred(data.inputs, references), *formed], data)
@@ -75,11 +75,9 @@ def _defined_groups(
     return defined, len(_independent(defined, data.inputs)) == len(_independent(possible, data.inputs))
 
 
-def _inputs_of(groups: Sequence[Monomial]) -> set[str]:
-    return {name for group in groups for name, _ in group.powers}
-
-
-def _references(data: Data, grouped: set[str]) -> dict[str, float]:
+def _references(data: Data, groups: Sequence[Monomial]) -> dict[str, float]:
+    """Return a reference value for each input that varies, but stands in none of the groups."""
+    grouped = {name for group in groups for name, _ in group.powers}
     return {name: round_value(x) for name, x in varying(data).items() if name not in grouped}
 
 
@@ -193,13 +191,10 @@ def _independent(groups: Sequence[Monomial], names: Sequence[str]) -> list[Monom
     """Return the groups that are not products of powers of earlier ones."""
     basis: list[Monomial] = []
     for group in groups:
-        if np.linalg.matrix_rank(_exponents([*basis, group], names)) > len(basis):
+        exponents = [[dict(each.powers).get(name, 0) for name in names] for each in [*basis, group]]
+        if np.linalg.matrix_rank(np.array(exponents)) > len(basis):
             basis.append(group)
     return basis
-
-
-def _exponents(groups: Sequence[Monomial], names: Sequence[str]) -> np.ndarray:
-    return np.array([[dict(group.powers).get(name, 0) for name in names] for group in groups])
 
 
 def _likely_scales(scales: Sequence[Monomial], variables: Sequence[Monomial], data: Data) -> list[Monomial]:

@@ -106,11 +106,8 @@ def checked_groups(data: Data, spec: FitSpec, units: Mapping[str, str]) -> Group
         raise SurrogateError(f"A search takes at most {MAX_INPUTS} inputs. Name those that matter most.")
     if spec.references and not spec.dimensionless:
         raise SurrogateError("'references' are used by a dimensionless search only. Add 'dimensionless'.")
-    for key, known in (
-        ("increasing", data.inputs),
-        ("decreasing", data.inputs),
-        ("references", (*data.inputs, spec.target)),
-    ):
+    for key in ("increasing", "decreasing", "references"):
+        known = (*data.inputs, spec.target) if key == "references" else data.inputs
         for name in getattr(spec, key):
             if name not in known:
                 raise SurrogateError(f"'{name}' in '{key}' is not an input. {suggestion(name, known)}")
@@ -182,7 +179,7 @@ def _cross_validate(
     held_out = np.full(len(data), np.nan)
     by_length = {length: held_out.copy() for length in lengths}
     if fill:
-        search = search.narrower()
+        search = replace(search, bracket_powers=(1.0, -1 / 2, -1 / 4), finalists=10)  # a narrower one
     for mask in masks:
         part, rest = data.take(~mask), data.take(mask)
         try:

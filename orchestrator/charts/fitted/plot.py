@@ -109,6 +109,7 @@ def _curves(
 ) -> list[FittedCurve]:
     """Return a curve for each group of cases and each combination of the free `levels`."""
     cases, curves = free.cases, []
+    needs = source.needs | _rule_needs(cases)
     for group, rows in groups(cases.rows, [key for key in keys if key not in levels]):
         solved = cases.drawable(rows, source.plotted)
         if solved.empty:
@@ -117,9 +118,7 @@ def _curves(
         for values in itertools.product(*levels.values()):
             settings = dict(zip(levels, values, strict=True))
             own_keys = {key: (group | settings)[key] for key in keys}
-            own_slice = slice_through(
-                free, solved, holds | settings, source.needs | _rule_needs(cases), stepped
-            )
+            own_slice = slice_through(free, solved, holds | settings, needs, stepped)
             curves.append(FittedCurve(own_keys, source, fit, own_slice, free, rows))
     return curves
 

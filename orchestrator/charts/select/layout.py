@@ -157,10 +157,8 @@ def _in_step(rows: pd.DataFrame, keys: Sequence[str], axis: str, columns: Sequen
 
 def _adds_panels(spec: ChartSpec) -> bool:
     """Tell whether hidden inputs get panels. Otherwise they get curves."""
-    if spec.z:
-        return True
     has_several_curves = bool(spec.lines) or len(spec.y) > 1
-    return has_several_curves and not spec.panels
+    return bool(spec.z) or (has_several_curves and not spec.panels)
 
 
 def _has_room(spec: ChartSpec, rows: pd.DataFrame, shown: list[str], extra: list[str]) -> bool:

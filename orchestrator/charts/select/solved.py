@@ -46,21 +46,13 @@ def solved_plot(cases: ChartCases, layout: ChartLayout) -> Plot | None:
                     cases, points, _absent(cases, keys, solved), _skipped(rows[spec.x], designed)
                 )
             drawn.append(solved)
+            conditions, followers = cases.conditions(solved), cases.followers(solved, cases.inputs)
+            table = points.assign(inside=True)
             series.append(
-                ChartSeries(
-                    target,
-                    keys,
-                    cases.conditions(solved),
-                    "solved",
-                    table=points.assign(inside=True),
-                    curve=curve,
-                    solved=points,
-                    followers=cases.followers(solved, cases.inputs),
-                )
+                ChartSeries(target, keys, conditions, "solved", table, curve, points, followers=followers)
             )
-    return Plot(
-        series, layout.panel_keys, layout.line_keys, cases.held, _curve_notes(cases, layout, series, drawn)
-    )
+    notes = _curve_notes(cases, layout, series, drawn)
+    return Plot(series, layout.panel_keys, layout.line_keys, cases.held, notes)
 
 
 def _curve_notes(

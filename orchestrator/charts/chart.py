@@ -10,7 +10,7 @@ import pandas as pd
 
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.charts import style
-from orchestrator.charts.data import ChartData, ClosedForms, DrawnChart, Plot
+from orchestrator.charts.data import ChartData, DrawnChart, Plot
 from orchestrator.charts.figure import chart_figure
 from orchestrator.charts.fitted.curve_source import NoUsableFit
 from orchestrator.charts.fitted.plot import fitted_plot
@@ -25,16 +25,6 @@ from surrogates.design.levels import basis_before_factor
 from surrogates.support.atomic import atomic_write
 from surrogates.support.expression import Expression
 from surrogates.support.messages import SurrogateError
-
-__all__ = [
-    "ChartData",
-    "ClosedForms",
-    "DrawnChart",
-    "draw_chart",
-    "plan_chart",
-    "prepare_chart",
-    "refuse_overwriting",
-]
 
 MOST_MARKERS, MOST_CONTOUR_MARKERS = 4000, 500  # in one panel
 _PICTURES = ("png", "svg", "pdf")

@@ -107,7 +107,8 @@ class Painter:
         if self.categories:
             x = x.map({name: index for index, name in enumerate(self.categories)})
         if meaning:
-            neutral = {"mec": style.INK, "mfc": "none" if look["mfc"] == "none" else style.INK}
+            filling = "none" if look["mfc"] == "none" else style.INK
+            neutral: dict[str, Any] = {"mec": style.INK, "mfc": filling}
             self.key.setdefault(meaning, Line2D([], [], linestyle="none", **(look | neutral)))
         look["ms"] *= float(np.clip((60 / len(points)) ** 0.25, 0.3, 1))
         height = points["y" if self.spec.z else "value"]
@@ -255,7 +256,8 @@ def _label_contours(lines: ContourSet) -> None:
 
 def _label_ends(ends: list[tuple[Axes, str, tuple[float, float]]]) -> None:
     """Name curves at their right ends, in each panel where all the names fit."""
-    look = style.text(style.SMALL_SIZE - 0.5) | {"va": "center", "textcoords": "offset points"}
+    look = style.text(style.SMALL_SIZE - 0.5)
+    look.update(va="center", textcoords="offset points")
     for axes in dict.fromkeys(axes for axes, _, _ in ends):
         mine = [(text, end) for owner, text, end in ends if owner is axes]
         labels = [axes.annotate(text, end, (2, 0), **look) for text, end in mine]

@@ -1,14 +1,15 @@
 """What every page and export says about a fit, as plain text that each format escapes in its own way."""
 
 import json
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
-from surrogates.exports.level_facts import PLOT_TITLE, columns_of_tests, factor_rows, level_remarks, quantity
+from surrogates.exports.level_facts import PLOT_TITLE, columns_of_tests, level_remarks, quantity
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
-from surrogates.records import DesignLevel, TradeoffEntry, WorstCase
+from surrogates.records import DesignLevel, TradeoffEntry
 from surrogates.support.limits import significant
 from surrogates.support.messages import counted
 
@@ -81,7 +82,8 @@ def error_statement(fit: FitRecord) -> str:
     sides = [(case, side) for case, side in ((found.unsafe, "unsafe"), (found.safe, "safe")) if case]
     sides.sort(key=lambda each: -each[0].error)
     parts = [
-        f"{error_text(fit, case.error)} on the {side} side, at {_place(fit, case)}" for case, side in sides
+        f"{error_text(fit, case.error)} on the {side} side, at {_settings(fit, case.inputs, 5)}"
+        for case, side in sides
     ]
     text = (
         f"{'; '.join(parts) or 'none'}. Measured on its own {counted(fit.rows, 'case')} "
@@ -107,15 +109,6 @@ def narrowing_advice(fit: FitRecord) -> str:
     )
 
 
-def _place(fit: FitRecord, case: WorstCase) -> str:
-    parts = []
-    for name, value in case.inputs.items():
-        if not isinstance(value, str):
-            value = quantity(fit, f"{value:.5g}", name)
-        parts.append(f"{name} = {value}")
-    return ", ".join(parts)
-
-
 def tables(fit: FitRecord) -> list[TextTable]:
     """Return the tables that have rows, without columns that are empty throughout."""
     every = [_coefficients(fit), _symbols(fit), _errors(fit), _tradeoff(fit)]
@@ -125,7 +118,21 @@ def tables(fit: FitRecord) -> list[TextTable]:
 
 
 def table_of_factors(level: DesignLevel) -> TextTable:
-    return TextTable("Factors from tests", ["quantity", "value", "meaning"], factor_rows(level))
+    variation = math.sqrt(math.expm1(level.scatter**2))
+    rows = [
+        ["n", str(len(level.measured)), "number of tests"],
+        ["b", f"{level.factors['mean']:.4f}", "slope of tests over predictions"],
+        ["s", f"{level.scatter:.4f}", f"scatter of ln(test / prediction); V = {100 * variation:.1f} %"],
+    ]
+    if level.input_scatter:
+        rows.append(["V_rt", f"{level.input_scatter:g}", "scatter of inputs that the tests do not contain"])
+    for name, factor in level.factors.items():
+        rows.append([f"{name} factor", f"{factor:#.4g}", "applied" if name == level.name else "not applied"])
+    if level.gamma_M is None:
+        rows.append(["gamma_M", "n/a", "too few tests for a design factor"])
+    else:
+        rows.append(["gamma_M", f"{level.gamma_M:.4f}", "ratio of characteristic and design"])
+    return TextTable("Factors from tests", ["quantity", "value", "meaning"], rows)
 
 
 def table_of_tests(fit: FitRecord, level: DesignLevel) -> TextTable:
@@ -169,14 +176,17 @@ def remarks(fit: FitRecord) -> list[tuple[str, str]]:
 
 def conditions(fit: FitRecord, names: Iterable[str]) -> str:
     """Return these held or tied names as equations, such as `span = 10 * depth, width = 115 mm`."""
+    values = {**fit.held, **fit.tied}
+    return _settings(fit, {name: values[name] for name in names}, 10)
 
-    def text(name: str) -> str:
-        if name in fit.tied:
-            return fit.tied[name]
-        value = fit.held[name]
-        return value if isinstance(value, str) else quantity(fit, f"{value:.10g}", name)
 
-    return ", ".join(f"{name} = {text(name)}" for name in names)
+def _settings(fit: FitRecord, values: Mapping[str, float | str], digits: int) -> str:
+    parts = []
+    for name, value in values.items():
+        if not isinstance(value, str):
+            value = quantity(fit, f"{value:.{digits}g}", name)
+        parts.append(f"{name} = {value}")
+    return ", ".join(parts)
 
 
 def _coefficients(fit: FitRecord) -> TextTable:

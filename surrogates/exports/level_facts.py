@@ -1,7 +1,6 @@
 """What every export says about a fit's level, and its plot of tests over predictions."""
 
 import base64
-import math
 from io import BytesIO
 from typing import TYPE_CHECKING
 
@@ -60,25 +59,6 @@ def level_remarks(fit: FitRecord, level: DesignLevel) -> list[tuple[str, str]]:
             "the scatter of the tests, and so do the std and the interval of a prediction.",
         ),
     ]
-
-
-def factor_rows(level: DesignLevel) -> list[list[str]]:
-    """Return the statistics and factors as rows of quantity, value and meaning."""
-    variation = math.sqrt(math.expm1(level.scatter**2))
-    rows = [
-        ["n", str(len(level.measured)), "number of tests"],
-        ["b", f"{level.factors['mean']:.4f}", "slope of tests over predictions"],
-        ["s", f"{level.scatter:.4f}", f"scatter of ln(test / prediction); V = {100 * variation:.1f} %"],
-    ]
-    if level.input_scatter:
-        rows.append(["V_rt", f"{level.input_scatter:g}", "scatter of inputs that the tests do not contain"])
-    for name, factor in level.factors.items():
-        rows.append([f"{name} factor", f"{factor:#.4g}", "applied" if name == level.name else "not applied"])
-    if level.gamma_M is None:
-        rows.append(["gamma_M", "n/a", "too few tests for a design factor"])
-    else:
-        rows.append(["gamma_M", f"{level.gamma_M:.4f}", "ratio of characteristic and design"])
-    return rows
 
 
 def axis_labels(fit: FitRecord) -> tuple[str, str]:

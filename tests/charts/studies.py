@@ -7,7 +7,8 @@ import pandas as pd
 from scipy.stats import qmc
 
 import surrogates
-from orchestrator.charts.chart import ChartData, plan_chart
+from orchestrator.charts.chart import plan_chart
+from orchestrator.charts.data import ChartData
 from orchestrator.study.file.chart_spec import ChartSpec
 from surrogates.support.expression import Expression
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import surrogates
 from orchestrator.base.errors import InputError
-from orchestrator.charts.chart import ChartData
+from orchestrator.charts.data import ChartData
 from surrogates.support.expression import Expression
 from tests.charts.studies import (
     POWER,

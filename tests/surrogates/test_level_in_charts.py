@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import surrogates
-from orchestrator.charts.chart import ChartData, draw_chart, plan_chart
+from orchestrator.charts.chart import draw_chart, plan_chart
+from orchestrator.charts.data import ChartData
 from orchestrator.models.beam.columns import kinds_of_load
 from orchestrator.report.fits import fit_section
 from orchestrator.study.file.chart_spec import ChartSpec

@@ -22,7 +22,14 @@ def data():
     results = pd.DataFrame({"x": x, LOAD: x, "status": "ok"})
     spec = {"name": "code", "target": LOAD, "formula": "a * x", "coefficients": ["a"], "level": "design"}
     fits = {"code": surrogates.fit(results, spec, tests=TESTS)}
-    return ChartData(results, {LOAD: "kN"}, fits, varied=["x"], sampled=["x"], basis=kinds_of_load)
+    return ChartData(
+        results,
+        {LOAD: "kN"},
+        fits,
+        varied=["x"],
+        sampled=["x"],
+        basis=lambda names: kinds_of_load(names, pd.DataFrame()),
+    )
 
 
 def test_a_chart_of_design_values(tmp_path, data):

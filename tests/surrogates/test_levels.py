@@ -121,7 +121,7 @@ def test_doubtful_tests_are_warned_of():
 def test_the_basis_is_true_at_each_level(level):
     from orchestrator.models.beam.columns import kinds_of_load
 
-    summary = fit_at(level, basis=kinds_of_load(["V_pfm_kN"])).summary()
+    summary = fit_at(level, basis=kinds_of_load(["V_pfm_kN"], pd.DataFrame())).summary()
     assert "Before the factor from tests: pfm gives mean" in summary
     assert ("not design values" in summary) == (level != "design")
 

@@ -114,7 +114,8 @@ def _sketches(beams: list[ModelledBeam | None]) -> dict[str, Any]:
     """Return the distinct sketches and their distinct parts, and each case's sketch and caption."""
     by_look: dict[Hashable, int] = {}
     parts: dict[tuple[Any, ...], int] = {}
-    sketches, of_cases = [], []
+    sketches: list[dict[str, Any]] = []
+    of_cases: list[list[int | str]] = []
     for beam in beams:
         if beam is None:
             of_cases.append([])

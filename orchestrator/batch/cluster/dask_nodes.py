@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import shutil
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from distributed import Scheduler, Security, SpecCluster, Worker
 from orchestrator.base.errors import InputError
 
 KEY, CERTIFICATE = "key.pem", "certificate.pem"
+_LONGEST_CLOSE = 5.0  # seconds
 
 
 # Dask has no option for this: without a dashboard, it still serves its logs and an API to anyone.
@@ -28,6 +30,10 @@ class WorkerWithoutHttp(Worker):
     async def close(self, *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
         """Dask would wait 30 s for solves whose results it no longer takes. They end with this process."""
         options["executor_wait"] = False
+        # Dask may also wait for ever, for a task of its own that does not let itself be cancelled.
+        last_resort = threading.Timer(_LONGEST_CLOSE, os._exit, [1])
+        last_resort.daemon = True
+        last_resort.start()
         return await super().close(*arguments, **options)
 
 

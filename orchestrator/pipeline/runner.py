@@ -66,8 +66,8 @@ def open_run(
     with signals.stoppable(), _local_executor(study, options, in_process, is_fresh) as local:
         strategy = choose_strategy(study)  # Grid, Adaptive or Find
         strategy.check()  # A study that is refused leaves no folder behind.
-        if is_fresh and can_fork() and isinstance(local, LocalExecutor):
-            local.fork_workers(study.model.preload + product_modules(study))  # before any file is opened
+        if is_fresh:
+            _fork_workers(local, study)
         with Workspace(out, options, local, cluster, display(progress), may_solve) as workspace:
             evaluate = Evaluator(study, workspace)  # cases in, rows out
             products = ProductFiles(workspace)
@@ -90,6 +90,12 @@ def run_study(study: Study, out: str | PathLike[str] | None = None, **options: A
 
 def output_folder(study: Study, out: str | PathLike[str] | None) -> Path:
     return study.origin.folder / "out" if out is None else Path(out)
+
+
+def _fork_workers(executor: Executor, study: Study) -> None:
+    """This must come before the lock and the store are opened, or the copies would hold them too."""
+    if can_fork() and isinstance(executor, LocalExecutor):
+        executor.fork_workers(study.model.preload + product_modules(study))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from orchestrator.base import arrays
 from orchestrator.base.arrays import Floats
 from orchestrator.charts import style
-from orchestrator.statistics.weibull import Weibull
+from orchestrator.statistics.distribution import Weibull
 
 _PERCENTS = np.array([0.001, 0.01, 0.1, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.99])
 

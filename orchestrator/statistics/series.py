@@ -1,4 +1,4 @@
-"""One test series: its strengths from a table, their characteristic values, and their statistics as text."""
+"""One test series: its strengths from a table, and their statistics as text."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from orchestrator.base import arrays
 from orchestrator.base.arrays import Floats
 from orchestrator.base.errors import InputError, suggestion
-from orchestrator.statistics.weibull import FITS, NoWeibullFit, Weibull
+from orchestrator.statistics.characteristic import danielsson_2011, en_14358
+from orchestrator.statistics.distribution import Weibull
+from orchestrator.statistics.fitting import FITS, NoWeibullFit
 from orchestrator.tables.expressions import RowCondition, filter_rows
 from orchestrator.tables.files import read_table
-from surrogates.design.en14358 import characteristic_value
 
 FEW_VALUES = 20
 
@@ -58,23 +58,6 @@ def all_fits(values: Floats) -> tuple[dict[str, Weibull], dict[str, str]]:
         except NoWeibullFit as error:
             reasons[name] = str(error)
     return fits, reasons
-
-
-def en_14358(values: ArrayLike) -> float:
-    """Return the lognormal value of EN 14358, after checking the strengths."""
-    return characteristic_value(arrays.sample(values))
-
-
-def danielsson_2011(values: ArrayLike, cov: float | None = None) -> float:
-    """Danielsson and Gustafsson 2011, eq. 13: mean (1 - 1.645 cov), with no allowance for few tests.
-
-    The paper pools `cov` over many series; by default it is that of these values.
-    """
-    x = arrays.sample(values)
-    cov = float(x.std(ddof=1) / x.mean() if cov is None else arrays.positive("cov", cov))
-    if 1.645 * cov >= 1:
-        raise InputError(f"a coefficient of variation of {cov:.3g} leaves no positive value")
-    return float(x.mean() * (1 - 1.645 * cov))
 
 
 def summary(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from orchestrator.criteria.method import is_after_cracking
 from orchestrator.models.beam.methods import methods_of
-from orchestrator.statistics.series import en_14358
+from orchestrator.statistics.characteristic import en_14358
 from orchestrator.validation.specimens import Specimens
 
 # The strengths of EN 14080, all classes, and the crack factor that EN 1995-1-1 recommends.

@@ -4,7 +4,7 @@ import pytest
 
 from orchestrator.beams.member import Hole, Section
 from orchestrator.codes import specimens
-from orchestrator.validation.sources.graz_worked import worked_values
+from orchestrator.validation.graz_worked import worked_values
 
 
 @pytest.mark.parametrize("row", worked_values().rows, ids=lambda row: row.what)

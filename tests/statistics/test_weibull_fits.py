@@ -8,12 +8,11 @@ from scipy import stats
 
 from orchestrator.base.errors import InputError
 from orchestrator.criteria.weibull import capacity_fractile, cracking_probability
-from orchestrator.statistics.series import danielsson_2011, en_14358
-from orchestrator.statistics.weibull import (
+from orchestrator.statistics.characteristic import danielsson_2011, en_14358
+from orchestrator.statistics.distribution import Weibull, coefficient_of_variation
+from orchestrator.statistics.fitting import (
     FITS,
     NoWeibullFit,
-    Weibull,
-    coefficient_of_variation,
     likelihood_three,
     likelihood_two,
     moments_three,

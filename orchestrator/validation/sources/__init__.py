@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from orchestrator.base.errors import InputError, suggestion
+from orchestrator.validation import graz_worked
 from orchestrator.validation.bench import Bench
 from orchestrator.validation.findings import Findings
 from orchestrator.validation.sources import (
@@ -11,7 +12,6 @@ from orchestrator.validation.sources import (
     danielsson,
     failure,
     graz_tests,
-    graz_worked,
     hermelin,
     real_beams,
     tapia_aicher,

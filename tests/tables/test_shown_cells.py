@@ -191,9 +191,11 @@ def test_a_study_reads_percentages_and_spellings(tmp_path):
 
 
 def test_a_series_with_its_unit_in_the_format(tmp_path):
-    rows = [[(value, '0.0" kN"')] for value in (38.5, 41.2, 45.9)]
+    loads = [41.2, 38.5, 45.9, 50.3, 36.8, 43.1, 47.7, 39.9]
+    rows = [[(value, '0.0" kN"')] for value in loads]
     series = read_series(save(tmp_path / "t.xlsx", ["F_crack"], *rows), "F_crack")
-    assert (series.values.tolist(), series.label) == ([38.5, 41.2, 45.9], "F_crack [kN]")
+    assert (series.values.tolist(), series.label) == (sorted(loads), "F_crack [kN]")
+    assert series.values.mean() == pytest.approx(42.925)
 
 
 # Each format with what it shows for a number of two decimals, so that no digit is rounded away.

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from orchestrator.base.errors import InputError, suggestion
 from orchestrator.base.text import read_text
 from surrogates.support.choices import AnyLetterCase
+from surrogates.support.messages import printable
 
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Count = Annotated[int, Field(ge=1)]
@@ -19,7 +20,7 @@ Schema = TypeVar("Schema", bound=BaseModel)
 
 
 def _on_one_line(text: str) -> str:
-    words = "".join(each if each.isprintable() else " " for each in text).split()
+    words = printable(text).split()
     if not words:
         raise ValueError("this cannot be empty")
     return " ".join(words)

@@ -1,7 +1,6 @@
 """Runs jobs in sandboxes, with a timeout and retries. The same code serves local threads and Dask workers."""
 
 import contextlib
-import errno
 import shutil
 import tempfile
 import threading
@@ -14,8 +13,8 @@ from typing import Any, NamedTuple
 from orchestrator.base.errors import Crash, SolveError
 from orchestrator.batch.sandbox import Sandbox
 from orchestrator.models.computation import Solve, Work
+from surrogates.support.atomic import NO_SPACE
 
-NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LONGEST_LOG = 1_000_000
 
 

@@ -15,9 +15,10 @@ from orchestrator.batch.folder_lock import locked
 from orchestrator.batch.scheduler import Scheduler, SolverFiles
 from orchestrator.batch.status import Display
 from orchestrator.batch.store import Store, has_store, open_store, temporary_store
-from orchestrator.batch.worker import NO_SPACE, Job
+from orchestrator.batch.worker import Job
 from orchestrator.models.computation import Computation
 from orchestrator.models.keys import Cluster, RunOptions
+from surrogates.support.atomic import NO_SPACE
 
 _Value = TypeVar("_Value")
 _A_DAY = 86_400.0  # seconds; the time limit of a solve is not meant for fits and charts

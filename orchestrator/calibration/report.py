@@ -12,8 +12,8 @@ from orchestrator.calibration.series import SolvedSeries
 from orchestrator.models.beam.methods import known_parameters
 from orchestrator.models.beam.results_file import constant_inputs
 from orchestrator.validation.specimens import Specimens
-from orchestrator.validation.text import aligned, printable, wrapped
-from surrogates.support.messages import counted
+from orchestrator.validation.text import aligned, wrapped
+from surrogates.support.messages import counted, printable
 
 _STAGES = {"before": "Starting values", "fitted": "Fitted", "held_out": "Left out of the fit"}
 

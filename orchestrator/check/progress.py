@@ -6,13 +6,10 @@ import time
 from collections.abc import Collection, Iterator
 from typing import TypeVar
 
+from surrogates.support.messages import printable
+
 Item = TypeVar("Item")
 _FIRST_LINE, _LEAST_PAUSE = 1.0, 3.0  # seconds
-
-
-def printable(text: str) -> str:
-    """Keep a user's text from moving the cursor of a terminal."""
-    return "".join(each if each.isprintable() else " " for each in text)
 
 
 def say(text: str) -> None:

@@ -10,6 +10,7 @@ import typer
 
 from orchestrator.base.errors import InputError
 from orchestrator.fem.solvers.solver import SOLVER_HELP
+from surrogates.support.messages import printable
 
 if TYPE_CHECKING:
     from orchestrator.validation.bench import Bench
@@ -102,7 +103,7 @@ def _report(found: "Findings", bench: "Bench", page: Path | None) -> None:
     print("\n\n".join(text.paragraphs(found)), end="\n\n")
     written = outputs.write_files(found, bench.out)
     for problem in bench.problems:
-        print(f"No result for {text.printable(problem)}")
+        print(f"No result for {printable(problem)}")
     if page and bench.problems:
         print(f"{page} is left as it was, because some cases have no result.")
     elif page:

@@ -16,7 +16,7 @@ from orchestrator.validation import text
 from orchestrator.validation.findings import Findings
 from orchestrator.validation.ratios import by_method
 from orchestrator.validation.sources import graz_tests, hermelin, tapia_aicher
-from orchestrator.validation.text import printable
+from surrogates.support.messages import printable
 
 _ROW = 0.27  # inches
 

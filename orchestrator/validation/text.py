@@ -7,6 +7,7 @@ import pandas as pd
 
 from orchestrator.validation.findings import Check, Comparison, Deviation, Findings, Origin
 from orchestrator.validation.ratios import by_method
+from surrogates.support.messages import printable
 
 _WIDTH = 110
 ORIGINS: dict[Origin, str] = {
@@ -14,11 +15,6 @@ ORIGINS: dict[Origin, str] = {
     "Exact": "closed forms",
     "Second": "the second implementation",
 }
-
-
-def printable(text: object) -> str:
-    """Keep a user's text on one line, and its control characters away from the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in str(text))
 
 
 def aligned(frame: pd.DataFrame) -> str:

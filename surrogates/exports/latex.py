@@ -6,10 +6,10 @@ import unicodedata
 from surrogates.exports.facts import TextTable, description, remarks, table_of_tests, tables
 from surrogates.exports.level_facts import axis_labels, axis_ticks, line_label
 from surrogates.exports.maths import GREEK, summands, symbol
-from surrogates.exports.text import one_line
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.records import DesignLevel
+from surrogates.support.messages import printable
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage{amsmath,graphicx,longtable}
@@ -77,7 +77,7 @@ def document(fit: FitRecord) -> str:
 
 def escaped(text: str) -> str:
     """Return LaTeX that prints `text`. A character that the base fonts lack appears as its code point."""
-    return "".join(map(_character, unicodedata.normalize("NFC", one_line(text))))
+    return "".join(map(_character, unicodedata.normalize("NFC", printable(text))))
 
 
 def _character(character: str) -> str:

@@ -16,12 +16,7 @@ from surrogates.exports.level_facts import level_statement, plot_url
 from surrogates.exports.maths import equation
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
-from surrogates.support.messages import counted
-
-
-def one_line(text: str) -> str:
-    """Return `text` with a space for each line break or control character."""
-    return "".join(character if character.isprintable() else " " for character in text)
+from surrogates.support.messages import counted, printable
 
 
 def summary(fit: FitRecord) -> str:
@@ -31,12 +26,12 @@ def summary(fit: FitRecord) -> str:
     for table in tables(fit):
         lines += ["", *_aligned(table)]
     lines += ["", *(f"{label}: {text}" for label, text in remarks(fit))]
-    return "\n".join(map(one_line, lines))
+    return "\n".join(map(printable, lines))
 
 
 def headline(fit: FitRecord) -> str:
     warnings = f"; {counted(len(fit.warnings), 'warning')}" if fit.warnings else ""
-    return one_line(f"{fit.name}: worst error {error_in_brief(fit)}{warnings}")
+    return printable(f"{fit.name}: worst error {error_in_brief(fit)}{warnings}")
 
 
 def brief(fit: FitRecord) -> str:
@@ -58,14 +53,14 @@ def brief(fit: FitRecord) -> str:
     if advice := narrowing_advice(fit):
         lines.append(f"  {advice}")
     lines += [f"  Warning: {text}" for text in fit.warnings]
-    return "\n".join(map(one_line, lines))
+    return "\n".join(map(printable, lines))
 
 
 def markdown(fit: FitRecord) -> str:
     lines = [f"# {_escaped(fit.name)}", "", _escaped(description(fit))]
     if isinstance(fit.model, Formula):
         lines += ["", "$$", equation(fit.target, fit.model), "$$"]
-        lines += ["", f"    {one_line(f'{fit.target} = {fit.formula}')}"]
+        lines += ["", f"    {printable(f'{fit.target} = {fit.formula}')}"]
     for table in tables(fit):
         lines += _markdown_table(table)
     lines += ["", "## Remarks", "", *(f"- **{label}:** {_escaped(text)}" for label, text in remarks(fit))]
@@ -89,5 +84,5 @@ def _aligned(table: TextTable) -> list[str]:
 
 def _escaped(text: str) -> str:
     # An underscore between two letters or digits starts no emphasis, so names stay readable in the source.
-    text = re.sub(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", one_line(text))
+    text = re.sub(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

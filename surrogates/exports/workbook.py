@@ -14,13 +14,12 @@ from openpyxl.worksheet.worksheet import Worksheet
 from surrogates.exports.facts import description, remarks, table_of_factors, tables
 from surrogates.exports.level_facts import PLOT_TITLE, axis_labels, axis_ticks, columns_of_tests, line_label
 from surrogates.exports.steps import with_safe_steps
-from surrogates.exports.text import one_line
 from surrogates.fit_record import FitRecord
 from surrogates.formula.model import Formula
 from surrogates.gaussian_process.model import CORRELATIONS, GaussianProcess
 from surrogates.records import DesignLevel
 from surrogates.support.limits import TOLERANCE
-from surrogates.support.messages import SurrogateError
+from surrogates.support.messages import SurrogateError, printable
 from surrogates.support.workbooks import COLUMN_WIDTH, lay_out, put_paragraph, store_as_text, workbook_bytes
 
 _SUMS, _PRODUCTS = (ast.Add, ast.Sub), (ast.Mult, ast.Div)
@@ -78,7 +77,7 @@ def _append(sheet: Worksheet, values: Sequence[object], bold: bool = False, gap:
     for column, value in enumerate(values, start=1):
         cell = sheet.cell(row, column)
         if isinstance(value, str) and not isinstance(value, _Live):
-            store_as_text(cell, one_line(value))
+            store_as_text(cell, printable(value))
         else:
             cell.value = str(value) if isinstance(value, _Live) else value
         if bold:
@@ -89,7 +88,7 @@ def _append(sheet: Worksheet, values: Sequence[object], bold: bool = False, gap:
 def _paragraph(sheet: Worksheet, label: str, text: str, gap: bool = False) -> None:
     row = _append(sheet, [label], gap=gap)
     sheet[f"A{row}"].alignment = Alignment(wrap_text=True, vertical="top")
-    put_paragraph(sheet, row, 2, 6, one_line(text))
+    put_paragraph(sheet, row, 2, 6, printable(text))
 
 
 def _input(sheet: Worksheet, fit: FitRecord, name: str) -> int:
@@ -168,7 +167,7 @@ def _tests(sheet: Worksheet, fit: FitRecord, level: DesignLevel) -> None:
     chart.title, chart.width, chart.height = PLOT_TITLE, 17, 13
     chart.title.overlay = False
     for axis, label in zip((chart.x_axis, chart.y_axis), axis_labels(fit), strict=True):
-        axis.title, axis.delete, axis.majorGridlines = one_line(label), False, None
+        axis.title, axis.delete, axis.majorGridlines = printable(label), False, None
         axis.title.overlay = False
         axis.scaling.min, axis.scaling.max = 0, end
     sheet.add_chart(chart, f"{get_column_letter(width + 2)}1")

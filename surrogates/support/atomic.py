@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 # Seconds between tries. A virus scanner or OneDrive soon lets go of a file. Excel does not.
 PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
+NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _HELD = "it is open in another program, such as Excel, or it is read-only"
 
 

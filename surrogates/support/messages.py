@@ -22,3 +22,8 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     if count == 1:
         return f"1 {noun}"
     return f"{count:,} {plural or noun + 's'}"
+
+
+def printable(text: object) -> str:
+    """Return a user's text with a space for each line break or control character."""
+    return "".join(character if character.isprintable() else " " for character in str(text))

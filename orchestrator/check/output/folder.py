@@ -4,7 +4,6 @@ Each page names the beam file or schedule that made it, and the other files with
 """
 
 import contextlib
-import errno
 import html
 import re
 import shutil
@@ -17,7 +16,7 @@ from orchestrator.base.digests import digest
 from orchestrator.base.errors import HolebeamError, InputError
 from orchestrator.base.out_of_date import OUT_OF_DATE, name_out_of_date
 from orchestrator.check.progress import say
-from surrogates.support.atomic import FileHeld, atomic_write, remove
+from surrogates.support.atomic import NO_SPACE, FileHeld, atomic_write, remove
 
 SUMMARY = "summary"
 STUDY_STEMS = ("report", "explorer", "status")  # A study writes two such pages, and status.json.
@@ -31,7 +30,6 @@ _BANNER = (
     b'<body>\n<p class="verdict bad">OUT OF DATE: a later check did not renew this page. '
     b"It may not match the input. Check again.</p>"
 )
-_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Maker(NamedTuple):
@@ -179,7 +177,7 @@ class OutputFolder:
             yield
         except OSError as error:
             cause = f"Cannot write in {self.path}: {error.strerror}."
-            if error.errno in _NO_SPACE:
+            if error.errno in NO_SPACE:
                 raise HolebeamError(f"{cause} Make room, and check again.") from None
             raise InputError(f"{cause} Name another folder with --out.") from None
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 from orchestrator.check.checks.assessment import CAUTION, Assessment
 from orchestrator.check.checks.result import DesignCheck
 from orchestrator.check.input.design_beam import DesignBeam, DesignHole
-from orchestrator.check.progress import printable
 from orchestrator.check.questions import SCOPE, Answer
+from surrogates.support.messages import printable
 
 ADVICE = "Rows marked as advice are not known to belong to the chosen code, and have no part in the verdict."
 

@@ -16,7 +16,7 @@ from orchestrator.check.checks.result import most_used
 from orchestrator.check.one_beam import CheckResult
 from orchestrator.check.output import text
 from orchestrator.check.output.sheet import TEMPLATES
-from orchestrator.check.progress import printable
+from surrogates.support.messages import printable
 
 INVALID = "invalid"
 SCOPE = (
